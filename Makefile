@@ -1,0 +1,45 @@
+BIN := node_modules/.bin
+BUN := $(BIN)/bun
+INSTALLED := node_modules/.installed
+SOURCES := $(shell find src migrations routines examples -type f)
+WORKERS := $(wildcard src/*/*.worker.ts)
+
+# Where `make run` keeps its data, and the port it serves on (0 picks a free one).
+DEMO_HOME ?= .jobnet
+PORT ?= 0
+
+.PHONY: build run test lint format bench schema clean
+
+build: dist/jobnet
+
+$(INSTALLED): package.json package-lock.json
+	npm ci --include=dev --no-audit --no-fund --loglevel=error
+	touch $@
+
+# Workers are entry points of their own. The binary must not load .env or bunfig.toml from where it is started.
+dist/jobnet: $(INSTALLED) $(SOURCES) Makefile
+	$(BUN) build --compile --format=esm --splitting --bytecode --minify-syntax --minify-whitespace \
+		--no-compile-autoload-dotenv --no-compile-autoload-bunfig \
+		src/main.ts $(WORKERS) --outfile $@
+
+run: dist/jobnet
+	@sh scripts/demo.sh "$(DEMO_HOME)" "$(PORT)"
+
+test: dist/jobnet
+	$(BUN) test --timeout 60000
+
+lint: $(INSTALLED)
+	$(BIN)/biome ci --error-on-warnings .
+	$(BIN)/tsc
+
+format: $(INSTALLED)
+	$(BIN)/biome check --write .
+
+bench: dist/jobnet
+	$(BUN) bench/main.ts $(ONLY)
+
+schema: dist/jobnet
+	dist/jobnet schema > docs/definitions.schema.json
+
+clean:
+	rm -rf dist
