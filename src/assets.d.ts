@@ -1,0 +1,20 @@
+/** Files that the bundler embeds: as their text, or (the WebAssembly) as a path to read them from. */
+declare module "*.sql" {
+  const text: string;
+  export default text;
+}
+
+declare module "@jitl/quickjs-wasmfile-release-sync/wasm" {
+  const path: string;
+  export default path;
+}
+
+declare module "*.yaml" {
+  const text: string;
+  export default text;
+}
+
+declare module "*/reconcile.js" {
+  const text: string;
+  export default text;
+}

@@ -1,0 +1,77 @@
+import type { z } from "zod";
+import { nameKey, SYSTEM_OWNER } from "./names.ts";
+import { networkSchema } from "./network.ts";
+import { settingsSchema } from "./settings.ts";
+import { symbolTableSchema } from "./symbol-table.ts";
+
+/** The schema of each `kind` that a YAML document can have. */
+export const documentSchemas = {
+  network: networkSchema,
+  symbols: symbolTableSchema,
+  settings: settingsSchema,
+};
+
+/** A file of `routines/`. Routines are system-wide. */
+export interface Routine {
+  readonly kind: "routine";
+  readonly name: string;
+  readonly language: "js" | "ts";
+  readonly source: string;
+}
+
+export type Definition = z.output<(typeof documentSchemas)[keyof typeof documentSchemas]> | Routine;
+export type Kind = Definition["kind"];
+export type DefinitionOf<K extends Kind> = Extract<Definition, { kind: K }>;
+
+export interface Identity<K extends Kind = Kind> {
+  readonly kind: K;
+  readonly owner: string;
+  readonly name: string;
+}
+
+/** Where definitions are looked up: the store, a set of files, or one laid over the other. */
+export interface Catalog {
+  find<K extends Kind>(identity: Identity<K>): DefinitionOf<K> | undefined;
+  names(kind: Kind, owner: string): string[];
+}
+
+export const SETTINGS: Identity<"settings"> = { kind: "settings", owner: SYSTEM_OWNER, name: "SYSTEM" };
+
+export function identityOf(definition: Definition): Identity {
+  if (definition.kind === "settings") return SETTINGS;
+  const owner = "owner" in definition ? definition.owner : SYSTEM_OWNER;
+  return { kind: definition.kind, owner, name: definition.name };
+}
+
+export function identityKey({ kind, owner, name }: Identity): string {
+  return nameKey(`${kind}/${owner}/${name}`);
+}
+
+export function routineIdentity(name: string): Identity<"routine"> {
+  return { kind: "routine", owner: SYSTEM_OWNER, name };
+}
+
+/** "network SALES/NIGHTLY", "routine row-count" */
+export function describeIdentity({ kind, owner, name }: Identity): string {
+  if (kind === "settings") return "the settings";
+  if (kind === "routine") return `${kind} ${name}`;
+  return `${kind === "symbols" ? "symbol table" : kind} ${owner}/${name}`;
+}
+
+/** The definitions, laid over those of `below`. */
+export function catalogOf(definitions: readonly Definition[], below?: Catalog): Catalog {
+  const byKey = new Map(definitions.map((definition) => [identityKey(identityOf(definition)), definition]));
+  return {
+    find: <K extends Kind>(identity: Identity<K>) =>
+      (byKey.get(identityKey(identity)) as DefinitionOf<K> | undefined) ?? below?.find(identity),
+    names: (kind, owner) => [
+      ...definitions
+        .map(identityOf)
+        .filter((identity) => identity.kind === kind && nameKey(identity.owner) === nameKey(owner))
+        .map((identity) => identity.name),
+      ...(below?.names(kind, owner) ?? []),
+    ],
+  };
+}
+
+export const DEFAULT_SETTINGS = settingsSchema.parse({ kind: "settings" });

@@ -1,0 +1,144 @@
+import type { Fault } from "../messages/refusal.ts";
+import { cite } from "../messages/wording.ts";
+import { checkNetwork } from "./check-network.ts";
+import {
+  type Catalog,
+  catalogOf,
+  type Definition,
+  describeIdentity,
+  documentSchemas,
+  type Identity,
+  identityKey,
+  identityOf,
+} from "./definition.ts";
+import type { Finding } from "./finding.ts";
+import { DEFAULT_OWNER, NAME_PATTERN, nameKey } from "./names.ts";
+import { parseYaml, type SourceFile, type YamlDocument } from "./parse-yaml.ts";
+import { checkReferences } from "./references.ts";
+import { validate } from "./schema-findings.ts";
+import type { SymbolTable } from "./symbol-table.ts";
+import { fields, oneOf } from "./values.ts";
+
+/** A definition that can say where in its file a finding lies. */
+export interface Located {
+  readonly definition: Definition;
+  fault(finding: Finding): Fault;
+}
+
+export interface Parsed {
+  readonly located: Located[];
+  readonly faults: Fault[];
+  /** Definitions that are there but did not pass their schema. */
+  readonly unreadable: Set<string>;
+}
+
+type DocumentKind = keyof typeof documentSchemas;
+const kindSchema = fields({ kind: oneOf(...(Object.keys(documentSchemas) as [DocumentKind, ...DocumentKind[]])) });
+const ROUTINE_FILE = /(?<name>[^/]*)\.(?<language>js|ts)$/i;
+
+/** Reads each file by itself: syntax and schema. */
+export function parseDefinitions(files: readonly SourceFile[]): Parsed {
+  const parsed: Parsed = { located: [], faults: [], unreadable: new Set() };
+  for (const file of files) {
+    const routine = ROUTINE_FILE.exec(file.path)?.groups;
+    if (routine) {
+      addRoutine(parsed, file, routine.name ?? "", routine.language?.toLowerCase() === "ts" ? "ts" : "js");
+      continue;
+    }
+    const { documents, faults } = parseYaml(file);
+    for (const fault of faults) parsed.faults.push(fault);
+    for (const document of documents) addDocument(parsed, file, document);
+  }
+  return parsed;
+}
+
+function faultMaker(file: SourceFile, lineOf: YamlDocument["lineOf"]): Located["fault"] {
+  return ({ path, textLine, text, warning }) => ({
+    file: file.path,
+    line: lineOf(path, textLine),
+    text,
+    severity: warning ? "warning" : "error",
+  });
+}
+
+function addRoutine(parsed: Parsed, file: SourceFile, name: string, language: "js" | "ts"): void {
+  const fault = faultMaker(file, (_, textLine) => textLine ?? 1);
+  if (NAME_PATTERN.test(name)) {
+    parsed.located.push({ definition: { kind: "routine", name, language, source: file.text }, fault });
+  } else {
+    const text = `${cite(name)} is not a routine name; rename the file to letters, digits, "-" and "_"`;
+    parsed.faults.push(fault({ path: [], text }));
+  }
+}
+
+function addDocument(parsed: Parsed, file: SourceFile, { value, lineOf }: YamlDocument): void {
+  const fault = faultMaker(file, lineOf);
+  // JSON has no document separator, so a list at the top holds several definitions.
+  const entries: unknown[] = Array.isArray(value) ? value : [value];
+  for (const [index, entry] of entries.entries()) {
+    const entryFault: Located["fault"] = Array.isArray(value)
+      ? (finding) => fault({ ...finding, path: [index, ...finding.path] })
+      : fault;
+    const result = parseEntry(entry, parsed.unreadable);
+    if ("value" in result) parsed.located.push({ definition: result.value, fault: entryFault });
+    else for (const finding of result.findings) parsed.faults.push(entryFault(finding));
+  }
+}
+
+function parseEntry(entry: unknown, unreadable: Set<string>): { value: Definition } | { findings: Finding[] } {
+  const { $schema: _editorHint, ...body }: Record<string, unknown> = typeof entry === "object" ? { ...entry } : {};
+  if (body.kind === undefined) {
+    const text = `"kind" is missing; start each document with one of: kind: ${Object.keys(documentSchemas).join(" | ")}`;
+    return { findings: [{ path: [], text }] };
+  }
+  const head = validate(kindSchema, { kind: body.kind });
+  if ("findings" in head) return head;
+  const { kind } = head.value;
+  const result = validate(documentSchemas[kind], { ...body, kind });
+  if ("findings" in result) {
+    unreadable.add(identityKey({ kind, owner: String(body.owner ?? DEFAULT_OWNER), name: String(body.name) }));
+  }
+  return result;
+}
+
+/** The faults that show when the definitions are seen together, and with those already `stored`. */
+export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalog | undefined, nowMs: number): Fault[] {
+  const catalog = catalogOf(
+    located.map(({ definition }) => definition),
+    stored,
+  );
+  const excused = (identity: Identity): boolean => unreadable.has(identityKey(identity));
+  const firstSeen = new Map<string, Located>();
+  return located.flatMap((entry) => {
+    const { definition } = entry;
+    const findings = [...checkReferences(definition, catalog, excused), ...checkContent(definition, nowMs)];
+    const identity = identityOf(definition);
+    const first = firstSeen.getOrInsert(identityKey(identity), entry);
+    if (first !== entry) {
+      const { file, line } = first.fault({ path: ["name"], text: "" });
+      const text = `duplicate ${describeIdentity(identity)}, first defined at ${file}:${line}; rename or remove one`;
+      findings.push({ path: ["name"], text });
+    }
+    return findings.map(entry.fault);
+  });
+}
+
+function checkContent(definition: Definition, nowMs: number): Iterable<Finding> {
+  switch (definition.kind) {
+    case "network":
+      return checkNetwork(definition, nowMs);
+    case "symbols":
+      return checkSymbolTable(definition);
+    default:
+      return [];
+  }
+}
+
+function* checkSymbolTable(table: SymbolTable): Generator<Finding> {
+  const seen = new Map<string, string>();
+  for (const name of Object.keys(table.symbols)) {
+    const first = seen.getOrInsert(nameKey(name), name);
+    if (first === name) continue;
+    yield { path: ["symbols", name], text: `duplicate symbol "${name}": it differs from "${first}" only in case` };
+  }
+}

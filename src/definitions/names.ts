@@ -1,0 +1,25 @@
+export const NAME_PATTERN = /^[A-Za-z0-9_-]{1,64}$/;
+export const DEFAULT_OWNER = "DEFAULT";
+/** The owner that reaches everything, and that holds what is system-wide. */
+export const SYSTEM_OWNER = "SYSDBA";
+
+/** Names match in any letter case; this is the form in which they are compared. */
+export function nameKey(name: string): string {
+  return name.toUpperCase();
+}
+
+export function sameName(a: string, b: string): boolean {
+  return nameKey(a) === nameKey(b);
+}
+
+export interface Address {
+  readonly owner: string;
+  readonly network: string;
+  readonly run?: number | string;
+  readonly job?: string;
+}
+
+/** `OWNER/NETWORK[/RUN[/JOB]]` */
+export function formatAddress({ owner, network, run, job }: Address): string {
+  return [owner, network, run, job].filter((part) => part !== undefined).join("/");
+}

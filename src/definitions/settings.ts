@@ -1,0 +1,20 @@
+import { z } from "zod";
+import { duration, fields, integer, timezone } from "./values.ts";
+
+export const settingsSchema = fields({
+  kind: z.literal("settings"),
+  timezone: timezone.optional().describe("For networks that name none; the default is the machine's."),
+  maxRunningJobs: integer(1, 100_000).default(64).describe("How many jobs may run at once."),
+  pollInterval: duration("100ms").default("2s").describe("How often a file or routine input is looked at."),
+  extractAhead: duration("1m").default("1d").describe("How far ahead starts are planned."),
+  routines: fields({
+    timeout: duration("100ms").default("5s").describe("The time cap of one call of a routine or macro."),
+    memoryMb: integer(16, 1024).default(64).describe("The memory cap of one call."),
+  }).prefault({}),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+
+export function timezoneOf(network: { readonly timezone?: string | undefined }, settings: Settings): string {
+  return network.timezone ?? settings.timezone ?? Temporal.Now.timeZoneId();
+}

@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { nameKey } from "../definitions/names.ts";
+import { type Emission, isHarmless } from "./assemble-jcl.ts";
+import { Expander, joinPieces, MAX_JCL_LENGTH, type Scope } from "./expand.ts";
+import { JclError } from "./jcl-error.ts";
+import type { JclLine } from "./parse-jcl.ts";
+
+export const MACRO_FILE = "macro";
+
+/** Runs in the sandbox. A macro puts out line numbers and values only; the text is assembled outside. */
+const RUNTIME = `
+function __start({ symbols, maxLength }) {
+  const lines = [], read = new Set();
+  let length = 0;
+  class Quoted { constructor(text) { this.text = text; } toString() { throw new Error("quote(…) must be the whole expression"); } }
+  const textOf = (value) => {
+    if (["string", "number", "bigint", "boolean"].includes(typeof value)) return String(value);
+    throw new Error("the expression gives " + (value == null ? value : "a list or object") + ", not text or a number");
+  };
+  const values = (name) => {
+    const key = String(name).toUpperCase();
+    if (!Object.hasOwn(symbols, key)) throw Object.assign(new Error("symbol " + name + " is not defined"), { missingSymbol: String(name) });
+    if (symbols[key].problem) throw new Error(symbols[key].problem);
+    read.add(key);
+    return [...symbols[key].values];
+  };
+  const symbol = (name) => {
+    const all = values(name);
+    if (all.length !== 1) throw new Error("symbol " + name + " has " + all.length + " values; read it with values()");
+    return all[0];
+  };
+  const emit = (line, fixedLength, ...inserted) => {
+    const texts = inserted.map((value) => (value instanceof Quoted ? [value.text] : textOf(value)));
+    length += texts.reduce((sum, text) => sum + String(text).length, fixedLength);
+    if (length > maxLength) throw new Error("the macro's output passes the size cap of 4 MiB");
+    lines.push(texts.length > 0 ? [line, texts] : line);
+  };
+  return { symbol, values, quote: (value) => new Quoted(textOf(value)), emit, result: () => ({ lines, read: [...read] }) };
+}`;
+
+/** The module that runs a macro. Each line of the macro is the same line of the module, so errors point at it. */
+export function macroModule(lines: readonly JclLine[]): string {
+  const body = lines.map((line, index) => {
+    if (line.kind === "code") return line.code;
+    const length = line.tokens.reduce((sum, token) => sum + (token.kind === "text" ? token.text.length : 0), 0);
+    return `__emit(${[index + 1, length, ...line.expressions.map((code) => `(${code})`)].join(", ")});`;
+  });
+  const head =
+    "export default function (__input) { const p = __input.p, { symbol, values, quote, emit: __emit, result: __result } = __start(__input); (() => {";
+  return `${head}${body.join("\n")}\n})(); return __result(); }${RUNTIME}`;
+}
+
+type MacroSymbol = { values: string[]; risky: boolean } | { problem: string };
+
+export interface MacroInput {
+  readonly p: object;
+  readonly symbols: Record<string, MacroSymbol>;
+  readonly maxLength: number;
+}
+
+export function macroInput(p: object, scope: Scope): MacroInput {
+  const resolve = (name: string): MacroSymbol => {
+    try {
+      const values = new Expander(scope).values(name);
+      const risky = values.flat().some((piece) => piece.givenBy !== undefined && !isHarmless(piece.text));
+      return { values: values.map(joinPieces), risky };
+    } catch (error) {
+      if (error instanceof JclError) return { problem: error.reason };
+      throw error;
+    }
+  };
+  const symbols = Object.fromEntries([...scope.names()].map((name) => [nameKey(name), resolve(name)]));
+  return { p, symbols, maxLength: MAX_JCL_LENGTH };
+}
+
+const outputSchema = z.object({
+  lines: z.array(z.union([z.int(), z.tuple([z.int(), z.array(z.union([z.string(), z.tuple([z.string()])]))])])),
+  read: z.array(z.string()),
+});
+
+/**
+ * What the macro put out. JavaScript can reshape a value beyond recognition, so once a macro has read a run-time
+ * value that could become code, all of its expressions are treated as that value.
+ */
+export function macroEmissions(output: unknown, { symbols }: MacroInput): Emission[] {
+  const parsed = outputSchema.safeParse(output);
+  if (!parsed.success) throw new JclError("the macro's braces do not match");
+  const givenBy = parsed.data.read.find((key) => {
+    const symbol = symbols[key];
+    return symbol && "risky" in symbol && symbol.risky;
+  });
+  return parsed.data.lines.map((entry) => {
+    const [line, texts] = typeof entry === "number" ? [entry, []] : entry;
+    const inserted = texts.map((text) =>
+      typeof text === "string" ? { text, givenBy } : { text: text[0], givenBy, quoted: true },
+    );
+    return { line, inserted };
+  });
+}
