@@ -1,0 +1,9 @@
+import spine from "./0001-spine.sql" with { type: "text" };
+
+export interface Migration {
+  readonly name: string;
+  readonly sql: string;
+}
+
+/** A database's format is the number of these that it has had. Append only; a released one never changes. */
+export const migrations: readonly Migration[] = [{ name: "0001-spine", sql: spine }];

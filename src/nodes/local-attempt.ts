@@ -1,0 +1,203 @@
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Outcome } from "../end-of-job/outcome.ts";
+import { errorCode, errorText } from "../messages/wording.ts";
+import { interpreterOf } from "../symbols/interpreter.ts";
+import type { AttemptListener } from "./node.ts";
+import { groupIsAlive, isAlive, signalGroup } from "./processes.ts";
+import {
+  CLAIM_NOT_WRITTEN,
+  type ProcessFacts,
+  parseRecord,
+  WITHDRAWN_RECORD,
+  type WrapperRecord,
+  wrapperFor,
+} from "./wrapper.ts";
+
+export interface LocalLaunch {
+  /** The attempt's files are this path with `.jcl`, `.record` and `.sysout`. */
+  readonly stem: string;
+  readonly runFolder: string;
+  readonly script: string;
+  readonly env: Record<string, string>;
+  readonly cwd: string;
+  readonly sameBoot: boolean;
+}
+
+/** A wrapper that is not our child gives no exit event, so it is looked at: soon at first, then at this pace. */
+const MAX_LOOK_INTERVAL_MS = 500;
+const MAX_RETRY_INTERVAL_MS = 5000;
+/** A wrapper fills its record right after making it; one that has not by now has died in between. */
+const EMPTY_CLAIM_LIMIT_MS = 10_000;
+
+/** One attempt on this machine. Every event leads to `look`, which acts on the record and the processes alone. */
+export class LocalAttempt {
+  private timer: Timer | undefined;
+  private looks = 0;
+  private failures = 0;
+  private isOurChild = false;
+  private claimed = false;
+  private closed = false;
+  private startedAtMs: number | undefined;
+  private stopping: { graceMs: number; killAt?: number; killed?: boolean } | undefined;
+
+  constructor(
+    private readonly launch: LocalLaunch,
+    private readonly listener: AttemptListener,
+  ) {}
+
+  stop(graceMs: number): void {
+    this.stopping ??= { graceMs };
+    this.looks = 0;
+    this.look();
+  }
+
+  close(): void {
+    this.closed = true;
+    clearTimeout(this.timer);
+  }
+
+  look(childJustEnded = false): void {
+    if (this.closed) return;
+    clearTimeout(this.timer);
+    try {
+      const record = this.readRecord();
+      if (record?.wrapper) this.claimed = true;
+      if (record) this.watch(record, childJustEnded);
+      else this.handleUnclaimed();
+    } catch (error) {
+      if (errorCode(error) === "E2BIG") this.end({ kind: "not-started", reason: "its environment is too large" });
+      else this.retry(errorText(error));
+    }
+  }
+
+  private handleUnclaimed(): void {
+    if (!this.launch.sameBoot) {
+      // A claim is not synced to disk, so after a reboot its absence proves nothing.
+      this.end({ kind: "lost", reason: "The machine restarted, and it is unknown whether the job ran" });
+    } else if (this.claimed) this.lost("Its record was removed while it ran");
+    else if (this.stopping) this.withdraw();
+    else if (!this.isOurChild) this.start();
+  }
+
+  /** Takes the claim away from any wrapper that is on its way to it. */
+  private withdraw(): void {
+    try {
+      mkdirSync(dirname(this.launch.stem), { recursive: true });
+      writeFileSync(`${this.launch.stem}.record`, WITHDRAWN_RECORD, { flag: "wx" });
+    } catch (error) {
+      if (errorCode(error) !== "EEXIST") throw error;
+    }
+    this.look();
+  }
+
+  private start(): void {
+    const { stem, runFolder, script, env, cwd } = this.launch;
+    if (!isFolder(cwd)) {
+      this.end({ kind: "not-started", reason: `the working folder ${cwd} does not exist` });
+      return;
+    }
+    mkdirSync(runFolder, { recursive: true });
+    // A wrapper from before a crash may be reading the script, so it is replaced in one step.
+    writeFileSync(`${stem}.new`, script, { mode: 0o600 });
+    renameSync(`${stem}.new`, `${stem}.jcl`);
+    const command = [...interpreterOf(script), `${stem}.jcl`];
+    this.startedAtMs = Date.now();
+    Bun.spawn(["/bin/sh", "-c", wrapperFor(script), "jobnet-job", stem, cwd, ...command], {
+      cwd: "/",
+      env,
+      detached: true,
+      stdio: ["ignore", "ignore", "ignore"],
+      onExit: (_, exitCode) => queueMicrotask(() => this.childEnded(exitCode)),
+    });
+    this.isOurChild = true;
+  }
+
+  private childEnded(exitCode: number | null): void {
+    this.isOurChild = false;
+    if (this.closed) return;
+    try {
+      if (exitCode === CLAIM_NOT_WRITTEN) rmSync(`${this.launch.stem}.record`, { force: true });
+      // Only a wrapper that gave up by itself, before its last line, is known to have started nothing.
+      if (!exitCode) this.claimed = true;
+      else if (!this.readRecord()) throw new Error("its record cannot be written; is the disk full?");
+      this.look(exitCode === 0);
+    } catch (error) {
+      this.retry(errorText(error));
+    }
+  }
+
+  private watch(seen: WrapperRecord, childJustEnded: boolean): void {
+    const { wrapper } = seen;
+    const { sameBoot } = this.launch;
+    if (seen.complete && seen.outcome && !this.stopping) {
+      this.end(seen.outcome, childJustEnded ? Date.now() : this.recordTimeMs());
+    } else if (wrapper && sameBoot && this.isStillRunning(seen, wrapper)) {
+      this.press(wrapper);
+      this.lookLater();
+    } else if (!wrapper && !seen.complete && sameBoot && Date.now() - this.recordTimeMs() < EMPTY_CLAIM_LIMIT_MS) {
+      this.lookLater();
+    } else {
+      // The wrapper may have written its last lines between the reading and the look at the processes.
+      const outcome = this.readRecord()?.outcome;
+      if (outcome) this.end(outcome, this.stopping ? Date.now() : this.recordTimeMs());
+      else if (this.stopping?.killed) this.end({ kind: "signalled", signal: "SIGKILL", cpuMs: 0 });
+      else
+        this.lost(sameBoot ? "Its processes are gone and left no exit status" : "The machine restarted while it ran");
+    }
+  }
+
+  /** While the script's end is unknown, or it is being stopped, any process of its group counts. */
+  private isStillRunning(record: WrapperRecord, wrapper: ProcessFacts): boolean {
+    return record.outcome && !this.stopping ? isAlive(wrapper) : groupIsAlive(wrapper);
+  }
+
+  private press(wrapper: ProcessFacts): void {
+    const { stopping } = this;
+    if (!stopping) return;
+    if (stopping.killAt === undefined) {
+      stopping.killAt = performance.now() + stopping.graceMs;
+      signalGroup(wrapper, "SIGTERM");
+      signalGroup(wrapper, "SIGCONT");
+    } else if (performance.now() >= stopping.killAt) {
+      stopping.killed = true;
+      signalGroup(wrapper, "SIGKILL");
+    }
+  }
+
+  private lookLater(): void {
+    const intervalMs = Math.min(5 * 2 ** this.looks++, this.stopping ? 50 : MAX_LOOK_INTERVAL_MS);
+    this.timer = setTimeout(() => this.look(), intervalMs);
+  }
+
+  private retry(reason: string): void {
+    if (this.failures === 0) this.listener.delayed(reason);
+    this.timer = setTimeout(() => this.look(), Math.min(100 * 2 ** this.failures++, MAX_RETRY_INTERVAL_MS));
+  }
+
+  private lost(reason: string): void {
+    this.end({ kind: "lost", reason });
+  }
+
+  private end(outcome: Outcome, endedAtMs = Date.now()): void {
+    this.close();
+    this.listener.ended({ outcome, startedAtMs: this.startedAtMs, endedAtMs });
+  }
+
+  private recordTimeMs(): number {
+    return Math.round(statSync(`${this.launch.stem}.record`).mtimeMs);
+  }
+
+  private readRecord(): WrapperRecord | undefined {
+    const path = `${this.launch.stem}.record`;
+    return statSync(path, { throwIfNoEntry: false }) && parseRecord(readFileSync(path, "utf8"));
+  }
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,87 @@
+import { open, stat } from "node:fs/promises";
+import { userInfo } from "node:os";
+import { join, resolve } from "node:path";
+import { errorCode } from "../messages/wording.ts";
+import { LocalAttempt } from "./local-attempt.ts";
+import type { AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
+import { bootId } from "./processes.ts";
+
+const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+/** The machine that the daemon runs on. */
+export class LocalNode implements ExecutionNode {
+  readonly epoch = bootId();
+  private readonly attempts = new Map<string, LocalAttempt>();
+  private readonly baseEnv = baseEnvironment();
+
+  constructor(private readonly folders: { readonly spool: string; readonly work: string }) {}
+
+  follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
+    const stem = this.stem(launch);
+    const runFolder = join(this.folders.spool, launch.folder, "files");
+    const attempt = new LocalAttempt(
+      {
+        stem,
+        runFolder,
+        script: launch.script,
+        env: { ...this.baseEnv, ...launch.env, JOBNET_RUN_DIR: runFolder },
+        cwd: resolve(this.folders.work, launch.cwd ?? "."),
+        sameBoot: launch.epoch === this.epoch,
+      },
+      {
+        ...listener,
+        ended: (end) => {
+          this.attempts.delete(stem);
+          listener.ended(end);
+        },
+      },
+    );
+    this.attempts.set(stem, attempt);
+    if (stopGraceMs === undefined) attempt.look();
+    else attempt.stop(stopGraceMs);
+  }
+
+  stop(launch: Launch, graceMs: number): void {
+    this.attempts.get(this.stem(launch))?.stop(graceMs);
+  }
+
+  async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {
+    await using file = await unlessMissing(open(`${this.stem(launch)}.sysout`));
+    if (!file) return new Uint8Array();
+    const { size } = await file.stat();
+    const position = offset < 0 ? Math.max(0, size + offset) : offset;
+    const buffer = new Uint8Array(Math.max(0, Math.min(maxBytes, size - position)));
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+    return buffer.subarray(0, bytesRead);
+  }
+
+  async fileFacts(path: string): Promise<FileFacts | undefined> {
+    const facts = await unlessMissing(stat(resolve(this.folders.work, path)));
+    return facts && { sizeBytes: facts.size, modifiedAtMs: Math.round(facts.mtimeMs) };
+  }
+
+  close(): void {
+    for (const attempt of this.attempts.values()) attempt.close();
+    this.attempts.clear();
+  }
+
+  private stem({ folder, key }: Launch): string {
+    return join(this.folders.spool, folder, key);
+  }
+}
+
+export async function unlessMissing<Result>(access: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await access;
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR"].includes(errorCode(error))) return undefined;
+    throw error;
+  }
+}
+
+/** Of the daemon's own environment a job gets only the search path, language and time zone. */
+function baseEnvironment(): Record<string, string> {
+  const { username, homedir } = userInfo();
+  const { PATH = DEFAULT_PATH, LANG = "C.UTF-8", TZ } = process.env;
+  return { PATH, LANG, ...(TZ && { TZ }), HOME: homedir, USER: username, LOGNAME: username, SHELL: "/bin/sh" };
+}

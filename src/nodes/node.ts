@@ -1,0 +1,53 @@
+import type { Outcome } from "../end-of-job/outcome.ts";
+
+/** Everything that starts one attempt. It is stored with the intent, so a restart hands over the very same. */
+export interface Launch {
+  /** The run's folder on the node. */
+  readonly folder: string;
+  /** Names the attempt within the folder; never used twice. */
+  readonly key: string;
+  /** The node's epoch when the intent was committed. */
+  readonly epoch: string;
+  readonly script: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly cwd?: string | undefined;
+}
+
+export interface AttemptEnd {
+  readonly outcome: Outcome;
+  /** Known when the node started the attempt in this life of the daemon, or kept a record. */
+  readonly startedAtMs?: number | undefined;
+  readonly endedAtMs: number;
+}
+
+export interface AttemptListener {
+  /** Called once. */
+  ended(end: AttemptEnd): void;
+  /** The attempt has not started for a reason that may pass; the node keeps trying. */
+  delayed(reason: string): void;
+}
+
+export interface FileFacts {
+  readonly sizeBytes: number;
+  readonly modifiedAtMs: number;
+}
+
+/** Somewhere jobs run. */
+export interface ExecutionNode {
+  /** Changes whenever the node may have forgotten what it started, as at a reboot. */
+  readonly epoch: string;
+  /**
+   * Sees an attempt through to its end. However often it is called for one launch, by this daemon or a later one,
+   * the script starts at most once: unclaimed it is started, alive it is adopted, and ended it is reported.
+   * With `stopGraceMs` it is stopped as well, and never started.
+   */
+  follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void;
+  /** Ends a followed attempt with all its processes: politely, and by force after the grace time. */
+  stop(launch: Launch, graceMs: number): void;
+  /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
+  readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;
+  /** Nothing if there is no such file; any other trouble is thrown. */
+  fileFacts(path: string): Promise<FileFacts | undefined>;
+  /** Stops following. The attempts go on. */
+  close(): void;
+}

@@ -1,0 +1,46 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { errorCode } from "../messages/wording.ts";
+import { type ProcessFacts, parseProcessStat } from "./wrapper.ts";
+
+export function bootId(): string {
+  return readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim();
+}
+
+function processFacts(pid: number | string): ProcessFacts | undefined {
+  try {
+    return parseProcessStat(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch (error) {
+    if (["ENOENT", "ESRCH"].includes(errorCode(error))) return undefined;
+    throw error;
+  }
+}
+
+export function isAlive(process: ProcessFacts): boolean {
+  const now = processFacts(process.pid);
+  return now?.alive === true && now.startTicks === process.startTicks;
+}
+
+/** Whether anything lives in the process group that `leader` began. */
+export function groupIsAlive(leader: ProcessFacts): boolean {
+  const now = processFacts(leader.pid);
+  // The kernel gives a pid away only when its group is empty.
+  if (now && now.startTicks !== leader.startTicks) return false;
+  if (now?.alive) return true;
+  if (!signalGroup(leader, 0)) return false;
+  // A group of zombies still takes signals.
+  return readdirSync("/proc").some((entry) => {
+    const facts = /^\d+$/.test(entry) ? processFacts(entry) : undefined;
+    return facts?.alive === true && facts.groupId === leader.pid;
+  });
+}
+
+/** Returns whether the group exists. */
+export function signalGroup(leader: ProcessFacts, signal: NodeJS.Signals | 0): boolean {
+  if (!(leader.pid > 1)) return false;
+  try {
+    process.kill(-leader.pid, signal);
+    return true;
+  } catch (error) {
+    return errorCode(error) !== "ESRCH";
+  }
+}

@@ -1,0 +1,38 @@
+import type { Outcome } from "../end-of-job/outcome.ts";
+import { change, db, many, one } from "./query.ts";
+import type { Store } from "./store.ts";
+import type { Row } from "./tables.ts";
+
+export type AttemptRow = Row<"attempts">;
+interface AttemptKey {
+  readonly jobId: number;
+  readonly attempt: number;
+}
+
+export const findAttempt = one((p: AttemptKey) =>
+  db.selectFrom("attempts").selectAll().where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
+);
+
+export const attemptsOfJob = many((p: { jobId: number }) =>
+  db.selectFrom("attempts").selectAll().where("jobId", "=", p.jobId).orderBy("attempt"),
+);
+
+const updateEnd = change((p: AttemptKey & Partial<AttemptRow>) => {
+  const { startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason } = p;
+  return db
+    .updateTable("attempts")
+    .set({ startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason })
+    .where("jobId", "=", p.jobId)
+    .where("attempt", "=", p.attempt);
+});
+
+export function recordEnd(store: Store, key: AttemptKey, startedAt: number, endedAt: number, outcome: Outcome): void {
+  updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind });
+}
+
+export function outcomeOf({ outcome, exitCode, signal, cpuMs, reason }: AttemptRow): Outcome {
+  if (outcome === "exited" && exitCode !== null) return { kind: outcome, exitCode, cpuMs: cpuMs ?? 0 };
+  if (outcome === "signalled" && signal !== null) return { kind: outcome, signal, cpuMs: cpuMs ?? 0 };
+  if ((outcome === "lost" || outcome === "not-started") && reason !== null) return { kind: outcome, reason };
+  throw new Error("the attempt has no recorded end");
+}

@@ -1,0 +1,73 @@
+import {
+  type Catalog,
+  DEFAULT_SETTINGS,
+  type Definition,
+  type DefinitionOf,
+  type Identity,
+  identityOf,
+  type Kind,
+  SETTINGS,
+} from "../definitions/definition.ts";
+import { type Settings, settingsSchema } from "../definitions/settings.ts";
+import { change, db, many, one } from "./query.ts";
+import type { Store } from "./store.ts";
+import type { Row } from "./tables.ts";
+
+const selectBody = one((p: Identity) =>
+  db
+    .selectFrom("definitions")
+    .select("body")
+    .where("kind", "=", p.kind)
+    .where("owner", "=", p.owner)
+    .where("name", "=", p.name),
+);
+
+const selectNames = many((p: { kind: Kind; owner: string }) =>
+  db.selectFrom("definitions").select("name").where("kind", "=", p.kind).where("owner", "=", p.owner),
+);
+
+const selectOfKind = many((p: { kind: Kind }) =>
+  db.selectFrom("definitions").select("body").where("kind", "=", p.kind).orderBy("owner").orderBy("name"),
+);
+
+const upsert = change((p: Row<"definitions">) => {
+  const { kind, owner, name, updatedAt, updatedBy, body } = p;
+  return db.replaceInto("definitions").values({ kind, owner, name, updatedAt, updatedBy, body });
+});
+
+export function findDefinition<K extends Kind>(store: Store, identity: Identity<K>): DefinitionOf<K> | undefined {
+  const row = selectBody(store, identity);
+  return row && (JSON.parse(row.body) as DefinitionOf<K>);
+}
+
+export function definitionsOfKind<K extends Kind>(store: Store, kind: K): DefinitionOf<K>[] {
+  return selectOfKind(store, { kind }).map((row) => JSON.parse(row.body) as DefinitionOf<K>);
+}
+
+export function storedCatalog(store: Store): Catalog {
+  return {
+    find: (identity) => findDefinition(store, identity),
+    names: (kind, owner) => selectNames(store, { kind, owner }).map((row) => row.name),
+  };
+}
+
+export type SaveResult = "added" | "changed" | "unchanged";
+
+export function saveDefinition(store: Store, definition: Definition, user: string, nowMs: number): SaveResult {
+  const identity = identityOf(definition);
+  const body = JSON.stringify(definition);
+  const before = selectBody(store, identity)?.body;
+  if (before === body) return "unchanged";
+  upsert(store, { ...identity, body, updatedAt: nowMs, updatedBy: user });
+  return before === undefined ? "added" : "changed";
+}
+
+let lastSettings: { body: string; settings: Settings } | undefined;
+
+/** Stored settings pass through the schema again, which gives those added since they were stored their defaults. */
+export function readSettings(store: Store): Settings {
+  const body = selectBody(store, SETTINGS)?.body;
+  if (body === undefined) return DEFAULT_SETTINGS;
+  if (lastSettings?.body !== body) lastSettings = { body, settings: settingsSchema.parse(JSON.parse(body)) };
+  return lastSettings.settings;
+}

@@ -1,0 +1,63 @@
+import { Database } from "bun:sqlite";
+import { existsSync } from "node:fs";
+import { type Migration, migrations } from "../../migrations/index.ts";
+import { message } from "../messages/message.ts";
+import { Refusal } from "../messages/refusal.ts";
+import { errorText } from "../messages/wording.ts";
+import { isStorageError, Store } from "./store.ts";
+
+/** "JNET", in the header of the file. */
+const APPLICATION_ID = 0x4a4e4554;
+const BUSY_TIMEOUT_MS = 2000;
+
+/** Opens or creates the database and brings it to the newest format. `migrated` names what that took. */
+export function openStore(
+  file: string,
+  known: readonly Migration[] = migrations,
+): { store: Store; migrated: string[] } {
+  try {
+    const format = existsSync(file) ? readFormat(file, known.length) : 0;
+    const database = new Database(file, { create: true, strict: true });
+    database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+    database.run("PRAGMA journal_mode = WAL");
+    database.run("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY");
+    const store = new Store(database);
+    try {
+      return { store, migrated: migrate(store, format, known) };
+    } catch (error) {
+      store.close();
+      throw error;
+    }
+  } catch (error) {
+    throw isStorageError(error) ? unusable(file, errorText(error)) : error;
+  }
+}
+
+/** Looks through a read-only connection, so that a file that is refused stays as it is. */
+function readFormat(file: string, newestKnown: number): number {
+  using database = new Database(file, { readonly: true });
+  const ask = (sql: string): number => Number(database.query(sql).values()[0]?.[0]);
+  database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+  const found = ask("PRAGMA user_version");
+  if (ask("PRAGMA application_id") !== APPLICATION_ID && ask("SELECT count(*) FROM sqlite_schema") > 0) {
+    throw unusable(file, "it belongs to another program");
+  }
+  if (found > newestKnown) {
+    throw new Refusal("unavailable", message("databaseTooNew", { file, found, known: newestKnown }));
+  }
+  return found;
+}
+
+function migrate(store: Store, format: number, known: readonly Migration[]): string[] {
+  return known.slice(format).map(({ name, sql }, index) => {
+    store.transaction(() => {
+      store.database.run(sql);
+      store.database.run(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${format + index + 1}`);
+    });
+    return name;
+  });
+}
+
+function unusable(file: string, reason: string): Refusal {
+  return new Refusal("unavailable", message("databaseUnusable", { file, reason }));
+}

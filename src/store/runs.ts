@@ -1,0 +1,43 @@
+import type { Network } from "../definitions/network.ts";
+import { matchingAll } from "./filters.ts";
+import type { NetworkName } from "./networks.ts";
+import { db, one, select } from "./query.ts";
+import type { Store } from "./store.ts";
+import type { Row, RunState } from "./tables.ts";
+
+export type Run = Omit<Row<"runs">, "definition"> & { readonly definition: Omit<Network, "jobs"> };
+
+const ofNetwork = (p: NetworkName) =>
+  db.selectFrom("runs").selectAll().where("owner", "=", p.owner).where("network", "=", p.network);
+
+const selectById = one((p: { id: number }) => db.selectFrom("runs").selectAll().where("id", "=", p.id));
+const selectByNumber = one((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
+const selectLast = one((p: NetworkName) => ofNetwork(p).orderBy("id", "desc").limit(1));
+
+function toRun(row: Row<"runs">): Run {
+  return { ...row, definition: JSON.parse(row.definition) as Run["definition"] };
+}
+
+export function runById(store: Store, id: number): Run | undefined {
+  const row = selectById(store, { id });
+  return row && toRun(row);
+}
+
+export function findRun(store: Store, { owner, network }: NetworkName, run: number | "last"): Run | undefined {
+  const row = run === "last" ? selectLast(store, { owner, network }) : selectByNumber(store, { owner, network, run });
+  return row && toRun(row);
+}
+
+export interface RunFilter {
+  readonly owner?: string | undefined;
+  readonly network?: string | undefined;
+  readonly state?: RunState | undefined;
+  readonly date?: string | undefined;
+  readonly limit: number;
+}
+
+/** The newest first. */
+export function listRunRows(store: Store, { owner, network, state, date, limit }: RunFilter): Run[] {
+  const filter = matchingAll({ owner, network, state, date });
+  return select(store, db.selectFrom("runs").selectAll().where(filter).orderBy("id", "desc").limit(limit)).map(toRun);
+}

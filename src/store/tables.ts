@@ -1,0 +1,112 @@
+import type { Generated, Selectable } from "kysely";
+import type { Day } from "../calendar/days.ts";
+import type { Kind } from "../definitions/definition.ts";
+import type { Outcome } from "../end-of-job/outcome.ts";
+
+export const RUN_STATES = ["waiting", "running", "ok", "not-ok"] as const;
+export const JOB_STATES = ["waiting", "running", "ok", "not-ok"] as const;
+export const ORIGINS = ["manual", "schedule"] as const;
+
+export type RunState = (typeof RUN_STATES)[number];
+export type JobState = (typeof JOB_STATES)[number];
+export type Origin = (typeof ORIGINS)[number];
+
+/**
+ * A job's way through the monitor. In the steps that end in "-ing" it is in other hands: the sandbox's or a node's.
+ * `confirming` is `probing` for a job at the head of the queue, which keeps its slot meanwhile.
+ */
+export type Step =
+  "generate" | "generating" | "check" | "probing" | "queued" | "confirming" | "executing" | "judge" | "judging";
+
+/** The columns are explained in `migrations/`. */
+export interface Tables {
+  users: { name: string; type: "administrator"; owner: string };
+  tokens: { hash: string; user: string; label: string; createdAt: number };
+  definitions: { kind: Kind; owner: string; name: string; updatedAt: number; updatedBy: string; body: string };
+  networks: {
+    id: Generated<number>;
+    owner: string;
+    network: string;
+    lastRun: Generated<number>;
+    extractedThrough: number | null;
+    extractAt: number | null;
+    timetable: string | null;
+  };
+  activations: {
+    id: Generated<number>;
+    networkId: number;
+    scheduledAt: number;
+    date: Day;
+    state: "planned" | "activated";
+    activateAt: number | null;
+    run: number | null;
+  };
+  runs: {
+    id: Generated<number>;
+    owner: string;
+    network: string;
+    run: number;
+    date: Day;
+    timezone: string;
+    state: RunState;
+    origin: Origin;
+    activatedBy: string;
+    activatedAt: number;
+    scheduledAt: number | null;
+    endedAt: number | null;
+    folder: string;
+    definition: string;
+  };
+  activeSymbols: { runId: number; symbolTable: string; name: string; given: 0 | 1; definition: string };
+  jobs: {
+    id: Generated<number>;
+    runId: number;
+    name: string;
+    state: JobState;
+    step: Step | null;
+    waitsFor: string | null;
+    wakeAt: number | null;
+    ticket: Generated<number>;
+    factsHeldAt: number | null;
+    message: string;
+    attempt: Generated<number>;
+    startedAt: number | null;
+    endedAt: number | null;
+    jcl: string | null;
+    definition: string;
+  };
+  attempts: {
+    jobId: number;
+    attempt: number;
+    startedAt: number;
+    endedAt: number | null;
+    outcome: Outcome["kind"] | null;
+    exitCode: number | null;
+    signal: string | null;
+    cpuMs: number | null;
+    reason: string | null;
+    launch: string;
+  };
+  conditions: {
+    id: Generated<number>;
+    owner: string;
+    network: string;
+    name: string;
+    run: number;
+    date: Day;
+    setAt: number;
+  };
+  log: {
+    id: Generated<number>;
+    at: number;
+    user: string;
+    code: string;
+    owner: string | null;
+    network: string | null;
+    run: number | null;
+    job: string | null;
+    text: string;
+  };
+}
+
+export type Row<Table extends keyof Tables> = Selectable<Tables[Table]>;
