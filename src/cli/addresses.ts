@@ -1,0 +1,30 @@
+import { invalid } from "../messages/refusal.ts";
+import { cite } from "../messages/wording.ts";
+import type { Client } from "../operations/index.ts";
+
+type Part = "owner" | "network" | "run" | "job";
+
+/** Splits `OWNER/…` into the named parts. Without its owner, an address is in the user's own. */
+export async function parseAddress<const Parts extends Part>(
+  client: Client,
+  text: string,
+  ...parts: Parts[]
+): Promise<Record<"owner" | Parts, string>> {
+  const words = text.split("/");
+  const isRunNumber = (word = ""): boolean => /^(\d+|last)$/i.test(word);
+  const lacksOwner = words.length === parts.length && (!parts.includes("run" as Parts) || isRunNumber(words[1]));
+  if (lacksOwner) words.unshift((await client("status", {})).owner);
+  const names = ["owner", ...parts];
+  if (words.length !== names.length || words.includes("")) {
+    throw invalid(`${cite(text)} is not of the form ${names.join("/").toUpperCase()}`);
+  }
+  return Object.fromEntries(names.map((name, index) => [name, words[index]])) as Record<"owner" | Parts, string>;
+}
+
+/** For listings: as much of `OWNER/NETWORK/RUN/JOB` as is given, up to `most` parts. */
+export function parseFilter(text: string | undefined, most: number): Partial<Record<Part, string>> {
+  const names = (["owner", "network", "run", "job"] as const).slice(0, most);
+  const words = text?.replace(/\/$/, "").split("/") ?? [];
+  if (words.length > most) throw invalid(`${cite(text ?? "")} has more parts than ${names.join("/").toUpperCase()}`);
+  return Object.fromEntries(words.map((word, index) => [names[index], word]));
+}

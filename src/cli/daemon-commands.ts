@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+import { applyPath } from "../operations/scratch-home.ts";
+import { command, EXIT_REFUSED, globalOptions, homeOf } from "./options.ts";
+import { formatFault, localTime, present, printError, printRaw, table } from "./output.ts";
+import { remoteClient } from "./remote-client.ts";
+import { DEFAULT_PORT, serve } from "./serve.ts";
+import { systemdUnit, type UnitOptions } from "./systemd-unit.ts";
+
+export function addDaemonCommands(program: Command): void {
+  command(
+    program,
+    "serve",
+    "run the daemon, on loopback",
+    "jobnet serve --home /var/lib/jobnet",
+    "jobnet serve --port 0",
+  )
+    .option("--port <n>", "the port; 0 picks a free one", String(DEFAULT_PORT))
+    .action(({ port }: { port: string }, self: Command) => serve(homeOf(self), port));
+
+  command(program, "status", "say how the daemon is", "jobnet status").action(async (_: object, self: Command) => {
+    const status = await remoteClient(self)("status", {});
+    present(self, status, ({ version, startedAt, maxRunningJobs, freeSlots, trouble }) =>
+      [
+        `jobnet ${version}, up since ${localTime(startedAt)}; ${freeSlots} of ${maxRunningJobs} job slots are free`,
+        trouble ?? "The monitor is working.",
+      ].join("\n"),
+    );
+    if (status.trouble) process.exitCode = EXIT_REFUSED;
+  });
+
+  command(
+    program,
+    "apply <path>",
+    "store definitions and routines, all or nothing",
+    "jobnet apply examples",
+    "jobnet apply payroll.yaml",
+  ).action(async (path: string, _: object, self: Command) => {
+    const applied = await applyPath(remoteClient(self), path);
+    for (const warning of applied.warnings) printError(formatFault(warning));
+    const rows = applied.definitions.map(({ kind, owner, name, result }) => [kind, `${owner}/${name}`, result]);
+    present(self, applied, () => table(["KIND", "NAME", "RESULT"], rows));
+  });
+
+  command(
+    program,
+    "systemd-unit",
+    "print a unit that runs this binary as a service",
+    "jobnet systemd-unit --user jobnet | sudo tee /etc/systemd/system/jobnet.service",
+  )
+    .option("--user <name>", "the account of the daemon and its jobs", "jobnet")
+    .option("--port <n>", "the port", String(DEFAULT_PORT))
+    .option("--binary <path>", "where jobnet is installed", process.execPath)
+    .action((options: UnitOptions, self: Command) => {
+      const chosen = globalOptions(self).home || process.env.JOBNET_HOME;
+      printRaw(systemdUnit({ ...options, home: chosen ? homeOf(self).path : undefined }));
+    });
+}

@@ -1,0 +1,166 @@
+import { constants } from "node:os";
+import type { Command } from "commander";
+import { definitionsJsonSchema } from "../definitions/json-schema.ts";
+import { sameName } from "../definitions/names.ts";
+import { writeExample } from "../exchange/example.ts";
+import { invalid, Refusal } from "../messages/refusal.ts";
+import { cite, didYouMean, listSome, plural } from "../messages/wording.ts";
+import type { Client } from "../operations/index.ts";
+import type { RunView } from "../operations/run-views.ts";
+import { type Applied, applyPath, openScratchHome, type ScratchHome } from "../operations/scratch-home.ts";
+import { explainLeftovers, followRun, formatRun } from "./follow-run.ts";
+import {
+  type ActivationOptions,
+  activationInput,
+  command,
+  EXIT_REFUSED,
+  globalOptions,
+  withActivationOptions,
+} from "./options.ts";
+import { formatFault, present, print, printError, printJson, printRaw } from "./output.ts";
+import { sysoutParts } from "./run-commands.ts";
+
+const FAILED_SYSOUT_LINES = 20;
+
+export function addFileCommands(program: Command): void {
+  command(program, "check <path>", "validate definitions and routines", "jobnet check examples").action(
+    (path: string, _: object, self: Command) =>
+      withDefinitions(path, async (_home, applied) => {
+        const summary = `${plural(applied.definitions.length, "definition")} checked: no faults`;
+        const definitions = applied.definitions.map(({ kind, owner, name }) => ({ kind, owner, name }));
+        present(self, { definitions, warnings: applied.warnings }, () => summary);
+      }),
+  );
+
+  withActivationOptions(
+    command(
+      program,
+      "run <path> [network]",
+      "run one network now, to its end, in a temporary home",
+      "jobnet run examples",
+      "jobnet run examples NIGHTLY --date 2027-03-31 --set DELIVERY=sales.csv --sysout",
+    ),
+  )
+    .option("--sysout", "print every job's output at the end, not only the end of a failed job's")
+    .action(
+      (path: string, network: string | undefined, options: ActivationOptions & { sysout?: boolean }, self: Command) =>
+        withDefinitions(path, async ({ client, start }, applied) => {
+          const started = await client("activate", { ...chooseNetwork(applied, network), ...activationInput(options) });
+          start();
+          const run = await followRun(client, started, true);
+          await showSysout(client, run, options.sysout ?? false, globalOptions(self).json ? printError : print);
+          present(self, run, formatRun);
+          if (run.state === "ok") return;
+          if (run.state !== "not-ok") printError("Nothing in the run can move any more.");
+          await explainLeftovers(client, run);
+          process.exitCode = EXIT_REFUSED;
+        }),
+    );
+
+  withActivationOptions(
+    command(
+      program,
+      "render <path> <network/job>",
+      "print a job's generated JCL",
+      "jobnet render examples NIGHTLY/REPORT",
+    ),
+  ).action((path: string, address: string, options: ActivationOptions, self: Command) =>
+    withDefinitions(path, async ({ client }, applied) => {
+      const [, network, job] = /^(.+)\/([^/]+)$/.exec(address) ?? [];
+      if (!job) throw invalid(`${cite(address)} is not of the form NETWORK/JOB`);
+      const rendered = await client("renderJcl", {
+        ...chooseNetwork(applied, network),
+        job,
+        ...activationInput(options),
+      });
+      if (globalOptions(self).json) printJson(rendered);
+      else printRaw(rendered.jcl.endsWith("\n") ? rendered.jcl : `${rendered.jcl}\n`);
+    }),
+  );
+
+  command(
+    program,
+    "dates <path> [network]",
+    "list a network's scheduled starts",
+    "jobnet dates examples NIGHTLY --from 2027-03-01 --to 2027-03-31",
+  )
+    .requiredOption("--from <day>", "the first day")
+    .requiredOption("--to <day>", "the last day")
+    .action((path: string, network: string | undefined, range: { from: string; to: string }, self: Command) =>
+      withDefinitions(path, async ({ client }, applied) => {
+        const dates = await client("listDates", { ...chooseNetwork(applied, network), ...range });
+        present(self, dates, ({ starts }) =>
+          starts.map(({ at, local }) => `${at.replace(".000Z", "Z")}  ${local}`).join("\n"),
+        );
+        if (dates.starts.length === 0) printError("No start is scheduled in this range.");
+      }),
+    );
+
+  command(
+    program,
+    "example <folder>",
+    "write the sample batch into a folder",
+    "jobnet example demo && jobnet run demo",
+  ).action((folder: string) => print(writeExample(folder).join("\n")));
+
+  command(program, "schema", "print the JSON Schema of definition files", "jobnet schema > jobnet.schema.json").action(
+    () => printJson(definitionsJsonSchema()),
+  );
+}
+
+/** Gives `use` a temporary home that holds the definitions of PATH, and removes it however the command ends. */
+async function withDefinitions(
+  path: string,
+  use: (home: ScratchHome, applied: Applied) => Promise<void>,
+): Promise<void> {
+  const home = openScratchHome((trouble) => printError(`${trouble.code} ${trouble.text}`));
+  const interrupted = new Promise<NodeJS.Signals>((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, resolve);
+  });
+  try {
+    const working = applyPath(home.client, path).then((applied) => {
+      for (const warning of applied.warnings) printError(formatFault(warning));
+      return use(home, applied);
+    });
+    const signal = await Promise.race([working, interrupted]);
+    if (!signal) return;
+    printError(`Interrupted by ${signal}; stopping the jobs`);
+    await home.stopJobs();
+    process.exitCode = 128 + constants.signals[signal];
+  } catch (error) {
+    // Here a name that is not found is a slip in the command line.
+    if (!(error instanceof Refusal) || error.kind !== "not-found") throw error;
+    throw new Refusal("invalid", { code: error.code, text: error.message });
+  } finally {
+    home.remove();
+  }
+}
+
+/** `wanted` is NETWORK or OWNER/NETWORK, and may be left out where the files define one network. */
+function chooseNetwork({ definitions }: Applied, wanted: string | undefined): { owner: string; network: string } {
+  const all = definitions.filter(({ kind }) => kind === "network");
+  const full = ({ owner, name }: { owner: string; name: string }): string => `${owner}/${name}`;
+  const [first, ...others] = all.filter((one) => !wanted || sameName(one.name, wanted) || sameName(full(one), wanted));
+  if (first && others.length === 0) return { owner: first.owner, network: first.name };
+  if (first) throw invalid(`name one of these networks: ${listSome([first, ...others].map(full), 20)}`);
+  if (!wanted || all.length === 0) throw invalid("the files define no network");
+  const names = all.map(({ name }) => name);
+  throw invalid(
+    `the files define no network ${wanted}${didYouMean(wanted, names) || `; they have ${listSome(names, 20)}`}`,
+  );
+}
+
+/** The temporary home goes with the command, and the sysout with it. */
+async function showSysout(client: Client, view: RunView, all: boolean, write: (line: string) => void): Promise<void> {
+  const { owner, network, run } = view;
+  for (const { name, state, attempt, exitCode, signal } of view.jobs) {
+    if (attempt === 0 || (exitCode ?? signal) === null || (!all && state !== "not-ok")) continue;
+    let text = "";
+    for await (const part of sysoutParts(client, { owner, network, run, job: name }, false)) {
+      text = all ? text + part.toString() : (text + part.toString()).slice(-FAILED_SYSOUT_LINES * 500);
+    }
+    const lines = text.trimEnd().split("\n");
+    if (all) write(`--- sysout of ${name}\n${lines.join("\n")}`);
+    else if (text) printError(`--- end of the sysout of ${name}\n${lines.slice(-FAILED_SYSOUT_LINES).join("\n")}`);
+  }
+}

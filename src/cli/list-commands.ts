@@ -1,0 +1,96 @@
+import type { Command } from "commander";
+import { formatAddress } from "../definitions/names.ts";
+import type { LogEntry } from "../operations/log.ts";
+import { parseFilter } from "./addresses.ts";
+import { command } from "./options.ts";
+import { type Cell, localTime, present, printError, table } from "./output.ts";
+import { remoteClient } from "./remote-client.ts";
+
+export function listCommand(...parameters: Parameters<typeof command>): Command {
+  return command(...parameters).option("--limit <n>", "the most entries to list", "100");
+}
+
+/** Prints a listing, and says so when the limit may have cut it short. */
+export function presentList<Key extends string, Entry>(
+  self: Command,
+  data: Record<Key, Entry[]>,
+  columns: Record<string, (entry: Entry) => Cell>,
+): void {
+  const [noun = "", entries = []] = Object.entries<Entry[]>(data)[0] ?? [];
+  const cells = Object.values(columns);
+  const rows = entries.map((entry) => cells.map((cell) => cell(entry)));
+  present(self, data, () => (entries.length === 0 ? `No ${noun}.` : table(Object.keys(columns), rows)));
+  if (entries.length === Number(self.opts().limit)) printError(`${entries.length} are shown; --limit shows more.`);
+}
+
+export function addListCommands(program: Command): void {
+  listCommand(program, "networks [owner]", "list the networks", "jobnet networks", "jobnet networks SALES").action(
+    async (owner: string | undefined, options: { limit: string }, self: Command) => {
+      presentList(self, await remoteClient(self)("listNetworks", { owner, ...options }), {
+        NETWORK: formatAddress,
+        JOBS: (network) => network.jobs,
+        "LAST RUN": (network) => network.lastRun,
+        "NEXT START": (network) => localTime(network.nextStart),
+        DESCRIPTION: (network) => network.description?.trim(),
+      });
+    },
+  );
+
+  listCommand(
+    program,
+    "runs [owner/network]",
+    "list runs, the newest first",
+    "jobnet runs",
+    "jobnet runs SALES --state not-ok",
+  )
+    .option("--state <state>", "only runs in this state")
+    .option("--date <day>", "only runs for this business date")
+    .action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
+      presentList(self, await remoteClient(self)("listRuns", { ...parseFilter(filter, 2), ...options }), {
+        RUN: formatAddress,
+        DATE: (run) => run.date,
+        STATE: (run) => run.state,
+        ORIGIN: (run) => run.origin,
+        ACTIVATED: (run) => localTime(run.activatedAt),
+        ENDED: (run) => localTime(run.endedAt),
+      });
+    });
+
+  listCommand(
+    program,
+    "activations [owner/network]",
+    "list the planned starts, the next first",
+    "jobnet activations SALES/NIGHTLY",
+  ).action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
+    presentList(self, await remoteClient(self)("listActivations", { ...parseFilter(filter, 2), ...options }), {
+      ID: (activation) => activation.id,
+      NETWORK: formatAddress,
+      DATE: (activation) => activation.date,
+      START: (activation) => localTime(activation.scheduledAt),
+    });
+  });
+
+  listCommand(
+    program,
+    "log [owner/network/run/job]",
+    "list the newest entries of the log",
+    "jobnet log SALES/NIGHTLY/7",
+    "jobnet log --code EOR2931",
+  )
+    .option("--code <code>", "only this message code")
+    .option("--user <name>", "only what this user did")
+    .option("--after <id>", "the entries that follow this one, instead of the newest")
+    .action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
+      presentList(self, await remoteClient(self)("listLog", { ...parseFilter(filter, 4), ...options }), {
+        TIME: (entry) => localTime(entry.at),
+        USER: (entry) => entry.user,
+        CODE: (entry) => entry.code,
+        OBJECT: objectOf,
+        MESSAGE: (entry) => entry.text,
+      });
+    });
+}
+
+function objectOf({ owner, network, run, job }: LogEntry): string | null {
+  return [owner, network, run, job].filter((part) => part !== null).join("/") || null;
+}

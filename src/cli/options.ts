@@ -1,0 +1,63 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { invalid } from "../messages/refusal.ts";
+import { cite } from "../messages/wording.ts";
+import { Home } from "../store/home.ts";
+
+export const EXIT_REFUSED = 1;
+export const EXIT_BAD_INPUT = 2;
+
+export interface GlobalOptions {
+  readonly home?: string;
+  readonly url?: string;
+  readonly json?: boolean;
+}
+
+export function globalOptions(command: Command): GlobalOptions {
+  return command.optsWithGlobals<GlobalOptions>();
+}
+
+export function homeOf(command: Command): Home {
+  return new Home(globalOptions(command).home || process.env.JOBNET_HOME || join(homedir(), ".jobnet"));
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+/** Adds a command; each has examples in its help. */
+export function command(parent: Command, usage: string, description: string, ...lines: [string, ...string[]]): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .addHelpText("after", examples(...lines));
+}
+
+export interface ActivationOptions {
+  readonly set?: string[];
+  readonly date?: string;
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function withActivationOptions(target: Command): Command {
+  return target
+    .option("--set <name=value>", "a symbol's value for this run; repeat a name to give it several", collect)
+    .option("--date <day>", "the business date (default: today)");
+}
+
+export function activationInput({ set = [], date }: ActivationOptions): {
+  date: string | undefined;
+  symbols: Record<string, string[]>;
+} {
+  const symbols = new Map<string, [string, string[]]>();
+  for (const assignment of set) {
+    const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
+    if (!name) throw invalid(`--set ${cite(assignment)}: write it as NAME=VALUE`);
+    symbols.getOrInsert(name.toUpperCase(), [name, []])[1].push(value);
+  }
+  return { date, symbols: Object.fromEntries(symbols.values()) };
+}

@@ -1,0 +1,60 @@
+import { Command, CommanderError } from "commander";
+import { Refusal } from "../messages/refusal.ts";
+import { errorText } from "../messages/wording.ts";
+import { VERSION } from "../operations/status.ts";
+import { addDaemonCommands } from "./daemon-commands.ts";
+import { addFileCommands } from "./file-commands.ts";
+import { addListCommands } from "./list-commands.ts";
+import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
+import { formatFault, printError, printJson } from "./output.ts";
+import { addRunCommands } from "./run-commands.ts";
+
+export function createProgram(): Command {
+  const program = new Command("jobnet")
+    .description("A batch workload scheduler: networks of jobs that run on time, in order, exactly once.")
+    .version(VERSION)
+    .option("--home <dir>", "the daemon's folder (default: $JOBNET_HOME, else ~/.jobnet)")
+    .option(
+      "--url <url>",
+      "the daemon's address, with its token in $JOBNET_TOKEN (default: $JOBNET_URL, else the home's)",
+    )
+    .option("--json", "print data as JSON")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("(add --help for usage and examples)")
+    .exitOverride()
+    .addHelpText(
+      "after",
+      `${examples(
+        "jobnet example demo && jobnet run demo    # try it, without a daemon",
+        "jobnet serve &",
+        "jobnet apply demo",
+        "jobnet activate SALES/NIGHTLY --wait",
+        "jobnet sysout SALES/NIGHTLY/last/REPORT",
+      )}\n\nExit status: 0 success; 1 the run ended not ok, or the operation was refused; 2 bad usage or input.`,
+    );
+  addFileCommands(program.commandsGroup("Without a daemon:"));
+  addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
+  addRunCommands(program.commandsGroup("Runs and jobs:"));
+  addListCommands(program.commandsGroup("Listings:"));
+  return program;
+}
+
+/** Returns the exit status. */
+export async function runCommandLine(words: string[]): Promise<number> {
+  const program = createProgram();
+  try {
+    await program.parseAsync(words, { from: "user" });
+    return Number(process.exitCode ?? 0);
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+    if (!(error instanceof Refusal)) {
+      printError(`jobnet: ${errorText(error)}`);
+      return EXIT_REFUSED;
+    }
+    const { code, message, faults } = error;
+    for (const fault of faults) printError(formatFault(fault));
+    printError(`jobnet: ${message} (${code})`);
+    if (program.opts().json) printJson({ error: { code, message, faults } });
+    return error.kind === "invalid" ? EXIT_BAD_INPUT : EXIT_REFUSED;
+  }
+}

@@ -1,0 +1,38 @@
+import type { OperationName } from "../operations/index.ts";
+
+export const API_ROOT = "/api/v1";
+
+export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+const NETWORK = "/networks/:owner/:network";
+const RUN = "/runs/:owner/:network/:run";
+const JOB = `${RUN}/jobs/:job`;
+
+/** Where each operation is. What is not in the path is in the query (GET and DELETE) or in a JSON body. */
+export const routes: Record<OperationName, readonly [Method, string]> = {
+  status: ["GET", "/status"],
+  applyDefinitions: ["POST", "/definitions"],
+  listNetworks: ["GET", "/networks"],
+  listDates: ["GET", `${NETWORK}/dates`],
+  renderJcl: ["POST", `${NETWORK}/jobs/:job/render`],
+  listActivations: ["GET", "/activations"],
+  activate: ["POST", `${NETWORK}/runs`],
+  listRuns: ["GET", "/runs"],
+  showRun: ["GET", RUN],
+  runProgress: ["GET", `${RUN}/progress`],
+  why: ["GET", `${JOB}/why`],
+  readSysout: ["GET", `${JOB}/sysout`],
+  listLog: ["GET", "/log"],
+};
+
+export function routeEntries(): [OperationName, readonly [Method, string]][] {
+  return Object.entries(routes) as [OperationName, readonly [Method, string]][];
+}
+
+export function hasBody(method: Method): boolean {
+  return method !== "GET" && method !== "DELETE";
+}
+
+export function pathParameters(path: string): string[] {
+  return [...path.matchAll(/:(\w+)/g)].map(([, name = ""]) => name);
+}

@@ -1,0 +1,41 @@
+import { isoTime } from "../calendar/zoned-time.ts";
+import { message } from "../messages/message.ts";
+import { errorText } from "../messages/wording.ts";
+import { type ActivationRow, activationById, deleteActivation, dueActivations } from "../store/activations.ts";
+import { findDefinition } from "../store/definitions.ts";
+import { type NetworkRow, networkRowById, timetableOfRow } from "../store/networks.ts";
+import { updateRow } from "../store/query.ts";
+import { isStorageError } from "../store/store.ts";
+import { activateNetwork } from "./activate-network.ts";
+import { catchUp, missedBeforeMs } from "./catch-up.ts";
+import type { Work } from "./work.ts";
+
+const ACTIVATIONS_PER_CYCLE = 100;
+
+/** Turns the planned starts whose time has come into runs. */
+export function activateDue(work: Work): void {
+  const { store, nowMs } = work;
+  for (const due of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE })) {
+    const network = networkRowById(store, { id: due.networkId });
+    if (!network || !activationById(store, due)) continue;
+    const timetable = due.scheduledAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
+    if (timetable) catchUp(work, network, timetable);
+    if (activationById(store, due)) activate(work, network, due);
+  }
+}
+
+function activate(work: Work, network: NetworkRow, { id, date, scheduledAt }: ActivationRow): void {
+  const { store } = work;
+  try {
+    work.isolate(() => {
+      const master = findDefinition(store, { kind: "network", owner: network.owner, name: network.network });
+      if (!master) throw new Error("the network is not defined");
+      const { run } = activateNetwork(work, master, { origin: "schedule", date, scheduledAt });
+      updateRow(store, "activations", id, { state: "activated", activateAt: null, run });
+    });
+  } catch (error) {
+    if (isStorageError(error)) throw error;
+    deleteActivation(store, { id });
+    work.log(message("startMissed", { time: isoTime(scheduledAt), reason: errorText(error) }), network);
+  }
+}

@@ -1,0 +1,63 @@
+import { message } from "../messages/message.ts";
+import { wakeDue } from "../store/jobs.ts";
+import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, subjectOf, updateJob } from "./active-job.ts";
+import { endJob } from "./end-job.ts";
+import { factInputs, probeFacts } from "./outside-facts.ts";
+import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
+import { scopeOf } from "./run-symbols.ts";
+import type { Work } from "./work.ts";
+
+/** A job starts on files and routines only if they were seen to hold this recently. */
+const FACTS_HOLD_MS = 1000;
+
+/** Looks at the jobs that an event or their time has woken, and queues those that are ready. */
+export function checkPrerequisites(work: Work): void {
+  wakeDue(work.store, { nowMs: work.nowMs });
+  forJobsIn(work, "check", JOBS_PER_PHASE, (job) => {
+    if (isReady(work, job, "probing")) enqueue(work, job);
+  });
+}
+
+/** If the job is not ready, it is put to sleep, or into `probingStep` while its files and routines are asked. */
+export function isReady(work: Work, job: ActiveJob, probingStep: "probing" | "confirming"): boolean {
+  const [wait] = unmetPrerequisites(work, job);
+  if (wait) {
+    sleep(work, job, wait);
+    return false;
+  }
+  const isFresh = job.factsHeldAt !== null && Math.abs(work.nowMs - job.factsHeldAt) <= FACTS_HOLD_MS;
+  if (isFresh || factInputs(job).length === 0) return true;
+
+  const scope = scopeOf(work, job);
+  offload(
+    work,
+    job,
+    probingStep,
+    () => probeFacts(work.engine, job, scope),
+    (later, current, probe) => {
+      if (!probe) {
+        updateJob(later, current, { factsHeldAt: later.nowMs });
+        enqueue(later, current);
+      } else if ("ok" in probe) endJob(later, current, probe);
+      else sleep(later, current, probe);
+    },
+  );
+  return false;
+}
+
+function enqueue(work: Work, job: ActiveJob): void {
+  updateJob(work, job, { step: "queued", message: message("jobWaits", { what: "a free slot" }).text });
+}
+
+function sleep(work: Work, job: ActiveJob, wait: Wait): void {
+  const waits = message("jobWaits", { what: wait.text });
+  // Waiting for a predecessor is the normal course of a run, and no news.
+  if (waits.text !== job.message && wait.kind !== "job") work.log(waits, subjectOf(job));
+  updateJob(work, job, {
+    step: null,
+    waitsFor: wait.topic ?? null,
+    wakeAt: wait.untilMs ?? null,
+    factsHeldAt: null,
+    message: waits.text,
+  });
+}

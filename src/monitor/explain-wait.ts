@@ -1,0 +1,60 @@
+import { producersOf } from "../conditions/job-links.ts";
+import { nameKey } from "../definitions/names.ts";
+import { listSome } from "../messages/wording.ts";
+import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
+import type { ActiveJob } from "./active-job.ts";
+import { factInputs, probeFile } from "./outside-facts.ts";
+import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
+import { scopeOf } from "./run-symbols.ts";
+import { freeSlots } from "./submit-jobs.ts";
+import type { Work } from "./work.ts";
+
+/** Everything that a waiting job waits for, each with how it stands. Files are looked at; routines are not called. */
+export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
+  if (job.state !== "waiting") return [];
+  const waits = [...unmetPrerequisites(work, job)].reverse().map((wait) => withCause(work, job, wait));
+  if (job.step === "generate" || job.step === "generating") {
+    waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
+  }
+  if (job.step === "queued" && freeSlots(work) === 0) {
+    const text = `a free slot: the limit of ${work.settings.maxRunningJobs} running jobs (maxRunningJobs) is reached`;
+    waits.push({ kind: "slot", name: "maxRunningJobs", text });
+  }
+  if (job.factsHeldAt !== null) return waits;
+
+  const scope = scopeOf(work, job);
+  for (const input of factInputs(job)) {
+    if ("file" in input) {
+      const probe = await probeFile(work.engine, input, scope);
+      if (probe) waits.push("ok" in probe ? { kind: "file", name: input.file, text: probe.message.text } : probe);
+    } else {
+      const named = `routine ${input.routine}`;
+      const answer = job.message.indexOf(`${named} (rc`);
+      const text = answer < 0 ? `${named}, which is asked when all else holds` : job.message.slice(answer);
+      waits.push({ kind: "routine", name: input.routine, text });
+    }
+  }
+  return waits;
+}
+
+function withCause(work: Work, { runId }: ActiveJob, wait: Wait): Wait {
+  const { byName, producers } = work.remember(`links ${runId}`, () => {
+    const rows = jobsOfRun(work.store, { runId });
+    return {
+      byName: new Map(rows.map((row) => [nameKey(row.name), row])),
+      producers: producersOf(rows.map(definitionOf)),
+    };
+  });
+  if (wait.kind === "job") return { ...wait, text: `${wait.text}; it ${standing(byName.get(nameKey(wait.name)))}` };
+  if (wait.kind !== "condition") return wait;
+  const setters = (producers.get(nameKey(wait.name)) ?? []).map(
+    ({ name }) => `${name}, which ${standing(byName.get(nameKey(name)))}`,
+  );
+  const cause = setters.length > 0 ? `set by ${listSome(setters)}` : "which no job of this run sets";
+  return { ...wait, text: `${wait.text}, ${cause}` };
+}
+
+function standing(job: JobRow | undefined): string {
+  if (!job) return "is not in this run";
+  return job.state === "not-ok" ? `is not ok (${job.message})` : `is ${job.state}`;
+}

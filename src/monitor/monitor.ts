@@ -1,0 +1,160 @@
+import type { Cancel, Clock } from "../clock/clock.ts";
+import { type Message, message } from "../messages/message.ts";
+import { errorText } from "../messages/wording.ts";
+import type { ExecutionNode } from "../nodes/node.ts";
+import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
+import { isStorageError, type Store } from "../store/store.ts";
+import { nextCycleMs, runCycle } from "./cycle.ts";
+import { resumeWork } from "./resume-work.ts";
+import { settleRuns } from "./settle-runs.ts";
+import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./work.ts";
+
+const RETRY_AFTER_FAILURE_MS = 1000;
+
+/** Decides when a cycle runs: after an event, after an operation, and at the next due time. */
+export class Monitor implements Engine {
+  readonly store: Store;
+  readonly clock: Clock;
+  readonly node: ExecutionNode;
+  readonly sandbox: Sandbox;
+  readonly routineApi: (caller: Caller) => HostApi;
+  readonly manualOnly: boolean;
+  readonly startedAtMs: number;
+  isRunning = false;
+  /** Why cycles cannot commit at present. */
+  trouble: Message | undefined;
+
+  private readonly events: ((work: Work) => void)[] = [];
+  private readonly tasks = new Set<Promise<void>>();
+  private cycleDone: PromiseWithResolvers<void> | undefined;
+  private cancelAlarm: Cancel | undefined;
+  private lastError = "";
+  private stopped = false;
+
+  /** `report` gets what cannot be written to the log. */
+  constructor(
+    parts: Parts,
+    private readonly report: (trouble: Message) => void,
+  ) {
+    this.store = parts.store;
+    this.clock = parts.clock;
+    this.node = parts.node;
+    this.sandbox = parts.sandbox;
+    this.routineApi = parts.routineApi;
+    this.manualOnly = parts.manualOnly ?? false;
+    this.startedAtMs = parts.clock.now();
+  }
+
+  start(): void {
+    this.isRunning = true;
+    this.transact(MONITOR_USER, resumeWork);
+  }
+
+  /** No more cycles; operations still work. */
+  pause(): void {
+    this.isRunning = false;
+    this.cancelAlarm?.();
+  }
+
+  /** What was under way is in the database, and the next monitor picks it up. */
+  stop(): void {
+    this.pause();
+    this.stopped = true;
+    this.node.close();
+    this.sandbox.close();
+  }
+
+  /** Runs an operation's changes as one transaction, and has the monitor look at what they affect. */
+  transact<Result>(user: string, body: (work: Work) => Result): Result {
+    const result = this.commit(user, body);
+    this.wake();
+    return result;
+  }
+
+  /** Runs changes only to see what they would give: none is kept, and none has an effect. */
+  rehearse<Result>(user: string, body: (work: Work) => Result): Result {
+    return this.store.transaction(() => body(new Work(this, user)), "roll back");
+  }
+
+  /** For an operation that only reads. */
+  view(): Work {
+    return new Work(this, MONITOR_USER);
+  }
+
+  post(event: (work: Work) => void): void {
+    this.events.push(event);
+    if (!this.trouble) this.wake();
+  }
+
+  track(task: Promise<void>): void {
+    const tracked = task.catch((error) => this.reportError(error)).finally(() => this.tasks.delete(tracked));
+    this.tasks.add(tracked);
+  }
+
+  get isIdle(): boolean {
+    return !this.cycleDone && this.tasks.size === 0;
+  }
+
+  /** Resolves when nothing more happens until time passes or a job ends. */
+  async idle(): Promise<void> {
+    while (!this.isIdle) await Promise.all([this.cycleDone?.promise, ...this.tasks]);
+  }
+
+  private wake(): void {
+    if (this.cycleDone || !this.isRunning) return;
+    const done = Promise.withResolvers<void>();
+    this.cycleDone = done;
+    // Events of the same turn of the event loop share one cycle, and so one write to disk.
+    setImmediate(() => {
+      this.cycleDone = undefined;
+      if (this.isRunning) this.cycle();
+      done.resolve();
+    });
+  }
+
+  private cycle(): void {
+    this.cancelAlarm?.();
+    const events = this.events.splice(0);
+    let nextMs: number | undefined;
+    try {
+      nextMs = this.commit(MONITOR_USER, (work) => {
+        if (this.trouble) work.log(message("storeRecovered", { error: this.lastError }));
+        runCycle(work, events);
+        return nextCycleMs(work);
+      });
+      this.trouble = undefined;
+    } catch (error) {
+      this.events.unshift(...events);
+      this.lastError = errorText(error);
+      const trouble = message(isStorageError(error) ? "storeFailing" : "internalError", { error: this.lastError });
+      if (trouble.text !== this.trouble?.text) this.report(trouble);
+      this.trouble = trouble;
+      nextMs = this.clock.now() + RETRY_AFTER_FAILURE_MS;
+    }
+    if (nextMs === undefined) return;
+    if (nextMs <= this.clock.now()) this.wake();
+    else this.cancelAlarm = this.clock.at(nextMs, () => this.wake());
+  }
+
+  private commit<Result>(user: string, body: (work: Work) => Result): Result {
+    if (this.stopped) throw new Error("the monitor has stopped");
+    const work = new Work(this, user);
+    const result = this.store.transaction(() => {
+      const value = body(work);
+      settleRuns(work);
+      return value;
+    });
+    for (const effect of work.effects) {
+      try {
+        effect();
+      } catch (error) {
+        this.reportError(error);
+      }
+    }
+    return result;
+  }
+
+  private reportError(error: unknown): void {
+    if (!this.stopped) this.report(message("internalError", { error: errorText(error) }));
+  }
+}

@@ -1,0 +1,53 @@
+import { durationMs } from "../calendar/duration.ts";
+import type { FileInput, RoutineInput } from "../definitions/inputs.ts";
+import type { Verdict } from "../end-of-job/judge.ts";
+import { errorText } from "../messages/wording.ts";
+import { readSettings } from "../store/definitions.ts";
+import { Expander, type Scope } from "../symbols/expand.ts";
+import { JclError } from "../symbols/jcl-error.ts";
+import type { ActiveJob } from "./active-job.ts";
+import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { jclVerdict, orJclError } from "./generate-jcl.ts";
+import type { Wait } from "./prerequisites.ts";
+import type { Engine } from "./work.ts";
+
+/** An input that no event announces, and that is therefore polled. */
+export type FactInput = FileInput | RoutineInput;
+
+/** Nothing if the fact holds; a verdict if it cannot be established, which ends the job. */
+export type Probe = Wait | Verdict | undefined;
+
+/** Files first: a routine is called only when all else holds. */
+export function factInputs({ definition: { inputs = [] } }: ActiveJob): FactInput[] {
+  return [...inputs.filter((input) => "file" in input), ...inputs.filter((input) => "routine" in input)];
+}
+
+/** The first of the job's facts that does not hold. */
+export async function probeFacts(engine: Engine, job: ActiveJob, scope: Scope): Promise<Probe> {
+  for (const input of factInputs(job)) {
+    const probe = await ("file" in input ? probeFile(engine, input, scope) : probeRoutine(engine, input, job));
+    if (!probe) continue;
+    const intervalMs = durationMs(input.every ?? readSettings(engine.store).pollInterval);
+    return "ok" in probe ? probe : { ...probe, untilMs: engine.clock.now() + intervalMs };
+  }
+  return undefined;
+}
+
+export async function probeFile(engine: Engine, input: FileInput, scope: Scope): Promise<Probe> {
+  const path = orJclError(() => new Expander(scope).text(input.file));
+  if (path instanceof JclError) {
+    return jclVerdict(new JclError(`file ${input.file}: ${path.reason}`, undefined, path.missingSymbol));
+  }
+  const wait = (text: string): Wait => ({ kind: "file", name: path, text });
+  try {
+    return (await engine.node.fileFacts(path)) ? undefined : wait(`the file ${path}`);
+  } catch (error) {
+    return wait(`the file ${path}, which cannot be looked at (${errorText(error)})`);
+  }
+}
+
+async function probeRoutine(engine: Engine, { routine }: RoutineInput, job: ActiveJob): Promise<Probe> {
+  const result = await callRoutine(engine, routine, jobParameters(job, "input"));
+  if ("failure" in result) return routineFailed(routine, result.failure);
+  return result.rc === 0 ? undefined : { kind: "routine", name: routine, text: describeAnswer(routine, result) };
+}

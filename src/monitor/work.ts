@@ -1,0 +1,105 @@
+import type { Clock } from "../clock/clock.ts";
+import type { Settings } from "../definitions/settings.ts";
+import type { Message } from "../messages/message.ts";
+import type { ExecutionNode } from "../nodes/node.ts";
+import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
+import { readSettings } from "../store/definitions.ts";
+import { insertRow } from "../store/query.ts";
+import { type Run, runById } from "../store/runs.ts";
+import type { Store } from "../store/store.ts";
+
+/** The user that the log names for what the monitor does by itself. */
+export const MONITOR_USER = "monitor";
+
+/** On whose behalf a routine is called. */
+export interface Caller {
+  readonly routine: string;
+  readonly owner: string;
+}
+
+/** What the monitor is given. Tests and forecasts give it a virtual clock and a simulated node. */
+export interface Parts {
+  readonly store: Store;
+  readonly clock: Clock;
+  readonly node: ExecutionNode;
+  readonly sandbox: Sandbox;
+  /** No schedule starts a run. */
+  readonly manualOnly?: boolean;
+  routineApi(caller: Caller): HostApi;
+}
+
+/** The way back into the monitor, for what happens outside a transaction. */
+export interface Engine extends Parts {
+  readonly startedAtMs: number;
+  /** Has the next cycle handle an event. If that cycle does not commit, the one after handles it again. */
+  post(event: (work: Work) => void): void;
+  /** Tells the monitor of work on another thread, so that it knows when it is idle. */
+  track(task: Promise<void>): void;
+}
+
+export interface Subject {
+  readonly owner?: string | undefined;
+  readonly network?: string | undefined;
+  readonly run?: number | undefined;
+  readonly job?: string | undefined;
+}
+
+/** One transaction, of a monitor cycle or of an operation, and what is to follow its commit. */
+export class Work {
+  readonly store: Store;
+  readonly nowMs: number;
+  readonly effects: (() => void)[] = [];
+  /** Runs whose state may have changed; they are settled before the commit. */
+  readonly touchedRuns = new Set<number>();
+  private readonly runs = new Map<number, Run | undefined>();
+  private readonly memos = new Map<string, unknown>();
+
+  constructor(
+    readonly engine: Engine,
+    readonly user: string,
+  ) {
+    this.store = engine.store;
+    this.nowMs = engine.clock.now();
+  }
+
+  get settings(): Settings {
+    return readSettings(this.store);
+  }
+
+  run(id: number): Run {
+    const run = this.runs.getOrInsertComputed(id, () => runById(this.store, id));
+    if (!run) throw new Error(`run ${id} is not stored`);
+    return run;
+  }
+
+  /** Reads something once for the whole transaction; whoever changes it calls `forget`. */
+  remember<Value>(key: string, read: () => Value): Value {
+    return this.memos.getOrInsertComputed(key, read) as Value;
+  }
+
+  forget(key: string): void {
+    this.memos.delete(key);
+  }
+
+  /** Whatever reaches outside the database goes through here. */
+  afterCommit(effect: () => void): void {
+    this.effects.push(effect);
+  }
+
+  /** If `body` throws, its writes and effects are undone, and the rest of the transaction stands. */
+  isolate<Result>(body: () => Result): Result {
+    const effectCount = this.effects.length;
+    try {
+      return this.store.transaction(body);
+    } catch (error) {
+      this.effects.length = effectCount;
+      this.runs.clear();
+      this.memos.clear();
+      throw error;
+    }
+  }
+
+  log({ code, text }: Message, { owner, network, run, job }: Subject = {}): void {
+    insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
+  }
+}

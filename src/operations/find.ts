@@ -1,0 +1,68 @@
+import { z } from "zod";
+import { formatAddress } from "../definitions/names.ts";
+import type { Network } from "../definitions/network.ts";
+import { integer, name } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { notFound, Refusal } from "../messages/refusal.ts";
+import { cite, didYouMean } from "../messages/wording.ts";
+import { type ActiveJob, toActiveJob } from "../monitor/active-job.ts";
+import type { Work } from "../monitor/work.ts";
+import { storedCatalog } from "../store/definitions.ts";
+import { jobByName, jobsOfRun } from "../store/jobs.ts";
+import { findNetworkRow, listNetworkRows, type NetworkName } from "../store/networks.ts";
+import { findRun, type Run } from "../store/runs.ts";
+import { type Actor, requireOwner } from "./rights.ts";
+
+export const runNumber = integer(1, Number.MAX_SAFE_INTEGER);
+const runOrLast = z
+  .union([z.string().regex(/^last$/i), runNumber], { error: "is not a run number" })
+  .transform((run): number | "last" => (typeof run === "number" ? run : "last"));
+
+export const networkAddress = { owner: name, network: name };
+export const runAddress = { ...networkAddress, run: runOrLast.describe('A run number, or "last".') };
+export const jobAddress = { ...runAddress, job: name };
+
+export const listLimit = integer(1, 100_000).default(100).describe("The most entries to return.");
+
+type RunAddress = NetworkName & { readonly run: number | "last" };
+
+export function requireNetwork(work: Work, actor: Actor, address: NetworkName): Network {
+  requireOwner(actor, address.owner);
+  const network = storedCatalog(work.store).find({ kind: "network", owner: address.owner, name: address.network });
+  if (network) return network;
+  const known = listNetworkRows(work.store, { owner: actor.isAdministrator ? undefined : actor.owner, limit: 10_000 });
+  const near = didYouMean(
+    address.network,
+    known.map((row) => row.network),
+  );
+  const meant = known.find((row) => near.includes(cite(row.network)));
+  const hint = meant ? `; did you mean "${formatAddress(meant)}"?` : "";
+  const text = formatAddress({ owner: address.owner, network: address.network });
+  throw new Refusal("not-found", message("networkNotFound", { network: text, hint }));
+}
+
+export function requireRun(work: Work, actor: Actor, address: RunAddress): Run {
+  const { owner, network } = address;
+  requireOwner(actor, owner);
+  const run = findRun(work.store, address, address.run);
+  if (run) return work.run(run.id);
+  if (!findNetworkRow(work.store, address)) requireNetwork(work, actor, address);
+  const last = findRun(work.store, address, "last");
+  const hint = last ? `; the last run is ${last.run}` : "; the network has no runs";
+  throw notFound(`Run ${formatAddress({ owner, network, run: address.run })}`, hint);
+}
+
+export function requireJob(work: Work, actor: Actor, address: RunAddress & { readonly job: string }): ActiveJob {
+  const run = requireRun(work, actor, address);
+  const row = jobByName(work.store, { runId: run.id, name: address.job });
+  if (row) return toActiveJob(work, row);
+  throw noSuchJob(formatAddress(run), address.job, jobsOfRun(work.store, { runId: run.id }));
+}
+
+export function noSuchJob(where: string, job: string, jobs: readonly { name: string }[]): Refusal {
+  const hint = didYouMean(
+    job,
+    jobs.map((known) => known.name),
+  );
+  return new Refusal("not-found", message("jobNotFound", { where, job, hint }));
+}

@@ -1,0 +1,37 @@
+import type { z } from "zod";
+import { listActivations } from "./activations.ts";
+import { applyDefinitions } from "./apply-definitions.ts";
+import { readSysout, renderJcl, why } from "./jobs.ts";
+import { listLog } from "./log.ts";
+import { listDates, listNetworks } from "./networks.ts";
+import { type Context, type Operation, perform } from "./operation.ts";
+import { activate, listRuns, runProgress, showRun } from "./runs.ts";
+import { status } from "./status.ts";
+
+export const operations = {
+  status,
+  applyDefinitions,
+  listNetworks,
+  listDates,
+  renderJcl,
+  listActivations,
+  activate,
+  listRuns,
+  showRun,
+  runProgress,
+  why,
+  readSysout,
+  listLog,
+};
+
+export type OperationName = keyof typeof operations;
+export type InputOf<Name extends OperationName> = z.input<(typeof operations)[Name]["input"]>;
+export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[Name]["output"]>;
+
+/** Calls operations by name, in this process or in a daemon. */
+export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
+
+export function localClient(context: Context): Client {
+  return <Name extends OperationName>(name: Name, input: InputOf<Name>) =>
+    perform(operations[name] as Operation, context, input) as Promise<OutputOf<Name>>;
+}

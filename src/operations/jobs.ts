@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { formatAddress, sameName } from "../definitions/names.ts";
+import { fields, integer, name, oneOf } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { Refusal } from "../messages/refusal.ts";
+import { activateNetwork } from "../monitor/activate-network.ts";
+import { subjectOf } from "../monitor/active-job.ts";
+import { explainWait } from "../monitor/explain-wait.ts";
+import { launchOfAttempt } from "../monitor/follow-attempt.ts";
+import { jclOf, jclVerdict, keepJclError } from "../monitor/generate-jcl.ts";
+import { WAIT_KINDS } from "../monitor/prerequisites.ts";
+import { scopeOf } from "../monitor/run-symbols.ts";
+import { findAttempt } from "../store/attempts.ts";
+import { JOB_STATES } from "../store/tables.ts";
+import { JclError } from "../symbols/jcl-error.ts";
+import { jobAddress, networkAddress, noSuchJob, requireJob, requireNetwork } from "./find.ts";
+import { operation } from "./operation.ts";
+import { activationFields } from "./runs.ts";
+
+const SYSOUT_BYTES_PER_ANSWER = 1024 * 1024;
+
+export const why = operation({
+  summary: "Everything that a job is waiting for",
+  input: fields(jobAddress),
+  output: z.object({
+    owner: z.string(),
+    network: z.string(),
+    run: z.int(),
+    job: z.string(),
+    state: z.enum(JOB_STATES),
+    message: z.string(),
+    waits: z.array(z.object({ kind: z.enum(WAIT_KINDS), name: z.string(), text: z.string() })),
+  }),
+  async run({ monitor, actor }, address) {
+    const work = monitor.view();
+    const job = requireJob(work, actor, address);
+    const waits = (await explainWait(work, job)).map(({ kind, name, text }) => ({ kind, name, text }));
+    return { ...subjectOf(job), state: job.state, message: job.message, waits };
+  },
+});
+
+export const readSysout = operation({
+  summary: "Read a part of a job's output",
+  input: fields({
+    ...jobAddress,
+    attempt: integer(1, Number.MAX_SAFE_INTEGER).optional().describe("The default is the latest."),
+    offset: integer(0, Number.MAX_SAFE_INTEGER).default(0).describe("In bytes."),
+    encoding: oneOf("utf8", "base64").default("utf8").describe("base64 gives the exact bytes."),
+  }),
+  output: z.object({
+    attempt: z.int(),
+    content: z.string(),
+    nextOffset: z.int(),
+    more: z.boolean().describe("More output is there than one answer holds."),
+    running: z.boolean().describe("The attempt may write more."),
+  }),
+  async run({ monitor, actor }, input) {
+    const job = requireJob(monitor.view(), actor, input);
+    const attempt = findAttempt(monitor.store, { jobId: job.id, attempt: input.attempt ?? job.attempt });
+    if (!attempt) {
+      const reason = job.attempt > 0 ? `its last attempt is ${job.attempt}` : `it has not started (${job.message})`;
+      const kind = job.state === "not-ok" || job.state === "ok" || job.attempt > 0 ? "not-found" : "conflict";
+      throw new Refusal(kind, message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
+    }
+    const read = await monitor.node.readSysout(launchOfAttempt(attempt), input.offset, SYSOUT_BYTES_PER_ANSWER);
+    const [more, running] = [read.length === SYSOUT_BYTES_PER_ANSWER, attempt.endedAt === null];
+    const bytes = input.encoding === "utf8" && (more || running) ? wholeCharacters(read) : read;
+    const content = Buffer.from(bytes).toString(input.encoding);
+    return { attempt: attempt.attempt, content, nextOffset: input.offset + bytes.length, more, running };
+  },
+});
+
+/** Leaves a UTF-8 character that is cut off at the end for the next reading. */
+function wholeCharacters(bytes: Uint8Array): Uint8Array {
+  const lead = bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
+  const length = Math.clz32(~((bytes[lead] ?? 0) << 24));
+  return length <= 4 && lead + length > bytes.length ? bytes.subarray(0, lead) : bytes;
+}
+
+export const renderJcl = operation({
+  summary: "Generate a job's JCL as an activation would, and keep nothing",
+  input: fields({ ...networkAddress, job: name, ...activationFields }),
+  output: z.object({ jcl: z.string() }),
+  async run({ monitor, actor }, input) {
+    const { job, scope } = monitor.rehearse(actor.name, (work) => {
+      const master = requireNetwork(work, actor, input);
+      if (!master.jobs.some((known) => sameName(known.name, input.job))) {
+        throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), input.job, master.jobs);
+      }
+      const run = activateNetwork(work, master, { origin: "manual", date: input.date, symbols: input.symbols });
+      const job = requireJob(work, actor, { ...run, job: input.job });
+      return { job, scope: scopeOf(work, job) };
+    });
+    const jcl = await jclOf(monitor, job, scope).catch(keepJclError);
+    if (!(jcl instanceof JclError)) return { jcl };
+    const { code } = jclVerdict(jcl).message;
+    throw new Refusal("conflict", { code, text: `${job.run.network}/${job.name}: ${jcl.message}` });
+  },
+});

@@ -1,0 +1,45 @@
+import { z } from "zod";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { fields, integer, name, text } from "../definitions/values.ts";
+import { listLogRows } from "../store/log.ts";
+import type { Row } from "../store/tables.ts";
+import { listLimit, runNumber } from "./find.ts";
+import { operation } from "./operation.ts";
+import { listedOwner } from "./rights.ts";
+import { instant } from "./run-views.ts";
+
+export const logEntrySchema = z.object({
+  id: z.int(),
+  at: instant,
+  user: z.string(),
+  code: z.string(),
+  owner: z.string().nullable(),
+  network: z.string().nullable(),
+  run: z.int().nullable(),
+  job: z.string().nullable(),
+  text: z.string(),
+});
+
+export type LogEntry = z.output<typeof logEntrySchema>;
+
+export function logEntry(row: Row<"log">): LogEntry {
+  return { ...row, at: isoTime(row.at) };
+}
+
+export const listLog = operation({
+  summary: "List the newest entries of the log, in the order of writing",
+  input: fields({
+    owner: name.optional(),
+    network: name.optional(),
+    run: runNumber.optional(),
+    job: name.optional(),
+    code: name.optional(),
+    user: text.optional(),
+    after: integer(0, Number.MAX_SAFE_INTEGER).optional().describe("List the entries that follow this id instead."),
+    limit: listLimit,
+  }),
+  output: z.object({ entries: z.array(logEntrySchema) }),
+  run: ({ monitor, actor }, filter) => ({
+    entries: listLogRows(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map(logEntry),
+  }),
+});

@@ -1,0 +1,60 @@
+import { systemClock } from "../clock/clock.ts";
+import { type Message, message } from "../messages/message.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import { MONITOR_USER } from "../monitor/work.ts";
+import { LocalNode } from "../nodes/local-node.ts";
+import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
+import type { Home } from "../store/home.ts";
+import { openStore } from "../store/open-store.ts";
+import { routineApi } from "./routine-api.ts";
+import { VERSION } from "./status.ts";
+
+export interface OpenHome {
+  readonly monitor: Monitor;
+  /** Until this is called, operations work but nothing is scheduled or submitted. */
+  start(): void;
+  close(): void;
+}
+
+export interface HomeOptions {
+  report(trouble: Message): void;
+  /** Where jobs start, instead of the home's work folder. */
+  readonly work?: string;
+  /** No schedule starts a run. */
+  readonly manualOnly?: boolean;
+}
+
+/** Takes a home and puts the monitor together with its real parts. */
+export function openHome(home: Home, { report, work = home.work, manualOnly = false }: HomeOptions): OpenHome {
+  const unlock = home.lock();
+  const { store, migrated } = openStore(home.database);
+  const monitor: Monitor = new Monitor(
+    {
+      store,
+      clock: systemClock,
+      node: new LocalNode({ spool: home.spool, work }),
+      sandbox: new WorkerSandbox(),
+      routineApi: () => routineApi(monitor, { home: home.path, work }),
+      manualOnly,
+    },
+    report,
+  );
+  const log = (entry: Message): void => monitor.transact(MONITOR_USER, (now) => now.log(entry));
+  for (const name of migrated) log(message("migrated", { name }));
+  return {
+    monitor,
+    start() {
+      log(message("monitorStarted", { version: VERSION }));
+      monitor.start();
+    },
+    close() {
+      try {
+        if (monitor.isRunning && !monitor.trouble) log(message("monitorStopped"));
+      } finally {
+        monitor.stop();
+        store.close();
+        unlock();
+      }
+    },
+  };
+}

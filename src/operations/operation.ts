@@ -1,0 +1,32 @@
+import type { z } from "zod";
+import { parseOrRefuse } from "../definitions/schema-findings.ts";
+import type { Monitor } from "../monitor/monitor.ts";
+import type { Actor } from "./rights.ts";
+
+/** Who asks, and of which monitor. */
+export interface Context {
+  readonly monitor: Monitor;
+  readonly actor: Actor;
+}
+
+/** One thing that a person or routine can do. Its schemas also give the HTTP API its validation and its OpenAPI. */
+export interface Operation<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodType = z.ZodType> {
+  readonly summary: string;
+  readonly input: Input;
+  readonly output: Output;
+  run(context: Context, input: z.output<Input>): z.output<Output> | Promise<z.output<Output>>;
+}
+
+export function operation<Input extends z.ZodObject, Output extends z.ZodType>(
+  definition: Operation<Input, Output>,
+): Operation<Input, Output> {
+  return definition;
+}
+
+export async function perform<Input extends z.ZodObject, Output extends z.ZodType>(
+  chosen: Operation<Input, Output>,
+  context: Context,
+  input: unknown,
+): Promise<z.output<Output>> {
+  return chosen.run(context, parseOrRefuse(chosen.input, input));
+}

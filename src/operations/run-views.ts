@@ -1,0 +1,76 @@
+import { z } from "zod";
+import { isoTime } from "../calendar/zoned-time.ts";
+import type { Work } from "../monitor/work.ts";
+import { findAttempt } from "../store/attempts.ts";
+import { type JobRow, jobsOfRun } from "../store/jobs.ts";
+import type { Run } from "../store/runs.ts";
+import { JOB_STATES, ORIGINS, RUN_STATES } from "../store/tables.ts";
+
+export const instant = z.iso.datetime();
+
+const jobViewSchema = z.object({
+  name: z.string(),
+  state: z.enum(JOB_STATES),
+  exitCode: z.int().nullable(),
+  signal: z.string().nullable(),
+  message: z.string(),
+  attempt: z.int(),
+  startedAt: instant.nullable(),
+  endedAt: instant.nullable(),
+  elapsedMs: z.int().nullable(),
+  cpuMs: z.int().nullable(),
+});
+
+export const runSummarySchema = z.object({
+  owner: z.string(),
+  network: z.string(),
+  run: z.int(),
+  date: z.iso.date(),
+  state: z.enum(RUN_STATES),
+  origin: z.enum(ORIGINS),
+  activatedBy: z.string(),
+  activatedAt: instant,
+  scheduledAt: instant.nullable(),
+  endedAt: instant.nullable(),
+});
+
+export const runViewSchema = runSummarySchema.extend({ jobs: z.array(jobViewSchema) });
+
+export type JobView = z.output<typeof jobViewSchema>;
+export type RunSummary = z.output<typeof runSummarySchema>;
+export type RunView = z.output<typeof runViewSchema>;
+
+export function runSummary(run: Run): RunSummary {
+  return {
+    owner: run.owner,
+    network: run.network,
+    run: run.run,
+    date: run.date,
+    state: run.state,
+    origin: run.origin,
+    activatedBy: run.activatedBy,
+    activatedAt: isoTime(run.activatedAt),
+    scheduledAt: isoTime(run.scheduledAt),
+    endedAt: isoTime(run.endedAt),
+  };
+}
+
+export function runView(work: Work, run: Run): RunView {
+  return { ...runSummary(run), jobs: jobsOfRun(work.store, { runId: run.id }).map((job) => jobView(work, job)) };
+}
+
+function jobView(work: Work, { id, name, state, message, attempt, startedAt, endedAt }: JobRow): JobView {
+  const last = startedAt === null ? undefined : findAttempt(work.store, { jobId: id, attempt });
+  return {
+    name,
+    state,
+    exitCode: last?.exitCode ?? null,
+    signal: last?.signal ?? null,
+    message,
+    attempt,
+    startedAt: isoTime(startedAt),
+    endedAt: isoTime(endedAt),
+    elapsedMs: startedAt !== null && endedAt !== null ? endedAt - startedAt : null,
+    cpuMs: last?.cpuMs ?? null,
+  };
+}

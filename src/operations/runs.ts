@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
+import { day, fields, integer, name, oneOf } from "../definitions/values.ts";
+import { activateNetwork } from "../monitor/activate-network.ts";
+import { canStillStart } from "../monitor/settle-runs.ts";
+import { runActivity } from "../store/jobs.ts";
+import { listLogRows } from "../store/log.ts";
+import { listRunRows } from "../store/runs.ts";
+import { RUN_STATES } from "../store/tables.ts";
+import { listLimit, networkAddress, requireNetwork, requireRun, runAddress } from "./find.ts";
+import { logEntry, logEntrySchema } from "./log.ts";
+import { operation } from "./operation.ts";
+import { listedOwner } from "./rights.ts";
+import { runSummary, runSummarySchema, runView, runViewSchema } from "./run-views.ts";
+
+const ENTRIES_PER_PROGRESS = 5000;
+
+export const activationFields = {
+  date: day.optional().describe("The business date; the default is today in the network's time zone."),
+  symbols: z.record(symbolName, symbolValues).optional().describe("Values for this run."),
+};
+
+export const activate = operation({
+  summary: "Start a run of a network",
+  input: fields({ ...networkAddress, ...activationFields }),
+  output: runViewSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const master = requireNetwork(work, actor, input);
+      return runView(
+        work,
+        activateNetwork(work, master, { origin: "manual", date: input.date, symbols: input.symbols }),
+      );
+    }),
+});
+
+export const showRun = operation({
+  summary: "Show a run and its jobs",
+  input: fields(runAddress),
+  output: runViewSchema,
+  run({ monitor, actor }, address) {
+    const work = monitor.view();
+    return runView(work, requireRun(work, actor, address));
+  },
+});
+
+export const listRuns = operation({
+  summary: "List runs, the newest first",
+  input: fields({
+    owner: name.optional(),
+    network: name.optional(),
+    state: oneOf(...RUN_STATES).optional(),
+    date: day.optional(),
+    limit: listLimit,
+  }),
+  output: z.object({ runs: z.array(runSummarySchema) }),
+  run: ({ monitor, actor }, filter) => ({
+    runs: listRunRows(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map(runSummary),
+  }),
+});
+
+export const runProgress = operation({
+  summary: "A run's state and its new log entries, for following it",
+  input: fields({ ...runAddress, after: integer(0, Number.MAX_SAFE_INTEGER).default(0) }),
+  output: z.object({
+    state: z.enum(RUN_STATES),
+    stuck: z.boolean().describe("The run has not ended, and nothing in it can start without help from outside."),
+    entries: z.array(logEntrySchema),
+    more: z.boolean().describe("More entries are ready than one answer holds."),
+  }),
+  run({ monitor, actor }, input) {
+    const work = monitor.view();
+    const run = requireRun(work, actor, input);
+    const filter = { owner: run.owner, network: run.network, run: run.run };
+    const entries = listLogRows(work.store, { ...filter, after: input.after, limit: ENTRIES_PER_PROGRESS });
+    const rests = run.state === "waiting" && !runActivity(work.store, { runId: run.id })?.underWay;
+    return {
+      state: run.state,
+      stuck: rests && !canStillStart(work, run),
+      entries: entries.map(logEntry),
+      more: entries.length === ENTRIES_PER_PROGRESS,
+    };
+  },
+});

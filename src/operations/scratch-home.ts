@@ -1,0 +1,44 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { readDefinitionFiles } from "../exchange/read-files.ts";
+import type { Message } from "../messages/message.ts";
+import { stopAllJobs } from "../monitor/stop-jobs.ts";
+import { Home } from "../store/home.ts";
+import { refuseErrors } from "./apply-definitions.ts";
+import { type Client, localClient, type OutputOf } from "./index.ts";
+import { openHome } from "./open-home.ts";
+import { ADMINISTRATOR } from "./tokens.ts";
+
+export type Applied = OutputOf<"applyDefinitions">;
+
+/** Reads the files of a PATH and applies them. A file that cannot be read stops all, as any other fault does. */
+export async function applyPath(client: Client, path: string): Promise<Applied> {
+  const { files, faults } = readDefinitionFiles(path);
+  refuseErrors(faults);
+  return client("applyDefinitions", { files });
+}
+
+export interface ScratchHome {
+  readonly client: Client;
+  start(): void;
+  /** Ends the running jobs with all their processes, and starts no more. */
+  stopJobs(): Promise<void>;
+  /** Leaves nothing behind. */
+  remove(): void;
+}
+
+/** The real monitor in a temporary home, for the commands that need no daemon. Jobs start in the current folder. */
+export function openScratchHome(report: (trouble: Message) => void): ScratchHome {
+  const home = new Home(mkdtempSync(join(tmpdir(), "jobnet-")));
+  const { monitor, start, close } = openHome(home, { report, work: process.cwd(), manualOnly: true });
+  return {
+    client: localClient({ monitor, actor: ADMINISTRATOR }),
+    start,
+    stopJobs: () => stopAllJobs(monitor),
+    remove() {
+      close();
+      rmSync(home.path, { recursive: true, force: true, maxRetries: 3 });
+    },
+  };
+}

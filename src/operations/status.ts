@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { version } from "../../package.json";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { fields } from "../definitions/values.ts";
+import { freeSlots } from "../monitor/submit-jobs.ts";
+import { operation } from "./operation.ts";
+import { instant } from "./run-views.ts";
+
+export const VERSION: string = version;
+
+export const status = operation({
+  summary: "How the daemon is",
+  input: fields({}),
+  output: z.object({
+    version: z.string(),
+    user: z.string(),
+    owner: z.string(),
+    startedAt: instant,
+    maxRunningJobs: z.int(),
+    freeSlots: z.int(),
+    trouble: z.string().nullable().describe("Why the monitor cannot work at present."),
+  }),
+  run({ monitor, actor }) {
+    const work = monitor.view();
+    return {
+      version: VERSION,
+      user: actor.name,
+      owner: actor.owner,
+      startedAt: isoTime(monitor.startedAtMs),
+      maxRunningJobs: work.settings.maxRunningJobs,
+      freeSlots: freeSlots(work),
+      trouble: monitor.trouble?.text ?? null,
+    };
+  },
+});
