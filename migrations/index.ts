@@ -1,4 +1,5 @@
 import spine from "./0001-spine.sql" with { type: "text" };
+import businessTime from "./0002-business-time.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -6,4 +7,7 @@ export interface Migration {
 }
 
 /** A database's format is the number of these that it has had. Append only; a released one never changes. */
-export const migrations: readonly Migration[] = [{ name: "0001-spine", sql: spine }];
+export const migrations: readonly Migration[] = [
+  { name: "0001-spine", sql: spine },
+  { name: "0002-business-time", sql: businessTime },
+];

@@ -33,3 +33,29 @@ export function plainDate(day: Day): Temporal.PlainDate {
 export function addDays(day: Day, days: number): Day {
   return plainDate(day).add({ days }).toString();
 }
+
+export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] as const;
+export const PERIODS = ["week", "month", "quarter", "year"] as const;
+
+export type Weekday = (typeof WEEKDAYS)[number];
+export type Period = (typeof PERIODS)[number];
+
+export function weekdayOf(day: Day): Weekday {
+  return WEEKDAYS[plainDate(day).dayOfWeek - 1] ?? "mon";
+}
+
+export function yearOf(day: Day): number {
+  return Number(day.slice(0, 4));
+}
+
+/** The first and last day of the period that holds `day`, or of the one `shift` periods away. Weeks begin on Monday. */
+export function periodOf(day: Day, period: Period, shift = 0): { first: Day; last: Day } {
+  const date = plainDate(day);
+  if (period === "week") {
+    const first = addDays(day, 1 - date.dayOfWeek + 7 * shift);
+    return { first, last: addDays(first, 6) };
+  }
+  const months = { month: 1, quarter: 3, year: 12 }[period];
+  const first = date.with({ day: 1, month: date.month - ((date.month - 1) % months) }).add({ months: months * shift });
+  return { first: first.toString(), last: first.add({ months }).subtract({ days: 1 }).toString() };
+}

@@ -30,8 +30,8 @@ export interface WallTime {
 }
 
 /** Finds a time of day, given in seconds after 00:00 on the clock face, in a time zone. */
-export function resolveWallTime(day: Day, secondOfDay: number, timezone: string): WallTime {
-  const wall = plainDate(day).toPlainDateTime().add({ seconds: secondOfDay });
+export function resolveWallTime(day: Day, seconds: number, timezone: string): WallTime {
+  const wall = plainDate(day).toPlainDateTime().add({ seconds });
   const earlier = wall.toZonedDateTime(timezone, { disambiguation: "earlier" });
   const later = wall.toZonedDateTime(timezone, { disambiguation: "later" });
   if (earlier.equals(later)) return { firstMs: earlier.epochMilliseconds, skipped: false };
@@ -51,4 +51,12 @@ export function isoTime(instantMs: number): string;
 export function isoTime(instantMs: number | null): string | null;
 export function isoTime(instantMs: number | null): string | null {
   return instantMs === null ? null : new Date(instantMs).toISOString();
+}
+
+export const TIME_PATTERN = /^([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?$/;
+
+/** The seconds after 00:00 of a text that matches TIME_PATTERN. */
+export function secondOfDay(time: string): number {
+  const [hours = 0, minutes = 0, seconds = 0] = time.split(":").map(Number);
+  return hours * 3600 + minutes * 60 + seconds;
 }

@@ -4,6 +4,8 @@ import type { Client } from "../operations/index.ts";
 
 type Part = "owner" | "network" | "run" | "job";
 
+const isRunNumber = (word = ""): boolean => /^(\d+|last)$/i.test(word);
+
 /** Splits `OWNER/…` into the named parts. Without its owner, an address is in the user's own. */
 export async function parseAddress<const Parts extends Part>(
   client: Client,
@@ -11,7 +13,6 @@ export async function parseAddress<const Parts extends Part>(
   ...parts: Parts[]
 ): Promise<Record<"owner" | Parts, string>> {
   const words = text.split("/");
-  const isRunNumber = (word = ""): boolean => /^(\d+|last)$/i.test(word);
   const lacksOwner = words.length === parts.length && (!parts.includes("run" as Parts) || isRunNumber(words[1]));
   if (lacksOwner) words.unshift((await client("status", {})).owner);
   const names = ["owner", ...parts];
@@ -19,6 +20,16 @@ export async function parseAddress<const Parts extends Part>(
     throw invalid(`${cite(text)} is not of the form ${names.join("/").toUpperCase()}`);
   }
   return Object.fromEntries(names.map((name, index) => [name, words[index]])) as Record<"owner" | Parts, string>;
+}
+
+/** The address of a run, or of one of its jobs. */
+export function parseRunOrJob(
+  client: Client,
+  text: string,
+): Promise<Record<"owner" | "network" | "run", string> & { job?: string }> {
+  const words = text.split("/");
+  const isJob = words.length > 3 || (words.length === 3 && !isRunNumber(words[2]));
+  return isJob ? parseAddress(client, text, "network", "run", "job") : parseAddress(client, text, "network", "run");
 }
 
 /** For listings: as much of `OWNER/NETWORK/RUN/JOB` as is given, up to `most` parts. */

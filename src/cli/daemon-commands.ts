@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { applyPath } from "../operations/scratch-home.ts";
+import { parseAddress } from "./addresses.ts";
 import { command, EXIT_REFUSED, globalOptions, homeOf } from "./options.ts";
-import { formatFault, localTime, present, printError, printRaw, table } from "./output.ts";
+import { formatFault, localTime, present, presentDone, printError, printRaw, table } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 import { DEFAULT_PORT, serve } from "./serve.ts";
 import { systemdUnit, type UnitOptions } from "./systemd-unit.ts";
@@ -19,10 +20,11 @@ export function addDaemonCommands(program: Command): void {
 
   command(program, "status", "say how the daemon is", "jobnet status").action(async (_: object, self: Command) => {
     const status = await remoteClient(self)("status", {});
-    present(self, status, ({ version, startedAt, maxRunningJobs, freeSlots, trouble }) =>
+    present(self, status, ({ version, startedAt, maxRunningJobs, freeSlots, trouble, warnings }) =>
       [
         `jobnet ${version}, up since ${localTime(startedAt)}; ${freeSlots} of ${maxRunningJobs} job slots are free`,
         trouble ?? "The monitor is working.",
+        ...warnings.map((warning) => `Warning: ${warning}`),
       ].join("\n"),
     );
     if (status.trouble) process.exitCode = EXIT_REFUSED;
@@ -39,6 +41,18 @@ export function addDaemonCommands(program: Command): void {
     for (const warning of applied.warnings) printError(formatFault(warning));
     const rows = applied.definitions.map(({ kind, owner, name, result }) => [kind, `${owner}/${name}`, result]);
     present(self, applied, () => table(["KIND", "NAME", "RESULT"], rows));
+  });
+
+  command(
+    program,
+    "delete <kind> <owner/name>",
+    "delete a definition that nothing uses",
+    "jobnet delete calendar FINANCE/BANK",
+    "jobnet delete routine row-count",
+  ).action(async (kind: string, address: string, _: object, self: Command) => {
+    const client = remoteClient(self);
+    const { owner, network: name } = await parseAddress(client, address, "network");
+    presentDone(self, await client("deleteDefinition", { kind, owner, name }));
   });
 
   command(

@@ -15,6 +15,7 @@ import {
   command,
   EXIT_REFUSED,
   globalOptions,
+  NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
 import { formatFault, present, print, printError, printJson, printRaw } from "./output.ts";
@@ -41,6 +42,7 @@ export function addFileCommands(program: Command): void {
       "jobnet run examples NIGHTLY --date 2027-03-31 --set DELIVERY=sales.csv --sysout",
     ),
   )
+    .option(...NOW_OPTION)
     .option("--sysout", "print every job's output at the end, not only the end of a failed job's")
     .action(
       (path: string, network: string | undefined, options: ActivationOptions & { sysout?: boolean }, self: Command) =>

@@ -36,17 +36,21 @@ export async function followRun(client: Client, started: RunSummary, untilStuck:
   return patiently(() => client("showRun", address), noteOutage);
 }
 
+export function stateText({ state, late }: { state: string; late: boolean }): string {
+  return late ? `${state}, late` : state;
+}
+
 export function formatRun(run: RunView): string {
   const rows = run.jobs.map((job) => [
     job.name,
-    job.state,
+    stateText(job),
     job.exitCode ?? job.signal,
     localTime(job.startedAt),
     job.elapsedMs === null ? null : formatDuration(job.elapsedMs),
     job.message,
   ]);
   const jobs = table(["JOB", "STATE", "EXIT", "STARTED", "ELAPSED", "MESSAGE"], rows);
-  return `${formatAddress(run)} for ${run.date}: ${run.state}\n${jobs}`;
+  return `${formatAddress(run)} for ${run.date}: ${stateText(run)}\n${jobs}`;
 }
 
 export function formatWhy(why: OutputOf<"why">): string {

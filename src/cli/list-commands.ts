@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { formatAddress } from "../definitions/names.ts";
 import type { LogEntry } from "../operations/log.ts";
 import { parseFilter } from "./addresses.ts";
+import { stateText } from "./follow-run.ts";
 import { command } from "./options.ts";
 import { type Cell, localTime, present, printError, table } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
@@ -30,7 +31,7 @@ export function addListCommands(program: Command): void {
         NETWORK: formatAddress,
         JOBS: (network) => network.jobs,
         "LAST RUN": (network) => network.lastRun,
-        "NEXT START": (network) => localTime(network.nextStart),
+        "NEXT START": (network) => (network.paused ? "paused" : localTime(network.nextStart)),
         DESCRIPTION: (network) => network.description?.trim(),
       });
     },
@@ -49,7 +50,7 @@ export function addListCommands(program: Command): void {
       presentList(self, await remoteClient(self)("listRuns", { ...parseFilter(filter, 2), ...options }), {
         RUN: formatAddress,
         DATE: (run) => run.date,
-        STATE: (run) => run.state,
+        STATE: stateText,
         ORIGIN: (run) => run.origin,
         ACTIVATED: (run) => localTime(run.activatedAt),
         ENDED: (run) => localTime(run.endedAt),
@@ -66,7 +67,9 @@ export function addListCommands(program: Command): void {
       ID: (activation) => activation.id,
       NETWORK: formatAddress,
       DATE: (activation) => activation.date,
-      START: (activation) => localTime(activation.scheduledAt),
+      START: (activation) => localTime(activation.startAt),
+      NOTE: ({ problem, scheduledAt, startAt }) =>
+        problem ?? (startAt === scheduledAt ? "" : `moved from ${localTime(scheduledAt)}`),
     });
   });
 

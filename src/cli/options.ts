@@ -37,6 +37,7 @@ export function command(parent: Command, usage: string, description: string, ...
 export interface ActivationOptions {
   readonly set?: string[];
   readonly date?: string;
+  readonly now?: boolean;
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -49,15 +50,23 @@ export function withActivationOptions(target: Command): Command {
     .option("--date <day>", "the business date (default: today)");
 }
 
-export function activationInput({ set = [], date }: ActivationOptions): {
+export const NOW_OPTION = ["--now", "ignore earliest starts, latest starts and deadlines"] as const;
+
+export function activationInput({ set = [], date, now }: ActivationOptions): {
   date: string | undefined;
   symbols: Record<string, string[]>;
+  ignoreTimeFrames: boolean | undefined;
 } {
+  return { date, symbols: parseAssignments(set), ignoreTimeFrames: now };
+}
+
+/** `NAME=VALUE` words; a name that is repeated gets several values. */
+export function parseAssignments(assignments: readonly string[]): Record<string, string[]> {
   const symbols = new Map<string, [string, string[]]>();
-  for (const assignment of set) {
+  for (const assignment of assignments) {
     const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
-    if (!name) throw invalid(`--set ${cite(assignment)}: write it as NAME=VALUE`);
+    if (!name) throw invalid(`${cite(assignment)}: write it as NAME=VALUE`);
     symbols.getOrInsert(name.toUpperCase(), [name, []])[1].push(value);
   }
-  return { date, symbols: Object.fromEntries(symbols.values()) };
+  return Object.fromEntries(symbols.values());
 }

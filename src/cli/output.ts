@@ -1,6 +1,7 @@
 import { writeSync } from "node:fs";
 import type { Command } from "commander";
 import { zoned } from "../calendar/zoned-time.ts";
+import type { Message } from "../messages/message.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { errorCode } from "../messages/wording.ts";
 import { globalOptions } from "./options.ts";
@@ -46,6 +47,10 @@ export function present<Data>(command: Command, data: Data, forPeople: (data: Da
     const text = forPeople(data);
     if (text) print(text);
   }
+}
+
+export function presentDone(command: Command, done: Message): void {
+  present(command, done, ({ text }) => visible(text));
 }
 
 /** Users' text must not drive the terminal or forge a line. */

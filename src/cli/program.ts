@@ -2,12 +2,17 @@ import { Command, CommanderError } from "commander";
 import { Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 import { VERSION } from "../operations/status.ts";
+import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
 import { addFileCommands } from "./file-commands.ts";
+import { addImportCommands } from "./import-commands.ts";
 import { addListCommands } from "./list-commands.ts";
+import { addMonitorCommands } from "./monitor-commands.ts";
 import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
 import { formatFault, printError, printJson } from "./output.ts";
 import { addRunCommands } from "./run-commands.ts";
+import { addSymbolCommands } from "./symbol-commands.ts";
+import { addTimeCommands } from "./time-commands.ts";
 
 export function createProgram(): Command {
   const program = new Command("jobnet")
@@ -33,8 +38,13 @@ export function createProgram(): Command {
       )}\n\nExit status: 0 success; 1 the run ended not ok, or the operation was refused; 2 bad usage or input.`,
     );
   addFileCommands(program.commandsGroup("Without a daemon:"));
+  addImportCommands(program);
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
+  addMonitorCommands(program);
   addRunCommands(program.commandsGroup("Runs and jobs:"));
+  addTimeCommands(program.commandsGroup("Schedules and times:"));
+  addConditionCommands(program.commandsGroup("Conditions and symbols:"));
+  addSymbolCommands(program);
   addListCommands(program.commandsGroup("Listings:"));
   return program;
 }

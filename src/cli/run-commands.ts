@@ -10,6 +10,7 @@ import {
   command,
   EXIT_REFUSED,
   globalOptions,
+  NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
 import { present, printError, printJson, printRaw } from "./output.ts";
@@ -27,6 +28,7 @@ export function addRunCommands(program: Command): void {
       "jobnet activate SALES/NIGHTLY --date 2027-03-31 --set REGION=north --set REGION=south",
     ),
   )
+    .option(...NOW_OPTION)
     .option("--wait", "show progress until the run ends; exit 1 if it ends not ok")
     .action(async (address: string, options: ActivationOptions & { wait?: boolean }, self: Command) => {
       const client = remoteClient(self);

@@ -2,7 +2,7 @@ export type Cancel = () => void;
 
 export interface Clock {
   now(): number;
-  /** Calls back once, when the clock shows this time or later, or when it has been set to another time. */
+  /** Calls back once, when the clock shows this time or later, or when it has been set back. */
   at(timeMs: number, callback: () => void): Cancel;
 }
 

@@ -37,6 +37,8 @@ export class VirtualClock implements Clock {
 
   /** Sets the clock, as an administrator or a faulty time server would. */
   jumpTo(timeMs: number): void {
+    const woken = timeMs < this.nowMs ? [...this.alarms] : [];
     this.nowMs = timeMs;
+    for (const alarm of woken) if (this.alarms.delete(alarm)) alarm.callback();
   }
 }

@@ -1,27 +1,26 @@
 import type { Job } from "../definitions/job.ts";
-import { nameKey } from "../definitions/names.ts";
-import { neededConditions, producedConditions, producersOf, startableJobs } from "./job-links.ts";
+import { giversOf, type Links, parseFact, startableJobs } from "./job-links.ts";
 
 /** The circles of jobs that wait for each other. In each, a job waits for the next, and the last for the first. */
-export function findLoops(jobs: readonly Job[]): Job[][] {
-  const producers = producersOf(jobs);
-  const startable = startableJobs(jobs, (condition) => !producers.has(nameKey(condition)));
-  const reached = new Set([...startable].flatMap(producedConditions).map(nameKey));
-  const blockerOf = (job: Job): Job | undefined =>
-    neededConditions(job)
-      .map(nameKey)
-      .flatMap((key) => (reached.has(key) ? [] : (producers.get(key)?.[0] ?? [])))[0];
+export function findLoops(graph: readonly Links[]): Job[][] {
+  const givers = giversOf(graph);
+  // When a run begins, every condition is absent. One that no job sets comes from outside.
+  const holds = (fact: string): boolean => parseFact(fact).absent || !givers.has(fact);
+  const startable = startableJobs(graph, holds);
+  const reached = new Set([...startable].flatMap((links) => links.gives));
+  const blockerOf = ({ needs }: Links): Links | undefined =>
+    givers.get(needs.find((fact) => !holds(fact) && !reached.has(fact)) ?? "")?.[0];
 
   const loops: Job[][] = [];
-  const seen = new Set<Job>(startable);
-  for (const first of jobs) {
-    const trail: Job[] = [];
-    let job: Job | undefined = first;
-    for (; job && !seen.has(job); job = blockerOf(job)) {
-      seen.add(job);
-      trail.push(job);
+  const seen = new Set<Links>(startable);
+  for (const first of graph) {
+    const trail: Links[] = [];
+    let links: Links | undefined = first;
+    for (; links && !seen.has(links); links = blockerOf(links)) {
+      seen.add(links);
+      trail.push(links);
     }
-    if (job && trail.includes(job)) loops.push(trail.slice(trail.indexOf(job)));
+    if (links && trail.includes(links)) loops.push(trail.slice(trail.indexOf(links)).map(({ job }) => job));
   }
   return loops;
 }

@@ -1,8 +1,10 @@
-import type { ConditionInput } from "../definitions/inputs.ts";
+import type { ConditionInput, Output } from "../definitions/inputs.ts";
 import type { Job } from "../definitions/job.ts";
 import { nameKey } from "../definitions/names.ts";
+import { isOfNetwork, isOfRun, type NetworkName } from "./condition-name.ts";
 
 const OK_SUFFIX = ".OK";
+const ABSENT_PREFIX = "!";
 
 /** The condition that every job sets when it ends ok, and that `after:` stands for. No output can have its name. */
 export function okCondition(job: string): string {
@@ -21,45 +23,64 @@ export function conditionInputs(job: Job): ConditionInput[] {
   ];
 }
 
-/** The conditions of its own run that a job needs. */
-export function neededConditions(job: Job): string[] {
-  return conditionInputs(job).map((input) => input.condition);
+/** Every condition that a job can set or reset at its end. */
+export function conditionOutputs(job: Job): Output[] {
+  return [{ condition: okCondition(job.name) }, ...(job.outputs ?? [])];
 }
 
-/** The conditions of its own run that a job can set. */
-export function producedConditions(job: Job): string[] {
-  return [okCondition(job.name), ...(job.outputs ?? [])];
+/** A job in the graph of its run. A fact is a condition's name key, or that after "!" for its absence. */
+export interface Links {
+  readonly job: Job;
+  readonly needs: readonly string[];
+  readonly gives: readonly string[];
 }
 
-/** For each condition's name key, the jobs that can set it. */
-export function producersOf(jobs: readonly Job[]): Map<string, Job[]> {
-  const producers = new Map<string, Job[]>();
-  for (const job of jobs) {
-    for (const condition of producedConditions(job)) producers.getOrInsert(nameKey(condition), []).push(job);
-  }
-  return producers;
+export function parseFact(fact: string): { condition: string; absent: boolean } {
+  const absent = fact.startsWith(ABSENT_PREFIX);
+  return { condition: absent ? fact.slice(ABSENT_PREFIX.length) : fact, absent };
 }
 
-/** Those of the `waiting` jobs that can come to start: all they need is given, or is set by another that can. */
-export function startableJobs(waiting: readonly Job[], isGiven: (condition: string) => boolean): Set<Job> {
-  const lacking = new Map<Job, number>();
-  const waiters = new Map<string, Job[]>();
-  const startable = new Set<Job>();
-  for (const job of waiting) {
-    const needs = new Set(neededConditions(job).flatMap((condition) => (isGiven(condition) ? [] : nameKey(condition))));
-    for (const key of needs) waiters.getOrInsert(key, []).push(job);
-    if (needs.size === 0) startable.add(job);
-    else lacking.set(job, needs.size);
+export function linksOf(job: Job, own: NetworkName): Links {
+  const fact = (condition: string, absent = false): string => (absent ? ABSENT_PREFIX : "") + nameKey(condition);
+  const inputs = conditionInputs(job).filter((input) => isOfRun(input, own));
+  const outputs = conditionOutputs(job).filter((output) => (output.reset ? isOfNetwork : isOfRun)(output, own));
+  return {
+    job,
+    needs: inputs.map((input) => fact(input.condition, input.absent)),
+    gives: [
+      ...outputs.map((output) => fact(output.condition, output.reset)),
+      ...inputs.filter((input) => input.destructive).map((input) => fact(input.condition, true)),
+    ],
+  };
+}
+
+/** For each fact, the jobs that can bring it about. */
+export function giversOf(graph: readonly Links[]): Map<string, Links[]> {
+  const givers = new Map<string, Links[]>();
+  for (const links of graph) for (const fact of links.gives) givers.getOrInsert(fact, []).push(links);
+  return givers;
+}
+
+/** Those of the `waiting` jobs that can come to start: all they need holds, or is given by another that can. */
+export function startableJobs(waiting: readonly Links[], holds: (fact: string) => boolean): Set<Links> {
+  const lacking = new Map<Links, number>();
+  const waiters = new Map<string, Links[]>();
+  const startable = new Set<Links>();
+  for (const links of waiting) {
+    const needs = new Set(links.needs.filter((fact) => !holds(fact)));
+    for (const fact of needs) waiters.getOrInsert(fact, []).push(links);
+    if (needs.size === 0) startable.add(links);
+    else lacking.set(links, needs.size);
   }
   // A Set's iterator also visits what is added on the way.
-  for (const job of startable) {
-    for (const key of producedConditions(job).map(nameKey)) {
-      for (const waiter of waiters.get(key) ?? []) {
+  for (const links of startable) {
+    for (const fact of links.gives) {
+      for (const waiter of waiters.get(fact) ?? []) {
         const left = (lacking.get(waiter) ?? 0) - 1;
         lacking.set(waiter, left);
         if (left === 0) startable.add(waiter);
       }
-      waiters.delete(key);
+      waiters.delete(fact);
     }
   }
   return startable;

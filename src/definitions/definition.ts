@@ -1,6 +1,8 @@
 import type { z } from "zod";
+import { calendarSchema } from "./calendar.ts";
 import { nameKey, SYSTEM_OWNER } from "./names.ts";
 import { networkSchema } from "./network.ts";
+import { scheduleSchema } from "./schedule.ts";
 import { settingsSchema } from "./settings.ts";
 import { symbolTableSchema } from "./symbol-table.ts";
 
@@ -8,6 +10,8 @@ import { symbolTableSchema } from "./symbol-table.ts";
 export const documentSchemas = {
   network: networkSchema,
   symbols: symbolTableSchema,
+  calendar: calendarSchema,
+  schedule: scheduleSchema,
   settings: settingsSchema,
 };
 
@@ -33,6 +37,7 @@ export interface Identity<K extends Kind = Kind> {
 export interface Catalog {
   find<K extends Kind>(identity: Identity<K>): DefinitionOf<K> | undefined;
   names(kind: Kind, owner: string): string[];
+  all<K extends Kind>(kind: K): DefinitionOf<K>[];
 }
 
 export const SETTINGS: Identity<"settings"> = { kind: "settings", owner: SYSTEM_OWNER, name: "SYSTEM" };
@@ -41,6 +46,12 @@ export function identityOf(definition: Definition): Identity {
   if (definition.kind === "settings") return SETTINGS;
   const owner = "owner" in definition ? definition.owner : SYSTEM_OWNER;
   return { kind: definition.kind, owner, name: definition.name };
+}
+
+/** The owner's definition of that name; for a calendar or schedule, else the system-wide one. */
+export function findShared<K extends Kind>(catalog: Catalog, identity: Identity<K>): DefinitionOf<K> | undefined {
+  const isShared = identity.kind === "calendar" || identity.kind === "schedule";
+  return catalog.find(identity) ?? (isShared ? catalog.find({ ...identity, owner: SYSTEM_OWNER }) : undefined);
 }
 
 export function identityKey({ kind, owner, name }: Identity): string {
@@ -58,12 +69,19 @@ export function describeIdentity({ kind, owner, name }: Identity): string {
   return `${kind === "symbols" ? "symbol table" : kind} ${owner}/${name}`;
 }
 
-/** The definitions, laid over those of `below`. */
+/** The definitions, laid over those of `below`, each of which is read at most once. */
 export function catalogOf(definitions: readonly Definition[], below?: Catalog): Catalog {
-  const byKey = new Map(definitions.map((definition) => [identityKey(identityOf(definition)), definition]));
+  const byKey = new Map<string, Definition | undefined>(
+    definitions.map((definition) => [identityKey(identityOf(definition)), definition]),
+  );
+  const own = new Set(byKey.keys());
   return {
     find: <K extends Kind>(identity: Identity<K>) =>
-      (byKey.get(identityKey(identity)) as DefinitionOf<K> | undefined) ?? below?.find(identity),
+      byKey.getOrInsertComputed(identityKey(identity), () => below?.find(identity)) as DefinitionOf<K> | undefined,
+    all: <K extends Kind>(kind: K) => [
+      ...definitions.filter((definition): definition is DefinitionOf<K> => definition.kind === kind),
+      ...(below?.all(kind).filter((stored) => !own.has(identityKey(identityOf(stored)))) ?? []),
+    ],
     names: (kind, owner) => [
       ...definitions
         .map(identityOf)

@@ -8,3 +8,8 @@ export interface Finding {
   readonly textLine?: number;
   readonly warning?: boolean;
 }
+
+/** The findings of a part, placed in the whole. */
+export function* under(path: Path, findings: Iterable<Finding>): Generator<Finding> {
+  for (const finding of findings) yield { ...finding, path: [...path, ...finding.path] };
+}

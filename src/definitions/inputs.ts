@@ -1,27 +1,89 @@
 import { z } from "zod";
-import { duration, fields, filledText, matching, name } from "./values.ts";
+import { OPERATOR_SIGNS, OPERATORS, type Operator } from "../conditions/comparison.ts";
+import { parseReference } from "../conditions/reference.ts";
+import { scheduleDependency } from "./schedule.ts";
+import { symbolName } from "./symbol-table.ts";
+import { duration, fields, filledText, flag, integer, matching, name, oneOf, text, textWithout } from "./values.ts";
 
-const conditionName = matching(
-  /^[\w-]{1,64}(\.[Oo][Kk])?$/,
-  'is not a condition name; use 1 to 64 letters, digits, "-" and "_", or JOB.OK for the good end of a job',
-);
+const NAME_RULE = 'is not a condition name; use 1 to 64 letters, digits, "-" and "_", after a "+" for a global one';
+
+export const conditionName = matching(/^(\+[\w-]{1,64}|[\w-]{1,64}(\.[Oo][Kk])?)$/, `${NAME_RULE}, or JOB.OK`);
+const outputName = matching(/^\+?[\w-]{1,64}$/, NAME_RULE);
+
+const ref = textWithout((value) => {
+  const reference = parseReference(value);
+  return "problem" in reference ? reference.problem : undefined;
+})
+  .meta({ type: ["string", "number"] })
+  .optional();
 
 const every = duration("100ms").optional().describe("How often to look; the default is the setting pollInterval.");
 
-const conditionInput = fields({ condition: conditionName });
-const fileInput = fields({ file: filledText.describe("A path on the job's node; it may hold symbols."), every });
-const routineInput = fields({ routine: name.describe("Met when the routine returns rc 0."), every });
+const OPERATOR_OF_SIGN = new Map<string, Operator | undefined>(OPERATOR_SIGNS.map((sign, n) => [sign, OPERATORS[n]]));
+
+export const operator = oneOf(...OPERATORS, ...OPERATOR_SIGNS).transform(
+  (word) => OPERATOR_OF_SIGN.get(word) ?? (word as Operator),
+);
+
+export const comparisonFields = {
+  op: operator.optional().describe("The default is EQ."),
+  value: text,
+  format: oneOf("A", "N").optional().describe("A (the default) compares texts, N numbers."),
+  position: integer(1, 65_536).optional().describe("Where the compared part begins, from 1."),
+  length: integer(1, 65_536).optional(),
+};
+
+const conditionInput = fields({
+  condition: conditionName,
+  network: name.optional().describe("The network that sets it; the default is the job's own."),
+  owner: name.optional(),
+  ref: ref.describe("Which instance; the default is RUN in the job's own network, else DAT."),
+  absent: flag.optional().describe("The condition must not be set."),
+  exclusive: flag.optional().describe("No other job with this input runs at the same time."),
+  destructive: flag.optional().describe("The condition is reset when the job starts."),
+  ...scheduleDependency,
+});
+
+const fileInput = fields({
+  file: filledText.describe("A path on the job's node; it may hold symbols."),
+  absent: flag.optional().describe("The file must not exist."),
+  unchangedFor: duration().optional().describe("The file must not have been written for this long."),
+  every,
+  ...scheduleDependency,
+});
+
+const routineInput = fields({
+  routine: name.describe("Met when the routine returns rc 0."),
+  every,
+  ...scheduleDependency,
+});
+
+const symbolInput = fields({
+  symbol: symbolName,
+  table: name.optional().describe("Compare this master table's value, instead of the run's."),
+  ...comparisonFields,
+  ...scheduleDependency,
+});
 
 export const inputSchema = z.union([
   conditionName.transform((condition): ConditionInput => ({ condition })),
   conditionInput,
   fileInput,
   routineInput,
+  symbolInput,
 ]);
 
-export const outputSchema = name;
+const conditionOutput = fields({
+  condition: outputName,
+  ref: ref.describe("ABS sets the absolute instance. A reset takes any reference."),
+  reset: flag.optional(),
+});
+
+export const outputSchema = z.union([outputName.transform((condition): Output => ({ condition })), conditionOutput]);
 
 export type ConditionInput = z.output<typeof conditionInput>;
 export type FileInput = z.output<typeof fileInput>;
 export type RoutineInput = z.output<typeof routineInput>;
+export type SymbolInput = z.output<typeof symbolInput>;
 export type Input = z.output<typeof inputSchema>;
+export type Output = z.output<typeof conditionOutput>;

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { endOfJobSchema } from "./end-of-job.ts";
 import { inputSchema, outputSchema } from "./inputs.ts";
+import { scheduleDependency } from "./schedule.ts";
+import { timeFrameFields } from "./time-frame.ts";
 import { description, fields, filledText, listOf, matching, name, text } from "./values.ts";
 
 const escapeCharacter = matching(
@@ -29,6 +31,8 @@ export const jobSchema = fields({
   inputs: listOf(inputSchema, 1000).optional().describe("What else must hold before the job starts."),
   outputs: listOf(outputSchema, 1000).optional().describe("Conditions set when the job ends ok."),
   symbolTable: name.optional().describe("Searched before the network's table."),
+  ...scheduleDependency,
+  ...timeFrameFields,
   ...inheritedFields,
   endOfJob: endOfJobSchema.optional(),
 });

@@ -23,3 +23,12 @@ export interface Address {
 export function formatAddress({ owner, network, run, job }: Address): string {
   return [owner, network, run, job].filter((part) => part !== undefined).join("/");
 }
+
+/** In a pattern, `*` stands for any text and `?` for one character. */
+export function isPattern(text: string): boolean {
+  return /[*?]/.test(text);
+}
+
+export function matchesPattern(name: string, pattern: string): boolean {
+  return new Bun.Glob(nameKey(pattern).replace(/\*+/g, "*")).match(nameKey(name));
+}

@@ -7,6 +7,16 @@ export const settingsSchema = fields({
   maxRunningJobs: integer(1, 100_000).default(64).describe("How many jobs may run at once."),
   pollInterval: duration("100ms").default("2s").describe("How often a file or routine input is looked at."),
   extractAhead: duration("1m").default("1d").describe("How far ahead starts are planned."),
+  activationLead: duration().default("0s").describe("How long before its start a scheduled run is activated."),
+  maxClockJump: duration("2d").default("31d").describe("A clock that is further ahead is not believed."),
+  maxRunNumber: integer(1, 1_000_000_000).default(9_999_999).describe("After it, run numbers begin again at 1."),
+  retention: fields({
+    runs: duration().default("14d").describe("After the end of a run that is ok."),
+    failedRuns: duration().default("90d").describe("After the end of a run that is not ok."),
+    sysout: duration().optional().describe("After the end of a run that is ok; the default is as long as the run."),
+    conditions: duration().default("100d").describe("After a condition was set."),
+    log: duration().default("180d"),
+  }).prefault({}),
   routines: fields({
     timeout: duration("100ms").default("5s").describe("The time cap of one call of a routine or macro."),
     memoryMb: integer(16, 1024).default(64).describe("The memory cap of one call."),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { parseDay } from "../calendar/days.ts";
 import { DAY_MS, DURATION_PATTERN, durationMs } from "../calendar/duration.ts";
-import { isTimeZone } from "../calendar/zoned-time.ts";
+import { isTimeZone, TIME_PATTERN } from "../calendar/zoned-time.ts";
 import { cite, didYouMean } from "../messages/wording.ts";
 import { NAME_PATTERN } from "./names.ts";
 
@@ -117,3 +117,19 @@ export function textWithout(problemOf: (value: string) => string | undefined): z
 }
 
 export const description = text.max(4000).optional().describe("Free text for people.");
+
+export const time = matching(TIME_PATTERN, "is not a time of day; write it like 02:30 or 02:30:15");
+
+/** A place in a period, counted from its start (1) or from its end (-1). */
+export function position(most: number): z.ZodType<number, number | string> {
+  return integer(-most, most).refine((value) => value !== 0, "0 is no position; the first is 1 and the last is -1");
+}
+
+/** Like `oneOf`, where a word is the first letters of a name that may also be written out. */
+export function abbreviated<const Word extends string>(
+  words: readonly [Word, ...Word[]],
+  names: readonly string[],
+): z.ZodType<Word, string> {
+  const shorten = (value: string): string => words[names.indexOf(String(value).toLowerCase())] ?? value;
+  return z.preprocess(shorten, oneOf(...words));
+}

@@ -1,6 +1,6 @@
 import type { Finding } from "../definitions/finding.ts";
-import type { Located } from "../definitions/load-definitions.ts";
 import { inherit } from "../definitions/network.ts";
+import type { Located } from "../definitions/parse-definitions.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { moduleOf } from "../monitor/call-routine.ts";
 import { moduleOfMacro, orJclError } from "../monitor/generate-jcl.ts";

@@ -22,7 +22,7 @@ export function createApp(monitor: Monitor): App {
   let openApi: string | undefined;
 
   app.get("/", (c) => c.json({ name: "jobnet", version: VERSION, api: API_ROOT, openapi: "/openapi.json" }));
-  app.get("/healthz", (c) => (monitor.trouble ? c.json({ status: "failing" }, 503) : c.json({ status: "ok" })));
+  app.get("/healthz", (c) => (monitor.hindrance ? c.json({ status: "failing" }, 503) : c.json({ status: "ok" })));
   app.get("/openapi.json", (c) => {
     openApi ??= JSON.stringify(openApiDocument());
     return c.body(openApi, 200, { "Content-Type": "application/json" });

@@ -23,6 +23,19 @@ export const routes: Record<OperationName, readonly [Method, string]> = {
   why: ["GET", `${JOB}/why`],
   readSysout: ["GET", `${JOB}/sysout`],
   listLog: ["GET", "/log"],
+  deleteDefinition: ["DELETE", "/definitions/:kind/:owner/:name"],
+  pauseSchedule: ["POST", `${NETWORK}/pause`],
+  resumeSchedule: ["POST", `${NETWORK}/resume`],
+  moveActivation: ["PATCH", "/activations/:id"],
+  cancelActivation: ["DELETE", "/activations/:id"],
+  setRunTimeFrame: ["PATCH", `${RUN}/time-frame`],
+  setJobTimeFrame: ["PATCH", `${JOB}/time-frame`],
+  listConditions: ["GET", "/conditions"],
+  setConditions: ["POST", "/conditions"],
+  deleteConditions: ["DELETE", "/conditions"],
+  setActiveSymbols: ["PATCH", `${RUN}/symbols`],
+  acceptClock: ["POST", "/monitor/accept-clock"],
+  startCleanUp: ["POST", "/monitor/clean-up"],
 };
 
 export function routeEntries(): [OperationName, readonly [Method, string]][] {

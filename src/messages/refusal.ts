@@ -31,3 +31,8 @@ export function invalid(reason: string): Refusal {
 export function notFound(what: string, hint = ""): Refusal {
   return new Refusal("not-found", message("notFound", { what, hint }));
 }
+
+/** The action does not fit the state that its object is in. */
+export function wrongState(action: string, what: string, reason: string): Refusal {
+  return new Refusal("conflict", message("wrongState", { action, what, reason }));
+}

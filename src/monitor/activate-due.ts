@@ -1,5 +1,5 @@
-import { isoTime } from "../calendar/zoned-time.ts";
-import { message } from "../messages/message.ts";
+import { formatLocal } from "../calendar/zoned-time.ts";
+import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
 import { type ActivationRow, activationById, deleteActivation, dueActivations } from "../store/activations.ts";
 import { findDefinition } from "../store/definitions.ts";
@@ -18,24 +18,37 @@ export function activateDue(work: Work): void {
   for (const due of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE })) {
     const network = networkRowById(store, { id: due.networkId });
     if (!network || !activationById(store, due)) continue;
-    const timetable = due.scheduledAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
+    const timetable = due.startAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
     if (timetable) catchUp(work, network, timetable);
     if (activationById(store, due)) activate(work, network, due);
   }
 }
 
-function activate(work: Work, network: NetworkRow, { id, date, scheduledAt }: ActivationRow): void {
+function activate(work: Work, network: NetworkRow, { id, date, scheduledAt, startAt, problem }: ActivationRow): void {
   const { store } = work;
+  const miss = (reason: string): void => {
+    deleteActivation(store, { id });
+    work.log(
+      message("startMissed", { time: formatLocal(startAt, timetableOfRow(network)?.timezone ?? "UTC"), reason }),
+      network,
+    );
+  };
+  if (problem !== null) {
+    const gap = JSON.parse(problem) as Message;
+    work.log(gap, network);
+    miss(gap.text);
+    return;
+  }
   try {
     work.isolate(() => {
       const master = findDefinition(store, { kind: "network", owner: network.owner, name: network.network });
       if (!master) throw new Error("the network is not defined");
-      const { run } = activateNetwork(work, master, { origin: "schedule", date, scheduledAt });
+      const startAtMs = startAt > work.nowMs ? startAt : undefined;
+      const { run } = activateNetwork(work, master, { origin: "schedule", date, scheduledAt, startAtMs });
       updateRow(store, "activations", id, { state: "activated", activateAt: null, run });
     });
   } catch (error) {
     if (isStorageError(error)) throw error;
-    deleteActivation(store, { id });
-    work.log(message("startMissed", { time: isoTime(scheduledAt), reason: errorText(error) }), network);
+    miss(errorText(error));
   }
 }

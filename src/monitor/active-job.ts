@@ -1,8 +1,8 @@
 import type { Updateable } from "kysely";
-import type { Job } from "../definitions/job.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
-import { definitionOf, type JobRow, jobById, jobIdsInStep } from "../store/jobs.ts";
+import { releaseConditionUses } from "../store/conditions.ts";
+import { definitionOf, type JobRow, jobById, jobIdsInStep, type RunJob, wakeTopic } from "../store/jobs.ts";
 import { updateRow } from "../store/query.ts";
 import type { Run } from "../store/runs.ts";
 import { isStorageError } from "../store/store.ts";
@@ -10,7 +10,7 @@ import type { Step, Tables } from "../store/tables.ts";
 import type { Work } from "./work.ts";
 
 /** A job of a run, as it is in this transaction. */
-export type ActiveJob = Omit<JobRow, "definition"> & { readonly definition: Job; readonly run: Run };
+export type ActiveJob = Omit<JobRow, "definition"> & { readonly definition: RunJob; readonly run: Run };
 
 /** How many jobs one phase takes in one cycle, so that requests and ended jobs get their turn. */
 export const JOBS_PER_PHASE = 500;
@@ -28,14 +28,32 @@ export function updateJob(work: Work, job: ActiveJob, patch: Omit<Updateable<Tab
   work.touchedRuns.add(job.runId);
 }
 
+/** Has the monitor look at a sleeping job again. */
+export function recheckJob(work: Work, job: ActiveJob): void {
+  if (job.state === "waiting" && job.step === null) updateJob(work, job, { ...AT_REST, step: "check" });
+}
+
+export function updateRun(work: Work, run: Run, patch: Omit<Updateable<Tables["runs"]>, "definition">): void {
+  updateRow(work.store, "runs", run.id, patch);
+  Object.assign(run, patch);
+}
+
 export function subjectOf({ run, name }: ActiveJob): { owner: string; network: string; run: number; job: string } {
   return { owner: run.owner, network: run.network, run: run.run, job: name };
 }
 
-/** Ends a job in the given state, and does nothing else. */
+/** Ends a job in the given state and frees what it holds. None of its outputs or actions follow from this. */
 export function closeJob(work: Work, job: ActiveJob, state: "ok" | "not-ok", reason: Message): void {
-  updateJob(work, job, { ...AT_REST, state, message: reason.text, endedAt: job.endedAt ?? work.nowMs });
+  updateJob(work, job, {
+    ...AT_REST,
+    state,
+    message: reason.text,
+    endCode: reason.code,
+    endedAt: job.endedAt ?? work.nowMs,
+  });
   work.log(reason, subjectOf(job));
+  for (const { lockKey } of releaseConditionUses(work.store, { jobId: job.id }))
+    wakeTopic(work.store, { topic: lockKey });
 }
 
 /** An error in the handling of one job ends that job not ok. It must not stop the monitor for all others. */

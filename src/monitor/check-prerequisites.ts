@@ -5,6 +5,7 @@ import { endJob } from "./end-job.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
 import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
 import { scopeOf } from "./run-symbols.ts";
+import { endIfTooLate } from "./watch-deadlines.ts";
 import type { Work } from "./work.ts";
 
 /** A job starts on files and routines only if they were seen to hold this recently. */
@@ -13,9 +14,15 @@ const FACTS_HOLD_MS = 1000;
 /** Looks at the jobs that an event or their time has woken, and queues those that are ready. */
 export function checkPrerequisites(work: Work): void {
   wakeDue(work.store, { nowMs: work.nowMs });
-  forJobsIn(work, "check", JOBS_PER_PHASE, (job) => {
-    if (isReady(work, job, "probing")) enqueue(work, job);
-  });
+  const check = (job: ActiveJob): void => {
+    if (!isReady(work, job, "probing")) return;
+    if (!job.definition.temporaryDummy) enqueue(work, job);
+    else endJob(work, job, { ok: true, message: message("notDue", { date: job.run.date }) });
+  };
+  // A dummy ends here and wakes its successors, so a chain of them is through in one cycle.
+  for (let left = JOBS_PER_PHASE, taken = 1; left > 0 && taken > 0; left -= taken) {
+    taken = forJobsIn(work, "check", left, check);
+  }
 }
 
 /** If the job is not ready, it is put to sleep, or into `probingStep` while its files and routines are asked. */
@@ -25,6 +32,7 @@ export function isReady(work: Work, job: ActiveJob, probingStep: "probing" | "co
     sleep(work, job, wait);
     return false;
   }
+  if (endIfTooLate(work, job)) return false;
   const isFresh = job.factsHeldAt !== null && Math.abs(work.nowMs - job.factsHeldAt) <= FACTS_HOLD_MS;
   if (isFresh || factInputs(job).length === 0) return true;
 

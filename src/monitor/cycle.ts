@@ -1,24 +1,36 @@
-import { nextDueMs } from "../store/next-due.ts";
+import { HOUR_MS } from "../calendar/duration.ts";
+import { nextDueMs, nextWakeMs } from "../store/next-due.ts";
 import { activateDue } from "./activate-due.ts";
 import { hasJobsIn } from "./active-job.ts";
 import { checkPrerequisites } from "./check-prerequisites.ts";
+import { cleanUp } from "./clean-up.ts";
 import { extractSchedules } from "./extract-schedules.ts";
 import { generateJcl } from "./generate-jcl.ts";
 import { judgeJobs } from "./judge-jobs.ts";
 import { canSubmit, submitJobs } from "./submit-jobs.ts";
+import { watchClock } from "./watch-clock.ts";
+import { watchDeadlines } from "./watch-deadlines.ts";
 import type { Work } from "./work.ts";
 
 /** One cycle, in one transaction. Each phase takes a bounded batch; what is left over starts the next cycle at once. */
 export function runCycle(work: Work, events: readonly ((work: Work) => void)[]): void {
+  watchClock(work);
+  const { isClockTrusted } = work;
   for (const event of events) event(work);
   judgeJobs(work);
-  extractSchedules(work);
-  activateDue(work);
+  if (isClockTrusted) {
+    extractSchedules(work);
+    activateDue(work);
+    watchDeadlines(work);
+  }
   generateJcl(work);
   checkPrerequisites(work);
   submitJobs(work);
+  if (isClockTrusted) cleanUp(work);
 }
 
 export function nextCycleMs(work: Work): number | undefined {
-  return hasJobsIn(work, "judge", "generate", "check") || canSubmit(work) ? work.nowMs : nextDueMs(work.store);
+  if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work)) return work.nowMs;
+  if (work.isClockTrusted) return nextDueMs(work.store);
+  return Math.min(nextWakeMs(work.store) ?? Infinity, work.nowMs + HOUR_MS);
 }

@@ -1,17 +1,13 @@
 import { okCondition } from "../conditions/job-links.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
-import { message } from "../messages/message.ts";
-import { type ActiveJob, closeJob, subjectOf } from "./active-job.ts";
-import { setInRun } from "./run-conditions.ts";
+import { type ActiveJob, closeJob } from "./active-job.ts";
+import { applyOutput, setCondition } from "./conditions.ts";
 import type { Work } from "./work.ts";
 
 /** A job's end with all that follows from it, in the one transaction. */
 export function endJob(work: Work, job: ActiveJob, verdict: Verdict): void {
   closeJob(work, job, verdict.ok ? "ok" : "not-ok", verdict.message);
   if (!verdict.ok) return;
-  setInRun(work, job.run, okCondition(job.name));
-  for (const condition of job.definition.outputs ?? []) {
-    setInRun(work, job.run, condition);
-    work.log(message("conditionSet", { condition }), subjectOf(job));
-  }
+  setCondition(work, { ...job.run, name: okCondition(job.name) });
+  for (const output of job.definition.outputs ?? []) applyOutput(work, job, output);
 }

@@ -1,10 +1,11 @@
-import { producersOf } from "../conditions/job-links.ts";
+import { giversOf, linksOf } from "../conditions/job-links.ts";
 import { nameKey } from "../definitions/names.ts";
 import { listSome } from "../messages/wording.ts";
 import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
 import type { ActiveJob } from "./active-job.ts";
+import { unmetConditions } from "./condition-inputs.ts";
 import { factInputs, probeFile } from "./outside-facts.ts";
-import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
+import { otherWaits, type Wait } from "./prerequisites.ts";
 import { scopeOf } from "./run-symbols.ts";
 import { freeSlots } from "./submit-jobs.ts";
 import type { Work } from "./work.ts";
@@ -12,7 +13,8 @@ import type { Work } from "./work.ts";
 /** Everything that a waiting job waits for, each with how it stands. Files are looked at; routines are not called. */
 export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
   if (job.state !== "waiting") return [];
-  const waits = [...unmetPrerequisites(work, job)].reverse().map((wait) => withCause(work, job, wait));
+  const waits = [...unmetConditions(work, job)].reverse().map((wait) => withCause(work, job, wait));
+  waits.push(...otherWaits(work, job));
   if (job.step === "generate" || job.step === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
   }
@@ -37,18 +39,18 @@ export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
   return waits;
 }
 
-function withCause(work: Work, { runId }: ActiveJob, wait: Wait): Wait {
-  const { byName, producers } = work.remember(`links ${runId}`, () => {
+function withCause(work: Work, { runId, run }: ActiveJob, wait: Wait): Wait {
+  const { byName, givers } = work.remember(`links ${runId}`, () => {
     const rows = jobsOfRun(work.store, { runId });
     return {
       byName: new Map(rows.map((row) => [nameKey(row.name), row])),
-      producers: producersOf(rows.map(definitionOf)),
+      givers: giversOf(rows.map((row) => linksOf(definitionOf(row), run))),
     };
   });
   if (wait.kind === "job") return { ...wait, text: `${wait.text}; it ${standing(byName.get(nameKey(wait.name)))}` };
   if (wait.kind !== "condition") return wait;
-  const setters = (producers.get(nameKey(wait.name)) ?? []).map(
-    ({ name }) => `${name}, which ${standing(byName.get(nameKey(name)))}`,
+  const setters = (givers.get(nameKey(wait.name)) ?? []).map(
+    ({ job: { name } }) => `${name}, which ${standing(byName.get(nameKey(name)))}`,
   );
   const cause = setters.length > 0 ? `set by ${listSome(setters)}` : "which no job of this run sets";
   return { ...wait, text: `${wait.text}, ${cause}` };

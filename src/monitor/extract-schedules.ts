@@ -1,11 +1,10 @@
 import { durationMs } from "../calendar/duration.ts";
-import { type Start, startsAfter, type Timetable } from "../calendar/timetable.ts";
+import { type Start, startsAfter } from "../calendar/timetable.ts";
 import { formatLocal } from "../calendar/zoned-time.ts";
 import { message } from "../messages/message.ts";
-import { planActivation } from "../store/activations.ts";
 import { type NetworkRow, networksToExtract, timetableOfRow } from "../store/networks.ts";
 import { updateRow } from "../store/query.ts";
-import { catchUp } from "./catch-up.ts";
+import { catchUp, leadMs, planStart } from "./catch-up.ts";
 import type { Work } from "./work.ts";
 
 const NETWORKS_PER_CYCLE = 200;
@@ -22,24 +21,21 @@ export function extractSchedules(work: Work): void {
 export function extractNetwork(work: Work, network: NetworkRow): void {
   const timetable = timetableOfRow(network);
   if (!timetable || work.engine.manualOnly) return;
-  const aheadMs = durationMs(work.settings.extractAhead);
+  const aheadMs = durationMs(work.settings.extractAhead) + leadMs(timetable);
   let through = catchUp(work, network, timetable);
   let extractAt: number | null = null;
   const planned: Start[] = [];
   for (const start of startsAfter(timetable, through)) {
-    plan(work, network, timetable, start);
+    if (planStart(work, network, timetable, start) && !start.gap) {
+      work.log(message("activationPlanned", { time: formatLocal(start.atMs, timetable.timezone) }), network);
+    }
     planned.push(start);
     through = start.atMs;
     if (through - aheadMs > work.nowMs || planned.length === STARTS_PER_EXTRACTION) {
       const halfway = planned.length === STARTS_PER_EXTRACTION ? planned[STARTS_PER_EXTRACTION / 2] : undefined;
-      extractAt = halfway?.atMs ?? through - aheadMs;
+      extractAt = halfway ? halfway.atMs - leadMs(timetable) : through - aheadMs;
       break;
     }
   }
   updateRow(work.store, "networks", network.id, { extractedThrough: through, extractAt });
-}
-
-function plan(work: Work, network: NetworkRow, { timezone }: Timetable, { atMs, date }: Start): void {
-  if (planActivation(work.store, { networkId: network.id, scheduledAt: atMs, date, activateAt: atMs }) === 0) return;
-  work.log(message("activationPlanned", { time: formatLocal(atMs, timezone) }), network);
 }

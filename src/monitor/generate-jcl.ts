@@ -16,6 +16,10 @@ import type { Engine, Work } from "./work.ts";
 /** Gives each newly activated job its JCL. A macro's is made in the sandbox, a plain script's at once. */
 export function generateJcl(work: Work): void {
   forJobsIn(work, "generate", JOBS_PER_PHASE, (job) => {
+    if (job.definition.temporaryDummy) {
+      updateJob(work, job, { step: "check" });
+      return;
+    }
     const scope = scopeOf(work, job);
     if (job.definition.macro === undefined)
       accept(

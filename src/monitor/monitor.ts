@@ -3,10 +3,12 @@ import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
 import type { ExecutionNode } from "../nodes/node.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
+import { monitorState } from "../store/monitor-state.ts";
 import { isStorageError, type Store } from "../store/store.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
 import { resumeWork } from "./resume-work.ts";
 import { settleRuns } from "./settle-runs.ts";
+import { clockTrouble } from "./watch-clock.ts";
 import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./work.ts";
 
 const RETRY_AFTER_FAILURE_MS = 1000;
@@ -29,6 +31,7 @@ export class Monitor implements Engine {
   private cycleDone: PromiseWithResolvers<void> | undefined;
   private cancelAlarm: Cancel | undefined;
   private lastError = "";
+  private clockReported = false;
   private stopped = false;
 
   /** `report` gets what cannot be written to the log. */
@@ -91,6 +94,11 @@ export class Monitor implements Engine {
     this.tasks.add(tracked);
   }
 
+  /** What keeps the monitor from doing all of its work. */
+  get hindrance(): Message | undefined {
+    return this.trouble ?? clockTrouble(monitorState(this.store));
+  }
+
   get isIdle(): boolean {
     return !this.cycleDone && this.tasks.size === 0;
   }
@@ -123,6 +131,7 @@ export class Monitor implements Engine {
         return nextCycleMs(work);
       });
       this.trouble = undefined;
+      this.reportClock();
     } catch (error) {
       this.events.unshift(...events);
       this.lastError = errorText(error);
@@ -152,6 +161,12 @@ export class Monitor implements Engine {
       }
     }
     return result;
+  }
+
+  private reportClock(): void {
+    const trouble = clockTrouble(monitorState(this.store));
+    if (trouble && !this.clockReported) this.report(trouble);
+    this.clockReported = trouble !== undefined;
   }
 
   private reportError(error: unknown): void {

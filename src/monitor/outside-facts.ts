@@ -40,7 +40,11 @@ export async function probeFile(engine: Engine, input: FileInput, scope: Scope):
   }
   const wait = (text: string): Wait => ({ kind: "file", name: path, text });
   try {
-    return (await engine.node.fileFacts(path)) ? undefined : wait(`the file ${path}`);
+    const facts = await engine.node.fileFacts(path);
+    if (input.absent) return facts && wait(`the file ${path} to be absent`);
+    if (!facts) return wait(`the file ${path}`);
+    const isSettled = !input.unchangedFor || engine.clock.now() - facts.modifiedAtMs >= durationMs(input.unchangedFor);
+    return isSettled ? undefined : wait(`the file ${path} to be unchanged for ${input.unchangedFor}`);
   } catch (error) {
     return wait(`the file ${path}, which cannot be looked at (${errorText(error)})`);
   }

@@ -1,3 +1,4 @@
+import type { Job } from "../definitions/job.ts";
 import { nameKey } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
 import { symbolsOf, valueList } from "../definitions/symbol-table.ts";
@@ -5,10 +6,10 @@ import { message } from "../messages/message.ts";
 import { cite } from "../messages/wording.ts";
 import { activeSymbolsOf, RUN_TABLE, type StoredSymbol, saveActiveSymbol } from "../store/active-symbols.ts";
 import { findDefinition } from "../store/definitions.ts";
+import { wakeTopic } from "../store/jobs.ts";
 import type { Run } from "../store/runs.ts";
 import type { ActiveSymbol, Scope } from "../symbols/expand.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
-import type { ActiveJob } from "./active-job.ts";
 import type { Work } from "./work.ts";
 
 export type GivenValues = Readonly<Record<string, string | readonly string[]>>;
@@ -17,6 +18,14 @@ export type GivenValues = Readonly<Record<string, string | readonly string[]>>;
 type RunTables = Map<string, Map<string, StoredSymbol>>;
 
 const memoKey = (run: Run): string => `symbols ${run.id}`;
+
+export function runSymbolsTopic(run: Run): string {
+  return `symbols of run ${run.id}`;
+}
+
+export function masterSymbolsTopic(owner: string, table: string): string {
+  return `symbols of ${nameKey(`${owner}/${table}`)}`;
+}
 
 export function copySymbolTables(work: Work, run: Run, { owner, symbolTable, jobs }: Network): void {
   const names = new Set(
@@ -38,6 +47,7 @@ export function setRunSymbols(work: Work, run: Run, values: GivenValues): void {
     work.log(message("symbolSet", { symbol: name, value: definition.value.map(cite).join(", ") }), run);
   }
   work.forget(memoKey(run));
+  wakeTopic(work.store, { topic: runSymbolsTopic(run) });
 }
 
 function tablesOf(work: Work, run: Run): RunTables {
@@ -51,7 +61,10 @@ function tablesOf(work: Work, run: Run): RunTables {
 }
 
 /** The symbols that a job sees: those set for its run, then its own table, then its network's. */
-export function scopeOf(work: Work, { run, definition }: ActiveJob): Scope {
+export function scopeOf(
+  work: Work,
+  { run, definition }: { run: Run; definition: Pick<Job, "symbolTable" | "escapes"> },
+): Scope {
   const all = tablesOf(work, run);
   const named = [definition.symbolTable, run.definition.symbolTable].flatMap((name) =>
     name ? `${run.owner}/${name}` : [],

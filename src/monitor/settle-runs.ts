@@ -1,11 +1,11 @@
-import { startableJobs } from "../conditions/job-links.ts";
+import { linksOf, parseFact, startableJobs } from "../conditions/job-links.ts";
 import { type Message, message } from "../messages/message.ts";
 import { listSome } from "../messages/wording.ts";
-import { definitionOf, jobsInState, runActivity } from "../store/jobs.ts";
-import { updateRow } from "../store/query.ts";
+import { definitionOf, jobsInState, runActivity, someTimedSleeper } from "../store/jobs.ts";
 import type { Run } from "../store/runs.ts";
 import type { RunState } from "../store/tables.ts";
-import { isSetInRun } from "./run-conditions.ts";
+import { updateRun } from "./active-job.ts";
+import { inRun, isSet } from "./conditions.ts";
 import type { Work } from "./work.ts";
 
 /** Gives each run whose jobs changed in this transaction the state that follows from them. */
@@ -14,9 +14,7 @@ export function settleRuns(work: Work): void {
     const run = work.run(runId);
     const state = stateOf(work, run);
     if (state === run.state) continue;
-    const patch = { state, endedAt: state === "ok" || state === "not-ok" ? work.nowMs : null };
-    updateRow(work.store, "runs", runId, patch);
-    Object.assign(run, patch);
+    updateRun(work, run, { state, endedAt: state === "ok" || state === "not-ok" ? work.nowMs : null });
     work.log(announcement(work, run), run);
   }
   work.touchedRuns.clear();
@@ -32,9 +30,16 @@ function stateOf(work: Work, run: Run): RunState {
 }
 
 /** Whether a waiting job may yet start without an operator's help. */
-export function canStillStart(work: Work, run: Run): boolean {
-  const waiting = jobsInState(work.store, { runId: run.id, state: "waiting" }).map(definitionOf);
-  return startableJobs(waiting, (condition) => isSetInRun(work, run, condition)).size > 0;
+function canStillStart(work: Work, run: Run): boolean {
+  const waiting = jobsInState(work.store, { runId: run.id, state: "waiting" }).map((row) =>
+    linksOf(definitionOf(row), run),
+  );
+  const holds = (fact: string): boolean => {
+    const { condition, absent } = parseFact(fact);
+    return isSet(work, inRun(run, condition)) !== absent;
+  };
+  // A job that has started before needs its destructive inputs no more, and one that sleeps until a time is on its way.
+  return startableJobs(waiting, holds).size > 0 || someTimedSleeper(work.store, { runId: run.id }) !== undefined;
 }
 
 function announcement(work: Work, run: Run): Message {

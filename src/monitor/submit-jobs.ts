@@ -7,6 +7,7 @@ import { JclError } from "../symbols/jcl-error.ts";
 import { uniqueSuffix } from "./activate-network.ts";
 import { type ActiveJob, forJobsIn, hasJobsIn, subjectOf, updateJob } from "./active-job.ts";
 import { isReady } from "./check-prerequisites.ts";
+import { takeConditions } from "./condition-inputs.ts";
 import { endJob } from "./end-job.ts";
 import { followAttempt } from "./follow-attempt.ts";
 import { jclVerdict, orJclError } from "./generate-jcl.ts";
@@ -40,6 +41,7 @@ function submit(work: Work, job: ActiveJob): void {
     return;
   }
   const { store, nowMs } = work;
+  takeConditions(work, job);
   insertRow(store, "attempts", { jobId: job.id, attempt, startedAt: nowMs, launch: JSON.stringify(launch) });
   updateJob(work, job, { state: "running", step: "executing", message: "Running", attempt, startedAt: nowMs });
   work.log(message("jobSubmitted", { attempt }), subjectOf(job));

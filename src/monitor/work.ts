@@ -4,6 +4,7 @@ import type { Message } from "../messages/message.ts";
 import type { ExecutionNode } from "../nodes/node.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { readSettings } from "../store/definitions.ts";
+import { monitorState } from "../store/monitor-state.ts";
 import { insertRow } from "../store/query.ts";
 import { type Run, runById } from "../store/runs.ts";
 import type { Store } from "../store/store.ts";
@@ -23,7 +24,7 @@ export interface Parts {
   readonly clock: Clock;
   readonly node: ExecutionNode;
   readonly sandbox: Sandbox;
-  /** No schedule starts a run. */
+  /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
   routineApi(caller: Caller): HostApi;
 }
@@ -66,6 +67,11 @@ export class Work {
     return readSettings(this.store);
   }
 
+  /** While it is not, nothing happens because of the time of day. */
+  get isClockTrusted(): boolean {
+    return monitorState(this.store).distrustedAt === null;
+  }
+
   run(id: number): Run {
     const run = this.runs.getOrInsertComputed(id, () => runById(this.store, id));
     if (!run) throw new Error(`run ${id} is not stored`);
@@ -99,7 +105,8 @@ export class Work {
     }
   }
 
-  log({ code, text }: Message, { owner, network, run, job }: Subject = {}): void {
-    insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
+  /** Returns the entry's id. */
+  log({ code, text }: Message, { owner, network, run, job }: Subject = {}): number {
+    return insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
   }
 }

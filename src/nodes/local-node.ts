@@ -1,4 +1,4 @@
-import { open, stat } from "node:fs/promises";
+import { open, rm, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { errorCode } from "../messages/wording.ts";
@@ -58,6 +58,10 @@ export class LocalNode implements ExecutionNode {
   async fileFacts(path: string): Promise<FileFacts | undefined> {
     const facts = await unlessMissing(stat(resolve(this.folders.work, path)));
     return facts && { sizeBytes: facts.size, modifiedAtMs: Math.round(facts.mtimeMs) };
+  }
+
+  removeFolder(folder: string): Promise<void> {
+    return rm(join(this.folders.spool, folder), { recursive: true, force: true });
   }
 
   close(): void {

@@ -48,6 +48,8 @@ export interface ExecutionNode {
   readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;
   /** Nothing if there is no such file; any other trouble is thrown. */
   fileFacts(path: string): Promise<FileFacts | undefined>;
+  /** Removes a run's folder, with the files of all its attempts. */
+  removeFolder(folder: string): Promise<void>;
   /** Stops following. The attempts go on. */
   close(): void;
 }

@@ -9,6 +9,7 @@ export interface Behaviour {
 }
 
 interface SimulatedAttempt {
+  readonly folder: string;
   readonly sysout: string;
   end: AttemptEnd;
   following?: { listener: AttemptListener; cancel: Cancel } | undefined;
@@ -29,14 +30,19 @@ export class SimulatedNode implements ExecutionNode {
     const attempt = this.attempts.getOrInsertComputed(launch.key, () => {
       const { durationMs, exitCode = 0, sysout = "" } = this.behave(launch);
       const outcome: Outcome = { kind: "exited", exitCode, cpuMs: 0 };
-      return { sysout, end: { outcome, startedAtMs: this.clock.now(), endedAtMs: this.clock.now() + durationMs } };
+      return {
+        folder: launch.folder,
+        sysout,
+        end: { outcome, startedAtMs: this.clock.now(), endedAtMs: this.clock.now() + durationMs },
+      };
     });
     attempt.following?.cancel();
-    const cancel = this.clock.at(attempt.end.endedAtMs, () => {
+    const report = (): void => {
       attempt.following = undefined;
       listener.ended(attempt.end);
-    });
-    attempt.following = { listener, cancel };
+    };
+    if (attempt.end.endedAtMs <= this.clock.now()) report();
+    else attempt.following = { listener, cancel: this.clock.at(attempt.end.endedAtMs, report) };
     if (stopGraceMs !== undefined) this.stop(launch);
   }
 
@@ -54,6 +60,10 @@ export class SimulatedNode implements ExecutionNode {
 
   async fileFacts(path: string): Promise<FileFacts | undefined> {
     return this.files.get(path);
+  }
+
+  async removeFolder(folder: string): Promise<void> {
+    for (const [key, attempt] of this.attempts) if (attempt.folder === folder) this.attempts.delete(key);
   }
 
   close(): void {

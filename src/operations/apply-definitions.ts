@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { type Definition, describeIdentity, identityOf } from "../definitions/definition.ts";
-import { checkDefinitions, parseDefinitions } from "../definitions/load-definitions.ts";
+import { checkDefinitions } from "../definitions/check-definitions.ts";
+import { catalogOf, type Definition, describeIdentity, identityOf, type Kind } from "../definitions/definition.ts";
+import { parseDefinitions } from "../definitions/parse-definitions.ts";
 import { fields } from "../definitions/values.ts";
 import { checkCode } from "../exchange/check-code.ts";
 import { message } from "../messages/message.ts";
@@ -8,10 +9,14 @@ import { type Fault, Refusal } from "../messages/refusal.ts";
 import { plural } from "../messages/wording.ts";
 import { capsOf } from "../monitor/call-routine.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
+import { masterSymbolsTopic } from "../monitor/run-symbols.ts";
 import type { Work } from "../monitor/work.ts";
-import { definitionsOfKind, type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
+import { type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
+import { wakeTopic } from "../store/jobs.ts";
 import { operation } from "./operation.ts";
 import { requireAdministrator } from "./rights.ts";
+
+const SHARED_BY_NETWORKS: readonly Kind[] = ["settings", "calendar", "schedule"];
 
 export const faultSchema = z.object({
   file: z.string(),
@@ -51,9 +56,10 @@ export const applyDefinitions = operation({
       const warnings = refuseErrors(faults);
       const definitions = parsed.located.map(({ definition }) => definition);
       const saved = definitions.map((definition) => ({ ...identityOf(definition), result: save(work, definition) }));
-      const settingsChanged = saved.some(({ kind, result }) => kind === "settings" && result !== "unchanged");
-      for (const network of settingsChanged ? definitionsOfKind(work.store, "network") : definitions) {
-        if (network.kind === "network") planNetwork(work, network);
+      const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
+      const catalog = catalogOf(definitions, storedCatalog(work.store));
+      for (const network of affectsAll ? catalog.all("network") : definitions) {
+        if (network.kind === "network") planNetwork(work, network, catalog);
       }
       return { definitions: saved, warnings };
     });
@@ -73,6 +79,8 @@ function save(work: Work, definition: Definition): SaveResult {
   if (result === "unchanged") return result;
   const identity = identityOf(definition);
   const what = describeIdentity(identity);
+  if (definition.kind === "symbols")
+    wakeTopic(work.store, { topic: masterSymbolsTopic(definition.owner, definition.name) });
   if (definition.kind === "network") {
     const subject = { owner: definition.owner, network: definition.name };
     work.log(message(result === "added" ? "networkAdded" : "networkModified", { what }), subject);

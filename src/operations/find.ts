@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { NetworkName } from "../conditions/condition-name.ts";
 import { formatAddress } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
 import { integer, name } from "../definitions/values.ts";
@@ -9,7 +10,7 @@ import { type ActiveJob, toActiveJob } from "../monitor/active-job.ts";
 import type { Work } from "../monitor/work.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { jobByName, jobsOfRun } from "../store/jobs.ts";
-import { findNetworkRow, listNetworkRows, type NetworkName } from "../store/networks.ts";
+import { findNetworkRow, listNetworkRows } from "../store/networks.ts";
 import { findRun, type Run } from "../store/runs.ts";
 import { type Actor, requireOwner } from "./rights.ts";
 
@@ -45,7 +46,7 @@ export function requireRun(work: Work, actor: Actor, address: RunAddress): Run {
   const { owner, network } = address;
   requireOwner(actor, owner);
   const run = findRun(work.store, address, address.run);
-  if (run) return work.run(run.id);
+  if (run && run.removed !== "jobs") return work.run(run.id);
   if (!findNetworkRow(work.store, address)) requireNetwork(work, actor, address);
   const last = findRun(work.store, address, "last");
   const hint = last ? `; the last run is ${last.run}` : "; the network has no runs";

@@ -1,12 +1,17 @@
 import type { z } from "zod";
-import { listActivations } from "./activations.ts";
+import { cancelActivation, listActivations, moveActivation, pauseSchedule, resumeSchedule } from "./activations.ts";
 import { applyDefinitions } from "./apply-definitions.ts";
+import { deleteConditions, listConditions, setConditions } from "./conditions.ts";
+import { deleteDefinition } from "./delete-definition.ts";
 import { readSysout, renderJcl, why } from "./jobs.ts";
 import { listLog } from "./log.ts";
+import { acceptClock, startCleanUp } from "./monitor-control.ts";
 import { listDates, listNetworks } from "./networks.ts";
 import { type Context, type Operation, perform } from "./operation.ts";
 import { activate, listRuns, runProgress, showRun } from "./runs.ts";
 import { status } from "./status.ts";
+import { setActiveSymbols } from "./symbols.ts";
+import { setJobTimeFrame, setRunTimeFrame } from "./time-frames.ts";
 
 export const operations = {
   status,
@@ -22,6 +27,19 @@ export const operations = {
   why,
   readSysout,
   listLog,
+  deleteDefinition,
+  pauseSchedule,
+  resumeSchedule,
+  moveActivation,
+  cancelActivation,
+  setRunTimeFrame,
+  setJobTimeFrame,
+  listConditions,
+  setConditions,
+  deleteConditions,
+  setActiveSymbols,
+  acceptClock,
+  startCleanUp,
 };
 
 export type OperationName = keyof typeof operations;

@@ -62,7 +62,12 @@ export const readSysout = operation({
       const kind = job.state === "not-ok" || job.state === "ok" || job.attempt > 0 ? "not-found" : "conflict";
       throw new Refusal(kind, message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
-    const read = await monitor.node.readSysout(launchOfAttempt(attempt), input.offset, SYSOUT_BYTES_PER_ANSWER);
+    const launch = launchOfAttempt(attempt);
+    if (launch.folder !== job.run.folder) {
+      const reason = "clean-up has removed it";
+      throw new Refusal("not-found", message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
+    }
+    const read = await monitor.node.readSysout(launch, input.offset, SYSOUT_BYTES_PER_ANSWER);
     const [more, running] = [read.length === SYSOUT_BYTES_PER_ANSWER, attempt.endedAt === null];
     const bytes = input.encoding === "utf8" && (more || running) ? wholeCharacters(read) : read;
     const content = Buffer.from(bytes).toString(input.encoding);
@@ -87,7 +92,7 @@ export const renderJcl = operation({
       if (!master.jobs.some((known) => sameName(known.name, input.job))) {
         throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), input.job, master.jobs);
       }
-      const run = activateNetwork(work, master, { origin: "manual", date: input.date, symbols: input.symbols });
+      const run = activateNetwork(work, master, { ...input, origin: "manual" });
       const job = requireJob(work, actor, { ...run, job: input.job });
       return { job, scope: scopeOf(work, job) };
     });

@@ -1,13 +1,14 @@
 import { z } from "zod";
-import { plainDate } from "../calendar/days.ts";
+import { addDays, plainDate } from "../calendar/days.ts";
 import { startsOnDays } from "../calendar/timetable.ts";
-import { formatLocal, isoTime } from "../calendar/zoned-time.ts";
+import { formatLocal, isoTime, startOfDayMs } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
+import { timetableOf } from "../definitions/resolve-schedule.ts";
 import { timezoneOf } from "../definitions/settings.ts";
 import { day, fields, name } from "../definitions/values.ts";
-import { invalid } from "../messages/refusal.ts";
-import { timetableOf } from "../monitor/plan-network.ts";
+import { invalid, Refusal } from "../messages/refusal.ts";
+import { storedCatalog } from "../store/definitions.ts";
 import { listNetworkRows } from "../store/networks.ts";
 import { listLimit, networkAddress, requireNetwork } from "./find.ts";
 import { operation } from "./operation.ts";
@@ -29,6 +30,7 @@ export const listNetworks = operation({
         jobs: z.int(),
         timezone: z.string(),
         nextStart: instant.nullable(),
+        paused: z.boolean(),
         lastRun: z.int().nullable(),
       }),
     ),
@@ -44,6 +46,7 @@ export const listNetworks = operation({
         jobs: master.jobs.length,
         timezone: timezoneOf(master, settings),
         nextStart: isoTime(row.nextStart),
+        paused: row.paused === 1,
         lastRun: row.lastRun || null,
       };
     });
@@ -62,16 +65,24 @@ export const listDates = operation({
       throw invalid(`the range is longer than ${MAX_RANGE_YEARS} years`);
     }
     const work = monitor.view();
-    const timetable = timetableOf(requireNetwork(work, actor, input), work.settings);
+    const timetable = timetableOf(storedCatalog(work.store), requireNetwork(work, actor, input), work.settings);
     if (!timetable) return { starts: [] };
-    const starts = [...startsOnDays(timetable, from, to).take(MAX_STARTS + 1)];
+    const { timezone, schedule } = timetable;
+    const [fromMs, untilMs] = [startOfDayMs(from, timezone), startOfDayMs(addDays(to, 1), timezone)];
+    // A count of starts may reach from the day before into the range.
+    const inRange = startsOnDays(timetable, schedule.count ? addDays(from, -1) : from, to).filter(
+      ({ atMs }) => atMs >= fromMs && atMs < untilMs,
+    );
+    const starts = [...inRange.take(MAX_STARTS + 1)];
+    const gap = starts.find((start) => start.gap)?.gap;
+    if (gap) throw new Refusal("invalid", gap.reason);
     if (starts.length > MAX_STARTS) {
       throw invalid(`${formatAddress(input)} has more than ${MAX_STARTS} starts in this range; ask for fewer days`);
     }
     return {
       starts: starts.map(({ atMs, date }) => ({
         at: isoTime(atMs),
-        local: formatLocal(atMs, timetable.timezone),
+        local: formatLocal(atMs, timezone),
         date,
       })),
     };

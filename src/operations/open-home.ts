@@ -39,7 +39,7 @@ export function openHome(home: Home, { report, work = home.work, manualOnly = fa
     },
     report,
   );
-  const log = (entry: Message): void => monitor.transact(MONITOR_USER, (now) => now.log(entry));
+  const log = (entry: Message): number => monitor.transact(MONITOR_USER, (now) => now.log(entry));
   for (const name of migrated) log(message("migrated", { name }));
   return {
     monitor,

@@ -1,6 +1,8 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
+import type { Message } from "../messages/message.ts";
 import type { Monitor } from "../monitor/monitor.ts";
+import type { Subject, Work } from "../monitor/work.ts";
 import type { Actor } from "./rights.ts";
 
 /** Who asks, and of which monitor. */
@@ -15,6 +17,14 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   readonly input: Input;
   readonly output: Output;
   run(context: Context, input: z.output<Input>): z.output<Output> | Promise<z.output<Output>>;
+}
+
+/** The answer of an operation that has nothing to return but what it logged. */
+export const doneSchema = z.object({ code: z.string(), text: z.string() });
+
+export function done(work: Work, what: Message, subject?: Subject): Message {
+  work.log(what, subject);
+  return what;
 }
 
 export function operation<Input extends z.ZodObject, Output extends z.ZodType>(

@@ -19,6 +19,10 @@ const jobViewSchema = z.object({
   endedAt: instant.nullable(),
   elapsedMs: z.int().nullable(),
   cpuMs: z.int().nullable(),
+  earliestStart: instant.nullable(),
+  latestStart: instant.nullable(),
+  deadline: instant.nullable(),
+  late: z.boolean(),
 });
 
 export const runSummarySchema = z.object({
@@ -31,6 +35,8 @@ export const runSummarySchema = z.object({
   activatedBy: z.string(),
   activatedAt: instant,
   scheduledAt: instant.nullable(),
+  deadline: instant.nullable(),
+  late: z.boolean(),
   endedAt: instant.nullable(),
 });
 
@@ -51,6 +57,8 @@ export function runSummary(run: Run): RunSummary {
     activatedBy: run.activatedBy,
     activatedAt: isoTime(run.activatedAt),
     scheduledAt: isoTime(run.scheduledAt),
+    deadline: isoTime(run.deadlineAt),
+    late: run.late === 1,
     endedAt: isoTime(run.endedAt),
   };
 }
@@ -59,7 +67,8 @@ export function runView(work: Work, run: Run): RunView {
   return { ...runSummary(run), jobs: jobsOfRun(work.store, { runId: run.id }).map((job) => jobView(work, job)) };
 }
 
-function jobView(work: Work, { id, name, state, message, attempt, startedAt, endedAt }: JobRow): JobView {
+function jobView(work: Work, job: JobRow): JobView {
+  const { id, name, state, message, attempt, startedAt, endedAt } = job;
   const last = startedAt === null ? undefined : findAttempt(work.store, { jobId: id, attempt });
   return {
     name,
@@ -72,5 +81,9 @@ function jobView(work: Work, { id, name, state, message, attempt, startedAt, end
     endedAt: isoTime(endedAt),
     elapsedMs: startedAt !== null && endedAt !== null ? endedAt - startedAt : null,
     cpuMs: last?.cpuMs ?? null,
+    earliestStart: isoTime(job.earliestStartAt),
+    latestStart: isoTime(job.latestStartAt),
+    deadline: isoTime(job.deadlineAt),
+    late: job.late === 1,
   };
 }

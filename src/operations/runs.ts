@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
-import { day, fields, integer, name, oneOf } from "../definitions/values.ts";
+import { day, fields, flag, integer, name, oneOf } from "../definitions/values.ts";
 import { activateNetwork } from "../monitor/activate-network.ts";
-import { canStillStart } from "../monitor/settle-runs.ts";
-import { runActivity } from "../store/jobs.ts";
+import { runActivity, someTimedSleeper } from "../store/jobs.ts";
 import { listLogRows } from "../store/log.ts";
 import { listRunRows } from "../store/runs.ts";
 import { RUN_STATES } from "../store/tables.ts";
@@ -18,6 +17,7 @@ const ENTRIES_PER_PROGRESS = 5000;
 export const activationFields = {
   date: day.optional().describe("The business date; the default is today in the network's time zone."),
   symbols: z.record(symbolName, symbolValues).optional().describe("Values for this run."),
+  ignoreTimeFrames: flag.optional().describe("No earliest start, latest start or deadline applies."),
 };
 
 export const activate = operation({
@@ -27,10 +27,7 @@ export const activate = operation({
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const master = requireNetwork(work, actor, input);
-      return runView(
-        work,
-        activateNetwork(work, master, { origin: "manual", date: input.date, symbols: input.symbols }),
-      );
+      return runView(work, activateNetwork(work, master, { ...input, origin: "manual" }));
     }),
 });
 
@@ -72,11 +69,15 @@ export const runProgress = operation({
     const work = monitor.view();
     const run = requireRun(work, actor, input);
     const filter = { owner: run.owner, network: run.network, run: run.run };
-    const entries = listLogRows(work.store, { ...filter, after: input.after, limit: ENTRIES_PER_PROGRESS });
+    const entries = listLogRows(work.store, {
+      ...filter,
+      after: Math.max(input.after, run.firstLogId - 1),
+      limit: ENTRIES_PER_PROGRESS,
+    });
     const rests = run.state === "waiting" && !runActivity(work.store, { runId: run.id })?.underWay;
     return {
       state: run.state,
-      stuck: rests && !canStillStart(work, run),
+      stuck: rests && !someTimedSleeper(work.store, { runId: run.id }),
       entries: entries.map(logEntry),
       more: entries.length === ENTRIES_PER_PROGRESS,
     };

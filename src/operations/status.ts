@@ -2,6 +2,7 @@ import { z } from "zod";
 import { version } from "../../package.json";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { fields } from "../definitions/values.ts";
+import { calendarWarnings } from "../monitor/clean-up.ts";
 import { freeSlots } from "../monitor/submit-jobs.ts";
 import { operation } from "./operation.ts";
 import { instant } from "./run-views.ts";
@@ -19,6 +20,7 @@ export const status = operation({
     maxRunningJobs: z.int(),
     freeSlots: z.int(),
     trouble: z.string().nullable().describe("Why the monitor cannot work at present."),
+    warnings: z.array(z.string()),
   }),
   run({ monitor, actor }) {
     const work = monitor.view();
@@ -29,7 +31,8 @@ export const status = operation({
       startedAt: isoTime(monitor.startedAtMs),
       maxRunningJobs: work.settings.maxRunningJobs,
       freeSlots: freeSlots(work),
-      trouble: monitor.trouble?.text ?? null,
+      trouble: monitor.hindrance?.text ?? null,
+      warnings: calendarWarnings(work).map((warning) => warning.text),
     };
   },
 });

@@ -6,31 +6,44 @@ import type { Row } from "./tables.ts";
 
 export type ActivationRow = Row<"activations">;
 
+interface Plan {
+  readonly networkId: number;
+  readonly scheduledAt: number;
+  readonly date: Day;
+  readonly activateAt: number;
+  readonly problem: string | null;
+}
+
+const activations = () => db.selectFrom("activations").selectAll();
+const planned = (networkId: number) => activations().where("networkId", "=", networkId).where("state", "=", "planned");
+
 /** Changes no row where the network has one for that instant, whatever became of it. */
-export const planActivation = change((p: { networkId: number; scheduledAt: number; date: Day; activateAt: number }) =>
+export const planActivation = change(({ networkId, scheduledAt, date, activateAt, problem }: Plan) =>
   db
     .insertInto("activations")
-    .values({
-      networkId: p.networkId,
-      scheduledAt: p.scheduledAt,
-      date: p.date,
-      activateAt: p.activateAt,
-      state: "planned",
-    })
+    .values({ networkId, scheduledAt, startAt: scheduledAt, date, activateAt, problem, state: "planned" })
     .onConflict((conflict) => conflict.doNothing()),
 );
 
-export const dropPlannedAfter = change((p: { networkId: number; afterMs: number }) =>
-  db
-    .deleteFrom("activations")
-    .where("networkId", "=", p.networkId)
-    .where("scheduledAt", ">", p.afterMs)
-    .where("state", "=", "planned"),
+export const dueActivations = many((p: { nowMs: number; limit: number }) =>
+  activations().where("activateAt", "<=", p.nowMs).orderBy("activateAt").limit(p.limit),
 );
 
-export const dueActivations = many((p: { nowMs: number; limit: number }) =>
-  db.selectFrom("activations").selectAll().where("activateAt", "<=", p.nowMs).orderBy("activateAt").limit(p.limit),
+export const plannedBefore = many((p: { networkId: number; beforeMs: number }) =>
+  planned(p.networkId).where("startAt", "<", p.beforeMs).orderBy("startAt"),
 );
+
+export const plannedAfter = many((p: { networkId: number; afterMs: number }) =>
+  planned(p.networkId).where("startAt", ">", p.afterMs).orderBy("startAt"),
+);
+
+export const activationById = one((p: { id: number }) => activations().where("id", "=", p.id));
+
+export const activationAt = one((p: { networkId: number; scheduledAt: number }) =>
+  activations().where("networkId", "=", p.networkId).where("scheduledAt", "=", p.scheduledAt),
+);
+
+export const deleteActivation = change((p: { id: number }) => db.deleteFrom("activations").where("id", "=", p.id));
 
 export function listPlanned(
   store: Store,
@@ -43,31 +56,7 @@ export function listPlanned(
     .select(["networks.owner", "networks.network"])
     .where("activateAt", "is not", null)
     .where(matchingAll({ owner, network }))
-    .orderBy("activateAt")
+    .orderBy("startAt")
     .limit(limit);
   return select(store, query);
 }
-
-export const overdueActivations = many((p: { networkId: number; beforeMs: number }) =>
-  db
-    .selectFrom("activations")
-    .selectAll()
-    .where("networkId", "=", p.networkId)
-    .where("state", "=", "planned")
-    .where("scheduledAt", "<", p.beforeMs)
-    .orderBy("scheduledAt"),
-);
-
-export const activationById = one((p: { id: number }) =>
-  db.selectFrom("activations").selectAll().where("id", "=", p.id),
-);
-
-export const activationAt = one((p: { networkId: number; scheduledAt: number }) =>
-  db
-    .selectFrom("activations")
-    .selectAll()
-    .where("networkId", "=", p.networkId)
-    .where("scheduledAt", "=", p.scheduledAt),
-);
-
-export const deleteActivation = change((p: { id: number }) => db.deleteFrom("activations").where("id", "=", p.id));

@@ -47,6 +47,7 @@ export function definitionsOfKind<K extends Kind>(store: Store, kind: K): Defini
 export function storedCatalog(store: Store): Catalog {
   return {
     find: (identity) => findDefinition(store, identity),
+    all: (kind) => definitionsOfKind(store, kind),
     names: (kind, owner) => selectNames(store, { kind, owner }).map((row) => row.name),
   };
 }
@@ -71,3 +72,7 @@ export function readSettings(store: Store): Settings {
   if (lastSettings?.body !== body) lastSettings = { body, settings: settingsSchema.parse(JSON.parse(body)) };
   return lastSettings.settings;
 }
+
+export const deleteDefinitionRow = change((p: Identity) =>
+  db.deleteFrom("definitions").where("kind", "=", p.kind).where("owner", "=", p.owner).where("name", "=", p.name),
+);

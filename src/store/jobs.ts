@@ -1,4 +1,6 @@
 import { sql } from "kysely";
+import { type ConditionMention, isOfNetwork, type NetworkName } from "../conditions/condition-name.ts";
+import type { Instances } from "../conditions/reference.ts";
 import type { Job } from "../definitions/job.ts";
 import { change, db, many, one } from "./query.ts";
 import type { JobState, Row, Step } from "./tables.ts";
@@ -54,6 +56,26 @@ export const runActivity = one((p: { runId: number }) =>
   }),
 );
 
-export function definitionOf(row: Pick<JobRow, "definition">): Job {
-  return JSON.parse(row.definition) as Job;
+export const jobsWithAlarm = many((p: { nowMs: number; limit: number }) =>
+  jobs().select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
+);
+
+export const someTimedSleeper = one((p: { runId: number }) =>
+  jobs().select("id").where("runId", "=", p.runId).where("wakeAt", "is not", null).limit(1),
+);
+
+/** A job as its run keeps it: with what it inherits, and with all that depends on the business date resolved. */
+export interface RunJob extends Job {
+  /** It is not due on the run's date. */
+  readonly temporaryDummy?: boolean;
+  /** What each reference other than RUN means, by `instancesKey`. */
+  readonly instances?: Readonly<Record<string, Instances>> | undefined;
+}
+
+export function instancesKey(mention: ConditionMention, own: NetworkName): string {
+  return `${isOfNetwork(mention, own) ? "own" : "other"} ${mention.ref ?? "DAT"}`;
+}
+
+export function definitionOf(row: Pick<JobRow, "definition">): RunJob {
+  return JSON.parse(row.definition) as RunJob;
 }

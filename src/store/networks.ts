@@ -1,14 +1,11 @@
 import type { Timetable } from "../calendar/timetable.ts";
+import type { NetworkName } from "../conditions/condition-name.ts";
 import { matchingAll } from "./filters.ts";
 import { db, insertRow, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
 
 export type NetworkRow = Row<"networks">;
-export interface NetworkName {
-  readonly owner: string;
-  readonly network: string;
-}
 
 export const findNetworkRow = one((p: NetworkName) =>
   db.selectFrom("networks").selectAll().where("owner", "=", p.owner).where("network", "=", p.network),
@@ -49,10 +46,10 @@ export function listNetworkRows(store: Store, filter: { owner?: string | undefin
     .select((eb) =>
       eb
         .selectFrom("activations")
-        .select("scheduledAt")
+        .select("startAt")
         .whereRef("networkId", "=", "networks.id")
         .where("state", "=", "planned")
-        .orderBy("scheduledAt")
+        .orderBy("startAt")
         .limit(1)
         .as("nextStart"),
     )

@@ -3,20 +3,26 @@ import { db, one } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Tables } from "./tables.ts";
 
-/** Each column that holds a time at which the monitor has something to do. All have an index. */
-const DUE_COLUMNS: { [Table in keyof Tables]?: (keyof Tables[Table] & string)[] } = {
+type DueColumns = { [Table in keyof Tables]?: (keyof Tables[Table] & string)[] };
+
+/** The earliest time in these columns. Each has an index. */
+function earliestOf(columns: DueColumns): (store: Store) => number | undefined {
+  const query = one(() => {
+    const parts = Object.entries(columns).flatMap(([table, names]) =>
+      names.map((name) => sql`select min(${sql.id(name)}) as at from ${sql.id(table)} where ${sql.id(name)} not null`),
+    );
+    return db.selectNoFrom(sql<number | null>`(select min(at) from (${sql.join(parts, sql` union all `)}))`.as("at"));
+  });
+  return (store) => query(store)?.at ?? undefined;
+}
+
+/** When the monitor next has something to do. */
+export const nextDueMs = earliestOf({
   networks: ["extractAt"],
   activations: ["activateAt"],
-  jobs: ["wakeAt"],
-};
-
-const selectEarliest = one(() => {
-  const earliest = Object.entries(DUE_COLUMNS).flatMap(([table, columns]) =>
-    columns.map((name) => sql`select min(${sql.id(name)}) as at from ${sql.id(table)} where ${sql.id(name)} not null`),
-  );
-  return db.selectNoFrom(sql<number | null>`(select min(at) from (${sql.join(earliest, sql` union all `)}))`.as("at"));
+  runs: ["alarmAt"],
+  jobs: ["wakeAt", "alarmAt"],
+  monitor: ["cleanUpAt"],
 });
 
-export function nextDueMs(store: Store): number | undefined {
-  return selectEarliest(store)?.at ?? undefined;
-}
+export const nextWakeMs = earliestOf({ jobs: ["wakeAt"] });

@@ -1,7 +1,7 @@
+import type { NetworkName } from "../conditions/condition-name.ts";
 import type { Network } from "../definitions/network.ts";
 import { matchingAll } from "./filters.ts";
-import type { NetworkName } from "./networks.ts";
-import { db, one, select } from "./query.ts";
+import { db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row, RunState } from "./tables.ts";
 
@@ -13,6 +13,16 @@ const ofNetwork = (p: NetworkName) =>
 const selectById = one((p: { id: number }) => db.selectFrom("runs").selectAll().where("id", "=", p.id));
 const selectByNumber = one((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
 const selectLast = one((p: NetworkName) => ofNetwork(p).orderBy("id", "desc").limit(1));
+
+export const earlierRunOf = one((p: NetworkName & { id: number; back: number }) =>
+  ofNetwork(p).where("id", "<=", p.id).orderBy("id", "desc").limit(1).offset(p.back),
+);
+
+export const unfinishedRunOf = one((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null).limit(1));
+
+export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>
+  db.selectFrom("runs").select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
+);
 
 function toRun(row: Row<"runs">): Run {
   return { ...row, definition: JSON.parse(row.definition) as Run["definition"] };

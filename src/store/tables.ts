@@ -31,13 +31,17 @@ export interface Tables {
     extractedThrough: number | null;
     extractAt: number | null;
     timetable: string | null;
+    paused: Generated<0 | 1>;
+    forgottenThrough: number | null;
   };
   activations: {
     id: Generated<number>;
     networkId: number;
     scheduledAt: number;
     date: Day;
-    state: "planned" | "activated";
+    state: "planned" | "activated" | "cancelled";
+    startAt: number;
+    problem: string | null;
     activateAt: number | null;
     run: number | null;
   };
@@ -54,6 +58,11 @@ export interface Tables {
     activatedAt: number;
     scheduledAt: number | null;
     endedAt: number | null;
+    deadlineAt: number | null;
+    alarmAt: number | null;
+    late: Generated<0 | 1>;
+    firstLogId: number;
+    removed: "files" | "jobs" | null;
     folder: string;
     definition: string;
   };
@@ -72,6 +81,12 @@ export interface Tables {
     attempt: Generated<number>;
     startedAt: number | null;
     endedAt: number | null;
+    earliestStartAt: number | null;
+    latestStartAt: number | null;
+    deadlineAt: number | null;
+    alarmAt: number | null;
+    late: Generated<0 | 1>;
+    endCode: string | null;
     jcl: string | null;
     definition: string;
   };
@@ -95,6 +110,18 @@ export interface Tables {
     run: number;
     date: Day;
     setAt: number;
+  };
+  conditionUses: { jobId: number; lockKey: string; conditionId: number | null; exclusive: 0 | 1 };
+  trash: { id: Generated<number>; folder: string };
+  monitor: {
+    id: number;
+    lastSeenAt: number | null;
+    leaptBackFrom: number | null;
+    distrustedAt: number | null;
+    cleanUpAt: number | null;
+    cleanUpStage: number;
+    cleanUpCursor: number;
+    cleanUpCount: number;
   };
   log: {
     id: Generated<number>;

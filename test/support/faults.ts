@@ -1,4 +1,5 @@
-import { checkDefinitions, parseDefinitions } from "../../src/definitions/load-definitions.ts";
+import { checkDefinitions } from "../../src/definitions/check-definitions.ts";
+import { parseDefinitions } from "../../src/definitions/parse-definitions.ts";
 import { yaml } from "./files.ts";
 
 /** The faults of these documents, each as "LINE: TEXT". */

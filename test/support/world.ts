@@ -77,6 +77,12 @@ export class World {
     await this.pass("0s");
   }
 
+  /** The clock is set to an instant while the monitor runs. */
+  async setClock(time) {
+    this.clock.jumpTo(Date.parse(time));
+    await this.pass("0s");
+  }
+
   /** Lets time pass, for a duration or until an instant. */
   pass(time) {
     const untilMs = time.includes("T") ? Date.parse(time) : this.clock.now() + durationMs(time);

@@ -1,22 +1,10 @@
 import type { Fault } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
-import { checkNetwork } from "./check-network.ts";
-import {
-  type Catalog,
-  catalogOf,
-  type Definition,
-  describeIdentity,
-  documentSchemas,
-  type Identity,
-  identityKey,
-  identityOf,
-} from "./definition.ts";
+import { type Definition, documentSchemas, identityKey } from "./definition.ts";
 import type { Finding } from "./finding.ts";
-import { DEFAULT_OWNER, NAME_PATTERN, nameKey } from "./names.ts";
+import { DEFAULT_OWNER, NAME_PATTERN } from "./names.ts";
 import { parseYaml, type SourceFile, type YamlDocument } from "./parse-yaml.ts";
-import { checkReferences } from "./references.ts";
 import { validate } from "./schema-findings.ts";
-import type { SymbolTable } from "./symbol-table.ts";
 import { fields, oneOf } from "./values.ts";
 
 /** A definition that can say where in its file a finding lies. */
@@ -31,6 +19,9 @@ export interface Parsed {
   /** Definitions that are there but did not pass their schema. */
   readonly unreadable: Set<string>;
 }
+
+/** In `unreadable`: a document was so broken that it may have been any definition. */
+export const ANY_DEFINITION = "*";
 
 type DocumentKind = keyof typeof documentSchemas;
 const kindSchema = fields({ kind: oneOf(...(Object.keys(documentSchemas) as [DocumentKind, ...DocumentKind[]])) });
@@ -47,6 +38,7 @@ export function parseDefinitions(files: readonly SourceFile[]): Parsed {
     }
     const { documents, faults } = parseYaml(file);
     for (const fault of faults) parsed.faults.push(fault);
+    if (faults.length > 0) parsed.unreadable.add(ANY_DEFINITION);
     for (const document of documents) addDocument(parsed, file, document);
   }
   return parsed;
@@ -99,46 +91,4 @@ function parseEntry(entry: unknown, unreadable: Set<string>): { value: Definitio
     unreadable.add(identityKey({ kind, owner: String(body.owner ?? DEFAULT_OWNER), name: String(body.name) }));
   }
   return result;
-}
-
-/** The faults that show when the definitions are seen together, and with those already `stored`. */
-export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalog | undefined, nowMs: number): Fault[] {
-  const catalog = catalogOf(
-    located.map(({ definition }) => definition),
-    stored,
-  );
-  const excused = (identity: Identity): boolean => unreadable.has(identityKey(identity));
-  const firstSeen = new Map<string, Located>();
-  return located.flatMap((entry) => {
-    const { definition } = entry;
-    const findings = [...checkReferences(definition, catalog, excused), ...checkContent(definition, nowMs)];
-    const identity = identityOf(definition);
-    const first = firstSeen.getOrInsert(identityKey(identity), entry);
-    if (first !== entry) {
-      const { file, line } = first.fault({ path: ["name"], text: "" });
-      const text = `duplicate ${describeIdentity(identity)}, first defined at ${file}:${line}; rename or remove one`;
-      findings.push({ path: ["name"], text });
-    }
-    return findings.map(entry.fault);
-  });
-}
-
-function checkContent(definition: Definition, nowMs: number): Iterable<Finding> {
-  switch (definition.kind) {
-    case "network":
-      return checkNetwork(definition, nowMs);
-    case "symbols":
-      return checkSymbolTable(definition);
-    default:
-      return [];
-  }
-}
-
-function* checkSymbolTable(table: SymbolTable): Generator<Finding> {
-  const seen = new Map<string, string>();
-  for (const name of Object.keys(table.symbols)) {
-    const first = seen.getOrInsert(nameKey(name), name);
-    if (first === name) continue;
-    yield { path: ["symbols", name], text: `duplicate symbol "${name}": it differs from "${first}" only in case` };
-  }
 }

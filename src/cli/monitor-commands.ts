@@ -1,0 +1,18 @@
+import type { Command } from "commander";
+import { command } from "./options.ts";
+import { presentDone } from "./output.ts";
+import { remoteClient } from "./remote-client.ts";
+
+const ACTIONS = [
+  ["clean-up", "startCleanUp", "start the daily clean-up now"],
+  ["accept-clock", "acceptClock", "confirm that a clock which leapt far ahead is right"],
+] as const;
+
+export function addMonitorCommands(program: Command): void {
+  const monitor = program.command("monitor").description("steer the monitor");
+  for (const [word, operation, description] of ACTIONS) {
+    command(monitor, word, description, `jobnet monitor ${word}`).action(async (_: object, self: Command) =>
+      presentDone(self, await remoteClient(self)(operation, {})),
+    );
+  }
+}

@@ -1,0 +1,103 @@
+import type { Day } from "../calendar/days.ts";
+import { coverageWarning } from "../calendar/workdays.ts";
+import { localDay } from "../calendar/zoned-time.ts";
+import type { Fault } from "../messages/refusal.ts";
+import { checkNetwork, checkTimes } from "./check-network.ts";
+import { checkScheduleFires, checkScheduleKeys } from "./check-schedule.ts";
+import {
+  type Catalog,
+  catalogOf,
+  type Definition,
+  describeIdentity,
+  type Identity,
+  identityKey,
+  identityOf,
+} from "./definition.ts";
+import type { Finding } from "./finding.ts";
+import { nameKey } from "./names.ts";
+import { ANY_DEFINITION, type Located, type Parsed } from "./parse-definitions.ts";
+import { checkReferences } from "./references.ts";
+import { calendarOf } from "./resolve-schedule.ts";
+import type { SymbolTable } from "./symbol-table.ts";
+
+/** The faults that show when the definitions are seen together, and with those already `stored`. */
+export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalog | undefined, nowMs: number): Fault[] {
+  const definitions = located.map(({ definition }) => definition);
+  const catalog = catalogOf(definitions, stored);
+  const today = localDay(nowMs, "UTC");
+  const excused = (identity: Identity): boolean =>
+    unreadable.has(identityKey(identity)) || (unreadable.has(ANY_DEFINITION) && identity.kind !== "routine");
+  const firstSeen = new Map<string, Located>();
+  const faults = located.flatMap((entry) => {
+    const { definition } = entry;
+    const findings = [...checkReferences(definition, catalog, excused), ...checkContent(definition, catalog, today)];
+    const identity = identityOf(definition);
+    const first = firstSeen.getOrInsert(identityKey(identity), entry);
+    if (first !== entry) {
+      const { file, line } = first.fault({ path: ["name"], text: "" });
+      const text = `duplicate ${describeIdentity(identity)}, first defined at ${file}:${line}; rename or remove one`;
+      findings.push({ path: ["name"], text });
+    }
+    return findings.map(entry.fault);
+  });
+  return stored ? [...faults, ...checkStoredNetworks(located, catalog, stored, today)] : faults;
+}
+
+function checkContent(definition: Definition, catalog: Catalog, today: Day): Iterable<Finding> {
+  switch (definition.kind) {
+    case "network":
+      return checkNetwork(definition, catalog, today);
+    case "symbols":
+      return checkSymbolTable(definition);
+    case "schedule": {
+      const clashes = [...checkScheduleKeys(definition)];
+      const calendar = calendarOf(catalog, definition);
+      return clashes.length > 0 ? clashes : checkScheduleFires({ schedule: definition, calendar }, today);
+    }
+    case "calendar": {
+      const warning = coverageWarning(definition, today);
+      return warning ? [{ path: ["years"], text: warning.text, warning: true }] : [];
+    }
+    default:
+      return [];
+  }
+}
+
+function* checkSymbolTable(table: SymbolTable): Generator<Finding> {
+  const seen = new Map<string, string>();
+  for (const name of Object.keys(table.symbols)) {
+    const first = seen.getOrInsert(nameKey(name), name);
+    if (first === name) continue;
+    yield { path: ["symbols", name], text: `duplicate symbol "${name}": it differs from "${first}" only in case` };
+  }
+}
+
+/** A changed calendar or schedule must not break a network that is stored and not among the files. */
+function* checkStoredNetworks(
+  located: readonly Located[],
+  catalog: Catalog,
+  stored: Catalog,
+  today: Day,
+): Generator<Fault> {
+  const changed = located.filter(
+    ({ definition }) =>
+      (definition.kind === "calendar" || definition.kind === "schedule") &&
+      JSON.stringify(stored.find(identityOf(definition))) !== JSON.stringify(definition),
+  );
+  if (changed.length === 0) return;
+  const applied = new Set<Definition>(located.map(({ definition }) => definition));
+  for (const network of catalog.all("network").filter((one) => !applied.has(one))) {
+    const asked = new Set<string>();
+    const watched: Catalog = {
+      ...catalog,
+      find(identity) {
+        asked.add(identityKey(identity));
+        return catalog.find(identity);
+      },
+    };
+    const error = checkTimes(network, watched, today).find((finding) => !finding.warning);
+    const culprit = error && changed.find(({ definition }) => asked.has(identityKey(identityOf(definition))));
+    if (culprit)
+      yield culprit.fault({ path: ["name"], text: `with this, in ${describeIdentity(network)} ${error.text}` });
+  }
+}

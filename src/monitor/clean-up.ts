@@ -1,0 +1,145 @@
+import { DAY_MS, durationMs } from "../calendar/duration.ts";
+import { coverageWarning } from "../calendar/workdays.ts";
+import { isoTime, localDay } from "../calendar/zoned-time.ts";
+import { timezoneOf } from "../definitions/settings.ts";
+import { type Message, message } from "../messages/message.ts";
+import { errorText } from "../messages/wording.ts";
+import { definitionsOfKind } from "../store/definitions.ts";
+import * as expiry from "../store/expiry.ts";
+import { monitorState, updateMonitorState } from "../store/monitor-state.ts";
+import { insertRow, updateRow } from "../store/query.ts";
+import { findRun } from "../store/runs.ts";
+import { newFolder } from "./activate-network.ts";
+import type { Work } from "./work.ts";
+
+const ROWS_PER_BATCH = 500;
+const RUNS_PER_BATCH = 50;
+const FOLDERS_PER_BATCH = 10;
+/** Between batches, so that clean-up takes a small share of the monitor's time. */
+const PAUSE_MS = 20;
+
+/** Takes one batch after the row `afterId`. Without `lastId`, it has reached its table's end. */
+type Sweep = (work: Work, afterId: number) => { lastId?: number | undefined; removed: number };
+
+const STAGES: readonly {
+  sweep: Sweep;
+  report?: "runsRemoved" | "sysoutRemoved" | "conditionsRemoved" | "logRemoved";
+}[] = [
+  { sweep: sweepRuns, report: "runsRemoved" },
+  { sweep: sweepFiles, report: "sysoutRemoved" },
+  {
+    sweep: sweepRows("conditions", "conditions", (work, rows) => expiry.expireConditions(work.store, rows)),
+    report: "conditionsRemoved",
+  },
+  { sweep: sweepRows("activations", "runs", forgetActivations) },
+  { sweep: sweepRows("log", "log", (work, rows) => expiry.expireLog(work.store, rows)), report: "logRemoved" },
+];
+
+/** Once a day, removes what is past its retention: one small batch a cycle, after all else that the cycle does. */
+export function cleanUp(work: Work): void {
+  const { store, nowMs } = work;
+  const { cleanUpAt, cleanUpStage, cleanUpCursor, cleanUpCount } = monitorState(store);
+  if (work.engine.manualOnly || (cleanUpAt !== null && cleanUpAt > nowMs)) return;
+  const stage = STAGES[cleanUpStage - 1];
+  const { lastId, removed } = stage?.sweep(work, cleanUpCursor) ?? begin(work);
+  const count = cleanUpCount + removed;
+  if (lastId !== undefined) {
+    updateMonitorState(store, { cleanUpAt: nowMs + PAUSE_MS, cleanUpCursor: lastId, cleanUpCount: count });
+    return;
+  }
+  if (stage?.report && count > 0) work.log(message(stage.report, { count }));
+  const isLast = cleanUpStage >= STAGES.length;
+  if (isLast) work.log(message("cleanUpEnded"));
+  updateMonitorState(store, {
+    cleanUpAt: nowMs + (isLast ? DAY_MS : PAUSE_MS),
+    cleanUpStage: isLast ? 0 : cleanUpStage + 1,
+    cleanUpCursor: 0,
+    cleanUpCount: 0,
+  });
+}
+
+function begin(work: Work): ReturnType<Sweep> {
+  work.log(message("cleanUpStarted"));
+  for (const warning of calendarWarnings(work)) work.log(warning);
+  return { removed: 0 };
+}
+
+export function calendarWarnings({ store, nowMs, settings }: Work): Message[] {
+  const today = localDay(nowMs, timezoneOf({}, settings));
+  return definitionsOfKind(store, "calendar").flatMap((calendar) => coverageWarning(calendar, today) ?? []);
+}
+
+/** A run that has not ended stays, and so does each network's last, which references such as LNR look at. */
+function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
+  const { store, nowMs } = work;
+  const { runs, failedRuns, sysout = runs } = work.settings.retention;
+  const isOver = (sinceMs: number, retention: string): boolean => nowMs - sinceMs >= durationMs(retention);
+  let [lastId, removed, jobsLeft] = [afterId, 0, ROWS_PER_BATCH];
+  const batch = expiry.runsAfter(store, { afterId, limit: RUNS_PER_BATCH });
+  for (const run of batch) {
+    const { id, state, endedAt } = run;
+    const failed = state === "not-ok";
+    if (endedAt === null) {
+      if (isOver(run.activatedAt, runs)) work.log(message("runKept", { state, time: isoTime(run.activatedAt) }), run);
+    } else if (
+      run.removed === "jobs" ||
+      (isOver(endedAt, failed ? failedRuns : runs) && findRun(store, run, "last")?.id !== id)
+    ) {
+      if (failed && run.removed !== "jobs") work.log(message("failedRunRemoved", { time: isoTime(endedAt) }), run);
+      discardFiles(work, run, "jobs");
+      jobsLeft -= expiry.deleteSomeJobs(store, { runId: id, limit: jobsLeft }).length;
+      if (jobsLeft === 0) return { lastId, removed };
+      expiry.deleteRun(store, { id });
+      removed += 1;
+    } else if (!failed && isOver(endedAt, sysout)) discardFiles(work, run, "files");
+    lastId = id;
+  }
+  return { lastId: batch.length < RUNS_PER_BATCH ? undefined : lastId, removed };
+}
+
+/** The run gets a new folder, so that a job that is resubmitted meanwhile does not start in one that is being removed. */
+function discardFiles(
+  { store }: Work,
+  run: ReturnType<typeof expiry.runsAfter>[number],
+  removed: "files" | "jobs",
+): void {
+  if (run.removed === null) insertRow(store, "trash", { folder: run.folder });
+  if (run.removed !== removed) updateRow(store, "runs", run.id, { removed, folder: newFolder(run) });
+}
+
+/** A folder stays in the trash until the node has removed it, so a failure or a crash leaves it to the next clean-up. */
+function sweepFiles(work: Work, afterId: number): ReturnType<Sweep> {
+  const { engine } = work;
+  const batch = expiry.trashAfter(work.store, { afterId, limit: FOLDERS_PER_BATCH });
+  for (const { id, folder } of batch) {
+    const removed = (): void => engine.post((later) => expiry.deleteTrash(later.store, { id }));
+    const failed = (error: unknown): void =>
+      engine.post((later) => later.log(message("filesNotRemoved", { folder, reason: errorText(error) })));
+    work.afterCommit(() => engine.track(engine.node.removeFolder(folder).then(removed, failed)));
+  }
+  return { lastId: batch.at(-1)?.id, removed: batch.length };
+}
+
+function sweepRows(
+  table: expiry.SweptTable,
+  retention: "conditions" | "runs" | "log",
+  expire: (work: Work, rows: expiry.Window) => number,
+): Sweep {
+  return (work, afterId) => {
+    const throughId = expiry.windowEnd[table](work.store, { afterId, size: ROWS_PER_BATCH })?.id ?? null;
+    if (throughId === null) return { removed: 0 };
+    const removed = expire(work, {
+      afterId,
+      throughId,
+      beforeMs: work.nowMs - durationMs(work.settings.retention[retention]),
+    });
+    // The log is in the order of time, so its first young window is the end.
+    return { lastId: table === "log" && removed === 0 ? undefined : throughId, removed };
+  };
+}
+
+function forgetActivations({ store }: Work, rows: expiry.Window): number {
+  const forgotten = expiry.expireActivations(store, rows);
+  for (const activation of forgotten) expiry.noteForgotten(store, activation);
+  return forgotten.length;
+}

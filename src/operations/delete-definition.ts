@@ -1,0 +1,62 @@
+import {
+  catalogOf,
+  describeIdentity,
+  documentSchemas,
+  findShared,
+  identityOf,
+  type Kind,
+  routineIdentity,
+} from "../definitions/definition.ts";
+import { referencesOf } from "../definitions/references.ts";
+import { fields, name, oneOf } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { notFound, Refusal } from "../messages/refusal.ts";
+import { didYouMean, listSome } from "../messages/wording.ts";
+import { planNetwork } from "../monitor/plan-network.ts";
+import { deleteDefinitionRow, storedCatalog } from "../store/definitions.ts";
+import { unfinishedRunOf } from "../store/runs.ts";
+import { done, doneSchema, operation } from "./operation.ts";
+import { requireAdministrator } from "./rights.ts";
+
+const KINDS = ["routine", ...Object.keys(documentSchemas).filter((kind) => kind !== "settings")] as [Kind, ...Kind[]];
+
+export const deleteDefinition = operation({
+  summary: "Delete a definition that nothing uses",
+  input: fields({ kind: oneOf(...KINDS), owner: name, name }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      requireAdministrator(actor, "delete definitions");
+      const catalog = catalogOf([], storedCatalog(work.store));
+      const wanted = input.kind === "routine" ? routineIdentity(input.name) : input;
+      const target = catalog.find(wanted);
+      if (!target) {
+        throw notFound(
+          `The ${describeIdentity(wanted)}`,
+          didYouMean(wanted.name, catalog.names(wanted.kind, wanted.owner)),
+        );
+      }
+      const identity = identityOf(target);
+      const what = describeIdentity(identity);
+      const users = (["settings", ...KINDS] as const)
+        .flatMap((kind) => catalog.all(kind))
+        .filter((one) => referencesOf(one).some(({ to }) => findShared(catalog, to) === target))
+        .map((one) => describeIdentity(identityOf(one)))
+        .filter((user) => user !== what);
+      if (users.length > 0) {
+        const reason = message(target.kind === "calendar" ? "calendarInUse" : "objectInUse", {
+          what,
+          users: listSome(users),
+        });
+        throw new Refusal("conflict", reason);
+      }
+      if (target.kind === "network") {
+        const unfinished = unfinishedRunOf(work.store, { owner: target.owner, network: target.name });
+        if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
+        // Its run numbers and past starts stay, should it be defined again.
+        planNetwork(work, { ...target, schedule: undefined }, catalog);
+      }
+      deleteDefinitionRow(work.store, identity);
+      return done(work, message("objectDeleted", { what }), { owner: identity.owner });
+    }),
+});

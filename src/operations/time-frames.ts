@@ -1,0 +1,111 @@
+import type { z } from "zod";
+import { MOMENT_FORMS, parseMoment } from "../calendar/time-frame.ts";
+import { formatLocal } from "../calendar/zoned-time.ts";
+import { formatAddress } from "../definitions/names.ts";
+import { FRAME_KEYS, type FrameKey } from "../definitions/time-frame.ts";
+import { fields, text } from "../definitions/values.ts";
+import { catalogue } from "../messages/catalogue.ts";
+import { type Message, message } from "../messages/message.ts";
+import { invalid, Refusal, wrongState } from "../messages/refusal.ts";
+import { cite } from "../messages/wording.ts";
+import { type ActiveJob, recheckJob, subjectOf, toActiveJob, updateJob, updateRun } from "../monitor/active-job.ts";
+import { alarmOf } from "../monitor/watch-deadlines.ts";
+import type { Work } from "../monitor/work.ts";
+import { jobsOfRun } from "../store/jobs.ts";
+import type { Run } from "../store/runs.ts";
+import { jobAddress, requireJob, requireRun, runAddress } from "./find.ts";
+import { done, doneSchema, operation } from "./operation.ts";
+
+export function requireMoment(typed: string, on: Parameters<typeof parseMoment>[1]): number {
+  const instantMs = parseMoment(typed.trim(), on);
+  if (instantMs === undefined) throw invalid(`${cite(typed)} is not a time; write it like ${MOMENT_FORMS}`);
+  return instantMs;
+}
+
+const moment = text.optional().describe(`${MOMENT_FORMS}; a time alone is on the business date. "none" removes it.`);
+const frameFields = fields({ earliestStart: moment, latestStart: moment, deadline: moment });
+
+type Changes = Partial<Record<`${FrameKey}At`, number | null>>;
+
+function readChanges(work: Work, run: Run, input: z.output<typeof frameFields>): { changes: Changes; note: Message } {
+  const changes: Changes = {};
+  const notes = FRAME_KEYS.flatMap((key) => {
+    const typed = input[key];
+    if (typed === undefined) return [];
+    const instantMs = typed.toLowerCase() === "none" ? null : requireMoment(typed, { ...run, nowMs: work.nowMs });
+    changes[`${key}At`] = instantMs;
+    return `${key} ${instantMs === null ? "none" : formatLocal(instantMs, run.timezone)}`;
+  });
+  if (notes.length === 0) throw invalid(`give at least one of ${FRAME_KEYS.join(", ")}`);
+  requireOrder(formatAddress(run), changes, changes);
+  return { changes, note: message("timeFrameChanged", { changes: notes.join(", ") }) };
+}
+
+/** Only what is changed is held to the order, so that one time can be mended while another is long past. */
+function requireOrder(what: string, times: Changes, changes: Changes): void {
+  for (const [index, earlier] of FRAME_KEYS.entries()) {
+    for (const later of FRAME_KEYS.slice(index + 1)) {
+      const isChanged = `${later}At` in changes || (later === "latestStart" && `${earlier}At` in changes);
+      if (isChanged && (times[`${later}At`] ?? Infinity) < (times[`${earlier}At`] ?? -Infinity)) {
+        throw new Refusal("invalid", message("timesOutOfOrder", { what, earlier, later }));
+      }
+    }
+  }
+}
+
+const missedLatestStart = (job: ActiveJob): boolean =>
+  job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
+const mayYetStart = (job: ActiveJob): boolean =>
+  job.endedAt === null ? job.state !== "running" : missedLatestStart(job);
+
+function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
+  requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
+  updateJob(work, job, { ...changes, late: "deadlineAt" in changes ? 0 : job.late });
+  if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {
+    updateJob(work, job, {
+      state: "waiting",
+      endedAt: null,
+      endCode: null,
+      step: job.jcl === null ? "generate" : "check",
+    });
+  }
+  updateJob(work, job, { alarmAt: alarmOf(job) });
+  recheckJob(work, job);
+}
+
+export const setJobTimeFrame = operation({
+  summary: "Change the times of an active job. A later latest start lets a job that missed it wait again",
+  input: fields({ ...jobAddress, ...frameFields.shape }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const job = requireJob(work, actor, input);
+      const { changes, note } = readChanges(work, job.run, input);
+      const changesStart = "earliestStartAt" in changes || "latestStartAt" in changes;
+      if (changesStart ? !mayYetStart(job) : job.state === "ok") {
+        throw wrongState("change the time frame of", formatAddress(subjectOf(job)), `it is ${job.state}`);
+      }
+      changeJob(work, job, changes);
+      return done(work, note, subjectOf(job));
+    }),
+});
+
+export const setRunTimeFrame = operation({
+  summary: "Change a run's deadline, and the start times of all its jobs that have not started",
+  input: fields({ ...runAddress, ...frameFields.shape }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const run = requireRun(work, actor, input);
+      const { changes, note } = readChanges(work, run, input);
+      const { deadlineAt, ...starts } = changes;
+      const jobs = jobsOfRun(work.store, { runId: run.id }).map((row) => toActiveJob(work, row));
+      const open = jobs.filter(mayYetStart);
+      if (run.state === "ok" || (deadlineAt === undefined && open.length === 0)) {
+        throw wrongState("change the time frame of", formatAddress(run), "none of its jobs has yet to start");
+      }
+      if (deadlineAt !== undefined) updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0 });
+      if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, starts);
+      return done(work, note, run);
+    }),
+});
