@@ -32,6 +32,10 @@ export interface CheckParameters extends JobParameters {
 export type Result = { rc?: number; text?: string } | undefined;
 
 export interface Api {
+  variables: {
+    get(name: string): Promise<string | null>;
+    set(name: string, value: string | number): Promise<void>;
+  };
   files: {
     exists(path: string): Promise<boolean>;
   };

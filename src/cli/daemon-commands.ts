@@ -20,10 +20,10 @@ export function addDaemonCommands(program: Command): void {
 
   command(program, "status", "say how the daemon is", "jobnet status").action(async (_: object, self: Command) => {
     const status = await remoteClient(self)("status", {});
-    present(self, status, ({ version, startedAt, maxRunningJobs, freeSlots, trouble, warnings }) =>
+    present(self, status, ({ version, startedAt, maxRunningJobs, freeSlots, trouble, held, warnings }) =>
       [
         `jobnet ${version}, up since ${localTime(startedAt)}; ${freeSlots} of ${maxRunningJobs} job slots are free`,
-        trouble ?? "The monitor is working.",
+        trouble ?? (held ? "The monitor is held." : "The monitor is working."),
         ...warnings.map((warning) => `Warning: ${warning}`),
       ].join("\n"),
     );

@@ -15,6 +15,7 @@ import {
   command,
   EXIT_REFUSED,
   globalOptions,
+  JOB_OPTION,
   NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
@@ -43,13 +44,24 @@ export function addFileCommands(program: Command): void {
     ),
   )
     .option(...NOW_OPTION)
+    .option(...JOB_OPTION)
     .option("--sysout", "print every job's output at the end, not only the end of a failed job's")
     .action(
-      (path: string, network: string | undefined, options: ActivationOptions & { sysout?: boolean }, self: Command) =>
-        withDefinitions(path, async ({ client, start }, applied) => {
-          const started = await client("activate", { ...chooseNetwork(applied, network), ...activationInput(options) });
+      (
+        path: string,
+        network: string | undefined,
+        options: ActivationOptions & { sysout?: boolean; job?: string },
+        self: Command,
+      ) =>
+        withDefinitions(path, async ({ client, start, stopJobs }, applied) => {
+          const started = await client("activate", {
+            ...chooseNetwork(applied, network),
+            ...activationInput(options),
+            job: options.job,
+          });
           start();
           const run = await followRun(client, started, true);
+          await stopJobs();
           await showSysout(client, run, options.sysout ?? false, globalOptions(self).json ? printError : print);
           present(self, run, formatRun);
           if (run.state === "ok") return;
@@ -158,11 +170,19 @@ async function showSysout(client: Client, view: RunView, all: boolean, write: (l
   for (const { name, state, attempt, exitCode, signal } of view.jobs) {
     if (attempt === 0 || (exitCode ?? signal) === null || (!all && state !== "not-ok")) continue;
     let text = "";
-    for await (const part of sysoutParts(client, { owner, network, run, job: name }, false)) {
+    for await (const part of unlessDeleted(sysoutParts(client, { owner, network, run, job: name }, false))) {
       text = all ? text + part.toString() : (text + part.toString()).slice(-FAILED_SYSOUT_LINES * 500);
     }
     const lines = text.trimEnd().split("\n");
     if (all) write(`--- sysout of ${name}\n${lines.join("\n")}`);
     else if (text) printError(`--- end of the sysout of ${name}\n${lines.slice(-FAILED_SYSOUT_LINES).join("\n")}`);
+  }
+}
+
+async function* unlessDeleted(parts: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield* parts;
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.kind !== "not-found") throw error;
   }
 }

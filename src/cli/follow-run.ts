@@ -2,6 +2,7 @@ import { formatDuration } from "../calendar/duration.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { catalogue } from "../messages/catalogue.ts";
 import type { Client, OutputOf } from "../operations/index.ts";
+import type { LogEntry } from "../operations/log.ts";
 import type { RunSummary, RunView } from "../operations/run-views.ts";
 import { localTime, printError, table, visible } from "./output.ts";
 import { patiently } from "./remote-client.ts";
@@ -15,22 +16,29 @@ const QUIET_CODES = new Set<string>([catalogue.runStateChanged.code, catalogue.j
 
 export const noteOutage = (): void => printError("The daemon does not answer; waiting for it to return");
 
-/** Prints the run's progress on standard error until it ends or, if `untilStuck`, until nothing in it can move. */
-export async function followRun(client: Client, started: RunSummary, untilStuck: boolean): Promise<RunView> {
+/**
+ * Prints the run's progress on standard error until it ends. In a home of its `own`, that is the progress of all runs,
+ * until nothing moves any more.
+ */
+export async function followRun(client: Client, started: RunSummary, own: boolean): Promise<RunView> {
   const address = { owner: started.owner, network: started.network, run: started.run };
+  const label = ({ network, run, job }: LogEntry): string =>
+    network === address.network && run === address.run
+      ? (job ?? formatAddress(address))
+      : [network, run, job].filter(Boolean).join("/");
   let after = 0;
   for (let pauseMs = MIN_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 1.2, MAX_PAUSE_MS)) {
-    const { state, stuck, entries, more } = await patiently(
-      () => client("runProgress", { ...address, after }),
+    const { state, atRest, entries, more } = await patiently(
+      () => client("runProgress", { ...address, after, everything: own }),
       noteOutage,
     );
     after = entries.at(-1)?.id ?? after;
     const lines = entries
-      .filter((entry) => !QUIET_CODES.has(entry.code))
-      .map(({ at, job, text }) => `${localTime(at)?.slice(11)}  ${job ?? formatAddress(address)}: ${visible(text)}`);
+      .filter((entry) => entry.run !== null && !QUIET_CODES.has(entry.code))
+      .map((entry) => `${localTime(entry.at)?.slice(11)}  ${label(entry)}: ${visible(entry.text)}`);
     if (lines.length > 0) printError(lines.join("\n"));
     if (more) continue;
-    if (state === "ok" || state === "not-ok" || (stuck && untilStuck)) break;
+    if (own ? atRest : state === "ok" || state === "not-ok" || state === "deactivated") break;
     await Bun.sleep(pauseMs);
   }
   return patiently(() => client("showRun", address), noteOutage);
@@ -55,7 +63,8 @@ export function formatRun(run: RunView): string {
 
 export function formatWhy(why: OutputOf<"why">): string {
   const address = formatAddress(why);
-  if (why.state !== "waiting") return `${address} waits for nothing: it is ${why.state} (${visible(why.message)})`;
+  if (why.state !== "waiting" && why.state !== "held")
+    return `${address} waits for nothing: it is ${why.state} (${visible(why.message)})`;
   if (why.waits.length === 0) return `${address} waits for nothing, and is about to start`;
   return [`${address} waits for:`, ...why.waits.map((wait) => `  - ${visible(wait.text)}`)].join("\n");
 }

@@ -94,6 +94,11 @@ export function addListCommands(program: Command): void {
     });
 }
 
-function objectOf({ owner, network, run, job }: LogEntry): string | null {
+export function objectOf({
+  owner,
+  network,
+  run,
+  job,
+}: Pick<LogEntry, "owner" | "network" | "run" | "job">): string | null {
   return [owner, network, run, job].filter((part) => part !== null).join("/") || null;
 }

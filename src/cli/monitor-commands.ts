@@ -4,6 +4,8 @@ import { presentDone } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 
 const ACTIONS = [
+  ["hold", "holdMonitor", "let no job start until it is released"],
+  ["release", "releaseMonitor", "let jobs start again"],
   ["clean-up", "startCleanUp", "start the daily clean-up now"],
   ["accept-clock", "acceptClock", "confirm that a clock which leapt far ahead is right"],
 ] as const;

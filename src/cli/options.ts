@@ -50,6 +50,7 @@ export function withActivationOptions(target: Command): Command {
     .option("--date <day>", "the business date (default: today)");
 }
 
+export const JOB_OPTION = ["--job <name>", "only this job, without waiting for the others"] as const;
 export const NOW_OPTION = ["--now", "ignore earliest starts, latest starts and deadlines"] as const;
 
 export function activationInput({ set = [], date, now }: ActivationOptions): {

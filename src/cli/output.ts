@@ -50,7 +50,7 @@ export function present<Data>(command: Command, data: Data, forPeople: (data: Da
 }
 
 export function presentDone(command: Command, done: Message): void {
-  present(command, done, ({ text }) => visible(text));
+  present(command, done, ({ text }) => text.split("\n").map(visible).join("\n"));
 }
 
 /** Users' text must not drive the terminal or forge a line. */

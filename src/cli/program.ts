@@ -6,11 +6,15 @@ import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
 import { addFileCommands } from "./file-commands.ts";
 import { addImportCommands } from "./import-commands.ts";
+import { addJclCommands } from "./jcl-commands.ts";
 import { addListCommands } from "./list-commands.ts";
+import { addMailCommands } from "./mail-commands.ts";
 import { addMonitorCommands } from "./monitor-commands.ts";
 import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
 import { formatFault, printError, printJson } from "./output.ts";
+import { addResourceCommands } from "./resource-commands.ts";
 import { addRunCommands } from "./run-commands.ts";
+import { addSteerCommands } from "./steer-commands.ts";
 import { addSymbolCommands } from "./symbol-commands.ts";
 import { addTimeCommands } from "./time-commands.ts";
 
@@ -42,6 +46,10 @@ export function createProgram(): Command {
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
   addMonitorCommands(program);
   addRunCommands(program.commandsGroup("Runs and jobs:"));
+  addJclCommands(program);
+  addSteerCommands(program.commandsGroup("Steering runs and jobs:"));
+  addResourceCommands(program.commandsGroup("Resources, variables and messages:"));
+  addMailCommands(program);
   addTimeCommands(program.commandsGroup("Schedules and times:"));
   addConditionCommands(program.commandsGroup("Conditions and symbols:"));
   addSymbolCommands(program);

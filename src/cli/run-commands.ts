@@ -10,6 +10,7 @@ import {
   command,
   EXIT_REFUSED,
   globalOptions,
+  JOB_OPTION,
   NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
@@ -29,17 +30,25 @@ export function addRunCommands(program: Command): void {
     ),
   )
     .option(...NOW_OPTION)
+    .option(...JOB_OPTION)
+    .option("--hold", "hold the run until it is released")
     .option("--wait", "show progress until the run ends; exit 1 if it ends not ok")
-    .action(async (address: string, options: ActivationOptions & { wait?: boolean }, self: Command) => {
-      const client = remoteClient(self);
-      const input = activationInput(options);
-      const started = await client("activate", { ...(await parseAddress(client, address, "network")), ...input });
-      const run = options.wait ? await followRun(client, started, false) : started;
-      present(self, run, formatRun);
-      if (!options.wait || run.state === "ok") return;
-      await explainLeftovers(client, run);
-      process.exitCode = EXIT_REFUSED;
-    });
+    .action(
+      async (
+        address: string,
+        options: ActivationOptions & { wait?: boolean; job?: string; hold?: boolean },
+        self: Command,
+      ) => {
+        const client = remoteClient(self);
+        const input = { ...activationInput(options), job: options.job, hold: options.hold };
+        const started = await client("activate", { ...(await parseAddress(client, address, "network")), ...input });
+        const run = options.wait ? await followRun(client, started, false) : started;
+        present(self, run, formatRun);
+        if (!options.wait || run.state === "ok") return;
+        await explainLeftovers(client, run);
+        process.exitCode = EXIT_REFUSED;
+      },
+    );
 
   command(
     program,

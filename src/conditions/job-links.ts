@@ -1,3 +1,4 @@
+import { allActions } from "../definitions/end-of-job.ts";
 import type { ConditionInput, Output } from "../definitions/inputs.ts";
 import type { Job } from "../definitions/job.ts";
 import { nameKey } from "../definitions/names.ts";
@@ -25,7 +26,8 @@ export function conditionInputs(job: Job): ConditionInput[] {
 
 /** Every condition that a job can set or reset at its end. */
 export function conditionOutputs(job: Job): Output[] {
-  return [{ condition: okCondition(job.name) }, ...(job.outputs ?? [])];
+  const actions = allActions(job.endOfJob).flatMap(({ action }) => ("condition" in action ? action : []));
+  return [{ condition: okCondition(job.name) }, ...(job.outputs ?? []), ...actions];
 }
 
 /** A job in the graph of its run. A fact is a condition's name key, or that after "!" for its absence. */

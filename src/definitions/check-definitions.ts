@@ -54,6 +54,11 @@ function checkContent(definition: Definition, catalog: Catalog, today: Day): Ite
       const calendar = calendarOf(catalog, definition);
       return clashes.length > 0 ? clashes : checkScheduleFires({ schedule: definition, calendar }, today);
     }
+    case "resource":
+      if (definition.type === "on-off" && ![0, 1].includes(definition.quantity)) {
+        return [{ path: ["quantity"], text: "quantity: an on-off resource is on or off" }];
+      }
+      return definition.every && !definition.routine ? [{ path: ["every"], text: '"every" needs a "routine"' }] : [];
     case "calendar": {
       const warning = coverageWarning(definition, today);
       return warning ? [{ path: ["years"], text: warning.text, warning: true }] : [];

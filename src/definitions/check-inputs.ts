@@ -17,7 +17,7 @@ export function* checkInput(input: Input, own: NetworkName): Generator<Finding> 
     }
   } else if ("file" in input && input.absent && input.unchangedFor) {
     yield { path: ["absent"], text: "a file cannot be both absent and unchanged; keep one of the two" };
-  } else if ("value" in input) yield* checkComparison(input);
+  } else if ("symbol" in input || "variable" in input) yield* checkComparison(input);
 }
 
 export function* checkOutput(output: Output, own: NetworkName): Generator<Finding> {

@@ -1,27 +1,64 @@
+import { durationMs } from "../calendar/duration.ts";
+import { partsOf } from "../calendar/time-frame.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
-import { JclError } from "../symbols/jcl-error.ts";
+import { JclError, orJclError } from "../symbols/jcl-error.ts";
 import { activationEscape, parseJcl } from "../symbols/parse-jcl.ts";
+import { checkEndOfJob } from "./check-end-of-job.ts";
 import { checkInput, checkOutput } from "./check-inputs.ts";
 import { type Finding, under } from "./finding.ts";
-import { JOB_TYPES, type Job } from "./job.ts";
+import { inlineJcl, JOB_TYPES, type Job, runsOnNode, typesOf } from "./job.ts";
 
-/** What is wrong with one job, seen alone. */
-export function* checkJob(job: Job, own: NetworkName): Generator<Finding> {
-  const types = JOB_TYPES.filter((type) => job[type] !== undefined);
+/** What is wrong with one job, seen alone. `job` has what it inherits, and `written` only its own keys. */
+export function* checkJob(job: Job, written: Job, own: NetworkName): Generator<Finding> {
+  const types = typesOf(job);
   if (types.length === 0) {
     yield { path: [], text: `job ${job.name} has nothing to do; give it one of ${JOB_TYPES.join(", ")}` };
-  } else if (types.length > 1) {
+    return;
+  }
+  if (types.length > 1) {
     yield { path: types.slice(1, 2), text: `job ${job.name} has ${types.join(" and ")}; keep one of them` };
   }
   for (const [index, input] of (job.inputs ?? []).entries()) yield* under(["inputs", index], checkInput(input, own));
   for (const [index, output] of (job.outputs ?? []).entries())
     yield* under(["outputs", index], checkOutput(output, own));
-  for (const key of ["script", "macro"] as const) {
-    try {
-      parseJcl(job[key] ?? "", activationEscape(job), key === "macro");
-    } catch (error) {
-      if (!(error instanceof JclError)) throw error;
-      yield { path: [key], textLine: error.line, text: `${key}: ${error.reason}` };
+  yield* checkCombinations(job, written);
+  yield* checkEndOfJob(written, own);
+
+  const source = inlineJcl(job);
+  const parsed = source && orJclError(() => parseJcl(source.text, activationEscape(job), source.isMacro));
+  if (source && parsed instanceof JclError) {
+    yield { path: source.path, textLine: parsed.line, text: `${String(source.path.at(-1))}: ${parsed.reason}` };
+  }
+}
+
+const ONLY_ON_A_NODE = ["env", "cwd", "submitUser", "startService"] as const;
+
+/** A key that would do nothing on this job is refused. */
+function* checkCombinations(job: Job, written: Job): Generator<Finding> {
+  const clash = (key: keyof Job, reason: string): Finding[] =>
+    written[key] === undefined ? [] : [{ path: [key], text: `"${key}" does not go with ${reason}` }];
+  const { data, cyclic, startService, recoveryOnly, estimate, latestStart, deadline } = job;
+
+  if (!runsOnNode(job))
+    for (const key of ONLY_ON_A_NODE) yield* clash(key, `"${typesOf(job)[0]}", which starts no process`);
+  if (startService)
+    for (const key of ["cyclic", "forEach", "timeout", "data"] as const) yield* clash(key, '"startService"');
+  if (recoveryOnly) {
+    for (const key of ["after", "forEach", "cyclic", "onlyOn", "exceptOn", "latestStart", "deadline"] as const) {
+      yield* clash(key, '"recoveryOnly": such a job starts when another has failed');
+    }
+  }
+  if (data && (data.text === undefined) === (data.macro === undefined)) {
+    yield { path: ["data"], text: 'data: give one of "text" and "macro"' };
+  }
+  if (cyclic && !cyclic.count && !cyclic.until && !latestStart) {
+    yield { path: ["cyclic"], text: 'cyclic: give "count" or "until", or the job never ends' };
+  }
+  if (estimate && latestStart && deadline) {
+    const [start, end] = [partsOf(latestStart), partsOf(deadline)];
+    const roomMs = ((end.days - start.days) * 86_400 + end.second - start.second) * 1000;
+    if (start.workdays === end.workdays && roomMs >= 0 && roomMs < durationMs(estimate)) {
+      yield { path: ["estimate"], text: "started at its latest start, the job would miss its deadline", warning: true };
     }
   }
 }

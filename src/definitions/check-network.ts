@@ -2,8 +2,9 @@ import type { Day } from "../calendar/days.ts";
 import { checkJob } from "./check-job.ts";
 import { checkLinks } from "./check-links.ts";
 import { checkScheduleUse } from "./check-schedule.ts";
+import { checkTargets } from "./check-targets.ts";
 import { checkTimeFrame } from "./check-time-frame.ts";
-import type { Catalog } from "./definition.ts";
+import { type Catalog, DEFAULT_SETTINGS, SETTINGS } from "./definition.ts";
 import { type Finding, under } from "./finding.ts";
 import { nameKey } from "./names.ts";
 import { inherit, type Network } from "./network.ts";
@@ -14,15 +15,17 @@ import type { Dependent } from "./schedule.ts";
 export function* checkNetwork(network: Network, catalog: Catalog, today: Day): Generator<Finding> {
   yield* checkTimes(network, catalog, today);
   const own = { owner: network.owner, network: network.name };
+  const settings = catalog.find(SETTINGS) ?? DEFAULT_SETTINGS;
   const seen = new Set<string>();
   for (const [index, job] of network.jobs.entries()) {
     if (seen.has(nameKey(job.name))) {
       yield { path: ["jobs", index, "name"], text: `duplicate job name "${job.name}"; rename one of the two` };
     }
     seen.add(nameKey(job.name));
-    yield* under(["jobs", index], checkJob(inherit(job, network), own));
+    yield* under(["jobs", index], checkJob(inherit(job, network, settings), job, own));
   }
   yield* checkLinks(network, catalog);
+  yield* checkTargets(network, catalog);
 }
 
 /** The part of the check that a shared calendar or schedule has a say in. */

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { calendarSchema } from "./calendar.ts";
 import { nameKey, SYSTEM_OWNER } from "./names.ts";
 import { networkSchema } from "./network.ts";
+import { resourceSchema } from "./resource.ts";
 import { scheduleSchema } from "./schedule.ts";
 import { settingsSchema } from "./settings.ts";
 import { symbolTableSchema } from "./symbol-table.ts";
@@ -12,6 +13,7 @@ export const documentSchemas = {
   symbols: symbolTableSchema,
   calendar: calendarSchema,
   schedule: scheduleSchema,
+  resource: resourceSchema,
   settings: settingsSchema,
 };
 
@@ -58,14 +60,19 @@ export function identityKey({ kind, owner, name }: Identity): string {
   return nameKey(`${kind}/${owner}/${name}`);
 }
 
-export function routineIdentity(name: string): Identity<"routine"> {
-  return { kind: "routine", owner: SYSTEM_OWNER, name };
+/** Routines and resources have no owner. */
+export function isSystemKind(kind: Kind): kind is "routine" | "resource" {
+  return kind === "routine" || kind === "resource";
+}
+
+export function systemIdentity<K extends "routine" | "resource">(kind: K, name: string): Identity<K> {
+  return { kind, owner: SYSTEM_OWNER, name };
 }
 
 /** "network SALES/NIGHTLY", "routine row-count" */
 export function describeIdentity({ kind, owner, name }: Identity): string {
   if (kind === "settings") return "the settings";
-  if (kind === "routine") return `${kind} ${name}`;
+  if (isSystemKind(kind)) return `${kind} ${name}`;
   return `${kind === "symbols" ? "symbol table" : kind} ${owner}/${name}`;
 }
 

@@ -65,15 +65,30 @@ const symbolInput = fields({
   ...scheduleDependency,
 });
 
+export const variableName = matching(
+  /^[\w.-]{1,64}$/,
+  'is not a job variable; use 1 to 64 letters, digits, ".", "-" and "_"',
+);
+
+const variableInput = fields({ variable: variableName, ...comparisonFields, ...scheduleDependency });
+
+const mailboxInput = fields({
+  mailbox: name.describe("A request is put there, and a person confirms it."),
+  text: filledText.max(4000).optional().describe("What to ask; it may hold symbols."),
+  ...scheduleDependency,
+});
+
 export const inputSchema = z.union([
   conditionName.transform((condition): ConditionInput => ({ condition })),
   conditionInput,
   fileInput,
   routineInput,
   symbolInput,
+  variableInput,
+  mailboxInput,
 ]);
 
-const conditionOutput = fields({
+export const conditionOutput = fields({
   condition: outputName,
   ref: ref.describe("ABS sets the absolute instance. A reset takes any reference."),
   reset: flag.optional(),
@@ -85,5 +100,7 @@ export type ConditionInput = z.output<typeof conditionInput>;
 export type FileInput = z.output<typeof fileInput>;
 export type RoutineInput = z.output<typeof routineInput>;
 export type SymbolInput = z.output<typeof symbolInput>;
+export type VariableInput = z.output<typeof variableInput>;
+export type MailboxInput = z.output<typeof mailboxInput>;
 export type Input = z.output<typeof inputSchema>;
 export type Output = z.output<typeof conditionOutput>;

@@ -16,7 +16,7 @@ export interface Address {
   readonly owner: string;
   readonly network: string;
   readonly run?: number | string;
-  readonly job?: string;
+  readonly job?: string | undefined;
 }
 
 /** `OWNER/NETWORK[/RUN[/JOB]]` */

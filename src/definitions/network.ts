@@ -1,7 +1,11 @@
 import { z } from "zod";
-import { inheritedFields, type Job, jobSchema } from "./job.ts";
+import { inheritedFields, mergeDefaults } from "./defaults.ts";
+import { maxExitCode } from "./end-of-job.ts";
+import { type Job, jobSchema } from "./job.ts";
 import { DEFAULT_OWNER } from "./names.ts";
+import { runResources } from "./resource.ts";
 import { catchUp, networkSchedule } from "./schedule.ts";
+import type { Settings } from "./settings.ts";
 import { timeFrameFields } from "./time-frame.ts";
 import { description, fields, name, timezone } from "./values.ts";
 
@@ -18,20 +22,25 @@ export const networkSchema = fields({
   schedule: networkSchedule.optional().describe("Without one, the network starts only when it is activated."),
   catchUp,
   ...timeFrameFields,
+  resources: runResources.optional().describe("Taken with the first job that starts, and held for the run."),
   ...inheritedFields,
+  maxExitCode,
   jobs: z.array(jobSchema).min(1, "needs at least one job").max(MAX_JOBS, `has more than the ${MAX_JOBS} allowed`),
 });
 
 export type Network = z.output<typeof networkSchema>;
 
-/** The job with all that it takes over from its network, as a run keeps it. */
-export function inherit(job: Job, network: Network): Job {
+/** The job with all that it takes over from its network and from the system's defaults, as a run keeps it. */
+export function inherit(job: Job, network: Omit<Network, "jobs">, { defaults }: Settings): Job {
+  const own = { ...job, maxExitCode: job.endOfJob?.maxExitCode };
+  const { maxExitCode, ...inherited } = mergeDefaults(defaults, defaults?.unix, network, own);
+  const notOk = job.retry ? [{ retry: job.retry }, ...(job.endOfJob?.notOk ?? [])] : job.endOfJob?.notOk;
   return {
     ...job,
-    env: network.env ? { ...network.env, ...job.env } : job.env,
-    latestStart: job.latestStart ?? network.latestStart,
+    ...inherited,
+    retry: undefined,
+    latestStart: job.latestStart ?? (job.recoveryOnly ? undefined : network.latestStart),
     lateMessage: job.lateMessage ?? network.lateMessage,
-    cwd: job.cwd ?? network.cwd,
-    escapes: network.escapes ? { ...network.escapes, ...job.escapes } : job.escapes,
+    endOfJob: maxExitCode === undefined && !notOk ? job.endOfJob : { ...job.endOfJob, maxExitCode, notOk },
   };
 }

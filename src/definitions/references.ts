@@ -1,13 +1,16 @@
 import { didYouMean } from "../messages/wording.ts";
+import type { Action } from "./actions.ts";
 import {
   type Catalog,
   type Definition,
   describeIdentity,
   findShared,
   type Identity,
+  isSystemKind,
   type Kind,
-  routineIdentity,
+  systemIdentity,
 } from "./definition.ts";
+import { allActions } from "./end-of-job.ts";
 import type { Finding, Path } from "./finding.ts";
 import type { Job } from "./job.ts";
 import { SYSTEM_OWNER } from "./names.ts";
@@ -18,6 +21,7 @@ export interface Reference {
   readonly to: Identity;
 }
 
+/** Another owner's object is named OWNER/NAME. */
 type Mention = readonly [kind: Kind, name: string | undefined, ...path: Path];
 
 const below = (path: Path, mentions: readonly Mention[]): Mention[] =>
@@ -26,17 +30,23 @@ const below = (path: Path, mentions: readonly Mention[]): Mention[] =>
 /** Every other definition that this one cannot do without. */
 export function referencesOf(definition: Definition): Reference[] {
   const owner = "owner" in definition ? definition.owner : SYSTEM_OWNER;
+  const split = (name: string): { owner: string; name: string } => {
+    const [first = "", second] = name.split("/");
+    return second === undefined ? { owner, name } : { owner: first, name: second };
+  };
   return mentionsOf(definition).flatMap(([kind, name, ...path]) =>
-    name === undefined ? [] : { path, to: kind === "routine" ? routineIdentity(name) : { kind, owner, name } },
+    name === undefined ? [] : { path, to: isSystemKind(kind) ? systemIdentity(kind, name) : { kind, ...split(name) } },
   );
 }
 
 function mentionsOf(definition: Definition): Mention[] {
   if (definition.kind === "schedule") return scheduleMentions(definition);
+  if (definition.kind === "resource") return [["routine", definition.routine, "routine"]];
   if (definition.kind !== "network") return [];
   return [
     ["symbols", definition.symbolTable, "symbolTable"],
     ["calendar", definition.calendar, "calendar"],
+    ...resourceMentions(definition.resources),
     ...below(["schedule"], scheduleMentions(definition.schedule)),
     ...definition.jobs.flatMap((job, index) => below(["jobs", index], jobMentions(job))),
   ];
@@ -51,14 +61,33 @@ function dependencyMentions({ onlyOn, exceptOn }: Dependent): Mention[] {
   return [...below(["onlyOn"], scheduleMentions(onlyOn)), ...below(["exceptOn"], scheduleMentions(exceptOn))];
 }
 
-/** What an input or check names. */
-function partMentions(part: object & Dependent & { routine?: string; table?: string | undefined }): Mention[] {
+/** What an input, check or action names. */
+function partMentions(whole: object): Mention[] {
+  const part: Dependent & { routine?: string; table?: string } = whole;
   return [["routine", part.routine, "routine"], ["symbols", part.table, "table"], ...dependencyMentions(part)];
+}
+
+function resourceMentions(resources: object = {}): Mention[] {
+  return Object.keys(resources).map((name) => ["resource", name, "resources", name]);
+}
+
+function networkMention(owner: string | undefined, name: string | undefined, key: string): Mention {
+  return ["network", owner && name ? `${owner}/${name}` : name, key];
+}
+
+function actionMentions(action: Action): Mention[] {
+  if ("activate" in action) return [networkMention(action.activate.owner, action.activate.network, "activate")];
+  if ("recover" in action) return [networkMention(action.recover.owner, action.recover.network, "recover")];
+  return "release" in action ? [["resource", action.release, "release"]] : partMentions(action);
 }
 
 function jobMentions(job: Job): Mention[] {
   return [
     ["symbols", job.symbolTable, "symbolTable"],
+    ["routine", job.routine, "routine"],
+    networkMention(job.network?.owner, job.network?.name, "network"),
+    ...resourceMentions(job.resources),
+    ...allActions(job.endOfJob).flatMap(({ path, action }) => below(path, actionMentions(action))),
     ...dependencyMentions(job),
     ...(job.inputs ?? []).flatMap((input, index) => below(["inputs", index], partMentions(input))),
     ...(job.endOfJob?.checks ?? []).flatMap((check, index) =>

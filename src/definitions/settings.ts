@@ -1,5 +1,7 @@
 import { z } from "zod";
-import { duration, fields, integer, timezone } from "./values.ts";
+import { searchText } from "./actions.ts";
+import { systemDefaultsSchema } from "./defaults.ts";
+import { duration, fields, filledText, integer, listOf, oneOf, timezone } from "./values.ts";
 
 export const settingsSchema = fields({
   kind: z.literal("settings"),
@@ -17,6 +19,20 @@ export const settingsSchema = fields({
     conditions: duration().default("100d").describe("After a condition was set."),
     log: duration().default("180d"),
   }).prefault({}),
+  defaults: systemDefaultsSchema.optional().describe("For what neither a job nor its network sets."),
+  messageCodes: listOf(fields({ code: searchText, severity: integer(0, 4095) }), 1000)
+    .optional()
+    .describe("Searched in every sysout; the highest severity found counts like an exit code."),
+  smtp: fields({
+    host: filledText,
+    port: integer(1, 65_535).optional().describe("The default is 25, or 465 with tls: implicit."),
+    from: filledText,
+    tls: oneOf("starttls", "implicit", "none").optional().describe("The default is starttls, and none for loopback."),
+    user: filledText.optional(),
+    passwordFile: filledText.optional().describe("Read at each delivery; relative to systemd's credentials folder."),
+  })
+    .refine(({ user, passwordFile }) => !user === !passwordFile, '"user" and "passwordFile" go together')
+    .optional(),
   routines: fields({
     timeout: duration("100ms").default("5s").describe("The time cap of one call of a routine or macro."),
     memoryMb: integer(16, 1024).default(64).describe("The memory cap of one call."),

@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { destinations } from "./destination.ts";
 import { fields, filledText, integer, time } from "./values.ts";
 
-const frameTime = z
+export const frameTime = z
   .union([
     time,
     fields({
@@ -16,7 +17,10 @@ export const timeFrameFields = {
   earliestStart: frameTime.describe("Nothing starts before this time of the business date."),
   latestStart: frameTime.describe("A job that has not started by this time is not started, and ends not ok."),
   deadline: frameTime.describe("Not having ended ok by this time is reported as late."),
-  lateMessage: filledText.max(4000).optional().describe("Added to the report of lateness; it may hold symbols."),
+  lateMessage: z
+    .union([fields({ text: filledText.max(4000).optional(), to: destinations }), filledText.max(4000)])
+    .optional()
+    .describe("Added to the report of lateness; it may hold symbols. With `to`, the report is also sent."),
 };
 
 export const FRAME_KEYS = ["earliestStart", "latestStart", "deadline"] as const;

@@ -133,3 +133,5 @@ export function abbreviated<const Word extends string>(
   const shorten = (value: string): string => words[names.indexOf(String(value).toLowerCase())] ?? value;
   return z.preprocess(shorten, oneOf(...words));
 }
+
+export const namePattern = matching(/^[\w*?+.-]{1,70}$/, 'is not a name or a pattern with "*" and "?"');

@@ -1,3 +1,4 @@
+import type { Check } from "../definitions/end-of-job.ts";
 import type { Job } from "../definitions/job.ts";
 import { type Message, message } from "../messages/message.ts";
 import type { Outcome } from "./outcome.ts";
@@ -13,23 +14,41 @@ export function notOk(reason: string): Verdict {
   return { ok: false, message: message("jobEndedNotOk", { reason }) };
 }
 
-/** A job is ok when its outcome is and no check failed. The first thing wrong gives the message. */
-export function judge(job: Job, outcome: Outcome, checks: readonly Verdict[]): Verdict {
-  return [judgeOutcome(job, outcome), ...checks].find((verdict) => !verdict.ok) ?? ENDED_OK;
+/** What one check found: its event, in words, or that it could not be made. Nothing if the event did not occur. */
+export type CheckResult =
+  { readonly event: string; readonly means?: Check["means"] } | { readonly failed: Verdict } | undefined;
+
+/** The most severe message code in the sysout. */
+export interface Severity {
+  readonly code: string;
+  readonly severity: number;
 }
 
-function judgeOutcome(job: Job, outcome: Outcome): Verdict {
-  switch (outcome.kind) {
-    case "exited": {
-      const highest = job.endOfJob?.maxExitCode ?? 0;
-      if (outcome.exitCode <= highest) return ENDED_OK;
-      return notOk(`exit code ${outcome.exitCode}${highest > 0 ? ` is above ${highest}` : ""}`);
-    }
-    case "signalled":
-      return notOk(`killed by ${outcome.signal}`);
-    case "lost":
-      return { ok: false, message: message("jobLost", { reason: outcome.reason }) };
-    case "not-started":
-      return notOk(`not started: ${outcome.reason}`);
+export function effectiveCode(outcome: Outcome, worst: Severity | undefined): number | undefined {
+  return outcome.kind === "exited" ? Math.max(outcome.exitCode, worst?.severity ?? 0) : undefined;
+}
+
+/**
+ * A job that did not exit by itself is not ok. Else any event that means not ok decides; then any that means ok; and
+ * without either, the exit code.
+ */
+export function judge(job: Job, outcome: Outcome, results: readonly CheckResult[], worst?: Severity): Verdict {
+  if (outcome.kind === "signalled") return notOk(`killed by ${outcome.signal}`);
+  if (outcome.kind === "not-started") return notOk(`not started: ${outcome.reason}`);
+  if (outcome.kind === "failed") return notOk(outcome.reason);
+  if (outcome.kind === "lost") return { ok: false, message: message("jobLost", { reason: outcome.reason }) };
+
+  const highest = job.endOfJob?.maxExitCode ?? 0;
+  const isExcused = results.some((result) => result && "event" in result && result.means === "ok");
+  const reasons: string[] = [];
+  if (!isExcused && outcome.exitCode > highest) {
+    reasons.push(`exit code ${outcome.exitCode}${highest > 0 ? ` is above ${highest}` : ""}`);
   }
+  if (!isExcused && worst && worst.severity > highest)
+    reasons.push(`message ${worst.code} has severity ${worst.severity}`);
+  for (const result of results) {
+    if (result && "failed" in result) return reasons.length > 0 ? notOk(reasons.join("; ")) : result.failed;
+    if (result && (result.means ?? "not-ok") === "not-ok") reasons.push(result.event);
+  }
+  return reasons.length > 0 ? notOk(reasons.join("; ")) : ENDED_OK;
 }

@@ -116,5 +116,68 @@ export const catalogue = {
   conditionInUse: { code: "JNT4022", text: "Condition {condition} is in use by {job}; nothing was deleted" },
   conditionSet: { code: "JNT4020", text: "Condition {condition} set" },
   routineFailed: { code: "EOR2401", text: "Ended not ok: routine {routine} failed: {reason}" },
+  jobCancelled: { code: "JNT4015", text: "Ended not ok: cancelled by {user}" },
+  jobTimedOut: { code: "JNT4016", text: "Ended not ok: stopped at its timeout of {timeout}" },
+  jobStopping: { code: "JNT4017", text: "Being stopped: {reason}" },
+  jobSkipped: { code: "JNT4018", text: "Ended ok without running: skipped by {user}" },
+  jobForcedOk: { code: "JNT4019", text: "Ended ok: forced by {user}" },
+  permanentError: { code: "JNT4023", text: "Not run: {reason}" },
+  cycleEnded: { code: "JNT4024", text: "Cycle {cycle} ended ok; the next starts at {time}" },
+  jobMultiplied: { code: "JNT4025", text: "Multiplied over {symbol} into {copies}" },
+  singleJobActivated: { code: "EOR1072", text: "Job {job} activated alone for {date} ({origin})" },
+  jclEdited: { code: "EOR1318", text: "Active JCL edited:\n{difference}" },
+  jclRegenerated: { code: "JNT4026", text: "Active JCL generated anew{difference}" },
+  userLog: { code: "JNT4027", text: "{source}: {text}" },
+
+  // Operators
+  operatorAction: { code: "JNT5001", text: "{action}: {what}" },
+  deactivated: { code: "EOR1360", text: "Deactivated by {user}" },
+  jobResubmitted: { code: "JNT5002", text: "{note}" },
+  monitorHeld: { code: "EOR2221", text: "Monitor held: no job starts until it is released" },
+  monitorReleased: { code: "EOR2222", text: "Monitor released" },
+
+  // Actions and recovery
+  actionFailed: { code: "JNT6001", text: "Action {action} failed: {reason}" },
+  jobRetried: { code: "JNT6002", text: "Will be started again at {time} (retry {count} of {limit})" },
+  recoveryBegun: { code: "JNT6003", text: "Recovery {count} of {limit} by {by}" },
+  recoveryEnded: { code: "JNT6004", text: "Recovered by {by}; will be started again at {time}" },
+  recoveryFailed: { code: "JNT6005", text: "{reason}; its recovery by {by} failed too" },
+  limitReached: { code: "JNT6006", text: "No further {action}: its limit of {limit} is reached" },
+  actionActivated: { code: "JNT6007", text: "Activated {run}" },
+  notScheduled: { code: "JNT6008", text: "Did not activate {network}: it is not scheduled for {date}" },
+  sysoutDeleted: { code: "JNT6009", text: "Sysout of attempt {attempt} deleted" },
+  routineCalled: { code: "JNT6010", text: "Called {answer}" },
+  variableSet: { code: "JNT6011", text: "Job variable {variable} set to {value}" },
+  variableDeleted: { code: "JNT6012", text: "Job variable {variable} deleted" },
+
+  // Resources and services
+  resourceAwaited: { code: "EOR2201", text: "Waits for {what}" },
+  resourceTaken: { code: "JNT7001", text: "Took {quantity} of resource {resource}" },
+  resourceReleased: { code: "JNT7002", text: "Released {quantity} of resource {resource}" },
+  resourceSet: { code: "JNT7003", text: "Resource {resource} has the quantity {quantity}" },
+  resourceOverdrawn: {
+    code: "EOR1754",
+    text: "{used} of resource {resource} are in use, so its quantity cannot be {quantity}",
+  },
+  resourceRoutineFailed: {
+    code: "JNT7004",
+    text: "Resource {resource} keeps its quantity, as its routine failed: {reason}",
+  },
+  serviceStarted: { code: "JNT7010", text: "Ended ok: service {service} is up" },
+  serviceAlreadyUp: { code: "EOR0506", text: "Ended ok: service {service} was up already" },
+  serviceStopped: { code: "JNT7011", text: "Ended ok: service {service} is down" },
+  serviceEnded: { code: "JNT7012", text: "Service {service} {how}" },
+
+  // Messages
+  messageQueued: { code: "EOR2508", text: "Message for {to}: {text}" },
+  messageDelivered: { code: "JNT8001", text: "Message delivered to {to}" },
+  messageDelayed: { code: "EOR2510", text: "Message to {to} not delivered, and will be tried again: {reason}" },
+  messageDiscarded: { code: "JNT8002", text: "Message to {to} discarded" },
+  outboxRetried: { code: "EOR2517", text: "{count} messages will be tried again now" },
+  requestConfirmed: { code: "JNT8003", text: "Request {id} in mailbox {mailbox} confirmed: {text}" },
+  mailDeleted: { code: "JNT8004", text: "Message {id} deleted from mailbox {mailbox}" },
+  mailRemoved: { code: "EOR2145", text: "Clean-up removed {count} mailbox entries" },
+
+  // Routines
   routineOutput: { code: "EOR8000", text: "{routine}: {text}" },
 } as const;

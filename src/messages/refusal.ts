@@ -1,4 +1,5 @@
 import { type Message, message } from "./message.ts";
+import { didYouMean } from "./wording.ts";
 
 export type RefusalKind = "invalid" | "unauthenticated" | "forbidden" | "not-found" | "conflict" | "unavailable";
 
@@ -35,4 +36,12 @@ export function notFound(what: string, hint = ""): Refusal {
 /** The action does not fit the state that its object is in. */
 export function wrongState(action: string, what: string, reason: string): Refusal {
   return new Refusal("conflict", message("wrongState", { action, what, reason }));
+}
+
+export function noSuchJob(where: string, job: string, jobs: readonly { name: string }[]): Refusal {
+  const hint = didYouMean(
+    job,
+    jobs.map((known) => known.name),
+  );
+  return new Refusal("not-found", message("jobNotFound", { where, job, hint }));
 }

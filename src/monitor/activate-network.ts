@@ -2,23 +2,26 @@ import { randomBytes } from "node:crypto";
 import type { Day } from "../calendar/days.ts";
 import { CalendarGap } from "../calendar/workdays.ts";
 import { localDay } from "../calendar/zoned-time.ts";
+import { isOfRun } from "../conditions/condition-name.ts";
 import { catalogOf } from "../definitions/definition.ts";
 import type { Job } from "../definitions/job.ts";
-import { formatAddress } from "../definitions/names.ts";
+import { formatAddress, sameName } from "../definitions/names.ts";
 import { inherit, type Network } from "../definitions/network.ts";
 import { timezoneOf } from "../definitions/settings.ts";
 import { message } from "../messages/message.ts";
-import { Refusal } from "../messages/refusal.ts";
+import { noSuchJob, Refusal } from "../messages/refusal.ts";
 import { anyConditionOfRun } from "../store/conditions.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { ensureNetworkRow, type NetworkRow } from "../store/networks.ts";
 import { insertRow, updateRow } from "../store/query.ts";
 import { findRun, type Run } from "../store/runs.ts";
 import type { Origin } from "../store/tables.ts";
-import { closeJob, updateRun, withJob } from "./active-job.ts";
+import { type ActiveJob, closeJob, updateRun, withJob } from "./active-job.ts";
+import { alarmOf } from "./job-alarm.ts";
+import type { Assignment } from "./master-symbols.ts";
 import { JobPreparer } from "./prepare-job.ts";
-import { copySymbolTables, type GivenValues, setRunSymbols } from "./run-symbols.ts";
-import { alarmOf } from "./watch-deadlines.ts";
+import { requestForRun } from "./resources.ts";
+import { copySymbolTables, setRunSymbols } from "./run-symbols.ts";
 import type { Work } from "./work.ts";
 
 export interface Activation {
@@ -28,13 +31,21 @@ export interface Activation {
   /** No job starts before this. */
   readonly startAtMs?: number | undefined;
   readonly ignoreTimeFrames?: boolean | undefined;
-  readonly symbols?: GivenValues | undefined;
+  readonly symbols?: readonly Assignment[] | undefined;
+  readonly onlyJob?: string | undefined;
+  /** Nothing starts, and no JCL is generated, until the run is released. */
+  readonly hold?: boolean | undefined;
+  /** The job whose sub-network or recovery this run is. */
+  readonly caller?: ActiveJob | undefined;
+  readonly generation?: number;
 }
 
 /** Copies a network, with its symbols, into a new run. */
 export function activateNetwork(work: Work, master: Network, activation: Activation): Run {
   const { store, nowMs } = work;
-  const { jobs, ...definition } = master;
+  const { jobs: _, ...definition } = master;
+  const { origin, onlyJob, caller } = activation;
+  const jobs = onlyJob === undefined ? master.jobs : aloneWithItsRecoveries(master, onlyJob);
   const { owner, name: network } = master;
   const number = takeRunNumber(work, ensureNetworkRow(store, { owner, network }));
   const timezone = timezoneOf(master, work.settings);
@@ -45,21 +56,32 @@ export function activateNetwork(work: Work, master: Network, activation: Activat
       ...subject,
       date,
       timezone,
-      state: "waiting",
-      origin: activation.origin,
-      activatedBy: work.user,
+      state: activation.hold ? "held" : "waiting",
+      held: activation.hold ? 1 : 0,
+      origin,
+      callerRunId: caller?.runId,
+      callerJob: caller?.name,
+      generation: activation.generation ?? 0,
+      activatedBy: caller?.run.activatedBy ?? work.user,
       activatedAt: nowMs,
       scheduledAt: activation.scheduledAt,
       folder: newFolder(subject),
-      firstLogId: work.log(message("networkActivated", { date, origin: activation.origin }), subject),
+      firstLogId: work.log(
+        onlyJob
+          ? message("singleJobActivated", { job: onlyJob, date, origin })
+          : message("networkActivated", { date, origin }),
+        subject,
+      ),
       definition: JSON.stringify(definition),
     }),
   );
   copySymbolTables(work, run, master);
-  setRunSymbols(work, run, activation.symbols ?? {});
+  setRunSymbols(work, run, activation.symbols ?? []);
+  requestForRun(work, run);
 
   const preparer = new JobPreparer(work, run, catalogOf([], storedCatalog(store)), activation);
-  for (const job of jobs) addJob(work, run, inherit(job, master), preparer);
+  const { settings } = work;
+  for (const job of jobs) addJob(work, run, inherit(job, master, settings), preparer);
   try {
     const deadlineAt = preparer.instant(master.deadline);
     if (deadlineAt !== null) updateRun(work, run, { deadlineAt, alarmAt: deadlineAt });
@@ -70,11 +92,25 @@ export function activateNetwork(work: Work, master: Network, activation: Activat
   return run;
 }
 
+/** A job that is activated alone does not wait for the jobs that are left out. */
+function aloneWithItsRecoveries({ owner, name: network, jobs }: Network, name: string): Job[] {
+  const job = jobs.find((one) => sameName(one.name, name));
+  if (!job) throw noSuchJob(formatAddress({ owner, network }), name, jobs);
+  const inputs = job.inputs?.filter((input) => !("condition" in input && isOfRun(input, { owner, network })));
+  return [
+    { ...job, after: undefined, inputs, recoveryOnly: undefined },
+    ...jobs.filter((one) => one.recoveryOnly && one !== job),
+  ];
+}
+
 function addJob(work: Work, run: Run, job: Job, preparer: JobPreparer): void {
-  const row = { runId: run.id, name: job.name, state: "waiting", step: "generate", message: "Activated" } as const;
+  const beginning = job.recoveryOnly
+    ? ({ state: "standby", step: null, message: "Runs only for a recovery" } as const)
+    : ({ state: "waiting", step: "generate", message: "Activated" } as const);
+  const row = { runId: run.id, name: job.name, ...beginning };
   try {
     const { definition, ...times } = preparer.prepare(job);
-    const alarmAt = alarmOf({ ...times, state: "waiting", attempt: 0, late: 0 });
+    const alarmAt = alarmOf({ ...times, state: row.state, attempt: 0, late: 0, timeoutAt: null });
     insertRow(work.store, "jobs", { ...row, ...times, alarmAt, definition: JSON.stringify(definition) });
   } catch (gap) {
     if (!(gap instanceof CalendarGap)) throw gap;

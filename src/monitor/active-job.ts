@@ -1,12 +1,24 @@
 import type { Updateable } from "kysely";
+import { durationMs } from "../calendar/duration.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
 import { releaseConditionUses } from "../store/conditions.ts";
-import { definitionOf, type JobRow, jobById, jobIdsInStep, type RunJob, wakeTopic } from "../store/jobs.ts";
+import {
+  definitionOf,
+  type JobRow,
+  jobById,
+  jobIdsInStep,
+  type RunJob,
+  unbindRepairer,
+  wakeTopic,
+} from "../store/jobs.ts";
+import { withdrawOpenRequests } from "../store/mail.ts";
 import { updateRow } from "../store/query.ts";
 import type { Run } from "../store/runs.ts";
 import { isStorageError } from "../store/store.ts";
 import type { Step, Tables } from "../store/tables.ts";
+import { alarmOf } from "./job-alarm.ts";
+import { releaseForJob } from "./resources.ts";
 import type { Work } from "./work.ts";
 
 /** A job of a run, as it is in this transaction. */
@@ -22,10 +34,20 @@ export function toActiveJob(work: Work, row: JobRow): ActiveJob {
   return { ...row, definition: definitionOf(row), run: work.run(row.runId) };
 }
 
+const ALARM_CAUSES = ["state", "latestStartAt", "deadlineAt", "timeoutAt"];
+
+/** Writes the patch, and keeps the job's alarm in step with it. */
 export function updateJob(work: Work, job: ActiveJob, patch: Omit<Updateable<Tables["jobs"]>, "definition">): void {
-  updateRow(work.store, "jobs", job.id, patch);
   Object.assign(job, patch);
+  const alarmAt = "alarmAt" in patch || !ALARM_CAUSES.some((key) => key in patch) ? job.alarmAt : alarmOf(job);
+  updateRow(work.store, "jobs", job.id, alarmAt === job.alarmAt ? patch : { ...patch, alarmAt });
+  job.alarmAt = alarmAt;
   work.touchedRuns.add(job.runId);
+}
+
+export function redefineJob(work: Work, job: ActiveJob, definition: RunJob): void {
+  updateRow(work.store, "jobs", job.id, { definition: JSON.stringify(definition) });
+  Object.assign(job, { definition });
 }
 
 /** Has the monitor look at a sleeping job again. */
@@ -35,25 +57,87 @@ export function recheckJob(work: Work, job: ActiveJob): void {
 
 export function updateRun(work: Work, run: Run, patch: Omit<Updateable<Tables["runs"]>, "definition">): void {
   updateRow(work.store, "runs", run.id, patch);
-  Object.assign(run, patch);
+  // After a savepoint is rolled back, the transaction has a new copy of the run.
+  for (const copy of [run, work.run(run.id)]) Object.assign(copy, patch);
+  work.touchedRuns.add(run.id);
 }
 
 export function subjectOf({ run, name }: ActiveJob): { owner: string; network: string; run: number; job: string } {
   return { owner: run.owner, network: run.network, run: run.run, job: name };
 }
 
-/** Ends a job in the given state and frees what it holds. None of its outputs or actions follow from this. */
-export function closeJob(work: Work, job: ActiveJob, state: "ok" | "not-ok", reason: Message): void {
+/** It does nothing more unless it is asked to. */
+export function hasEnded({ state }: Pick<JobRow, "state">): boolean {
+  return state !== "waiting" && state !== "held" && state !== "running";
+}
+
+/** Why a running job was asked to stop. */
+export interface Stop {
+  readonly reason: Message;
+  readonly atMs: number;
+  readonly mayRepeat: boolean;
+}
+
+export function stopOf({ stop }: ActiveJob): Stop | undefined {
+  return stop === null ? undefined : (JSON.parse(stop) as Stop);
+}
+
+export function graceMsOf({ definition }: ActiveJob): number {
+  return durationMs(definition.killAfter ?? "10s");
+}
+
+export const runEndTopic = (runId: number): string => `end of run ${runId}`;
+export const recoveryTopic = (runId: number): string => `recovery in run ${runId}`;
+
+/** Frees what the job holds for one attempt, and its places in queues. */
+export function letGo(work: Work, job: ActiveJob): void {
+  const { store } = work;
+  for (const { lockKey } of releaseConditionUses(store, { jobId: job.id })) wakeTopic(store, { topic: lockKey });
+  releaseForJob(work, job);
+}
+
+/** Ends a job in the given state. None of its outputs or actions follow from this. */
+export function closeJob(work: Work, job: ActiveJob, state: "ok" | "not-ok" | "deactivated", reason: Message): void {
+  const { store, nowMs } = work;
+  if (job.recovery !== null || job.definition.recoveryOnly) wakeTopic(store, { topic: recoveryTopic(job.runId) });
+  if (job.recovery !== null) unbindRepairer(store, { runId: job.runId, jobId: job.id });
+  const ended = { state, message: reason.text, endCode: reason.code, endedAt: job.endedAt ?? nowMs };
+  updateJob(work, job, { ...AT_REST, ...ended, timeoutAt: null, notBeforeAt: null, recovery: null });
+  work.log(reason, subjectOf(job));
+  letGo(work, job);
+  withdrawOpenRequests(store, { jobId: job.id });
+  if (job.definition.skipped) {
+    redefineJob(work, job, job.definition.skipped.definition);
+    updateJob(work, job, { generated: job.jcl === null ? 0 : 1 });
+  }
+}
+
+/** Has a job whose attempt is over wait for its next, which starts no earlier than `notBeforeAt`. */
+export function waitAgain(work: Work, job: ActiveJob, notBeforeAt: number | null, note: Message): void {
+  letGo(work, job);
   updateJob(work, job, {
     ...AT_REST,
-    state,
-    message: reason.text,
-    endCode: reason.code,
-    endedAt: job.endedAt ?? work.nowMs,
+    state: "waiting",
+    step: "check",
+    message: note.text,
+    endCode: null,
+    notBeforeAt,
+    timeoutAt: null,
   });
-  work.log(reason, subjectOf(job));
-  for (const { lockKey } of releaseConditionUses(work.store, { jobId: job.id }))
-    wakeTopic(work.store, { topic: lockKey });
+  work.log(note, subjectOf(job));
+}
+
+/** Has a job that has ended wait again, with all its tries. */
+export function reopenJob(work: Work, job: ActiveJob, note: string): void {
+  const afresh = { startedAt: null, endedAt: null, endCode: null, stop: null, tries: null, factsHeldAt: null };
+  updateJob(work, job, { ...AT_REST, ...afresh, state: "waiting", step: "check", message: note });
+}
+
+/** Whoever resubmits a job wants it to start, whatever its latest start. */
+export function resubmitJob(work: Work, job: ActiveJob, note: string): void {
+  updateJob(work, job, { latestStartAt: null });
+  reopenJob(work, job, note);
+  work.log(message("jobResubmitted", { note }), subjectOf(job));
 }
 
 /** An error in the handling of one job ends that job not ok. It must not stop the monitor for all others. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { durationMs } from "../calendar/duration.ts";
-import { type Routine, routineIdentity } from "../definitions/definition.ts";
+import { type Routine, systemIdentity } from "../definitions/definition.ts";
 import type { Settings } from "../definitions/settings.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
 import { message } from "../messages/message.ts";
@@ -10,7 +10,7 @@ import { findDefinition, readSettings } from "../store/definitions.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import type { Engine, Subject } from "./work.ts";
 
-export type CallPlace = "input" | "end-of-job-check" | "macro";
+export type CallPlace = "input" | "end-of-job-check" | "end-of-job-action" | "job" | "resource" | "macro";
 
 export interface RoutineParameters extends Subject {
   readonly callPlace: CallPlace;
@@ -18,11 +18,14 @@ export interface RoutineParameters extends Subject {
   readonly [more: string]: unknown;
 }
 
-export type RoutineResult = { readonly rc: number; readonly text: string } | { readonly failure: string };
+export type RoutineResult =
+  { readonly rc: number; readonly text: string; readonly quantity?: number | undefined } | { readonly failure: string };
 
 const MAX_TEXT_LENGTH = 500;
 
-const replySchema = z.strictObject({ rc: z.int().default(0), text: z.string().default("") }).nullish();
+const replySchema = z
+  .strictObject({ rc: z.int().default(0), text: z.string().default(""), quantity: z.number().optional() })
+  .nullish();
 
 export function capsOf({ routines }: Settings): Caps {
   return { timeoutMs: durationMs(routines.timeout), memoryMb: routines.memoryMb };
@@ -34,7 +37,7 @@ export function moduleOf({ name, language, source }: Routine): Module {
 
 /** The `p` that every call on behalf of a job gets. */
 export function jobParameters(job: ActiveJob, callPlace: CallPlace): RoutineParameters {
-  return { callPlace, ...subjectOf(job), owner: job.run.owner, date: job.run.date };
+  return { callPlace, ...subjectOf(job), owner: job.run.owner, date: job.run.date, value: job.definition.copy?.value };
 }
 
 export function logOutput(engine: Engine, routine: string, output: readonly string[], subject: Subject): void {
@@ -45,8 +48,13 @@ export function logOutput(engine: Engine, routine: string, output: readonly stri
 }
 
 /** Calls the routine as it is stored now, so that mending one helps the runs that wait on it. */
-export async function callRoutine(engine: Engine, name: string, p: RoutineParameters): Promise<RoutineResult> {
-  const routine = findDefinition(engine.store, routineIdentity(name));
+export async function callRoutine(
+  engine: Engine,
+  name: string,
+  p: RoutineParameters,
+  takeOutput = (output: readonly string[]): unknown => logOutput(engine, name, output, p),
+): Promise<RoutineResult> {
+  const routine = findDefinition(engine.store, systemIdentity("routine", name));
   if (!routine) return { failure: "it is not defined" };
   const module = moduleOf(routine);
   const result = await engine.sandbox.call({
@@ -55,12 +63,13 @@ export async function callRoutine(engine: Engine, name: string, p: RoutineParame
     caps: capsOf(readSettings(engine.store)),
     api: engine.routineApi({ routine: routine.name, owner: p.owner }),
   });
-  logOutput(engine, routine.name, result.output, p);
+  takeOutput(result.output);
   if ("failure" in result) return { failure: describeFailure(result.failure) };
 
   // `return false` or a misspelt `rc` must not pass for ok.
   const reply = replySchema.safeParse(result.value);
-  if (reply.success) return { rc: reply.data?.rc ?? 0, text: shorten(reply.data?.text ?? "", MAX_TEXT_LENGTH) };
+  if (reply.success)
+    return { ...reply.data, rc: reply.data?.rc ?? 0, text: shorten(reply.data?.text ?? "", MAX_TEXT_LENGTH) };
   const returned = shorten(JSON.stringify(result.value), 80);
   return { failure: `${module.file}: returned ${returned}; return nothing, or { rc: NUMBER, text: "…" }` };
 }

@@ -1,23 +1,40 @@
+import { runsOnNode } from "../definitions/job.ts";
 import { message } from "../messages/message.ts";
 import { wakeDue } from "../store/jobs.ts";
 import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, subjectOf, updateJob } from "./active-job.ts";
-import { endJob } from "./end-job.ts";
+import { endJob, failJob } from "./end-job.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
 import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
+import { advanceRecovery } from "./recovery.ts";
+import { leaveQueues } from "./resource-queue.ts";
+import { resourceWaits } from "./resources.ts";
 import { scopeOf } from "./run-symbols.ts";
+import { continueJob, startJob } from "./start-job.ts";
 import { endIfTooLate } from "./watch-deadlines.ts";
 import type { Work } from "./work.ts";
 
 /** A job starts on files and routines only if they were seen to hold this recently. */
 const FACTS_HOLD_MS = 1000;
 
-/** Looks at the jobs that an event or their time has woken, and queues those that are ready. */
+/** Looks at the jobs that an event or their time has woken, and starts those that are ready, or queues them for a slot. */
 export function checkPrerequisites(work: Work): void {
   wakeDue(work.store, { nowMs: work.nowMs });
   const check = (job: ActiveJob): void => {
-    if (!isReady(work, job, "probing")) return;
-    if (!job.definition.temporaryDummy) enqueue(work, job);
-    else endJob(work, job, { ok: true, message: message("notDue", { date: job.run.date }) });
+    if (job.state !== "waiting") continueJob(work, job);
+    else if (!job.generated) updateJob(work, job, { step: "generate" });
+    else {
+      const failed = advanceRecovery(work, job);
+      if (failed)
+        failJob(
+          work,
+          job,
+          { ok: false, message: failed.reason },
+          { actions: failed.rest, found: failed.found, mayRepeat: true },
+        );
+      else if (!isReady(work, job, "probing")) return;
+      else if (runsOnNode(job.definition) && !job.definition.temporaryDummy) enqueue(work, job);
+      else startJob(work, job);
+    }
   };
   // A dummy ends here and wakes its successors, so a chain of them is through in one cycle.
   for (let left = JOBS_PER_PHASE, taken = 1; left > 0 && taken > 0; left -= taken) {
@@ -34,23 +51,29 @@ export function isReady(work: Work, job: ActiveJob, probingStep: "probing" | "co
   }
   if (endIfTooLate(work, job)) return false;
   const isFresh = job.factsHeldAt !== null && Math.abs(work.nowMs - job.factsHeldAt) <= FACTS_HOLD_MS;
-  if (isFresh || factInputs(job).length === 0) return true;
+  if (!isFresh && factInputs(job).length > 0) {
+    askFacts(work, job, probingStep);
+    return false;
+  }
+  const [shortage] = resourceWaits(work, job);
+  if (shortage) sleep(work, job, shortage);
+  return !shortage;
+}
 
+function askFacts(work: Work, job: ActiveJob, step: "probing" | "confirming"): void {
   const scope = scopeOf(work, job);
   offload(
     work,
     job,
-    probingStep,
+    step,
     () => probeFacts(work.engine, job, scope),
     (later, current, probe) => {
-      if (!probe) {
-        updateJob(later, current, { factsHeldAt: later.nowMs });
-        enqueue(later, current);
-      } else if ("ok" in probe) endJob(later, current, probe);
+      if (!probe)
+        updateJob(later, current, { factsHeldAt: later.nowMs, step: step === "probing" ? "check" : "queued" });
+      else if ("ok" in probe) endJob(later, current, probe);
       else sleep(later, current, probe);
     },
   );
-  return false;
 }
 
 function enqueue(work: Work, job: ActiveJob): void {
@@ -58,9 +81,16 @@ function enqueue(work: Work, job: ActiveJob): void {
 }
 
 function sleep(work: Work, job: ActiveJob, wait: Wait): void {
-  const waits = message("jobWaits", { what: wait.text });
-  // Waiting for a predecessor is the normal course of a run, and no news.
-  if (waits.text !== job.message && wait.kind !== "job") work.log(waits, subjectOf(job));
+  if (wait.isPermanent) {
+    endJob(work, job, { ok: false, message: message("permanentError", { reason: `it needs ${wait.text}` }) });
+    return;
+  }
+  if (wait.kind !== "resource") leaveQueues(work, job);
+  wait.begin?.();
+  const waits = message(wait.kind === "resource" ? "resourceAwaited" : "jobWaits", { what: wait.text });
+  // Waiting for a predecessor is the normal course of a run, and a repetition has been announced.
+  if (waits.text !== job.message && wait.kind !== "job" && wait.kind !== "recovery" && wait.name !== "nextStart")
+    work.log(waits, subjectOf(job));
   updateJob(work, job, {
     step: null,
     waitsFor: wait.topic ?? null,

@@ -9,7 +9,9 @@ import * as expiry from "../store/expiry.ts";
 import { monitorState, updateMonitorState } from "../store/monitor-state.ts";
 import { insertRow, updateRow } from "../store/query.ts";
 import { findRun } from "../store/runs.ts";
+import { serviceOfRun } from "../store/services.ts";
 import { newFolder } from "./activate-network.ts";
+import { forgetRequestsOfRun } from "./resources.ts";
 import type { Work } from "./work.ts";
 
 const ROWS_PER_BATCH = 500;
@@ -23,7 +25,7 @@ type Sweep = (work: Work, afterId: number) => { lastId?: number | undefined; rem
 
 const STAGES: readonly {
   sweep: Sweep;
-  report?: "runsRemoved" | "sysoutRemoved" | "conditionsRemoved" | "logRemoved";
+  report?: "runsRemoved" | "sysoutRemoved" | "conditionsRemoved" | "logRemoved" | "mailRemoved";
 }[] = [
   { sweep: sweepRuns, report: "runsRemoved" },
   { sweep: sweepFiles, report: "sysoutRemoved" },
@@ -32,6 +34,7 @@ const STAGES: readonly {
     report: "conditionsRemoved",
   },
   { sweep: sweepRows("activations", "runs", forgetActivations) },
+  { sweep: sweepRows("mail", "log", (work, rows) => expiry.expireMail(work.store, rows)), report: "mailRemoved" },
   { sweep: sweepRows("log", "log", (work, rows) => expiry.expireLog(work.store, rows)), report: "logRemoved" },
 ];
 
@@ -79,6 +82,10 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   for (const run of batch) {
     const { id, state, endedAt } = run;
     const failed = state === "not-ok";
+    if (isStillNeeded(work, run)) {
+      lastId = id;
+      continue;
+    }
     if (endedAt === null) {
       if (isOver(run.activatedAt, runs)) work.log(message("runKept", { state, time: isoTime(run.activatedAt) }), run);
     } else if (
@@ -89,12 +96,22 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
       discardFiles(work, run, "jobs");
       jobsLeft -= expiry.deleteSomeJobs(store, { runId: id, limit: jobsLeft }).length;
       if (jobsLeft === 0) return { lastId, removed };
+      forgetRequestsOfRun(work, id);
       expiry.deleteRun(store, { id });
       removed += 1;
     } else if (!failed && isOver(endedAt, sysout)) discardFiles(work, run, "files");
     lastId = id;
   }
   return { lastId: batch.length < RUNS_PER_BATCH ? undefined : lastId, removed };
+}
+
+/** Its service is up, or its caller may yet go on with it. */
+function isStillNeeded(work: Work, { id, callerRunId }: ReturnType<typeof expiry.runsAfter>[number]): boolean {
+  const caller = callerRunId === null ? undefined : work.findRun(callerRunId);
+  return (
+    serviceOfRun(work.store, { runId: id }) !== undefined ||
+    (caller !== undefined && caller.state !== "ok" && caller.state !== "deactivated")
+  );
 }
 
 /** The run gets a new folder, so that a job that is resubmitted meanwhile does not start in one that is being removed. */

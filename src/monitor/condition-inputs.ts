@@ -35,6 +35,11 @@ export function* unmetConditions(work: Work, job: ActiveJob): Generator<Wait> {
   }
 }
 
+/** An earlier attempt of this job has reset the condition. */
+export function hasUsedUp({ consumed, run }: Pick<ActiveJob, "consumed" | "run">, input: ConditionInput): boolean {
+  return input.destructive === true && (consumed === "all" || (consumed === "outside" && !isOfRun(input, run)));
+}
+
 function waitOf(work: Work, job: ActiveJob, input: ConditionInput): Wait | undefined {
   const selection = selectionOf(job, input);
   const { instances } = selection;
@@ -51,8 +56,7 @@ function waitOf(work: Work, job: ActiveJob, input: ConditionInput): Wait | undef
     const untilMs = instances.kind === "last-run" ? work.nowMs + durationMs(work.settings.pollInterval) : expiresMs;
     return { kind: "absence", name, text: `${text} to be absent`, topic, untilMs };
   }
-  // An earlier attempt of this job has used the condition up.
-  if (!found && !(input.destructive && job.attempt > 0)) {
+  if (!found && !hasUsedUp(job, input)) {
     const predecessor = isOwn ? jobOfOkCondition(name) : undefined;
     return predecessor
       ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic }
@@ -76,7 +80,7 @@ export function takeConditions(work: Work, job: ActiveJob): void {
       conditionId: found?.id ?? null,
       exclusive: input.exclusive ? 1 : 0,
     });
-    if (!found || !input.destructive || job.attempt > 0) continue;
+    if (!found || !input.destructive || hasUsedUp(job, input)) continue;
     resetCondition(work, found);
     work.log(message("conditionReset", { condition: describeCondition(found) }), subjectOf(job));
   }

@@ -7,6 +7,8 @@ import { cleanUp } from "./clean-up.ts";
 import { extractSchedules } from "./extract-schedules.ts";
 import { generateJcl } from "./generate-jcl.ts";
 import { judgeJobs } from "./judge-jobs.ts";
+import { askResources } from "./resource-quantities.ts";
+import { nextErrandDueMs, runErrands } from "./run-errands.ts";
 import { canSubmit, submitJobs } from "./submit-jobs.ts";
 import { watchClock } from "./watch-clock.ts";
 import { watchDeadlines } from "./watch-deadlines.ts";
@@ -22,15 +24,19 @@ export function runCycle(work: Work, events: readonly ((work: Work) => void)[]):
     extractSchedules(work);
     activateDue(work);
     watchDeadlines(work);
+    askResources(work);
   }
   generateJcl(work);
   checkPrerequisites(work);
   submitJobs(work);
+  runErrands(work);
   if (isClockTrusted) cleanUp(work);
 }
 
 export function nextCycleMs(work: Work): number | undefined {
   if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work)) return work.nowMs;
-  if (work.isClockTrusted) return nextDueMs(work.store);
-  return Math.min(nextWakeMs(work.store) ?? Infinity, work.nowMs + HOUR_MS);
+  const { store, nowMs } = work;
+  const timed = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
+  const nextMs = Math.min(...[...timed, nextErrandDueMs(work)].map((ms) => ms ?? Infinity));
+  return nextMs === Infinity ? undefined : nextMs;
 }

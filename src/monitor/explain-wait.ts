@@ -6,15 +6,17 @@ import type { ActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
 import { factInputs, probeFile } from "./outside-facts.ts";
 import { otherWaits, type Wait } from "./prerequisites.ts";
+import { resourceWaits } from "./resources.ts";
 import { scopeOf } from "./run-symbols.ts";
 import { freeSlots } from "./submit-jobs.ts";
 import type { Work } from "./work.ts";
 
 /** Everything that a waiting job waits for, each with how it stands. Files are looked at; routines are not called. */
 export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
-  if (job.state !== "waiting") return [];
+  if (job.state !== "waiting" && job.state !== "held") return [];
   const waits = [...unmetConditions(work, job)].reverse().map((wait) => withCause(work, job, wait));
-  waits.push(...otherWaits(work, job));
+  if (job.state === "held") waits.unshift({ kind: "hold", name: job.name, text: "its release: it is held" });
+  waits.push(...otherWaits(work, job), ...resourceWaits(work, job));
   if (job.step === "generate" || job.step === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
   }

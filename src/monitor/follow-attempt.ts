@@ -1,43 +1,64 @@
 import { formatDuration } from "../calendar/duration.ts";
+import { describeOutcome } from "../end-of-job/outcome.ts";
 import { message } from "../messages/message.ts";
 import type { AttemptEnd, Launch } from "../nodes/node.ts";
-import { type AttemptRow, findAttempt, recordEnd } from "../store/attempts.ts";
+import { recordEnd } from "../store/attempts.ts";
+import { wakeTopic } from "../store/jobs.ts";
+import { deleteService, serviceOfAttempt } from "../store/services.ts";
 import { type ActiveJob, subjectOf, updateJob, withJob } from "./active-job.ts";
+import { setVariablesOfJob } from "./variables.ts";
 import type { Work } from "./work.ts";
 
-export function currentAttempt(work: Work, job: ActiveJob): AttemptRow {
-  const attempt = findAttempt(work.store, { jobId: job.id, attempt: job.attempt });
-  if (!attempt) throw new Error(`attempt ${job.attempt} of job ${job.name} is not stored`);
-  return attempt;
+export function serviceTopic(id: number): string {
+  return `service ${id}`;
 }
 
-export function launchOfAttempt({ launch }: AttemptRow): Launch {
-  return JSON.parse(launch) as Launch;
-}
-
-/** After the commit, hands the job's present attempt to the node, and brings what the node reports into a cycle. */
-export function followAttempt(work: Work, { id, attempt }: ActiveJob, launch: Launch): void {
+/** After the commit, hands an attempt to the node, and brings what the node reports into a cycle. */
+export function followAttempt(
+  work: Work,
+  { id, attempt }: { id: number; attempt: number },
+  launch: Launch,
+  stopGraceMs?: number,
+): void {
   const { engine } = work;
-  const whileExecuting = (handle: (work: Work, job: ActiveJob) => void): void =>
-    engine.post((later) =>
-      withJob(later, id, (job) => job.attempt === attempt && job.step === "executing" && handle(later, job)),
-    );
+  const report = (handle: (work: Work, job: ActiveJob) => void): void =>
+    engine.post((later) => withJob(later, id, (job) => handle(later, job)));
+  const ended = (later: Work, job: ActiveJob, end: AttemptEnd): void => {
+    if (job.definition.startService) noteServiceEnd(later, job, attempt, end);
+    if (job.attempt === attempt && job.step === "executing") noteEnd(later, job, end);
+  };
   work.afterCommit(() =>
-    engine.node.follow(launch, {
-      ended: (end) => whileExecuting((later, job) => noteEnd(later, job, end)),
-      delayed: (reason) =>
-        whileExecuting((later, job) => later.log(message("submissionDelayed", { reason }), subjectOf(job))),
-    }),
+    engine.node.follow(
+      launch,
+      {
+        ended: (end) => report((later, job) => ended(later, job, end)),
+        delayed: (reason) =>
+          report((later, job) => later.log(message("submissionDelayed", { reason }), subjectOf(job))),
+      },
+      stopGraceMs,
+    ),
   );
 }
 
-function noteEnd(work: Work, job: ActiveJob, { outcome, startedAtMs, endedAtMs }: AttemptEnd): void {
+/** Records the end of the job's present attempt, and has it judged. */
+export function noteEnd(work: Work, job: ActiveJob, { outcome, startedAtMs, endedAtMs, variables }: AttemptEnd): void {
   const startedAt = startedAtMs ?? job.startedAt ?? endedAtMs;
   const endedAt = Math.max(startedAt, endedAtMs);
   recordEnd(work.store, { jobId: job.id, attempt: job.attempt }, startedAt, endedAt, outcome);
-  updateJob(work, job, { step: "judge", startedAt, endedAt });
-  if (!("cpuMs" in outcome)) return;
-  const how = outcome.kind === "exited" ? `Exit code ${outcome.exitCode}` : `Signal ${outcome.signal}`;
-  const [elapsed, cpu] = [formatDuration(endedAt - startedAt), formatDuration(outcome.cpuMs)];
-  work.log(message("jobExited", { how, elapsed, cpu }), subjectOf(job));
+  updateJob(work, job, { step: "judge", startedAt, endedAt, timeoutAt: null });
+  if ("cpuMs" in outcome) {
+    const [elapsed, cpu] = [formatDuration(endedAt - startedAt), formatDuration(outcome.cpuMs)];
+    work.log(message("jobExited", { how: describeOutcome(outcome), elapsed, cpu }), subjectOf(job));
+  }
+  if (variables) setVariablesOfJob(work, variables, subjectOf(job));
+}
+
+function noteServiceEnd(work: Work, job: ActiveJob, attempt: number, { outcome, endedAtMs }: AttemptEnd): void {
+  const service = serviceOfAttempt(work.store, { jobId: job.id, attempt });
+  if (!service) return;
+  recordEnd(work.store, { jobId: job.id, attempt }, service.startedAt, endedAtMs, outcome);
+  deleteService(work.store, service);
+  wakeTopic(work.store, { topic: serviceTopic(service.id) });
+  const how = `${service.stopGraceMs === null ? "ended by itself" : "was stopped"}: ${describeOutcome(outcome)}`;
+  work.log(message("serviceEnded", { service: service.name, how }), subjectOf(job));
 }

@@ -1,42 +1,54 @@
-import { ENDED_OK, judge, notOk, type Verdict } from "../end-of-job/judge.ts";
-import { type AttemptRow, outcomeOf } from "../store/attempts.ts";
-import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload } from "./active-job.ts";
-import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { actionsAt } from "../definitions/end-of-job.ts";
+import { judge, notOk } from "../end-of-job/judge.ts";
+import { describeOutcome } from "../end-of-job/outcome.ts";
+import { sysoutSearches } from "../end-of-job/searches.ts";
+import { type AttemptRow, attemptOf, outcomeOf } from "../store/attempts.ts";
+import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
-import { currentAttempt, launchOfAttempt } from "./follow-attempt.ts";
-import type { Engine, Work } from "./work.ts";
+import { type Examination, examine, NOTHING_EXAMINED } from "./examine-attempt.ts";
+import { scopeOf } from "./run-symbols.ts";
+import { writeUserLog } from "./user-log.ts";
+import type { Work } from "./work.ts";
 
-/** How much of the end of its job's sysout a check routine is handed. */
-const SYSOUT_TAIL_BYTES = 64 * 1024;
+/** A file's time, from which an attempt's end is read, lags the clock by a few milliseconds. */
+const END_TIME_MARGIN_MS = 20;
 
-/** Decides for each job whose attempt has ended whether that was ok. */
+/** Decides for each job whose attempt has ended whether that was ok. Whatever must be read for it is read off the monitor's path. */
 export function judgeJobs(work: Work): void {
   forJobsIn(work, "judge", JOBS_PER_PHASE, (job) => {
-    const attempt = currentAttempt(work, job);
-    const outcome = outcomeOf(attempt);
-    const conclude = (now: Work, current: ActiveJob, checks: readonly Verdict[]): void =>
-      endJob(now, current, judge(current.definition, outcome, checks));
-    const hasRun = outcome.kind === "exited" || outcome.kind === "signalled";
-    if (!hasRun || !job.definition.endOfJob?.checks?.length) conclude(work, job, []);
-    else offload(work, job, "judging", () => runChecks(work.engine, job, attempt), conclude);
+    const attempt = attemptOf(work.store, job.id, job.attempt);
+    const searches = sysoutSearches(job.definition, work.settings);
+    if (attempt.outcome === "not-started" || (searches.size === 0 && !job.definition.endOfJob?.checks?.length)) {
+      conclude(work, job, attempt, NOTHING_EXAMINED);
+      return;
+    }
+    const scope = scopeOf(work, job);
+    offload(
+      work,
+      job,
+      "judging",
+      () => examine(work.engine, job, attempt, searches, scope),
+      (later, current, examination) => conclude(later, current, attempt, examination),
+    );
   });
 }
 
-async function runChecks(engine: Engine, job: ActiveJob, attempt: AttemptRow): Promise<Verdict[]> {
-  const tail = await engine.node.readSysout(launchOfAttempt(attempt), -SYSOUT_TAIL_BYTES, SYSOUT_TAIL_BYTES);
-  const p = {
-    ...jobParameters(job, "end-of-job-check"),
-    attempt: attempt.attempt,
-    exitCode: attempt.exitCode,
-    signal: attempt.signal,
-    elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
-    sysout: new TextDecoder().decode(tail),
-  };
-  const verdicts: Verdict[] = [];
-  for (const { routine } of job.definition.endOfJob?.checks ?? []) {
-    const result = await callRoutine(engine, routine, p);
-    if ("failure" in result) verdicts.push(routineFailed(routine, result.failure));
-    else verdicts.push(result.rc === 0 ? ENDED_OK : notOk(describeAnswer(routine, result)));
-  }
-  return verdicts;
+function conclude(work: Work, job: ActiveJob, attempt: AttemptRow, { results, found, worst }: Examination): void {
+  const { definition } = job;
+  const outcome = outcomeOf(attempt);
+  const stop = stopOf(job);
+  // A job that had done its work before it was told to stop keeps its result; one that exits 0 on SIGTERM does not.
+  const wasDone =
+    outcome.kind === "exited" && !definition.cyclic && (attempt.endedAt ?? 0) < (stop?.atMs ?? 0) - END_TIME_MARGIN_MS;
+  const verdict =
+    stop && !wasDone
+      ? { ok: false, message: stop.reason }
+      : definition.startService
+        ? notOk(`the service ended before it was up: ${describeOutcome(outcome)}`)
+        : judge(definition, outcome, results, worst);
+  writeUserLog(work, job, found);
+  const actions = results.flatMap((result, index) =>
+    result && "event" in result ? actionsAt(definition.endOfJob, index) : [],
+  );
+  endJob(work, job, verdict, { actions, found, mayRepeat: stop?.mayRepeat ?? true });
 }

@@ -2,10 +2,12 @@ import type { Cancel, Clock } from "../clock/clock.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
 import type { ExecutionNode } from "../nodes/node.ts";
+import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { monitorState } from "../store/monitor-state.ts";
 import { isStorageError, type Store } from "../store/store.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
+import { wakeResourceWaiters } from "./resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
 import { settleRuns } from "./settle-runs.ts";
 import { clockTrouble } from "./watch-clock.ts";
@@ -19,6 +21,7 @@ export class Monitor implements Engine {
   readonly clock: Clock;
   readonly node: ExecutionNode;
   readonly sandbox: Sandbox;
+  readonly notifier: Notifier;
   readonly routineApi: (caller: Caller) => HostApi;
   readonly manualOnly: boolean;
   readonly startedAtMs: number;
@@ -43,6 +46,7 @@ export class Monitor implements Engine {
     this.clock = parts.clock;
     this.node = parts.node;
     this.sandbox = parts.sandbox;
+    this.notifier = parts.notifier;
     this.routineApi = parts.routineApi;
     this.manualOnly = parts.manualOnly ?? false;
     this.startedAtMs = parts.clock.now();
@@ -124,16 +128,18 @@ export class Monitor implements Engine {
     this.cancelAlarm?.();
     const events = this.events.splice(0);
     let nextMs: number | undefined;
+    let handled = false;
     try {
-      nextMs = this.commit(MONITOR_USER, (work) => {
+      this.commit(MONITOR_USER, (work) => {
         if (this.trouble) work.log(message("storeRecovered", { error: this.lastError }));
         runCycle(work, events);
-        return nextCycleMs(work);
       });
+      handled = true;
+      nextMs = nextCycleMs(this.view());
       this.trouble = undefined;
       this.reportClock();
     } catch (error) {
-      this.events.unshift(...events);
+      if (!handled) this.events.unshift(...events);
       this.lastError = errorText(error);
       const trouble = message(isStorageError(error) ? "storeFailing" : "internalError", { error: this.lastError });
       if (trouble.text !== this.trouble?.text) this.report(trouble);
@@ -151,6 +157,7 @@ export class Monitor implements Engine {
     const result = this.store.transaction(() => {
       const value = body(work);
       settleRuns(work);
+      wakeResourceWaiters(work);
       return value;
     });
     for (const effect of work.effects) {

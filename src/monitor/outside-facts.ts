@@ -4,10 +4,10 @@ import type { Verdict } from "../end-of-job/judge.ts";
 import { errorText } from "../messages/wording.ts";
 import { readSettings } from "../store/definitions.ts";
 import { Expander, type Scope } from "../symbols/expand.ts";
-import { JclError } from "../symbols/jcl-error.ts";
+import { JclError, orJclError } from "../symbols/jcl-error.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
-import { jclVerdict, orJclError } from "./generate-jcl.ts";
+import { jclVerdict } from "./job-jcl.ts";
 import type { Wait } from "./prerequisites.ts";
 import type { Engine } from "./work.ts";
 

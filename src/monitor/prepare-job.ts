@@ -5,7 +5,6 @@ import { isOfNetwork, isOfRun, referenceOf } from "../conditions/condition-name.
 import { conditionInputs, conditionOutputs } from "../conditions/job-links.ts";
 import { type Instances, instancesOf, NO_RUN } from "../conditions/reference.ts";
 import type { Catalog } from "../definitions/definition.ts";
-import type { Input } from "../definitions/inputs.ts";
 import type { Job } from "../definitions/job.ts";
 import { appliesOn, calendarOf } from "../definitions/resolve-schedule.ts";
 import type { FrameTime } from "../definitions/time-frame.ts";
@@ -44,24 +43,21 @@ export class JobPreparer {
     const { run, catalog } = this;
     const due = appliesOn(catalog, run.definition, master, run.date);
     const inputs = master.inputs?.filter((input) => appliesOn(catalog, run.definition, input, run.date));
-    const job: RunJob = due
-      ? { ...master, inputs }
-      : { ...master, inputs: this.orderOnly(inputs), temporaryDummy: true };
+    const job: RunJob = due ? { ...master, inputs } : asTemporaryDummy({ ...master, inputs }, run);
     const starts = [this.instant(run.definition.earliestStart), due ? this.instant(job.earliestStart) : null];
     const earliestMs = Math.max(...[...starts, this.options.startAtMs].map((ms) => ms ?? -Infinity));
     return {
-      definition: { ...job, instances: this.resolveReferences(job) },
+      definition: { ...job, instances: this.resolveReferences(job), cyclicUntilMs: this.cyclicUntilMs(job) },
       earliestStartAt: earliestMs === -Infinity ? null : earliestMs,
       latestStartAt: due ? this.instant(job.latestStart) : null,
       deadlineAt: due ? this.instant(job.deadline) : null,
     };
   }
 
-  /** A job that is not due keeps its place in the run, but does not wait for what only its work would need. */
-  private orderOnly(inputs: readonly Input[] = []): Input[] {
-    return inputs.flatMap((input) =>
-      "condition" in input && isOfRun(input, this.run) && !input.absent ? { condition: input.condition } : [],
-    );
+  /** Without this time a cyclic job might never end, so it counts even where time frames are ignored. */
+  private cyclicUntilMs({ cyclic, latestStart }: Job): number | undefined {
+    const until = cyclic && (cyclic.until ?? (cyclic.count ? undefined : latestStart));
+    return until ? frameInstantMs(until, this.run.date, this.run.timezone, this.workdays) : undefined;
   }
 
   private resolveReferences(job: Job): Record<string, Instances> | undefined {
@@ -86,4 +82,12 @@ export class JobPreparer {
     const { owner, network, id, run } = this.run;
     return earlierRunOf(this.work.store, { owner, network, id, back })?.run ?? Math.max(NO_RUN, run - back);
   }
+}
+
+/** A job that is not to run keeps its place in the run, but does not wait for what only its work would need. */
+export function asTemporaryDummy(job: RunJob, run: Run): RunJob {
+  const inputs = job.inputs?.flatMap((input) =>
+    "condition" in input && isOfRun(input, run) && !input.absent ? { condition: input.condition } : [],
+  );
+  return { ...job, inputs, temporaryDummy: true };
 }

@@ -1,13 +1,9 @@
 import { formatLocal } from "../calendar/zoned-time.ts";
-import { compare, describeComparison } from "../conditions/comparison.ts";
-import type { SymbolInput } from "../definitions/inputs.ts";
-import { sameName } from "../definitions/names.ts";
-import { symbolsOf, valueList } from "../definitions/symbol-table.ts";
-import { cite } from "../messages/wording.ts";
-import { findDefinition } from "../store/definitions.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
-import { masterSymbolsTopic, runSymbolsTopic, scopeOf } from "./run-symbols.ts";
+import { holdWaits } from "./holds.ts";
+import { recoveryWait } from "./recovery.ts";
+import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
 import { CLOCK_TOPIC } from "./watch-clock.ts";
 import type { Work } from "./work.ts";
 
@@ -18,7 +14,12 @@ export const WAIT_KINDS = [
   "absence",
   "exclusion",
   "symbol",
+  "variable",
+  "mailbox",
   "time",
+  "hold",
+  "recovery",
+  "resource",
   "file",
   "routine",
   "slot",
@@ -36,6 +37,10 @@ export interface Wait {
   readonly topic?: string;
   /** The time at which to look again. */
   readonly untilMs?: number | undefined;
+  /** Waiting would not help: the job ends not ok. */
+  readonly isPermanent?: boolean;
+  /** Called when the job goes to sleep on this. */
+  readonly begin?: () => void;
 }
 
 /** The job's unmet prerequisites, as far as the database knows them. It sleeps on the first. */
@@ -44,35 +49,29 @@ export function* unmetPrerequisites(work: Work, job: ActiveJob): Generator<Wait>
   yield* otherWaits(work, job);
 }
 
+/** A variable that is missing ends the job, and a request disturbs a person, so these two come last. */
 export function* otherWaits(work: Work, job: ActiveJob): Generator<Wait> {
-  for (const input of job.definition.inputs ?? []) {
-    const wait = "symbol" in input && symbolWait(work, job, input);
-    if (wait) yield wait;
-  }
-  const { earliestStartAt, latestStartAt, run } = job;
-  if ((earliestStartAt ?? latestStartAt) !== null && !work.isClockTrusted) {
-    yield { kind: "time", name: "clock", text: "the clock to be corrected or accepted", topic: CLOCK_TOPIC };
-  } else if (earliestStartAt !== null && work.nowMs < earliestStartAt) {
-    const text = `its start time ${formatLocal(earliestStartAt, run.timezone)}`;
-    yield { kind: "time", name: "earliestStart", text, untilMs: earliestStartAt };
-  }
+  const { inputs = [] } = job.definition;
+  const recovery = recoveryWait(work, job);
+  if (recovery) yield recovery;
+  yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
+  yield* timeWaits(work, job);
+  yield* holdWaits(work, job.run);
+  yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
+  yield* inputs.flatMap((input, index) => ("mailbox" in input && mailboxWait(work, job, input, index)) || []);
 }
 
-/** A symbol with several values meets the comparison if one of them does. */
-function symbolWait(work: Work, job: ActiveJob, input: SymbolInput): Wait | undefined {
-  const { symbol: name, table } = input;
-  const { owner } = job.run;
-  const master = table === undefined ? undefined : findDefinition(work.store, { kind: "symbols", owner, name: table });
-  const values =
-    table === undefined
-      ? (scopeOf(work, job).find(name)?.values ?? [])
-      : valueList(master && symbolsOf(master).find(([key]) => sameName(key, name))?.[1].value);
-  if (values.some((value) => compare(value, input))) return undefined;
-  const standing = values.length === 0 ? "it has no value" : `it is ${values.map(cite).join(", ")}`;
-  return {
-    kind: "symbol",
-    name,
-    text: `symbol ${name}${table ? ` of table ${table}` : ""} ${describeComparison(input)}; ${standing}`,
-    topic: table ? masterSymbolsTopic(owner, table) : runSymbolsTopic(job.run),
-  };
+function* timeWaits(work: Work, { earliestStartAt, latestStartAt, notBeforeAt, run }: ActiveJob): Generator<Wait> {
+  if ((earliestStartAt ?? latestStartAt) !== null && !work.isClockTrusted) {
+    yield { kind: "time", name: "clock", text: "the clock to be corrected or accepted", topic: CLOCK_TOPIC };
+    return;
+  }
+  for (const [name, words, untilMs] of [
+    ["earliestStart", "its start time", earliestStartAt],
+    ["nextStart", "its next start", notBeforeAt],
+  ] as const) {
+    if (untilMs !== null && work.nowMs < untilMs) {
+      yield { kind: "time", name, text: `${words} ${formatLocal(untilMs, run.timezone)}`, untilMs };
+    }
+  }
 }

@@ -1,8 +1,14 @@
 import { message } from "../messages/message.ts";
+import type { Launch } from "../nodes/node.ts";
+import { attemptOf, launchOfAttempt } from "../store/attempts.ts";
 import { moveStep } from "../store/jobs.ts";
-import { forJobsIn, subjectOf } from "./active-job.ts";
-import { currentAttempt, followAttempt, launchOfAttempt } from "./follow-attempt.ts";
-import type { Work } from "./work.ts";
+import { allServices } from "../store/services.ts";
+import { forJobsIn, graceMsOf, subjectOf } from "./active-job.ts";
+import { followAttempt, noteEnd } from "./follow-attempt.ts";
+import { resumeErrands } from "./run-errands.ts";
+import type { Subject, Work } from "./work.ts";
+
+const ALL = Number.MAX_SAFE_INTEGER;
 
 /** Work that was on another thread went with the last daemon; it only reads, so it is simply done again. */
 const REPEATED_STEPS = [
@@ -12,11 +18,43 @@ const REPEATED_STEPS = [
   { from: "judging", to: "judge" },
 ] as const;
 
+interface LiveAttempt {
+  readonly id: number;
+  readonly attempt: number;
+  readonly launch: Launch;
+  readonly stopGraceMs: number | undefined;
+  readonly subject?: Subject;
+}
+
+/** The attempts whose end has not been recorded: those of executing jobs, and of services. */
+export function liveAttempts(work: Work): LiveAttempt[] {
+  const live = new Map<string, LiveAttempt>();
+  const add = (id: number, attempt: number, stopGraceMs: number | undefined, subject?: Subject): void => {
+    const key = `${id} ${attempt}`;
+    const launch = launchOfAttempt(attemptOf(work.store, id, attempt));
+    live.set(key, {
+      id,
+      attempt,
+      launch,
+      stopGraceMs: stopGraceMs ?? live.get(key)?.stopGraceMs,
+      ...(subject && { subject }),
+    });
+  };
+  for (const { jobId, attempt, stopGraceMs } of allServices(work.store)) add(jobId, attempt, stopGraceMs ?? undefined);
+  forJobsIn(work, "executing", ALL, (job) =>
+    add(job.id, job.attempt, job.stop === null ? undefined : graceMsOf(job), subjectOf(job)),
+  );
+  return [...live.values()];
+}
+
 /** Picks up where the last monitor stopped or died. */
 export function resumeWork(work: Work): void {
   for (const move of REPEATED_STEPS) moveStep(work.store, move);
-  forJobsIn(work, "executing", Number.MAX_SAFE_INTEGER, (job) => {
-    work.log(message("jobResumed", { attempt: job.attempt }), subjectOf(job));
-    followAttempt(work, job, launchOfAttempt(currentAttempt(work, job)));
-  });
+  for (const live of liveAttempts(work)) {
+    if (live.subject) work.log(message("jobResumed", { attempt: live.attempt }), live.subject);
+    followAttempt(work, live, live.launch, live.stopGraceMs);
+  }
+  const outcome = { kind: "lost", reason: "The daemon stopped while its routine ran" } as const;
+  forJobsIn(work, "calling", ALL, (job) => noteEnd(work, job, { outcome, endedAtMs: work.nowMs }));
+  resumeErrands(work);
 }

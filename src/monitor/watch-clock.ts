@@ -3,6 +3,8 @@ import { isoTime } from "../calendar/zoned-time.ts";
 import { type Message, message } from "../messages/message.ts";
 import { wakeDue, wakeTopic } from "../store/jobs.ts";
 import { type MonitorState, monitorState, updateMonitorState } from "../store/monitor-state.ts";
+import { hastenErrands } from "../store/outbox.ts";
+import { hastenResources } from "../store/resources.ts";
 import { rewindSchedules } from "./plan-network.ts";
 import type { Work } from "./work.ts";
 
@@ -51,5 +53,7 @@ function goOnFrom(work: Work, wrongMs: number, resumeMs: number | undefined, lea
 export function trustClock({ store, nowMs }: Work, leaptBackFrom: number | null): void {
   updateMonitorState(store, { lastSeenAt: nowMs, distrustedAt: null, leaptBackFrom, cleanUpAt: nowMs });
   wakeTopic(store, { topic: CLOCK_TOPIC });
+  hastenErrands(store, { nowMs });
+  hastenResources(store, { nowMs });
   wakeDue(store, { nowMs: Number.MAX_SAFE_INTEGER });
 }

@@ -2,12 +2,14 @@ import type { Clock } from "../clock/clock.ts";
 import type { Settings } from "../definitions/settings.ts";
 import type { Message } from "../messages/message.ts";
 import type { ExecutionNode } from "../nodes/node.ts";
+import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { readSettings } from "../store/definitions.ts";
 import { monitorState } from "../store/monitor-state.ts";
 import { insertRow } from "../store/query.ts";
 import { type Run, runById } from "../store/runs.ts";
 import type { Store } from "../store/store.ts";
+import type { SubjectColumns } from "../store/tables.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
@@ -24,6 +26,7 @@ export interface Parts {
   readonly clock: Clock;
   readonly node: ExecutionNode;
   readonly sandbox: Sandbox;
+  readonly notifier: Notifier;
   /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
   routineApi(caller: Caller): HostApi;
@@ -52,7 +55,9 @@ export class Work {
   readonly effects: (() => void)[] = [];
   /** Runs whose state may have changed; they are settled before the commit. */
   readonly touchedRuns = new Set<number>();
-  private readonly runs = new Map<number, Run | undefined>();
+  /** Name keys of the resources whose queues may move; they are woken before the commit. */
+  readonly changedResources = new Set<string>();
+  private readonly runs = new Map<number, Run>();
   private readonly memos = new Map<string, unknown>();
 
   constructor(
@@ -72,8 +77,14 @@ export class Work {
     return monitorState(this.store).distrustedAt === null;
   }
 
+  findRun(id: number): Run | undefined {
+    const run = this.runs.get(id) ?? runById(this.store, id);
+    if (run) this.runs.set(id, run);
+    return run;
+  }
+
   run(id: number): Run {
-    const run = this.runs.getOrInsertComputed(id, () => runById(this.store, id));
+    const run = this.findRun(id);
     if (!run) throw new Error(`run ${id} is not stored`);
     return run;
   }
@@ -106,7 +117,7 @@ export class Work {
   }
 
   /** Returns the entry's id. */
-  log({ code, text }: Message, { owner, network, run, job }: Subject = {}): number {
+  log({ code, text }: Message, { owner, network, run, job }: Subject | SubjectColumns = {}): number {
     return insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
   }
 }

@@ -1,28 +1,12 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import { errorCode, errorText } from "../messages/wording.ts";
-import { interpreterOf } from "../symbols/interpreter.ts";
+import { type LocalLaunch, prepareLaunch, readVariables } from "./local-launch.ts";
 import type { AttemptListener } from "./node.ts";
 import { groupIsAlive, isAlive, signalGroup } from "./processes.ts";
-import {
-  CLAIM_NOT_WRITTEN,
-  type ProcessFacts,
-  parseRecord,
-  WITHDRAWN_RECORD,
-  type WrapperRecord,
-  wrapperFor,
-} from "./wrapper.ts";
-
-export interface LocalLaunch {
-  /** The attempt's files are this path with `.jcl`, `.record` and `.sysout`. */
-  readonly stem: string;
-  readonly runFolder: string;
-  readonly script: string;
-  readonly env: Record<string, string>;
-  readonly cwd: string;
-  readonly sameBoot: boolean;
-}
+import { lookUpAccount } from "./submit-user.ts";
+import { CLAIM_NOT_WRITTEN, type ProcessFacts, parseRecord, WITHDRAWN_RECORD, type WrapperRecord } from "./wrapper.ts";
 
 /** A wrapper that is not our child gives no exit event, so it is looked at: soon at first, then at this pace. */
 const MAX_LOOK_INTERVAL_MS = 500;
@@ -37,6 +21,7 @@ export class LocalAttempt {
   private failures = 0;
   private isOurChild = false;
   private claimed = false;
+  private lookedUp: { account: Awaited<ReturnType<typeof lookUpAccount>> } | undefined;
   private closed = false;
   private startedAtMs: number | undefined;
   private stopping: { graceMs: number; killAt?: number; killed?: boolean } | undefined;
@@ -50,6 +35,10 @@ export class LocalAttempt {
     this.stopping ??= { graceMs };
     this.looks = 0;
     this.look();
+  }
+
+  hasStarted(): boolean {
+    return this.readRecord()?.wrapper !== undefined;
   }
 
   close(): void {
@@ -92,20 +81,24 @@ export class LocalAttempt {
   }
 
   private start(): void {
-    const { stem, runFolder, script, env, cwd } = this.launch;
-    if (!isFolder(cwd)) {
-      this.end({ kind: "not-started", reason: `the working folder ${cwd} does not exist` });
+    const { submitUser } = this.launch;
+    if (submitUser !== undefined && !this.lookedUp) {
+      void lookUpAccount(submitUser).then((account) => {
+        this.lookedUp = { account };
+        this.look();
+      });
       return;
     }
-    mkdirSync(runFolder, { recursive: true });
-    // A wrapper from before a crash may be reading the script, so it is replaced in one step.
-    writeFileSync(`${stem}.new`, script, { mode: 0o600 });
-    renameSync(`${stem}.new`, `${stem}.jcl`);
-    const command = [...interpreterOf(script), `${stem}.jcl`];
+    const account = this.lookedUp?.account;
+    const prepared = account && "problem" in account ? account : prepareLaunch(this.launch, account);
+    if ("problem" in prepared) {
+      this.end({ kind: "not-started", reason: prepared.problem });
+      return;
+    }
     this.startedAtMs = Date.now();
-    Bun.spawn(["/bin/sh", "-c", wrapperFor(script), "jobnet-job", stem, cwd, ...command], {
+    Bun.spawn(prepared.command, {
       cwd: "/",
-      env,
+      env: prepared.env,
       detached: true,
       stdio: ["ignore", "ignore", "ignore"],
       onExit: (_, exitCode) => queueMicrotask(() => this.childEnded(exitCode)),
@@ -140,7 +133,7 @@ export class LocalAttempt {
     } else {
       // The wrapper may have written its last lines between the reading and the look at the processes.
       const outcome = this.readRecord()?.outcome;
-      if (outcome) this.end(outcome, this.stopping ? Date.now() : this.recordTimeMs());
+      if (outcome) this.end(outcome, this.recordTimeMs());
       else if (this.stopping?.killed) this.end({ kind: "signalled", signal: "SIGKILL", cpuMs: 0 });
       else
         this.lost(sameBoot ? "Its processes are gone and left no exit status" : "The machine restarted while it ran");
@@ -180,8 +173,9 @@ export class LocalAttempt {
   }
 
   private end(outcome: Outcome, endedAtMs = Date.now()): void {
+    const variables = readVariables(this.launch.stem);
     this.close();
-    this.listener.ended({ outcome, startedAtMs: this.startedAtMs, endedAtMs });
+    this.listener.ended({ outcome, startedAtMs: this.startedAtMs, endedAtMs, variables });
   }
 
   private recordTimeMs(): number {
@@ -191,13 +185,5 @@ export class LocalAttempt {
   private readRecord(): WrapperRecord | undefined {
     const path = `${this.launch.stem}.record`;
     return statSync(path, { throwIfNoEntry: false }) && parseRecord(readFileSync(path, "utf8"));
-  }
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
   }
 }

@@ -1,10 +1,12 @@
-import { open, rm, stat } from "node:fs/promises";
+import { mkdir, open, readFile, rm, stat, writeFile } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
-import { errorCode } from "../messages/wording.ts";
+import type { Hit, Search } from "../end-of-job/scanner.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import type { AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
 import { bootId } from "./processes.ts";
+import { scanFile } from "./scan-file.ts";
+import { unlessMissing } from "./unless-missing.ts";
 
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
@@ -18,14 +20,14 @@ export class LocalNode implements ExecutionNode {
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
     const stem = this.stem(launch);
-    const runFolder = join(this.folders.spool, launch.folder, "files");
+    const { spool, work } = this.folders;
     const attempt = new LocalAttempt(
       {
+        ...launch,
         stem,
-        runFolder,
-        script: launch.script,
-        env: { ...this.baseEnv, ...launch.env, JOBNET_RUN_DIR: runFolder },
-        cwd: resolve(this.folders.work, launch.cwd ?? "."),
+        runFolder: join(spool, launch.folder, "files"),
+        work,
+        baseEnv: this.baseEnv,
         sameBoot: launch.epoch === this.epoch,
       },
       {
@@ -43,6 +45,34 @@ export class LocalNode implements ExecutionNode {
 
   stop(launch: Launch, graceMs: number): void {
     this.attempts.get(this.stem(launch))?.stop(graceMs);
+  }
+
+  hasStarted(launch: Launch): boolean {
+    return this.attempts.get(this.stem(launch))?.hasStarted() ?? false;
+  }
+
+  async writeSysout(launch: Launch, text: string): Promise<void> {
+    await mkdir(join(this.folders.spool, launch.folder), { recursive: true });
+    await writeFile(`${this.stem(launch)}.sysout`, text);
+  }
+
+  deleteSysout(launch: Launch): Promise<void> {
+    return rm(`${this.stem(launch)}.sysout`, { force: true });
+  }
+
+  scan(source: Launch | string, searches: readonly Search[]): Promise<Hit[][]> {
+    return scanFile(
+      typeof source === "string" ? resolve(this.folders.work, source) : `${this.stem(source)}.sysout`,
+      searches,
+    );
+  }
+
+  async readFile(path: string, maxBytes: number): Promise<Uint8Array> {
+    const full = resolve(this.folders.work, path);
+    const facts = await stat(full);
+    if (!facts.isFile()) throw new Error("it is not a plain file");
+    if (facts.size > maxBytes) throw new Error(`it is larger than ${maxBytes} bytes`);
+    return readFile(full);
   }
 
   async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {
@@ -71,15 +101,6 @@ export class LocalNode implements ExecutionNode {
 
   private stem({ folder, key }: Launch): string {
     return join(this.folders.spool, folder, key);
-  }
-}
-
-export async function unlessMissing<Result>(access: Promise<Result>): Promise<Result | undefined> {
-  try {
-    return await access;
-  } catch (error) {
-    if (["ENOENT", "ENOTDIR"].includes(errorCode(error))) return undefined;
-    throw error;
   }
 }
 

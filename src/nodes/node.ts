@@ -1,4 +1,5 @@
 import type { Outcome } from "../end-of-job/outcome.ts";
+import type { Hit, Search } from "../end-of-job/scanner.ts";
 
 /** Everything that starts one attempt. It is stored with the intent, so a restart hands over the very same. */
 export interface Launch {
@@ -11,6 +12,9 @@ export interface Launch {
   readonly script: string;
   readonly env: Readonly<Record<string, string>>;
   readonly cwd?: string | undefined;
+  readonly submitUser?: string | undefined;
+  /** What the user generated, where `script` is only the means to write it to a file. */
+  readonly data?: string | undefined;
 }
 
 export interface AttemptEnd {
@@ -18,6 +22,8 @@ export interface AttemptEnd {
   /** Known when the node started the attempt in this life of the daemon, or kept a record. */
   readonly startedAtMs?: number | undefined;
   readonly endedAtMs: number;
+  /** What the job wrote to $JOBNET_VARIABLES. */
+  readonly variables?: string | undefined;
 }
 
 export interface AttemptListener {
@@ -44,8 +50,16 @@ export interface ExecutionNode {
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void;
   /** Ends a followed attempt with all its processes: politely, and by force after the grace time. */
   stop(launch: Launch, graceMs: number): void;
+  /** Whether a followed attempt's script has begun. */
+  hasStarted(launch: Launch): boolean;
   /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
   readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;
+  /** For an attempt that ran in the sandbox. */
+  writeSysout(launch: Launch, text: string): Promise<void>;
+  deleteSysout(launch: Launch): Promise<void>;
+  /** Searches an attempt's sysout or a file, as a stream. A missing file holds nothing. */
+  scan(source: Launch | string, searches: readonly Search[]): Promise<Hit[][]>;
+  readFile(path: string, maxBytes: number): Promise<Uint8Array>;
   /** Nothing if there is no such file; any other trouble is thrown. */
   fileFacts(path: string): Promise<FileFacts | undefined>;
   /** Removes a run's folder, with the files of all its attempts. */

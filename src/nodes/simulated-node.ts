@@ -1,16 +1,18 @@
 import type { Cancel, Clock } from "../clock/clock.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
+import { type Hit, type Search, scanBytes } from "../end-of-job/scanner.ts";
 import type { AttemptEnd, AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
 
 export interface Behaviour {
   readonly durationMs: number;
   readonly exitCode?: number;
   readonly sysout?: string;
+  readonly variables?: string;
 }
 
 interface SimulatedAttempt {
   readonly folder: string;
-  readonly sysout: string;
+  sysout: string;
   end: AttemptEnd;
   following?: { listener: AttemptListener; cancel: Cancel } | undefined;
 }
@@ -18,7 +20,7 @@ interface SimulatedAttempt {
 /** A node on which nothing runs: each attempt lasts and ends as `behave` says. It outlives a monitor, as a machine does. */
 export class SimulatedNode implements ExecutionNode {
   readonly epoch = "simulated";
-  readonly files = new Map<string, FileFacts>();
+  readonly files = new Map<string, FileFacts & { readonly text?: string }>();
   private readonly attempts = new Map<string, SimulatedAttempt>();
 
   constructor(
@@ -28,12 +30,12 @@ export class SimulatedNode implements ExecutionNode {
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
     const attempt = this.attempts.getOrInsertComputed(launch.key, () => {
-      const { durationMs, exitCode = 0, sysout = "" } = this.behave(launch);
+      const { durationMs, exitCode = 0, sysout = "", variables } = this.behave(launch);
       const outcome: Outcome = { kind: "exited", exitCode, cpuMs: 0 };
       return {
         folder: launch.folder,
         sysout,
-        end: { outcome, startedAtMs: this.clock.now(), endedAtMs: this.clock.now() + durationMs },
+        end: { outcome, variables, startedAtMs: this.clock.now(), endedAtMs: this.clock.now() + durationMs },
       };
     });
     attempt.following?.cancel();
@@ -52,6 +54,30 @@ export class SimulatedNode implements ExecutionNode {
     const outcome: Outcome = { kind: "signalled", signal: "SIGTERM", cpuMs: 0 };
     attempt.end = { ...attempt.end, outcome, endedAtMs: this.clock.now() };
     this.follow(launch, attempt.following.listener);
+  }
+
+  hasStarted(launch: Launch): boolean {
+    return this.attempts.has(launch.key);
+  }
+
+  async writeSysout({ key, folder }: Launch, sysout: string): Promise<void> {
+    const end: AttemptEnd = { outcome: { kind: "exited", exitCode: 0, cpuMs: 0 }, endedAtMs: this.clock.now() };
+    this.attempts.set(key, { folder, sysout, end });
+  }
+
+  async deleteSysout(launch: Launch): Promise<void> {
+    const attempt = this.attempts.get(launch.key);
+    if (attempt) attempt.sysout = "";
+  }
+
+  async scan(source: Launch | string, searches: readonly Search[]): Promise<Hit[][]> {
+    const text = typeof source === "string" ? this.files.get(source)?.text : this.attempts.get(source.key)?.sysout;
+    return scanBytes(new TextEncoder().encode(text), searches);
+  }
+
+  async readFile(path: string): Promise<Uint8Array> {
+    if (!this.files.has(path)) throw new Error("there is no such file");
+    return new TextEncoder().encode(this.files.get(path)?.text);
   }
 
   async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { formatLocal, isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
-import { fields, integer, name, text } from "../definitions/values.ts";
+import { fields, name, text } from "../definitions/values.ts";
 import { type Message, message } from "../messages/message.ts";
 import { Refusal, wrongState } from "../messages/refusal.ts";
 import { leadMs } from "../monitor/catch-up.ts";
@@ -11,13 +11,11 @@ import { type ActivationRow, activationById, listPlanned } from "../store/activa
 import { storedCatalog } from "../store/definitions.ts";
 import { ensureNetworkRow, type NetworkRow, networkRowById, timetableOfRow } from "../store/networks.ts";
 import { updateRow } from "../store/query.ts";
-import { listLimit, networkAddress, requireNetwork } from "./find.ts";
+import { entryId as id, listLimit, networkAddress, requireNetwork } from "./find.ts";
 import { done, doneSchema, type Operation, operation } from "./operation.ts";
 import { type Actor, listedOwner, requireOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 import { requireMoment } from "./time-frames.ts";
-
-const id = integer(1, Number.MAX_SAFE_INTEGER);
 
 export const listActivations = operation({
   summary: "List the planned starts, the next first",

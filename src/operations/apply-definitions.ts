@@ -7,12 +7,11 @@ import { checkCode } from "../exchange/check-code.ts";
 import { message } from "../messages/message.ts";
 import { type Fault, Refusal } from "../messages/refusal.ts";
 import { plural } from "../messages/wording.ts";
-import { capsOf } from "../monitor/call-routine.ts";
+import { reviseMasterValues } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
-import { masterSymbolsTopic } from "../monitor/run-symbols.ts";
+import { defineResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
 import { type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
-import { wakeTopic } from "../store/jobs.ts";
 import { operation } from "./operation.ts";
 import { requireAdministrator } from "./rights.ts";
 
@@ -46,7 +45,7 @@ export const applyDefinitions = operation({
   async run({ monitor, actor }, { files }) {
     requireAdministrator(actor, "apply definitions");
     const parsed = parseDefinitions(files);
-    const codeFaults = await checkCode(parsed.located, monitor.sandbox, capsOf(monitor.view().settings));
+    const codeFaults = await checkCode(parsed.located, monitor.sandbox, monitor.view().settings);
     return monitor.transact(actor.name, (work) => {
       const faults = [
         ...parsed.faults,
@@ -79,8 +78,8 @@ function save(work: Work, definition: Definition): SaveResult {
   if (result === "unchanged") return result;
   const identity = identityOf(definition);
   const what = describeIdentity(identity);
-  if (definition.kind === "symbols")
-    wakeTopic(work.store, { topic: masterSymbolsTopic(definition.owner, definition.name) });
+  if (definition.kind === "resource") defineResource(work, definition);
+  if (definition.kind === "symbols") reviseMasterValues(work, definition.owner, definition.name);
   if (definition.kind === "network") {
     const subject = { owner: definition.owner, network: definition.name };
     work.log(message(result === "added" ? "networkAdded" : "networkModified", { what }), subject);

@@ -8,7 +8,7 @@ import type { Job } from "../definitions/job.ts";
 import { formatAddress, isPattern, matchesPattern, nameKey, SYSTEM_OWNER } from "../definitions/names.ts";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import { timezoneOf } from "../definitions/settings.ts";
-import { day, fields, flag, matching, name } from "../definitions/values.ts";
+import { day, fields, flag, name, namePattern as pattern } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
 import { invalid, notFound, Refusal } from "../messages/refusal.ts";
 import { describeCondition, resetCondition, setCondition } from "../monitor/conditions.ts";
@@ -22,8 +22,6 @@ import { type Actor, listedOwner, requireOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const MAX_DELETED_AT_ONCE = 100_000;
-
-const pattern = matching(/^[\w*?+.-]{1,70}$/, 'is not a name or a pattern with "*" and "?"');
 
 const selectionFields = {
   owner: pattern.optional(),

@@ -4,15 +4,18 @@ import {
   documentSchemas,
   findShared,
   identityOf,
+  isSystemKind,
   type Kind,
-  routineIdentity,
+  systemIdentity,
 } from "../definitions/definition.ts";
 import { referencesOf } from "../definitions/references.ts";
 import { fields, name, oneOf } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
 import { notFound, Refusal } from "../messages/refusal.ts";
 import { didYouMean, listSome } from "../messages/wording.ts";
+import { reviseMasterValues } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
+import { removeResource } from "../monitor/resource-quantities.ts";
 import { deleteDefinitionRow, storedCatalog } from "../store/definitions.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
 import { done, doneSchema, operation } from "./operation.ts";
@@ -28,7 +31,7 @@ export const deleteDefinition = operation({
     monitor.transact(actor.name, (work) => {
       requireAdministrator(actor, "delete definitions");
       const catalog = catalogOf([], storedCatalog(work.store));
-      const wanted = input.kind === "routine" ? routineIdentity(input.name) : input;
+      const wanted = isSystemKind(input.kind) ? systemIdentity(input.kind, input.name) : input;
       const target = catalog.find(wanted);
       if (!target) {
         throw notFound(
@@ -56,7 +59,9 @@ export const deleteDefinition = operation({
         // Its run numbers and past starts stay, should it be defined again.
         planNetwork(work, { ...target, schedule: undefined }, catalog);
       }
+      if (target.kind === "resource") removeResource(work, target.name);
       deleteDefinitionRow(work.store, identity);
+      if (target.kind === "symbols") reviseMasterValues(work, target.owner, target.name);
       return done(work, message("objectDeleted", { what }), { owner: identity.owner });
     }),
 });

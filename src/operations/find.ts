@@ -4,7 +4,7 @@ import { formatAddress } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
 import { integer, name } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { notFound, Refusal } from "../messages/refusal.ts";
+import { noSuchJob, notFound, Refusal } from "../messages/refusal.ts";
 import { cite, didYouMean } from "../messages/wording.ts";
 import { type ActiveJob, toActiveJob } from "../monitor/active-job.ts";
 import type { Work } from "../monitor/work.ts";
@@ -22,6 +22,9 @@ const runOrLast = z
 export const networkAddress = { owner: name, network: name };
 export const runAddress = { ...networkAddress, run: runOrLast.describe('A run number, or "last".') };
 export const jobAddress = { ...runAddress, job: name };
+
+export const attemptNumber = integer(1, Number.MAX_SAFE_INTEGER).optional();
+export const entryId = integer(1, Number.MAX_SAFE_INTEGER);
 
 export const listLimit = integer(1, 100_000).default(100).describe("The most entries to return.");
 
@@ -58,12 +61,4 @@ export function requireJob(work: Work, actor: Actor, address: RunAddress & { rea
   const row = jobByName(work.store, { runId: run.id, name: address.job });
   if (row) return toActiveJob(work, row);
   throw noSuchJob(formatAddress(run), address.job, jobsOfRun(work.store, { runId: run.id }));
-}
-
-export function noSuchJob(where: string, job: string, jobs: readonly { name: string }[]): Refusal {
-  const hint = didYouMean(
-    job,
-    jobs.map((known) => known.name),
-  );
-  return new Refusal("not-found", message("jobNotFound", { where, job, hint }));
 }

@@ -3,15 +3,21 @@ import { cancelActivation, listActivations, moveActivation, pauseSchedule, resum
 import { applyDefinitions } from "./apply-definitions.ts";
 import { deleteConditions, listConditions, setConditions } from "./conditions.ts";
 import { deleteDefinition } from "./delete-definition.ts";
-import { readSysout, renderJcl, why } from "./jobs.ts";
+import { editJcl, regenerateJcl, renderJcl, showJcl } from "./jcl.ts";
+import { listAttempts, readSysout, why } from "./jobs.ts";
 import { listLog } from "./log.ts";
-import { acceptClock, startCleanUp } from "./monitor-control.ts";
+import { confirmMail, deleteMail, discardMessage, listMail, listOutbox, retryOutbox } from "./mail.ts";
+import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./monitor-control.ts";
 import { listDates, listNetworks } from "./networks.ts";
 import { type Context, type Operation, perform } from "./operation.ts";
+import { listResources, releaseResource, setResource } from "./resources.ts";
 import { activate, listRuns, runProgress, showRun } from "./runs.ts";
+import { listServices } from "./services.ts";
 import { status } from "./status.ts";
+import { steerJob, steerRun } from "./steer.ts";
 import { setActiveSymbols } from "./symbols.ts";
 import { setJobTimeFrame, setRunTimeFrame } from "./time-frames.ts";
+import { deleteJobVariable, listVariables, setJobVariable } from "./variables.ts";
 
 export const operations = {
   status,
@@ -40,6 +46,27 @@ export const operations = {
   setActiveSymbols,
   acceptClock,
   startCleanUp,
+  holdMonitor,
+  releaseMonitor,
+  steerRun,
+  steerJob,
+  showJcl,
+  editJcl,
+  regenerateJcl,
+  listAttempts,
+  listResources,
+  setResource,
+  releaseResource,
+  listVariables,
+  setJobVariable,
+  deleteJobVariable,
+  listServices,
+  listMail,
+  confirmMail,
+  deleteMail,
+  listOutbox,
+  retryOutbox,
+  discardMessage,
 };
 
 export type OperationName = keyof typeof operations;

@@ -1,21 +1,18 @@
 import { z } from "zod";
-import { formatAddress, sameName } from "../definitions/names.ts";
-import { fields, integer, name, oneOf } from "../definitions/values.ts";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { formatAddress } from "../definitions/names.ts";
+import { fields, integer, oneOf } from "../definitions/values.ts";
+import { describeOutcome } from "../end-of-job/outcome.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
-import { activateNetwork } from "../monitor/activate-network.ts";
-import { subjectOf } from "../monitor/active-job.ts";
+import { hasEnded, subjectOf } from "../monitor/active-job.ts";
 import { explainWait } from "../monitor/explain-wait.ts";
-import { launchOfAttempt } from "../monitor/follow-attempt.ts";
-import { jclOf, jclVerdict, keepJclError } from "../monitor/generate-jcl.ts";
 import { WAIT_KINDS } from "../monitor/prerequisites.ts";
-import { scopeOf } from "../monitor/run-symbols.ts";
-import { findAttempt } from "../store/attempts.ts";
+import { attemptsOfJob, findAttempt, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
 import { JOB_STATES } from "../store/tables.ts";
-import { JclError } from "../symbols/jcl-error.ts";
-import { jobAddress, networkAddress, noSuchJob, requireJob, requireNetwork } from "./find.ts";
+import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { operation } from "./operation.ts";
-import { activationFields } from "./runs.ts";
+import { instant } from "./run-views.ts";
 
 const SYSOUT_BYTES_PER_ANSWER = 1024 * 1024;
 
@@ -43,7 +40,7 @@ export const readSysout = operation({
   summary: "Read a part of a job's output",
   input: fields({
     ...jobAddress,
-    attempt: integer(1, Number.MAX_SAFE_INTEGER).optional().describe("The default is the latest."),
+    attempt: attemptNumber.describe("The default is the latest."),
     offset: integer(0, Number.MAX_SAFE_INTEGER).default(0).describe("In bytes."),
     encoding: oneOf("utf8", "base64").default("utf8").describe("base64 gives the exact bytes."),
   }),
@@ -58,13 +55,16 @@ export const readSysout = operation({
     const job = requireJob(monitor.view(), actor, input);
     const attempt = findAttempt(monitor.store, { jobId: job.id, attempt: input.attempt ?? job.attempt });
     if (!attempt) {
-      const reason = job.attempt > 0 ? `its last attempt is ${job.attempt}` : `it has not started (${job.message})`;
-      const kind = job.state === "not-ok" || job.state === "ok" || job.attempt > 0 ? "not-found" : "conflict";
+      const reason =
+        (input.attempt ?? 0) > job.attempt
+          ? `its last attempt is ${job.attempt}`
+          : `it has started no process (${job.message})`;
+      const kind = hasEnded(job) || job.attempt > 0 ? "not-found" : "conflict";
       throw new Refusal(kind, message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
     const launch = launchOfAttempt(attempt);
-    if (launch.folder !== job.run.folder) {
-      const reason = "clean-up has removed it";
+    if (attempt.sysoutDeleted || launch.folder !== job.run.folder) {
+      const reason = attempt.sysoutDeleted ? "an action has deleted it" : "clean-up has removed it";
       throw new Refusal("not-found", message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
     const read = await monitor.node.readSysout(launch, input.offset, SYSOUT_BYTES_PER_ANSWER);
@@ -82,23 +82,27 @@ function wholeCharacters(bytes: Uint8Array): Uint8Array {
   return length <= 4 && lead + length > bytes.length ? bytes.subarray(0, lead) : bytes;
 }
 
-export const renderJcl = operation({
-  summary: "Generate a job's JCL as an activation would, and keep nothing",
-  input: fields({ ...networkAddress, job: name, ...activationFields }),
-  output: z.object({ jcl: z.string() }),
-  async run({ monitor, actor }, input) {
-    const { job, scope } = monitor.rehearse(actor.name, (work) => {
-      const master = requireNetwork(work, actor, input);
-      if (!master.jobs.some((known) => sameName(known.name, input.job))) {
-        throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), input.job, master.jobs);
-      }
-      const run = activateNetwork(work, master, { ...input, origin: "manual" });
-      const job = requireJob(work, actor, { ...run, job: input.job });
-      return { job, scope: scopeOf(work, job) };
-    });
-    const jcl = await jclOf(monitor, job, scope).catch(keepJclError);
-    if (!(jcl instanceof JclError)) return { jcl };
-    const { code } = jclVerdict(jcl).message;
-    throw new Refusal("conflict", { code, text: `${job.run.network}/${job.name}: ${jcl.message}` });
-  },
+export const listAttempts = operation({
+  summary: "List a job's attempts; each has its own JCL and sysout",
+  input: fields(jobAddress),
+  output: z.object({
+    attempts: z.array(
+      z.object({
+        attempt: z.int(),
+        startedAt: instant,
+        endedAt: instant.nullable(),
+        end: z.string().nullable(),
+        cpuMs: z.int().nullable(),
+      }),
+    ),
+  }),
+  run: ({ monitor, actor }, address) => ({
+    attempts: attemptsOfJob(monitor.store, { jobId: requireJob(monitor.view(), actor, address).id }).map((row) => ({
+      attempt: row.attempt,
+      startedAt: isoTime(row.startedAt),
+      endedAt: isoTime(row.endedAt),
+      end: row.outcome && describeOutcome(outcomeOf(row)),
+      cpuMs: row.cpuMs,
+    })),
+  }),
 });

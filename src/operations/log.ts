@@ -8,15 +8,20 @@ import { operation } from "./operation.ts";
 import { listedOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
+/** What an entry is about. */
+export const subjectFields = {
+  owner: z.string().nullable(),
+  network: z.string().nullable(),
+  run: z.int().nullable(),
+  job: z.string().nullable(),
+};
+
 export const logEntrySchema = z.object({
   id: z.int(),
   at: instant,
   user: z.string(),
   code: z.string(),
-  owner: z.string().nullable(),
-  network: z.string().nullable(),
-  run: z.int().nullable(),
-  job: z.string().nullable(),
+  ...subjectFields,
   text: z.string(),
 });
 

@@ -2,9 +2,11 @@ import { isoTime } from "../calendar/zoned-time.ts";
 import { fields } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
 import { wrongState } from "../messages/refusal.ts";
+import { MONITOR_HOLD_TOPIC } from "../monitor/holds.ts";
 import { trustClock } from "../monitor/watch-clock.ts";
-import { updateMonitorState } from "../store/monitor-state.ts";
-import { done, doneSchema, operation } from "./operation.ts";
+import { wakeTopic } from "../store/jobs.ts";
+import { monitorState, updateMonitorState } from "../store/monitor-state.ts";
+import { done, doneSchema, type Operation, operation } from "./operation.ts";
 import { requireAdministrator } from "./rights.ts";
 
 export const acceptClock = operation({
@@ -32,3 +34,26 @@ export const startCleanUp = operation({
       return done(work, message("cleanUpRequested"));
     }),
 });
+
+const noInput = fields({});
+
+function holding(action: "hold" | "release", summary: string): Operation<typeof noInput, typeof doneSchema> {
+  const held = action === "hold" ? 1 : 0;
+  return operation({
+    summary,
+    input: noInput,
+    output: doneSchema,
+    run: ({ monitor, actor }) =>
+      monitor.transact(actor.name, (work) => {
+        requireAdministrator(actor, `${action} the monitor`);
+        if (monitorState(work.store).held === held)
+          throw wrongState(action, "the monitor", `it is ${held ? "" : "not "}held`);
+        updateMonitorState(work.store, { held });
+        wakeTopic(work.store, { topic: MONITOR_HOLD_TOPIC });
+        return done(work, message(held ? "monitorHeld" : "monitorReleased"));
+      }),
+  });
+}
+
+export const holdMonitor = holding("hold", "Let no job start; running jobs end, and schedules go on activating runs");
+export const releaseMonitor = holding("release", "Let jobs start again");

@@ -3,6 +3,7 @@ import { type Message, message } from "../messages/message.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { MONITOR_USER } from "../monitor/work.ts";
 import { LocalNode } from "../nodes/local-node.ts";
+import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import type { Home } from "../store/home.ts";
 import { openStore } from "../store/open-store.ts";
@@ -34,7 +35,8 @@ export function openHome(home: Home, { report, work = home.work, manualOnly = fa
       clock: systemClock,
       node: new LocalNode({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
-      routineApi: () => routineApi(monitor, { home: home.path, work }),
+      notifier,
+      routineApi: (caller) => routineApi(monitor, { home: home.path, work }, caller),
       manualOnly,
     },
     report,

@@ -3,6 +3,7 @@ import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import type { Message } from "../messages/message.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import type { Subject, Work } from "../monitor/work.ts";
+import type { SubjectColumns } from "../store/tables.ts";
 import type { Actor } from "./rights.ts";
 
 /** Who asks, and of which monitor. */
@@ -22,7 +23,7 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
 /** The answer of an operation that has nothing to return but what it logged. */
 export const doneSchema = z.object({ code: z.string(), text: z.string() });
 
-export function done(work: Work, what: Message, subject?: Subject): Message {
+export function done(work: Work, what: Message, subject?: Subject | SubjectColumns): Message {
   work.log(what, subject);
   return what;
 }

@@ -1,8 +1,10 @@
 import { z } from "zod";
+import { durationMs } from "../calendar/duration.ts";
 import { isoTime } from "../calendar/zoned-time.ts";
+import { formatAddress } from "../definitions/names.ts";
 import type { Work } from "../monitor/work.ts";
 import { findAttempt } from "../store/attempts.ts";
-import { type JobRow, jobsOfRun } from "../store/jobs.ts";
+import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
 import type { Run } from "../store/runs.ts";
 import { JOB_STATES, ORIGINS, RUN_STATES } from "../store/tables.ts";
 
@@ -23,6 +25,8 @@ const jobViewSchema = z.object({
   latestStart: instant.nullable(),
   deadline: instant.nullable(),
   late: z.boolean(),
+  expectedEnd: instant.nullable().describe("Of a running job that has an estimate."),
+  subRun: z.string().nullable().describe("The address of its sub-network's run."),
 });
 
 export const runSummarySchema = z.object({
@@ -69,6 +73,8 @@ export function runView(work: Work, run: Run): RunView {
 
 function jobView(work: Work, job: JobRow): JobView {
   const { id, name, state, message, attempt, startedAt, endedAt } = job;
+  const estimate = state === "running" ? definitionOf(job).estimate : undefined;
+  const subRun = job.subRunId === null ? undefined : work.findRun(job.subRunId);
   const last = startedAt === null ? undefined : findAttempt(work.store, { jobId: id, attempt });
   return {
     name,
@@ -85,5 +91,7 @@ function jobView(work: Work, job: JobRow): JobView {
     latestStart: isoTime(job.latestStartAt),
     deadline: isoTime(job.deadlineAt),
     late: job.late === 1,
+    expectedEnd: estimate && startedAt !== null ? isoTime(startedAt + durationMs(estimate)) : null,
+    subRun: subRun ? formatAddress(subRun) : null,
   };
 }

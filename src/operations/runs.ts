@@ -2,7 +2,8 @@ import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
 import { day, fields, flag, integer, name, oneOf } from "../definitions/values.ts";
 import { activateNetwork } from "../monitor/activate-network.ts";
-import { runActivity, someTimedSleeper } from "../store/jobs.ts";
+import { givenAssignments } from "../monitor/run-symbols.ts";
+import { anythingMoves } from "../store/jobs.ts";
 import { listLogRows } from "../store/log.ts";
 import { listRunRows } from "../store/runs.ts";
 import { RUN_STATES } from "../store/tables.ts";
@@ -22,12 +23,25 @@ export const activationFields = {
 
 export const activate = operation({
   summary: "Start a run of a network",
-  input: fields({ ...networkAddress, ...activationFields }),
+  input: fields({
+    ...networkAddress,
+    ...activationFields,
+    job: name.optional().describe("Only this job."),
+    hold: flag.optional().describe("Held until it is released."),
+  }),
   output: runViewSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const master = requireNetwork(work, actor, input);
-      return runView(work, activateNetwork(work, master, { ...input, origin: "manual" }));
+      return runView(
+        work,
+        activateNetwork(work, master, {
+          ...input,
+          origin: "manual",
+          onlyJob: input.job,
+          symbols: givenAssignments(input.symbols),
+        }),
+      );
     }),
 });
 
@@ -58,26 +72,31 @@ export const listRuns = operation({
 
 export const runProgress = operation({
   summary: "A run's state and its new log entries, for following it",
-  input: fields({ ...runAddress, after: integer(0, Number.MAX_SAFE_INTEGER).default(0) }),
+  input: fields({
+    ...runAddress,
+    after: integer(0, Number.MAX_SAFE_INTEGER).default(0),
+    everything: flag.optional().describe("The entries of all runs."),
+  }),
   output: z.object({
     state: z.enum(RUN_STATES),
-    stuck: z.boolean().describe("The run has not ended, and nothing in it can start without help from outside."),
+    atRest: z.boolean().describe("Nothing in any run will move without help from outside."),
     entries: z.array(logEntrySchema),
     more: z.boolean().describe("More entries are ready than one answer holds."),
   }),
   run({ monitor, actor }, input) {
     const work = monitor.view();
     const run = requireRun(work, actor, input);
-    const filter = { owner: run.owner, network: run.network, run: run.run };
+    const filter = input.everything
+      ? { owner: listedOwner(actor, undefined) }
+      : { owner: run.owner, network: run.network, run: run.run };
     const entries = listLogRows(work.store, {
       ...filter,
       after: Math.max(input.after, run.firstLogId - 1),
       limit: ENTRIES_PER_PROGRESS,
     });
-    const rests = run.state === "waiting" && !runActivity(work.store, { runId: run.id })?.underWay;
     return {
       state: run.state,
-      stuck: rests && !someTimedSleeper(work.store, { runId: run.id }),
+      atRest: !anythingMoves(work.store)?.moves,
       entries: entries.map(logEntry),
       more: entries.length === ENTRIES_PER_PROGRESS,
     };

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { readDefinitionFiles } from "../exchange/read-files.ts";
 import type { Message } from "../messages/message.ts";
-import { stopAllJobs } from "../monitor/stop-jobs.ts";
+import { stopEverything } from "../monitor/stop-everything.ts";
 import { Home } from "../store/home.ts";
 import { refuseErrors } from "./apply-definitions.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
@@ -35,7 +35,7 @@ export function openScratchHome(report: (trouble: Message) => void): ScratchHome
   return {
     client: localClient({ monitor, actor: ADMINISTRATOR }),
     start,
-    stopJobs: () => stopAllJobs(monitor),
+    stopJobs: () => stopEverything(monitor),
     remove() {
       close();
       rmSync(home.path, { recursive: true, force: true, maxRetries: 3 });

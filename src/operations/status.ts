@@ -4,6 +4,7 @@ import { isoTime } from "../calendar/zoned-time.ts";
 import { fields } from "../definitions/values.ts";
 import { calendarWarnings } from "../monitor/clean-up.ts";
 import { freeSlots } from "../monitor/submit-jobs.ts";
+import { monitorState } from "../store/monitor-state.ts";
 import { operation } from "./operation.ts";
 import { instant } from "./run-views.ts";
 
@@ -20,6 +21,7 @@ export const status = operation({
     maxRunningJobs: z.int(),
     freeSlots: z.int(),
     trouble: z.string().nullable().describe("Why the monitor cannot work at present."),
+    held: z.boolean(),
     warnings: z.array(z.string()),
   }),
   run({ monitor, actor }) {
@@ -32,6 +34,7 @@ export const status = operation({
       maxRunningJobs: work.settings.maxRunningJobs,
       freeSlots: freeSlots(work),
       trouble: monitor.hindrance?.text ?? null,
+      held: monitorState(work.store).held === 1,
       warnings: calendarWarnings(work).map((warning) => warning.text),
     };
   },

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
 import { fields } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { setRunSymbols } from "../monitor/run-symbols.ts";
+import { givenAssignments, setRunSymbols } from "../monitor/run-symbols.ts";
 import { requireRun, runAddress } from "./find.ts";
 import { doneSchema, operation } from "./operation.ts";
 
@@ -12,7 +12,7 @@ export const setActiveSymbols = operation({
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
-      setRunSymbols(work, requireRun(work, actor, input), input.symbols);
+      setRunSymbols(work, requireRun(work, actor, input), givenAssignments(input.symbols));
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     }),
 });

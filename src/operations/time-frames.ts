@@ -8,8 +8,15 @@ import { catalogue } from "../messages/catalogue.ts";
 import { type Message, message } from "../messages/message.ts";
 import { invalid, Refusal, wrongState } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
-import { type ActiveJob, recheckJob, subjectOf, toActiveJob, updateJob, updateRun } from "../monitor/active-job.ts";
-import { alarmOf } from "../monitor/watch-deadlines.ts";
+import {
+  type ActiveJob,
+  recheckJob,
+  reopenJob,
+  subjectOf,
+  toActiveJob,
+  updateJob,
+  updateRun,
+} from "../monitor/active-job.ts";
 import type { Work } from "../monitor/work.ts";
 import { jobsOfRun } from "../store/jobs.ts";
 import type { Run } from "../store/runs.ts";
@@ -56,20 +63,14 @@ function requireOrder(what: string, times: Changes, changes: Changes): void {
 const missedLatestStart = (job: ActiveJob): boolean =>
   job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
 const mayYetStart = (job: ActiveJob): boolean =>
-  job.endedAt === null ? job.state !== "running" : missedLatestStart(job);
+  job.state === "waiting" || job.state === "held" || missedLatestStart(job);
 
 function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
   updateJob(work, job, { ...changes, late: "deadlineAt" in changes ? 0 : job.late });
   if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {
-    updateJob(work, job, {
-      state: "waiting",
-      endedAt: null,
-      endCode: null,
-      step: job.jcl === null ? "generate" : "check",
-    });
+    reopenJob(work, job, "Its latest start has been moved");
   }
-  updateJob(work, job, { alarmAt: alarmOf(job) });
   recheckJob(work, job);
 }
 

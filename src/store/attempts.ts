@@ -1,4 +1,5 @@
 import type { Outcome } from "../end-of-job/outcome.ts";
+import type { Launch } from "../nodes/node.ts";
 import { change, db, many, one } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
@@ -13,6 +14,16 @@ export const findAttempt = one((p: AttemptKey) =>
   db.selectFrom("attempts").selectAll().where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
 );
 
+export function attemptOf(store: Store, jobId: number, attempt: number): AttemptRow {
+  const row = findAttempt(store, { jobId, attempt });
+  if (!row) throw new Error(`attempt ${attempt} is not stored`);
+  return row;
+}
+
+export function launchOfAttempt({ launch }: AttemptRow): Launch {
+  return JSON.parse(launch) as Launch;
+}
+
 export const attemptsOfJob = many((p: { jobId: number }) =>
   db.selectFrom("attempts").selectAll().where("jobId", "=", p.jobId).orderBy("attempt"),
 );
@@ -26,6 +37,10 @@ const updateEnd = change((p: AttemptKey & Partial<AttemptRow>) => {
     .where("attempt", "=", p.attempt);
 });
 
+export const markSysoutDeleted = change((p: AttemptKey) =>
+  db.updateTable("attempts").set({ sysoutDeleted: 1 }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
+);
+
 export function recordEnd(store: Store, key: AttemptKey, startedAt: number, endedAt: number, outcome: Outcome): void {
   updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind });
 }
@@ -33,6 +48,7 @@ export function recordEnd(store: Store, key: AttemptKey, startedAt: number, ende
 export function outcomeOf({ outcome, exitCode, signal, cpuMs, reason }: AttemptRow): Outcome {
   if (outcome === "exited" && exitCode !== null) return { kind: outcome, exitCode, cpuMs: cpuMs ?? 0 };
   if (outcome === "signalled" && signal !== null) return { kind: outcome, signal, cpuMs: cpuMs ?? 0 };
-  if ((outcome === "lost" || outcome === "not-started") && reason !== null) return { kind: outcome, reason };
+  if ((outcome === "lost" || outcome === "not-started" || outcome === "failed") && reason !== null)
+    return { kind: outcome, reason };
   throw new Error("the attempt has no recorded end");
 }

@@ -10,9 +10,9 @@ export interface Window {
   readonly beforeMs: number;
 }
 
-export type SweptTable = "conditions" | "log" | "activations";
+export type SweptTable = "conditions" | "log" | "activations" | "mail";
 
-const windowEnds = (["conditions", "log", "activations"] as const).map((table) => {
+const windowEnds = (["conditions", "log", "activations", "mail"] as const).map((table) => {
   const query = one((p: { afterId: number; size: number }) =>
     db
       .selectFrom(db.selectFrom(table).select("id").where("id", ">", p.afterId).orderBy("id").limit(p.size).as("part"))
@@ -27,7 +27,7 @@ export const windowEnd = Object.fromEntries(windowEnds) as Record<SweptTable, (t
 export const runsAfter = many((p: { afterId: number; limit: number }) =>
   db
     .selectFrom("runs")
-    .select(["id", "owner", "network", "run", "state", "activatedAt", "endedAt", "folder", "removed"])
+    .select(["id", "owner", "network", "run", "state", "activatedAt", "endedAt", "folder", "removed", "callerRunId"])
     .where("id", ">", p.afterId)
     .orderBy("id")
     .limit(p.limit),
@@ -65,6 +65,16 @@ export const expireConditions = change((p: Window) =>
 
 export const expireLog = change((p: Window) =>
   db.deleteFrom("log").where("id", ">", p.afterId).where("id", "<=", p.throughId).where("at", "<", p.beforeMs),
+);
+
+/** A request goes with its job. */
+export const expireMail = change((p: Window) =>
+  db
+    .deleteFrom("mail")
+    .where("id", ">", p.afterId)
+    .where("id", "<=", p.throughId)
+    .where("at", "<", p.beforeMs)
+    .where("jobId", "is", null),
 );
 
 export const expireActivations = many((p: Window) =>

@@ -36,9 +36,16 @@ export const moveStep = change((p: { from: Step; to: Step }) =>
   db.updateTable("jobs").set({ step: p.to }).where("step", "=", p.from),
 );
 
+export const unbindRepairer = change((p: { runId: number; jobId: number }) =>
+  db.updateTable("jobs").set({ servesJobId: null }).where("runId", "=", p.runId).where("servesJobId", "=", p.jobId),
+);
+
 const awake = () => db.updateTable("jobs").set({ step: "check", waitsFor: null, wakeAt: null });
 
 export const wakeTopic = change((p: { topic: string }) => awake().where("waitsFor", "=", p.topic));
+export const wakeJob = change((p: { id: number; topic: string }) =>
+  awake().where("id", "=", p.id).where("waitsFor", "=", p.topic),
+);
 export const wakeDue = change((p: { nowMs: number }) => awake().where("wakeAt", "<=", p.nowMs));
 
 /** What decides a run's state, each found through an index without counting. */
@@ -50,6 +57,7 @@ export const runActivity = one((p: { runId: number }) =>
     return [
       inState("running").as("running"),
       inState("waiting").as("waiting"),
+      inState("held").as("held"),
       inState("not-ok").as("failed"),
       eb.exists(some.where("step", "in", underWay)).as("underWay"),
     ];
@@ -60,14 +68,31 @@ export const jobsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   jobs().select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
 );
 
-export const someTimedSleeper = one((p: { runId: number }) =>
-  jobs().select("id").where("runId", "=", p.runId).where("wakeAt", "is not", null).limit(1),
+/** Whether any job of any run will move without help from outside. */
+export const anythingMoves = one(() =>
+  db.selectNoFrom((eb) => {
+    const some = (column: "step" | "wakeAt") => eb.exists(jobs().select("id").where(column, "is not", null));
+    const timed = eb.exists(jobs().select("id").where("alarmAt", "is not", null).where("timeoutAt", "is not", null));
+    const untried = eb.exists(db.selectFrom("outbox").select("id").where("lastError", "is", null));
+    const stopping = eb.exists(db.selectFrom("services").select("id").where("stopGraceMs", "is not", null));
+    const mayFree = eb.and([
+      eb.exists(db.selectFrom("resourceWaits").select("id")),
+      eb.exists(db.selectFrom("resources").select("id").where("askAt", "is not", null)),
+    ]);
+    return eb.or([some("step"), some("wakeAt"), timed, untried, stopping, mayFree]).as("moves");
+  }),
 );
 
 /** A job as its run keeps it: with what it inherits, and with all that depends on the business date resolved. */
 export interface RunJob extends Job {
   /** It is not due on the run's date. */
   readonly temporaryDummy?: boolean;
+  /** Who has made it a temporary dummy for this once, and what it is again afterwards. */
+  readonly skipped?: { readonly by: string; readonly definition: RunJob };
+  /** For one copy of a multiplied job. The job itself stays as a dummy that comes after all of its copies. */
+  readonly copy?: { readonly of: string; readonly symbol: string; readonly value: string; readonly given: boolean };
+  readonly copies?: readonly string[];
+  readonly cyclicUntilMs?: number | undefined;
   /** What each reference other than RUN means, by `instancesKey`. */
   readonly instances?: Readonly<Record<string, Instances>> | undefined;
 }

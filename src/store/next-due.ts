@@ -22,7 +22,10 @@ export const nextDueMs = earliestOf({
   activations: ["activateAt"],
   runs: ["alarmAt"],
   jobs: ["wakeAt", "alarmAt"],
+  resources: ["askAt"],
   monitor: ["cleanUpAt"],
 });
 
 export const nextWakeMs = earliestOf({ jobs: ["wakeAt"] });
+
+export const nextErrandMs = earliestOf({ outbox: ["dueAt"] });

@@ -20,6 +20,15 @@ export const earlierRunOf = one((p: NetworkName & { id: number; back: number }) 
 
 export const unfinishedRunOf = one((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null).limit(1));
 
+export const runsCalledBy = many((p: { runId: number; job: string }) =>
+  db
+    .selectFrom("runs")
+    .select("id")
+    .where("callerRunId", "=", p.runId)
+    .where("callerJob", "=", p.job)
+    .where("endedAt", "is", null),
+);
+
 export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   db.selectFrom("runs").select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
 );

@@ -1,11 +1,13 @@
 import type { Generated, Selectable } from "kysely";
 import type { Day } from "../calendar/days.ts";
 import type { Kind } from "../definitions/definition.ts";
+import type { Hold, Resource } from "../definitions/resource.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 
-export const RUN_STATES = ["waiting", "running", "ok", "not-ok"] as const;
-export const JOB_STATES = ["waiting", "running", "ok", "not-ok"] as const;
-export const ORIGINS = ["manual", "schedule"] as const;
+export const RUN_STATES = ["waiting", "held", "running", "ok", "not-ok", "deactivated"] as const;
+/** `standby` is a recovery job that has not been asked for. */
+export const JOB_STATES = [...RUN_STATES, "standby"] as const;
+export const ORIGINS = ["manual", "schedule", "action", "sub-network", "recovery", "routine"] as const;
 
 export type RunState = (typeof RUN_STATES)[number];
 export type JobState = (typeof JOB_STATES)[number];
@@ -16,7 +18,24 @@ export type Origin = (typeof ORIGINS)[number];
  * `confirming` is `probing` for a job at the head of the queue, which keeps its slot meanwhile.
  */
 export type Step =
-  "generate" | "generating" | "check" | "probing" | "queued" | "confirming" | "executing" | "judge" | "judging";
+  | "generate"
+  | "generating"
+  | "check"
+  | "probing"
+  | "queued"
+  | "confirming"
+  | "executing"
+  | "calling"
+  | "judge"
+  | "judging";
+
+/** What an entry is about. */
+export interface SubjectColumns {
+  owner: string | null;
+  network: string | null;
+  run: number | null;
+  job: string | null;
+}
 
 /** The columns are explained in `migrations/`. */
 export interface Tables {
@@ -61,6 +80,11 @@ export interface Tables {
     deadlineAt: number | null;
     alarmAt: number | null;
     late: Generated<0 | 1>;
+    held: Generated<0 | 1>;
+    deactivated: Generated<0 | 1>;
+    callerRunId: number | null;
+    callerJob: string | null;
+    generation: number;
     firstLogId: number;
     removed: "files" | "jobs" | null;
     folder: string;
@@ -87,6 +111,16 @@ export interface Tables {
     alarmAt: number | null;
     late: Generated<0 | 1>;
     endCode: string | null;
+    generated: Generated<0 | 1>;
+    consumed: "all" | "outside" | null;
+    notBeforeAt: number | null;
+    timeoutAt: number | null;
+    stop: string | null;
+    tries: string | null;
+    recovery: string | null;
+    servesJobId: number | null;
+    subRunId: number | null;
+    cycles: Generated<number>;
     jcl: string | null;
     definition: string;
   };
@@ -100,6 +134,7 @@ export interface Tables {
     signal: string | null;
     cpuMs: number | null;
     reason: string | null;
+    sysoutDeleted: Generated<0 | 1>;
     launch: string;
   };
   conditions: {
@@ -112,9 +147,64 @@ export interface Tables {
     setAt: number;
   };
   conditionUses: { jobId: number; lockKey: string; conditionId: number | null; exclusive: 0 | 1 };
+  resources: {
+    id: Generated<number>;
+    name: string;
+    type: Resource["type"];
+    quantity: number;
+    definedQuantity: number;
+    askAt: number | null;
+    problem: string | null;
+  };
+  allocations: {
+    id: Generated<number>;
+    resource: string;
+    amount: number;
+    hold: Hold;
+    taken: 0 | 1;
+    brief: 0 | 1;
+    runId: number | null;
+    owner: string;
+    network: string;
+    run: number;
+    job: string | null;
+    takenAt: number;
+  };
+  resourceWaits: { id: Generated<number>; jobId: number; resource: string; amount: number };
+  variables: { node: string; name: string; value: string; setAt: number; setBy: string };
+  services: {
+    id: Generated<number>;
+    owner: string;
+    name: string;
+    runId: number;
+    jobId: number;
+    attempt: number;
+    startedAt: number;
+    stopGraceMs: number | null;
+  };
+  mail: SubjectColumns & {
+    id: Generated<number>;
+    mailbox: string;
+    at: number;
+    text: string;
+    jobId: number | null;
+    request: string | null;
+    confirmedBy: string | null;
+  };
+  outbox: SubjectColumns & {
+    id: Generated<number>;
+    kind: string;
+    queuedAt: number;
+    dueAt: number | null;
+    tries: Generated<number>;
+    lastError: string | null;
+    errand: string;
+  };
+  masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
   trash: { id: Generated<number>; folder: string };
   monitor: {
     id: number;
+    held: 0 | 1;
     lastSeenAt: number | null;
     leaptBackFrom: number | null;
     distrustedAt: number | null;
@@ -123,17 +213,7 @@ export interface Tables {
     cleanUpCursor: number;
     cleanUpCount: number;
   };
-  log: {
-    id: Generated<number>;
-    at: number;
-    user: string;
-    code: string;
-    owner: string | null;
-    network: string | null;
-    run: number | null;
-    job: string | null;
-    text: string;
-  };
+  log: SubjectColumns & { id: Generated<number>; at: number; user: string; code: string; text: string };
 }
 
 export type Row<Table extends keyof Tables> = Selectable<Tables[Table]>;

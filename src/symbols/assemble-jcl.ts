@@ -1,8 +1,8 @@
-import type { Expander, Piece } from "./expand.ts";
+import { type Expander, joinPieces, type Piece } from "./expand.ts";
 import { runsInShell } from "./interpreter.ts";
 import { JclError, onLine } from "./jcl-error.ts";
-import type { JclLine } from "./parse-jcl.ts";
-import { quoteInContext, shellContextAfter } from "./shell-quoting.ts";
+import { type JclLine, parseText } from "./parse-jcl.ts";
+import { quoteForShell, quoteInContext, shellContextAfter } from "./shell-quoting.ts";
 
 /** One line to put out: its number in the user's text, and the values of its expressions. */
 export interface Emission {
@@ -22,18 +22,54 @@ export function everyLine(lines: readonly JclLine[]): Emission[] {
 }
 
 /** Joins the lines into the script. This is the one place where values enter it, so the rule for them is here. */
-export function assembleJcl(lines: readonly JclLine[], emissions: readonly Emission[], expander: Expander): string {
+export function assembleJcl(
+  lines: readonly JclLine[],
+  emissions: readonly Emission[],
+  expander: Expander,
+  isData = false,
+): string {
   let script = "";
   for (const { line, inserted } of emissions) {
     const source = lines[line - 1];
     if (source?.kind !== "text") continue;
     onLine(line, () => {
       for (const piece of expander.tokens(source.tokens, inserted)) {
-        script += scriptText(piece, script, expander.scope.sign);
+        script += isData ? dataText(piece) : scriptText(piece, script, expander.scope.sign);
       }
     });
   }
   return script;
+}
+
+/** A program with its arguments, as JCL. Each reaches the program as one word, whatever it holds. */
+export function commandJcl(command: readonly string[], expander: Expander): string {
+  const { sign } = expander.scope;
+  const isShell = runsInShell(`#!${command[0]}`);
+  const words = command.map((template, index) => {
+    if (index === 0) return quoteForShell(programName(template, expander));
+    const pieces = expander.tokens(parseText(template, sign).tokens);
+    // What a shell is given after -c is a script.
+    const isCode = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
+    const word = isCode ? pieces.reduce((text, piece) => text + scriptText(piece, text, sign), "") : joinPieces(pieces);
+    return word !== "" && isHarmless(word) ? word : quoteForShell(word);
+  });
+  return `exec ${words.join(" ")}\n`;
+}
+
+/** The path of a program or script. A value given at run time may complete its name, but not lead to another folder. */
+export function programName(template: string, expander: Expander): string {
+  const pieces = expander.tokens(parseText(template, expander.scope.sign).tokens);
+  const chooser = pieces.find(
+    ({ givenBy, text }) => givenBy && (pieces.length === 1 || !/^(?!.*\.\.)[\p{L}\p{N}_.-]*$/u.test(text)),
+  );
+  if (!chooser) return joinPieces(pieces);
+  throw new JclError(
+    `the value of ${chooser.givenBy} was given at run time, and may not choose what runs; set raw: true on the symbol to allow it`,
+  );
+}
+
+function dataText({ text, quoted }: Piece): string {
+  return quoted ? quoteForShell(text) : text;
 }
 
 function scriptText({ text, givenBy, quoted }: Piece, before: string, sign: string): string {

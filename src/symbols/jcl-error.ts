@@ -20,3 +20,23 @@ export function onLine<Result>(line: number, body: () => Result): Result {
     throw new JclError(error.reason, line, error.missingSymbol);
   }
 }
+
+export function keepJclError(error: unknown): JclError {
+  if (error instanceof JclError) return error;
+  throw error;
+}
+
+export function orJclError<Result>(generate: () => Result): Result | JclError {
+  try {
+    return generate();
+  } catch (error) {
+    return keepJclError(error);
+  }
+}
+
+/** Runs `body`, and says of a JclError in which of the job's texts it is. */
+export function within<Result>(what: string, body: () => Result): Result {
+  const result = orJclError(body);
+  if (result instanceof JclError) throw new JclError(`${what}: ${result.message}`, undefined, result.missingSymbol);
+  return result;
+}

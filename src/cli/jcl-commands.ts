@@ -1,0 +1,97 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import type { Command } from "commander";
+import { readTextFile } from "../exchange/read-files.ts";
+import { invalid, wrongState } from "../messages/refusal.ts";
+import type { Client } from "../operations/index.ts";
+import { parseAddress } from "./addresses.ts";
+import { presentList } from "./list-commands.ts";
+import { command, globalOptions } from "./options.ts";
+import { formatFault, localTime, presentDone, printError, printJson, printRaw } from "./output.ts";
+import { remoteClient } from "./remote-client.ts";
+
+type JobAddress = Record<"owner" | "network" | "run" | "job", string>;
+
+/** Makes a command's action of a function that takes a job. */
+function onJob<Options>(
+  act: (client: Client, job: JobAddress, options: Options, self: Command) => Promise<void>,
+): (address: string, options: Options, self: Command) => Promise<void> {
+  return async (address, options, self) => {
+    const client = remoteClient(self);
+    await act(client, await parseAddress(client, address, "network", "run", "job"), options, self);
+  };
+}
+
+export function addJclCommands(program: Command): void {
+  command(
+    program,
+    "attempts <owner/network/run/job>",
+    "list a job's attempts",
+    "jobnet attempts SALES/NIGHTLY/7/REPORT",
+  ).action(
+    onJob(async (client, job, _, self) =>
+      presentList(self, await client("listAttempts", job), {
+        ATTEMPT: (one) => one.attempt,
+        STARTED: (one) => localTime(one.startedAt),
+        ENDED: (one) => localTime(one.endedAt),
+        END: (one) => one.end,
+      }),
+    ),
+  );
+
+  const jcl = program.command("jcl").description("show, edit or regenerate a job's active JCL");
+  command(jcl, "show <owner/network/run/job>", "print it", "jobnet jcl show SALES/NIGHTLY/7/REPORT --attempt 1")
+    .option("--attempt <n>", "what that attempt ran")
+    .action(
+      onJob<{ attempt?: string }>(async (client, job, options, self) => {
+        const shown = await client("showJcl", { ...job, ...options });
+        if (globalOptions(self).json) printJson(shown);
+        else if (shown.jcl === null) throw wrongState("show the JCL of", job.job, "it has not been generated");
+        else printRaw(shown.jcl.endsWith("\n") ? shown.jcl : `${shown.jcl}\n`);
+      }),
+    );
+
+  command(
+    jcl,
+    "edit <owner/network/run/job>",
+    "change it in $EDITOR, for the job's next attempt",
+    "jobnet jcl edit SALES/NIGHTLY/7/REPORT --file mended.sh",
+  )
+    .option("--file <path>", "take this file instead")
+    .action(
+      onJob<{ file?: string }>(async (client, job, { file }, self) => {
+        if (file) return presentDone(self, await client("editJcl", { ...job, jcl: textOf(file) }));
+        const pinned = { ...job, run: (await client("why", job)).run };
+        const { jcl: replaces } = await client("showJcl", pinned);
+        const draft = join(mkdtempSync(join(tmpdir(), "jobnet-")), `${job.job}.sh`);
+        writeFileSync(draft, replaces ?? "");
+        try {
+          const editor = process.env.VISUAL || process.env.EDITOR || "vi";
+          const { success } = Bun.spawnSync(["/bin/sh", "-c", `${editor} "$0"`, draft], {
+            stdio: ["inherit", "inherit", "inherit"],
+          });
+          if (!success) throw invalid(`the editor ${editor} failed`);
+          if (textOf(draft) === (replaces ?? "")) printError("Not changed.");
+          else presentDone(self, await client("editJcl", { ...pinned, jcl: textOf(draft), replaces }));
+        } catch (error) {
+          printError(`Your text is kept in ${draft}`);
+          throw error;
+        }
+        rmSync(dirname(draft), { recursive: true });
+      }),
+    );
+
+  command(
+    jcl,
+    "regenerate <owner/network/run/job>",
+    "generate it anew from the master",
+    "jobnet jcl regenerate SALES/NIGHTLY/7/REPORT",
+  ).action(onJob(async (client, job, _, self) => presentDone(self, await client("regenerateJcl", job))));
+}
+
+function textOf(path: string): string {
+  const file = readTextFile(path);
+  if ("severity" in file) throw invalid(formatFault(file));
+  return file.text;
+}

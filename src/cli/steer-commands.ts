@@ -1,0 +1,42 @@
+import type { Command } from "commander";
+import { invalid } from "../messages/refusal.ts";
+import { type JOB_ACTIONS, RUN_ACTIONS } from "../operations/steer.ts";
+import { parseRunOrJob } from "./addresses.ts";
+import { command } from "./options.ts";
+import { presentDone } from "./output.ts";
+import { remoteClient } from "./remote-client.ts";
+
+const DESCRIPTIONS: Record<(typeof JOB_ACTIONS)[number], string> = {
+  hold: "keep a job, or all jobs of a run, from starting",
+  release: "end a hold",
+  cancel: "stop a job, or what is left of a run; it ends not ok",
+  resubmit: "start a job that is not ok again, or all such jobs of a run",
+  rerun: "run a job again, and all that come after it",
+  "force-ok": "declare a job that is not ok to be ok",
+  skip: "have a job end ok without running, when its turn comes",
+  deactivate: "take a job, or what is left of a run, out; nothing follows from it",
+};
+
+export function addSteerCommands(program: Command): void {
+  for (const [action, description] of Object.entries(DESCRIPTIONS)) {
+    const takesRun = RUN_ACTIONS.some((one) => one === action);
+    const usage = `${action} <owner/network/run${takesRun ? "[/job]" : "/job"}>`;
+    const added = command(
+      program,
+      usage,
+      description,
+      `jobnet ${action} SALES/NIGHTLY/7/VALIDATE`,
+      ...(takesRun ? [`jobnet ${action} SALES/NIGHTLY/7`] : []),
+    );
+    if (action === "rerun") added.option("--only", "not the jobs that come after it");
+    added.action(async (address: string, options: { only?: boolean }, self: Command) => {
+      const client = remoteClient(self);
+      const { job, ...run } = await parseRunOrJob(client, address);
+      if (!job && !takesRun) throw invalid(`${action} takes a job: OWNER/NETWORK/RUN/JOB`);
+      presentDone(
+        self,
+        await (job ? client("steerJob", { ...run, job, action, ...options }) : client("steerRun", { ...run, action })),
+      );
+    });
+  }
+}

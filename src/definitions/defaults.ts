@@ -1,0 +1,53 @@
+import { z } from "zod";
+import { maxExitCode } from "./end-of-job.ts";
+import { duration, fields, filledText, matching, oneOf, text } from "./values.ts";
+
+export const LOCAL_NODE = "local";
+
+const escapeCharacter = matching(
+  /^[^\p{L}\p{N}\s_.,<>{}!?*'"\\-]$/u,
+  "cannot be an escape; use one sign such as §, @, ^ or %",
+);
+
+const environmentName = matching(
+  /^(?!JOBNET_|jobnet_)[A-Za-z_]\w*$/,
+  'cannot be set; a variable has letters, digits and "_", and names that start with JOBNET_ are reserved',
+);
+
+/** What a job may set for itself, and else takes from its network, its operating system's defaults or the system's. */
+export const inheritedFields = {
+  env: z.record(environmentName, text).optional().describe("Environment variables; values may hold symbols."),
+  cwd: filledText.optional().describe("The working folder; it may hold symbols."),
+  escapes: fields({ activation: escapeCharacter.optional() }).optional(),
+  node: oneOf(LOCAL_NODE).optional().describe("Where it runs."),
+  submitUser: matching(/^\w[\w.@-]{0,63}$/, "is not a user name")
+    .optional()
+    .describe("The account that it runs as."),
+  killAfter: duration().optional().describe("Between SIGTERM and SIGKILL when it is stopped; the default is 10s."),
+};
+
+const defaultsSchema = fields({ ...inheritedFields, maxExitCode });
+
+export const systemDefaultsSchema = fields({
+  ...defaultsSchema.shape,
+  unix: defaultsSchema.optional().describe("For jobs on UNIX nodes; it comes before the rest."),
+});
+
+export type Defaults = z.output<typeof defaultsSchema>;
+
+/** Later levels win; `env` and `escapes` are merged key by key. */
+export function mergeDefaults(...levels: (Defaults | undefined)[]): Defaults {
+  const last = <Key extends keyof Defaults>(key: Key): Defaults[Key] =>
+    levels.findLast((level) => level?.[key] !== undefined)?.[key];
+  const merged = <Key extends "env" | "escapes">(key: Key): Defaults[Key] =>
+    last(key) && Object.assign({}, ...levels.map((level) => level?.[key]));
+  return {
+    env: merged("env"),
+    escapes: merged("escapes"),
+    cwd: last("cwd"),
+    node: last("node"),
+    submitUser: last("submitUser"),
+    killAfter: last("killAfter"),
+    maxExitCode: last("maxExitCode"),
+  };
+}

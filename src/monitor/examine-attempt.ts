@@ -1,0 +1,103 @@
+import { compare, describeComparison, holds } from "../conditions/comparison.ts";
+import type { Check } from "../definitions/end-of-job.ts";
+import { type CheckResult, effectiveCode, notOk, type Severity } from "../end-of-job/judge.ts";
+import type { Hit, Search } from "../end-of-job/scanner.ts";
+import { checkKey, codeKey, type Found } from "../end-of-job/searches.ts";
+import { cite, errorText } from "../messages/wording.ts";
+import { type AttemptRow, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
+import { readSettings } from "../store/definitions.ts";
+import { Expander, type Scope } from "../symbols/expand.ts";
+import type { ActiveJob } from "./active-job.ts";
+import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { variableValue } from "./variables.ts";
+import type { Engine } from "./work.ts";
+
+/** How much of the end of its job's sysout a check routine is handed. */
+const SYSOUT_TAIL_BYTES = 64 * 1024;
+
+export interface Examination {
+  /** One for each of the job's checks, in their order. */
+  readonly results: readonly CheckResult[];
+  readonly found: Found;
+  readonly worst?: Severity | undefined;
+}
+
+export const NOTHING_EXAMINED: Examination = { results: [], found: {} };
+
+/** Reads the attempt's sysout once, and makes each check. Changes nothing, so it can be done again after a crash. */
+export async function examine(
+  engine: Engine,
+  job: ActiveJob,
+  attempt: AttemptRow,
+  searches: Map<string, Search>,
+  scope: Scope,
+): Promise<Examination> {
+  let found: Found;
+  try {
+    const hits = searches.size > 0 ? await engine.node.scan(launchOfAttempt(attempt), [...searches.values()]) : [];
+    found = Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));
+  } catch (error) {
+    return { results: [{ failed: notOk(`its sysout cannot be searched: ${errorText(error)}`) }], found: {} };
+  }
+  const { messageCodes = [] } = readSettings(engine.store);
+  const [worst] = messageCodes
+    .filter(({ code }) => found[codeKey(code)]?.length)
+    .sort((a, b) => b.severity - a.severity);
+  const exitCode = effectiveCode(outcomeOf(attempt), worst);
+
+  const make = async (check: Check, index: number): Promise<CheckResult> => {
+    const event = (occurs: boolean, text: string): CheckResult =>
+      occurs ? { event: text, means: check.means } : undefined;
+    const searched = (where: string, text: string, missing = false, [hit]: readonly Hit[] = []): CheckResult =>
+      event(missing === !hit, hit ? `${where} has ${cite(hit.line)}` : `${where} lacks ${cite(text)}`);
+    if ("exitCode" in check) {
+      return event(
+        exitCode !== undefined && holds(exitCode, check.op ?? "EQ", check.exitCode),
+        `a check matches the code ${exitCode}`,
+      );
+    }
+    if ("sysout" in check) return searched("the sysout", check.sysout, check.missing, found[checkKey(index)]);
+    if ("file" in check) {
+      const path = new Expander(scope).text(check.file);
+      const [hits] = await engine.node.scan(path, [{ text: check.contains, isPattern: check.pattern, keep: 1 }]);
+      return searched(`the file ${path}`, check.contains, check.missing, hits);
+    }
+    if ("routine" in check) return askRoutine(engine, job, attempt, check);
+    const value = variableValue(engine, check.variable);
+    const occurs = value === undefined ? undefined : compare(value, check);
+    if (occurs === undefined)
+      throw new Error(`job variable ${check.variable} ${value === undefined ? "does not exist" : "is no number"}`);
+    return event(occurs, `job variable ${check.variable} ${describeComparison(check)}`);
+  };
+
+  const results: CheckResult[] = [];
+  for (const [index, check] of (job.definition.endOfJob?.checks ?? []).entries()) {
+    const unmade = (error: unknown): CheckResult => ({
+      failed: notOk(`check ${index + 1} cannot be made: ${errorText(error)}`),
+    });
+    results.push(await make(check, index).catch(unmade));
+  }
+  return { results, found, worst };
+}
+
+async function askRoutine(
+  engine: Engine,
+  job: ActiveJob,
+  attempt: AttemptRow,
+  { routine, means }: Extract<Check, { routine: string }>,
+): Promise<CheckResult> {
+  const tail = await engine.node.readSysout(launchOfAttempt(attempt), -SYSOUT_TAIL_BYTES, SYSOUT_TAIL_BYTES);
+  const result = await callRoutine(engine, routine, {
+    ...jobParameters(job, "end-of-job-check"),
+    attempt: attempt.attempt,
+    exitCode: attempt.exitCode,
+    signal: attempt.signal,
+    elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
+    sysout: new TextDecoder().decode(tail),
+  });
+  if ("failure" in result) return { failed: routineFailed(routine, result.failure) };
+  const event = describeAnswer(routine, result);
+  // A routine that is to mean ok has the last word either way.
+  if (means === "ok") return result.rc === 0 ? { event, means } : { failed: notOk(event) };
+  return result.rc === 0 ? undefined : { event, means };
+}

@@ -1,0 +1,85 @@
+import { randomUUID } from "node:crypto";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { DESTINATION_FORMS, destinationKind } from "../definitions/destination.ts";
+import { formatAddress } from "../definitions/names.ts";
+import { message } from "../messages/message.ts";
+import { cite, shorten } from "../messages/wording.ts";
+import type { Launch } from "../nodes/node.ts";
+import type { Notice } from "../notify/notifier.ts";
+import { insertRow } from "../store/query.ts";
+import { JclError, orJclError } from "../symbols/jcl-error.ts";
+import type { RoutineParameters } from "./call-routine.ts";
+import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "./run-symbols.ts";
+import type { Subject, Work } from "./work.ts";
+
+/** Something to do outside, once the transaction that asks for it has committed. */
+export type Errand =
+  | { readonly kind: "email" | "webhook"; readonly notice: Notice }
+  | { readonly kind: "routine"; readonly routine: string; readonly p: RoutineParameters }
+  | { readonly kind: "delete-sysout"; readonly launch: Launch };
+
+export function queueErrand({ store, nowMs }: Work, errand: Errand, { owner, network, run, job }: Subject): void {
+  insertRow(store, "outbox", {
+    kind: errand.kind,
+    queuedAt: nowMs,
+    dueAt: nowMs,
+    owner,
+    network,
+    run,
+    job,
+    errand: JSON.stringify(errand),
+  });
+}
+
+/** A webhook's path and query are often its password. */
+export function shownDestination(to: string): string {
+  return destinationKind(to) === "webhook" ? `${new URL(to).origin}/…` : to;
+}
+
+export interface Outgoing {
+  readonly to: readonly string[];
+  readonly text: string;
+  readonly subject?: string | undefined;
+}
+
+/** A mailbox gets the message in this transaction; e-mail and webhooks go through the outbox. */
+export function sendMessage(
+  work: Work,
+  { to: destinations, text, subject: title }: Outgoing,
+  { owner, network, run, job }: Subject,
+): void {
+  const subject = { owner, network, run, job };
+  for (const to of destinations) {
+    const kind = destinationKind(to);
+    if (!kind) {
+      work.log(message("actionFailed", { action: "message", reason: `${cite(to)} ${DESTINATION_FORMS}` }), subject);
+      continue;
+    }
+    if (kind === "mailbox") insertRow(work.store, "mail", { ...subject, mailbox: to, at: work.nowMs, text });
+    else {
+      const origin = owner && network ? formatAddress({ owner, network, run, job }) : "jobnet";
+      const heading = shorten(title ?? `${origin}: ${text}`, 200).replace(/\s+/g, " ");
+      queueErrand(
+        work,
+        { kind, notice: { id: randomUUID(), to, at: isoTime(work.nowMs), subject: heading, text, ...subject } },
+        subject,
+      );
+    }
+    work.log(message("messageQueued", { to: shownDestination(to), text: shorten(text, 1000) }), subject);
+  }
+}
+
+/** The destinations with their symbols replaced. A value given at run time cannot make the daemon call a URL. */
+export function destinationsFor(work: Work, user: SymbolUser, templates: readonly string[]): string[] {
+  return templates.map((template) => {
+    const to = wordsFor(work, user, template);
+    return destinationKind(to) === "webhook" && isGivenAtRunTime(work, user, template)
+      ? `${template} (a URL given at run time)`
+      : to;
+  });
+}
+
+function isGivenAtRunTime(work: Work, user: SymbolUser, template: string): boolean {
+  const result = orJclError(() => writtenAssignments(scopeOf(work, user), { to: template }));
+  return result instanceof JclError || result.some(({ given }) => given);
+}

@@ -1,0 +1,84 @@
+import { durationMs } from "../calendar/duration.ts";
+import { runsOnNode } from "../definitions/job.ts";
+import { ENDED_OK } from "../end-of-job/judge.ts";
+import { message } from "../messages/message.ts";
+import { insertRow } from "../store/query.ts";
+import { findService } from "../store/services.ts";
+import { JclError, orJclError } from "../symbols/jcl-error.ts";
+import { type ActiveJob, AT_REST, subjectOf, updateJob } from "./active-job.ts";
+import { takeConditions } from "./condition-inputs.ts";
+import { endJob } from "./end-job.ts";
+import { followAttempt } from "./follow-attempt.ts";
+import { jclVerdict } from "./job-jcl.ts";
+import { launchOf } from "./launch-of.ts";
+import { takeResources } from "./resources.ts";
+import { callRoutineJob } from "./routine-job.ts";
+import { continueServiceStop, registerService } from "./services.ts";
+import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
+import type { Work } from "./work.ts";
+
+const DEFAULT_READY_AFTER = "1s";
+
+/** Starts a job whose prerequisites hold at this moment. */
+export function startJob(work: Work, job: ActiveJob): void {
+  const { store, nowMs } = work;
+  const { definition, run } = job;
+  const { startService, temporaryDummy, skipped } = definition;
+  if (temporaryDummy) {
+    endJob(work, job, {
+      ok: true,
+      message: skipped ? message("jobSkipped", { user: skipped.by }) : message("notDue", { date: run.date }),
+    });
+    return;
+  }
+  const launch = runsOnNode(definition) || definition.routine ? orJclError(() => launchOf(work, job)) : undefined;
+  if (launch instanceof JclError) {
+    endJob(work, job, jclVerdict(launch));
+    return;
+  }
+
+  takeConditions(work, job);
+  takeResources(work, job);
+  const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;
+  const attempt = job.attempt + 1;
+  updateJob(work, job, {
+    ...AT_REST,
+    state: "running",
+    message: "Running",
+    attempt,
+    startedAt: nowMs,
+    endedAt: null,
+    notBeforeAt: null,
+    stop: null,
+    consumed: "all",
+    timeoutAt: limit === undefined ? null : nowMs + durationMs(limit),
+  });
+  if (startService && findService(store, { owner: run.owner, name: startService.name })) {
+    endJob(work, job, { ok: true, message: message("serviceAlreadyUp", { service: startService.name }) });
+    return;
+  }
+  if (!definition.dummy || definition.estimate) work.log(message("jobSubmitted", { attempt }), subjectOf(job));
+  if (!launch) {
+    if (definition.network) startSubNetwork(work, job, definition.network);
+    else continueJob(work, job);
+    return;
+  }
+
+  insertRow(store, "attempts", { jobId: job.id, attempt, startedAt: nowMs, launch: JSON.stringify(launch) });
+  if (definition.routine) callRoutineJob(work, job, definition.routine, launch);
+  else {
+    if (startService) registerService(work, job, startService.name);
+    updateJob(work, job, { step: "executing" });
+    followAttempt(work, job, launch);
+  }
+}
+
+/** Looks at a job that has started and has no process. It ends, or sleeps until what it waits on has. */
+export function continueJob(work: Work, job: ActiveJob): void {
+  const { network, stopService, estimate = "0s" } = job.definition;
+  const endsAtMs = (job.startedAt ?? 0) + durationMs(estimate);
+  if (network) continueSubNetwork(work, job);
+  else if (stopService) continueServiceStop(work, job, stopService);
+  else if (work.nowMs < endsAtMs) updateJob(work, job, { ...AT_REST, wakeAt: endsAtMs });
+  else endJob(work, job, ENDED_OK, { mayRepeat: true });
+}

@@ -1,0 +1,58 @@
+import { formatAddress } from "../definitions/names.ts";
+import { type Message, message } from "../messages/message.ts";
+import { attemptOf, launchOfAttempt } from "../store/attempts.ts";
+import { jobsOfRun } from "../store/jobs.ts";
+import { runsCalledBy } from "../store/runs.ts";
+import {
+  type ActiveJob,
+  closeJob,
+  graceMsOf,
+  hasEnded,
+  type Stop,
+  subjectOf,
+  toActiveJob,
+  updateJob,
+} from "./active-job.ts";
+import { endJob } from "./end-job.ts";
+import { noteEnd } from "./follow-attempt.ts";
+import type { Work } from "./work.ts";
+
+/** Ends a running job for a timeout or by an operator's wish; `reason` becomes its message. */
+export function stopJob(work: Work, job: ActiveJob, reason: Message, mayRepeat: boolean): void {
+  const { store, engine, nowMs } = work;
+  const stop: Stop = { reason, atMs: nowMs, mayRepeat };
+  updateJob(work, job, { stop: JSON.stringify(stop), timeoutAt: null });
+  if (job.step === "judge" || job.step === "judging") return;
+  if (job.step === "calling") {
+    noteEnd(work, job, {
+      outcome: { kind: "failed", reason: "its routine is no longer waited for" },
+      endedAtMs: nowMs,
+    });
+  } else if (job.step === "executing" || job.definition.network) {
+    const stopping = message("jobStopping", { reason: reason.text.replace(/^.*?: /, "") });
+    updateJob(work, job, { message: stopping.text });
+    work.log(stopping, subjectOf(job));
+    if (job.subRunId !== null) cancelRun(work, job.subRunId, job);
+    else {
+      const launch = launchOfAttempt(attemptOf(store, job.id, job.attempt));
+      work.afterCommit(() => engine.node.stop(launch, graceMsOf(job)));
+    }
+  } else endJob(work, job, { ok: false, message: reason }, { mayRepeat });
+}
+
+/** A job that has not started ends not ok at once, and takes no action. Its recovery network, if any, is cancelled too. */
+export function cancelJob(work: Work, job: ActiveJob, reason: Message): void {
+  if (job.state === "running") stopJob(work, job, reason, false);
+  else {
+    const recoveries = job.recovery === null ? [] : runsCalledBy(work.store, { runId: job.runId, job: job.name });
+    closeJob(work, job, "not-ok", reason);
+    for (const { id } of recoveries) cancelRun(work, id, job);
+  }
+}
+
+function cancelRun(work: Work, runId: number, caller: ActiveJob): void {
+  const reason = message("jobCancelled", { user: formatAddress(subjectOf(caller)) });
+  for (const row of jobsOfRun(work.store, { runId })) {
+    if (!hasEnded(row)) cancelJob(work, toActiveJob(work, row), reason);
+  }
+}

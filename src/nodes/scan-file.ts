@@ -1,0 +1,48 @@
+import { readFile, stat } from "node:fs/promises";
+import { type Hit, SCAN_BUFFER_BYTES, type Search, scanBytes } from "../end-of-job/scanner.ts";
+import { workerUrl } from "../sandbox/worker-url.ts";
+import { unlessMissing } from "./unless-missing.ts";
+
+const MAX_WORKERS = 4;
+/** A pattern can take for ever on one line. */
+const STALL_LIMIT_MS = 30_000;
+
+let workers = 0;
+const waiting: (() => void)[] = [];
+
+/** A file that is missing holds nothing. Users' patterns, and large files, are searched on another thread. */
+export async function scanFile(path: string, searches: readonly Search[]): Promise<Hit[][]> {
+  const facts = await unlessMissing(stat(path));
+  if (facts && !facts.isFile()) throw new Error(`${path} is not a plain file`);
+  if (!facts?.size) return searches.map(() => []);
+  if (facts.size <= SCAN_BUFFER_BYTES && !searches.some((search) => search.isPattern)) {
+    return scanBytes(await readFile(path), searches);
+  }
+  if (++workers > MAX_WORKERS) await new Promise<void>((resume) => waiting.push(resume));
+  try {
+    return await inWorker({ path, sizeBytes: facts.size, searches });
+  } finally {
+    workers -= 1;
+    waiting.shift()?.();
+  }
+}
+
+function inWorker(task: object): Promise<Hit[][]> {
+  const worker = new Worker(workerUrl("nodes/scan.worker.ts"), { smol: true });
+  const { promise, resolve, reject } = Promise.withResolvers<Hit[][]>();
+  const timer = setTimeout(
+    () => reject(new Error(`a pattern made no progress for ${STALL_LIMIT_MS / 1000}s`)),
+    STALL_LIMIT_MS,
+  );
+  worker.onerror = (event) => reject(new Error(event.message));
+  worker.onmessage = ({ data }: MessageEvent<{ hits?: Hit[][]; error?: string }>) => {
+    if (data.hits) resolve(data.hits);
+    else if (data.error) reject(new Error(data.error));
+    else timer.refresh();
+  };
+  worker.postMessage(task);
+  return promise.finally(() => {
+    clearTimeout(timer);
+    worker.terminate();
+  });
+}

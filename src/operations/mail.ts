@@ -1,0 +1,146 @@
+import { z } from "zod";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { SYSTEM_OWNER } from "../definitions/names.ts";
+import { fields, flag, namePattern } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { notFound, wrongState } from "../messages/refusal.ts";
+import { errandOf, errandTarget } from "../monitor/run-errands.ts";
+import { requestTopic } from "../monitor/value-inputs.ts";
+import type { Work } from "../monitor/work.ts";
+import { wakeTopic } from "../store/jobs.ts";
+import { deleteMailRow, listMailRows, type MailRow, mailById } from "../store/mail.ts";
+import { deleteErrand, hastenErrands, outboxById, outboxEntries } from "../store/outbox.ts";
+import { updateRow } from "../store/query.ts";
+import { entryId as id, listLimit } from "./find.ts";
+import { subjectFields } from "./log.ts";
+import { done, doneSchema, operation } from "./operation.ts";
+import { type Actor, listedOwner, requireAdministrator, requireOwner } from "./rights.ts";
+import { instant } from "./run-views.ts";
+
+const isOpenRequest = (row: MailRow): boolean => row.jobId !== null && row.confirmedBy === null;
+
+export const listMail = operation({
+  summary: "List the messages and requests in mailboxes, the newest first",
+  input: fields({
+    mailbox: namePattern.optional(),
+    open: flag.optional().describe("Only requests that a job waits for."),
+    limit: listLimit,
+  }),
+  output: z.object({
+    messages: z.array(
+      z.object({
+        id: z.int(),
+        mailbox: z.string(),
+        at: instant,
+        ...subjectFields,
+        text: z.string(),
+        open: z.boolean(),
+        confirmedBy: z.string().nullable(),
+      }),
+    ),
+  }),
+  run: ({ monitor, actor }, filter) => ({
+    messages: listMailRows(monitor.store, { ...filter, owner: listedOwner(actor, undefined) }).map((row) => {
+      const { jobId: _job, request: _request, ...shown } = row;
+      return { ...shown, at: isoTime(row.at), open: isOpenRequest(row) };
+    }),
+  }),
+});
+
+function requireMail(work: Work, actor: Actor, wanted: number): MailRow {
+  const row = mailById(work.store, { id: wanted });
+  if (!row) throw notFound(`Message ${wanted}`);
+  requireOwner(actor, row.owner ?? SYSTEM_OWNER);
+  return row;
+}
+
+export const confirmMail = operation({
+  summary: "Confirm a request, so that its job may start",
+  input: fields({ id }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const row = requireMail(work, actor, input.id);
+      if (row.jobId === null || row.confirmedBy) {
+        throw wrongState(
+          "confirm",
+          `message ${row.id}`,
+          row.confirmedBy ? `${row.confirmedBy} has done so` : "it is no request",
+        );
+      }
+      updateRow(work.store, "mail", row.id, { confirmedBy: actor.name });
+      wakeTopic(work.store, { topic: requestTopic(row.jobId) });
+      return done(work, message("requestConfirmed", { id: row.id, mailbox: row.mailbox, text: row.text }), row);
+    }),
+});
+
+export const deleteMail = operation({
+  summary: "Delete a message from its mailbox",
+  input: fields({ id }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const row = requireMail(work, actor, input.id);
+      if (row.jobId !== null)
+        throw wrongState("delete", `message ${row.id}`, "it is a job's request, and goes with its run");
+      deleteMailRow(work.store, row);
+      return done(work, message("mailDeleted", { id: row.id, mailbox: row.mailbox }), row);
+    }),
+});
+
+export const listOutbox = operation({
+  summary: "List what has not been delivered yet",
+  input: fields({ limit: listLimit }),
+  output: z.object({
+    entries: z.array(
+      z.object({
+        id: z.int(),
+        to: z.string(),
+        ...subjectFields,
+        queuedAt: instant,
+        tries: z.int(),
+        nextTryAt: instant.nullable(),
+        lastError: z.string().nullable(),
+      }),
+    ),
+  }),
+  run({ monitor, actor }, { limit }) {
+    requireAdministrator(actor, "list the outbox");
+    return {
+      entries: outboxEntries(monitor.store, { limit }).map((row) => {
+        const { errand: _errand, kind: _kind, dueAt, ...shown } = row;
+        return {
+          ...shown,
+          to: errandTarget(errandOf(row)),
+          queuedAt: isoTime(row.queuedAt),
+          nextTryAt: isoTime(dueAt),
+        };
+      }),
+    };
+  },
+});
+
+export const retryOutbox = operation({
+  summary: "Try all undelivered messages now",
+  input: fields({}),
+  output: doneSchema,
+  run: ({ monitor, actor }) =>
+    monitor.transact(actor.name, (work) => {
+      requireAdministrator(actor, "steer the outbox");
+      return done(work, message("outboxRetried", { count: hastenErrands(work.store, work) }));
+    }),
+});
+
+export const discardMessage = operation({
+  summary: "Give up on a message that cannot be delivered",
+  input: fields({ id }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      requireAdministrator(actor, "steer the outbox");
+      const row = outboxById(work.store, input);
+      if (!row) throw notFound(`Entry ${input.id} of the outbox`);
+      deleteErrand(work.store, row);
+      return done(work, message("messageDiscarded", { to: errandTarget(errandOf(row)) }), row);
+    }),
+});

@@ -1,0 +1,41 @@
+import { matchingAll } from "./filters.ts";
+import { change, db, one, select } from "./query.ts";
+import type { Store } from "./store.ts";
+import type { Row } from "./tables.ts";
+
+export type MailRow = Row<"mail">;
+
+export const mailById = one((p: { id: number }) => db.selectFrom("mail").selectAll().where("id", "=", p.id));
+export const deleteMailRow = change((p: { id: number }) => db.deleteFrom("mail").where("id", "=", p.id));
+
+export const findRequest = one((p: { jobId: number; request: string }) =>
+  db.selectFrom("mail").selectAll().where("jobId", "=", p.jobId).where("request", "=", p.request),
+);
+
+export const withdrawOpenRequests = change((p: { jobId: number }) =>
+  db.deleteFrom("mail").where("jobId", "=", p.jobId).where("confirmedBy", "is", null),
+);
+
+/** What was confirmed stays in the mailbox, but counts for the job no more. */
+export const detachRequests = change((p: { jobId: number }) =>
+  db.updateTable("mail").set({ jobId: null }).where("jobId", "=", p.jobId).where("confirmedBy", "is not", null),
+);
+
+/** The newest first. */
+export function listMailRows(
+  store: Store,
+  {
+    mailbox,
+    owner,
+    open,
+    limit,
+  }: { mailbox?: string | undefined; owner?: string | undefined; open?: boolean | undefined; limit: number },
+): MailRow[] {
+  const query = db
+    .selectFrom("mail")
+    .selectAll()
+    .where(matchingAll({ mailbox, owner }))
+    .orderBy("id", "desc")
+    .limit(limit);
+  return select(store, open ? query.where("jobId", "is not", null).where("confirmedBy", "is", null) : query);
+}

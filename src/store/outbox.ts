@@ -1,0 +1,20 @@
+import { change, db, many, one } from "./query.ts";
+import type { Row } from "./tables.ts";
+
+export type OutboxRow = Row<"outbox">;
+
+const outbox = () => db.selectFrom("outbox").selectAll();
+
+export const outboxById = one((p: { id: number }) => outbox().where("id", "=", p.id));
+export const outboxEntries = many((p: { limit: number }) => outbox().orderBy("id").limit(p.limit));
+export const errandsUnderWay = many(() => outbox().where("dueAt", "is", null));
+
+export const dueErrands = many((p: { nowMs: number; limit: number }) =>
+  outbox().where("dueAt", "<=", p.nowMs).orderBy("dueAt").orderBy("id").limit(p.limit),
+);
+
+export const deleteErrand = change((p: { id: number }) => db.deleteFrom("outbox").where("id", "=", p.id));
+
+export const hastenErrands = change((p: { nowMs: number }) =>
+  db.updateTable("outbox").set({ dueAt: p.nowMs }).where("dueAt", ">", p.nowMs),
+);
