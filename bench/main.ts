@@ -1,8 +1,9 @@
 import { cpus } from "node:os";
 import { cleanUp } from "../test/support/files.ts";
+import { sysout } from "./memory.ts";
 import { chain, independent } from "./submission.ts";
 
-const benchmarks = { chain, independent };
+const benchmarks = { chain, independent, sysout };
 const chosen = process.argv.slice(2);
 
 console.log(`${cpus().length} cores (${cpus()[0]?.model}), Bun ${Bun.version}`);

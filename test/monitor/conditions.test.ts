@@ -190,7 +190,7 @@ test("a run with a failed job is not ended while another waits for a different n
   );
   await world.activate("N");
   await world.pass("1m");
-  expect(await world.on("N/1", "runProgress")).toMatchObject({ state: "waiting", stuck: true });
+  expect(await world.on("N/1", "runProgress")).toMatchObject({ state: "waiting", atRest: true });
 });
 
 test("file inputs: absent, and unchanged for a time", async () => {

@@ -25,6 +25,10 @@ export class World {
   started = [];
   troubles = [];
   behave = actOut;
+  /** What was delivered by e-mail or webhook. */
+  sent = [];
+  notifier = { email: (notice) => this.deliver(notice), webhook: (notice) => this.deliver(notice) };
+  deliver = async (notice) => void this.sent.push(notice);
 
   constructor(startsAt = "2027-03-01T12:00:00Z") {
     this.home = folder();
@@ -57,7 +61,7 @@ export class World {
   start() {
     const folders = { home: this.home, work: join(this.home, "work") };
     const { store, clock, node } = this;
-    const parts = { store, clock, node, sandbox: new WorkerSandbox() };
+    const parts = { store, clock, node, sandbox: new WorkerSandbox(), notifier: this.notifier };
     const monitor = new Monitor({ ...parts, routineApi: (caller) => routineApi(monitor, folders, caller) }, (trouble) =>
       this.troubles.push(trouble.text),
     );
@@ -97,9 +101,9 @@ export class World {
 
   /** A document `{ routine: "name.js", source }` is a routine. */
   apply(...documents) {
-    const routines = documents.filter((one) => one.routine);
+    const routines = documents.filter((one) => one.source);
     const files = [
-      { path: "net.yaml", text: yaml(...documents.filter((one) => !one.routine)) },
+      { path: "net.yaml", text: yaml(...documents.filter((one) => !one.source)) },
       ...routines.map(({ routine, source }) => ({ path: `routines/${routine}`, text: source })),
     ];
     return this.call("applyDefinitions", { files });
@@ -135,6 +139,30 @@ export class World {
 
   async log(filter = {}) {
     return (await this.call("listLog", { limit: 100_000, ...filter })).entries;
+  }
+
+  /** Steers "NETWORK/RUN" or "NETWORK/RUN/JOB". */
+  steer(address, action, more) {
+    return this.on(address, address.split("/").length > 2 ? "steerJob" : "steerRun", { action, ...more });
+  }
+
+  /** Has the named jobs end with these exit codes, one for each attempt, and 0 after them. */
+  failing(codes) {
+    this.behave = (launch) => ({ ...actOut(launch), exitCode: codes[launch.env.JOBNET_JOB]?.shift() ?? 0 });
+  }
+
+  /** Applies the documents, activates the network N, and lets time pass. */
+  static async running(documents, time = "0s", codes = undefined) {
+    const world = await World.with(...[documents].flat());
+    if (codes) world.failing(codes);
+    await world.activate("N");
+    await world.pass(time);
+    return world;
+  }
+
+  /** Each start as "JOB HH:MM". */
+  get timeline() {
+    return this.started.map(({ job, at }) => `${job} ${at.slice(11, 16)}`);
   }
 
   get order() {
