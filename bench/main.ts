@@ -1,9 +1,9 @@
 import { cpus } from "node:os";
 import { cleanUp } from "../test/support/files.ts";
-import { sysout } from "./memory.ts";
+import { routines, sysout } from "./memory.ts";
 import { chain, independent } from "./submission.ts";
 
-const benchmarks = { chain, independent, sysout };
+const benchmarks = { chain, independent, sysout, routines };
 const chosen = process.argv.slice(2);
 
 console.log(`${cpus().length} cores (${cpus()[0]?.model}), Bun ${Bun.version}`);

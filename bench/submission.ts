@@ -8,7 +8,7 @@ const MAX_RATIO = 5;
 export const chain = () => compare(500, 1, (n) => (n > 0 ? [`J${n - 1}`] : []));
 export const independent = () => compare(1000, 8, () => []);
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** Both sides are timed from the command's start to the stamp that the last script writes. */
 async function compare(count, parallel, after) {

@@ -4,7 +4,7 @@ import type { Client } from "../operations/index.ts";
 
 type Part = "owner" | "network" | "run" | "job";
 
-const isRunNumber = (word = ""): boolean => /^(\d+|last)$/i.test(word);
+export const isRunNumber = (word = ""): boolean => /^(\d+|last)$/i.test(word);
 
 /** Splits `OWNER/…` into the named parts. Without its owner, an address is in the user's own. */
 export async function parseAddress<const Parts extends Part>(

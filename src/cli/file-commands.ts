@@ -1,4 +1,3 @@
-import { constants } from "node:os";
 import type { Command } from "commander";
 import { definitionsJsonSchema } from "../definitions/json-schema.ts";
 import { sameName } from "../definitions/names.ts";
@@ -7,32 +6,52 @@ import { invalid, Refusal } from "../messages/refusal.ts";
 import { cite, didYouMean, listSome, plural } from "../messages/wording.ts";
 import type { Client } from "../operations/index.ts";
 import type { RunView } from "../operations/run-views.ts";
-import { type Applied, applyPath, openScratchHome, type ScratchHome } from "../operations/scratch-home.ts";
+import type { Applied } from "../operations/scratch-home.ts";
 import { explainLeftovers, followRun, formatRun } from "./follow-run.ts";
+import { reportJclFaults } from "./jcl-commands.ts";
 import {
   type ActivationOptions,
   activationInput,
   command,
+  EXIT_BAD_INPUT,
   EXIT_REFUSED,
   globalOptions,
   JOB_OPTION,
+  NO_PROMPT_OPTION,
   NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
-import { formatFault, present, print, printError, printJson, printRaw } from "./output.ts";
+import { present, print, printError, printJson, printRaw } from "./output.ts";
+import { activatePrompting } from "./prompting.ts";
 import { sysoutParts } from "./run-commands.ts";
+import { withDefinitions } from "./scratch.ts";
 
 const FAILED_SYSOUT_LINES = 20;
 
 export function addFileCommands(program: Command): void {
-  command(program, "check <path>", "validate definitions and routines", "jobnet check examples").action(
-    (path: string, _: object, self: Command) =>
-      withDefinitions(path, async (_home, applied) => {
-        const summary = `${plural(applied.definitions.length, "definition")} checked: no faults`;
+  withActivationOptions(
+    command(
+      program,
+      "check <path>",
+      "validate definitions and routines",
+      "jobnet check examples",
+      "jobnet check examples --jcl",
+    ),
+  )
+    .option("--jcl", "also generate the JCL of every job, without running anything")
+    .action((path: string, options: ActivationOptions & { jcl?: boolean }, self: Command) =>
+      withDefinitions(path, async ({ client }, applied) => {
         const definitions = applied.definitions.map(({ kind, owner, name }) => ({ kind, owner, name }));
-        present(self, { definitions, warnings: applied.warnings }, () => summary);
+        const jcl = [];
+        for (const { owner, name } of options.jcl ? definitions.filter(({ kind }) => kind === "network") : []) {
+          jcl.push(await client("checkJcl", { owner, network: name, ...activationInput(options) }));
+        }
+        const faulty = reportJclFaults(jcl);
+        const summary = `${plural(definitions.length, "definition")} checked: ${faulty ? `the JCL of ${plural(faulty, "job")} is faulty` : "no faults"}`;
+        present(self, { definitions, warnings: applied.warnings, ...(options.jcl && { jcl }) }, () => summary);
+        if (faulty) process.exitCode = EXIT_BAD_INPUT;
       }),
-  );
+    );
 
   withActivationOptions(
     command(
@@ -44,6 +63,7 @@ export function addFileCommands(program: Command): void {
     ),
   )
     .option(...NOW_OPTION)
+    .option(...NO_PROMPT_OPTION)
     .option(...JOB_OPTION)
     .option("--sysout", "print every job's output at the end, not only the end of a failed job's")
     .action(
@@ -54,11 +74,11 @@ export function addFileCommands(program: Command): void {
         self: Command,
       ) =>
         withDefinitions(path, async ({ client, start, stopJobs }, applied) => {
-          const started = await client("activate", {
-            ...chooseNetwork(applied, network),
-            ...activationInput(options),
-            job: options.job,
-          });
+          const started = await activatePrompting(
+            client,
+            { ...chooseNetwork(applied, network), ...activationInput(options), job: options.job },
+            options,
+          );
           start();
           const run = await followRun(client, started, true);
           await stopJobs();
@@ -120,34 +140,6 @@ export function addFileCommands(program: Command): void {
   command(program, "schema", "print the JSON Schema of definition files", "jobnet schema > jobnet.schema.json").action(
     () => printJson(definitionsJsonSchema()),
   );
-}
-
-/** Gives `use` a temporary home that holds the definitions of PATH, and removes it however the command ends. */
-async function withDefinitions(
-  path: string,
-  use: (home: ScratchHome, applied: Applied) => Promise<void>,
-): Promise<void> {
-  const home = openScratchHome((trouble) => printError(`${trouble.code} ${trouble.text}`));
-  const interrupted = new Promise<NodeJS.Signals>((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, resolve);
-  });
-  try {
-    const working = applyPath(home.client, path).then((applied) => {
-      for (const warning of applied.warnings) printError(formatFault(warning));
-      return use(home, applied);
-    });
-    const signal = await Promise.race([working, interrupted]);
-    if (!signal) return;
-    printError(`Interrupted by ${signal}; stopping the jobs`);
-    await home.stopJobs();
-    process.exitCode = 128 + constants.signals[signal];
-  } catch (error) {
-    // Here a name that is not found is a slip in the command line.
-    if (!(error instanceof Refusal) || error.kind !== "not-found") throw error;
-    throw new Refusal("invalid", { code: error.code, text: error.message });
-  } finally {
-    home.remove();
-  }
 }
 
 /** `wanted` is NETWORK or OWNER/NETWORK, and may be left out where the files define one network. */

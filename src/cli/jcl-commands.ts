@@ -4,11 +4,19 @@ import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { readTextFile } from "../exchange/read-files.ts";
 import { invalid, wrongState } from "../messages/refusal.ts";
-import type { Client } from "../operations/index.ts";
+import { plural } from "../messages/wording.ts";
+import type { Client, OutputOf } from "../operations/index.ts";
 import { parseAddress } from "./addresses.ts";
 import { presentList } from "./list-commands.ts";
-import { command, globalOptions } from "./options.ts";
-import { formatFault, localTime, presentDone, printError, printJson, printRaw } from "./output.ts";
+import {
+  type ActivationOptions,
+  activationInput,
+  command,
+  EXIT_REFUSED,
+  globalOptions,
+  withActivationOptions,
+} from "./options.ts";
+import { formatFault, localTime, present, presentDone, printError, printJson, printRaw } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 
 type JobAddress = Record<"owner" | "network" | "run" | "job", string>;
@@ -40,7 +48,29 @@ export function addJclCommands(program: Command): void {
     ),
   );
 
-  const jcl = program.command("jcl").description("show, edit or regenerate a job's active JCL");
+  const jcl = program.command("jcl").description("show, edit or regenerate a job's active JCL, or check a network's");
+  withActivationOptions(
+    command(
+      jcl,
+      "check <owner/network>",
+      "generate all of a network's JCL, without running or keeping anything",
+      "jobnet jcl check SALES/NIGHTLY",
+    ),
+  ).action(async (address: string, options: ActivationOptions, self: Command) => {
+    const client = remoteClient(self);
+    const checked = await client("checkJcl", {
+      ...(await parseAddress(client, address, "network")),
+      ...activationInput(options),
+    });
+    const faulty = reportJclFaults([checked]);
+    present(
+      self,
+      checked,
+      ({ jobs }) => `The JCL of ${plural(jobs.length, "job")} checked: ${plural(faulty, "fault")}`,
+    );
+    if (faulty) process.exitCode = EXIT_REFUSED;
+  });
+
   command(jcl, "show <owner/network/run/job>", "print it", "jobnet jcl show SALES/NIGHTLY/7/REPORT --attempt 1")
     .option("--attempt <n>", "what that attempt ran")
     .action(
@@ -94,4 +124,13 @@ function textOf(path: string): string {
   const file = readTextFile(path);
   if ("severity" in file) throw invalid(formatFault(file));
   return file.text;
+}
+
+/** Returns how many there are. */
+export function reportJclFaults(checks: readonly OutputOf<"checkJcl">[]): number {
+  const faults = checks.flatMap(({ owner, network, jobs }) =>
+    jobs.flatMap(({ name, fault }) => (fault ? `${owner}/${network}/${name}: ${fault}` : [])),
+  );
+  for (const fault of faults) printError(fault);
+  return faults.length;
 }

@@ -38,6 +38,7 @@ export interface ActivationOptions {
   readonly set?: string[];
   readonly date?: string;
   readonly now?: boolean;
+  readonly prompt?: boolean;
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -50,6 +51,10 @@ export function withActivationOptions(target: Command): Command {
     .option("--date <day>", "the business date (default: today)");
 }
 
+export const NO_PROMPT_OPTION = [
+  "--no-prompt",
+  "take the stored values of prompted symbols, also on a terminal",
+] as const;
 export const JOB_OPTION = ["--job <name>", "only this job, without waiting for the others"] as const;
 export const NOW_OPTION = ["--now", "ignore earliest starts, latest starts and deadlines"] as const;
 

@@ -13,6 +13,7 @@ import { addMonitorCommands } from "./monitor-commands.ts";
 import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
 import { formatFault, printError, printJson } from "./output.ts";
 import { addResourceCommands } from "./resource-commands.ts";
+import { addRoutineCommands } from "./routine-commands.ts";
 import { addRunCommands } from "./run-commands.ts";
 import { addSteerCommands } from "./steer-commands.ts";
 import { addSymbolCommands } from "./symbol-commands.ts";
@@ -43,6 +44,7 @@ export function createProgram(): Command {
     );
   addFileCommands(program.commandsGroup("Without a daemon:"));
   addImportCommands(program);
+  addRoutineCommands(program);
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
   addMonitorCommands(program);
   addRunCommands(program.commandsGroup("Runs and jobs:"));

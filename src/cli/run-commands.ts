@@ -11,10 +11,12 @@ import {
   EXIT_REFUSED,
   globalOptions,
   JOB_OPTION,
+  NO_PROMPT_OPTION,
   NOW_OPTION,
   withActivationOptions,
 } from "./options.ts";
 import { present, printError, printJson, printRaw } from "./output.ts";
+import { activatePrompting } from "./prompting.ts";
 import { patiently, remoteClient } from "./remote-client.ts";
 
 const FOLLOW_PAUSE_MS = 200;
@@ -30,6 +32,7 @@ export function addRunCommands(program: Command): void {
     ),
   )
     .option(...NOW_OPTION)
+    .option(...NO_PROMPT_OPTION)
     .option(...JOB_OPTION)
     .option("--hold", "hold the run until it is released")
     .option("--wait", "show progress until the run ends; exit 1 if it ends not ok")
@@ -41,7 +44,11 @@ export function addRunCommands(program: Command): void {
       ) => {
         const client = remoteClient(self);
         const input = { ...activationInput(options), job: options.job, hold: options.hold };
-        const started = await client("activate", { ...(await parseAddress(client, address, "network")), ...input });
+        const started = await activatePrompting(
+          client,
+          { ...(await parseAddress(client, address, "network")), ...input },
+          options,
+        );
         const run = options.wait ? await followRun(client, started, false) : started;
         present(self, run, formatRun);
         if (!options.wait || run.state === "ok") return;

@@ -11,7 +11,7 @@ const DESCRIPTIONS: Record<(typeof JOB_ACTIONS)[number], string> = {
   release: "end a hold",
   cancel: "stop a job, or what is left of a run; it ends not ok",
   resubmit: "start a job that is not ok again, or all such jobs of a run",
-  rerun: "run a job again, and all that come after it",
+  rerun: "run a job again and all that come after it, or a whole run",
   "force-ok": "declare a job that is not ok to be ok",
   skip: "have a job end ok without running, when its turn comes",
   deactivate: "take a job, or what is left of a run, out; nothing follows from it",

@@ -2,8 +2,10 @@ import type { Day } from "../calendar/days.ts";
 import { coverageWarning } from "../calendar/workdays.ts";
 import { localDay } from "../calendar/zoned-time.ts";
 import type { Fault } from "../messages/refusal.ts";
+import { activationEscape } from "../symbols/parse-jcl.ts";
 import { checkNetwork, checkTimes } from "./check-network.ts";
 import { checkScheduleFires, checkScheduleKeys } from "./check-schedule.ts";
+import { checkSymbolTable } from "./check-symbols.ts";
 import {
   type Catalog,
   catalogOf,
@@ -12,13 +14,12 @@ import {
   type Identity,
   identityKey,
   identityOf,
+  SETTINGS,
 } from "./definition.ts";
 import type { Finding } from "./finding.ts";
-import { nameKey } from "./names.ts";
 import { ANY_DEFINITION, type Located, type Parsed } from "./parse-definitions.ts";
 import { checkReferences } from "./references.ts";
 import { calendarOf } from "./resolve-schedule.ts";
-import type { SymbolTable } from "./symbol-table.ts";
 
 /** The faults that show when the definitions are seen together, and with those already `stored`. */
 export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalog | undefined, nowMs: number): Fault[] {
@@ -48,7 +49,7 @@ function checkContent(definition: Definition, catalog: Catalog, today: Day): Ite
     case "network":
       return checkNetwork(definition, catalog, today);
     case "symbols":
-      return checkSymbolTable(definition);
+      return checkSymbolTable(definition, activationEscape(catalog.find(SETTINGS)?.defaults ?? {}));
     case "schedule": {
       const clashes = [...checkScheduleKeys(definition)];
       const calendar = calendarOf(catalog, definition);
@@ -65,15 +66,6 @@ function checkContent(definition: Definition, catalog: Catalog, today: Day): Ite
     }
     default:
       return [];
-  }
-}
-
-function* checkSymbolTable(table: SymbolTable): Generator<Finding> {
-  const seen = new Map<string, string>();
-  for (const name of Object.keys(table.symbols)) {
-    const first = seen.getOrInsert(nameKey(name), name);
-    if (first === name) continue;
-    yield { path: ["symbols", name], text: `duplicate symbol "${name}": it differs from "${first}" only in case` };
   }
 }
 

@@ -2,14 +2,17 @@ import { durationMs } from "../calendar/duration.ts";
 import { partsOf } from "../calendar/time-frame.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
 import { JclError, orJclError } from "../symbols/jcl-error.ts";
-import { activationEscape, parseJcl } from "../symbols/parse-jcl.ts";
+import { activationEscape } from "../symbols/parse-jcl.ts";
+import { buildTemplate } from "../symbols/template.ts";
 import { checkEndOfJob } from "./check-end-of-job.ts";
 import { checkInput, checkOutput } from "./check-inputs.ts";
+import type { Catalog } from "./definition.ts";
 import { type Finding, under } from "./finding.ts";
 import { inlineJcl, JOB_TYPES, type Job, runsOnNode, typesOf } from "./job.ts";
+import { membersFor } from "./member.ts";
 
 /** What is wrong with one job, seen alone. `job` has what it inherits, and `written` only its own keys. */
-export function* checkJob(job: Job, written: Job, own: NetworkName): Generator<Finding> {
+export function* checkJob(job: Job, written: Job, own: NetworkName, catalog: Catalog): Generator<Finding> {
   const types = typesOf(job);
   if (types.length === 0) {
     yield { path: [], text: `job ${job.name} has nothing to do; give it one of ${JOB_TYPES.join(", ")}` };
@@ -25,7 +28,8 @@ export function* checkJob(job: Job, written: Job, own: NetworkName): Generator<F
   yield* checkEndOfJob(written, own);
 
   const source = inlineJcl(job);
-  const parsed = source && orJclError(() => parseJcl(source.text, activationEscape(job), source.isMacro));
+  const parsed =
+    source && orJclError(() => buildTemplate(source, activationEscape(job), membersFor(catalog, own.owner)));
   if (source && parsed instanceof JclError) {
     yield { path: source.path, textLine: parsed.line, text: `${String(source.path.at(-1))}: ${parsed.reason}` };
   }
@@ -47,6 +51,9 @@ function* checkCombinations(job: Job, written: Job): Generator<Finding> {
     for (const key of ["after", "forEach", "cyclic", "onlyOn", "exceptOn", "latestStart", "deadline"] as const) {
       yield* clash(key, '"recoveryOnly": such a job starts when another has failed');
     }
+  }
+  if (job.escapes?.submission === activationEscape(job)) {
+    yield { path: ["escapes"], text: "the activation and submission escapes must differ" };
   }
   if (data && (data.text === undefined) === (data.macro === undefined)) {
     yield { path: ["data"], text: 'data: give one of "text" and "macro"' };

@@ -22,7 +22,7 @@ export function* checkNetwork(network: Network, catalog: Catalog, today: Day): G
       yield { path: ["jobs", index, "name"], text: `duplicate job name "${job.name}"; rename one of the two` };
     }
     seen.add(nameKey(job.name));
-    yield* under(["jobs", index], checkJob(inherit(job, network, settings), job, own));
+    yield* under(["jobs", index], checkJob(inherit(job, network, settings), job, own, catalog));
   }
   yield* checkLinks(network, catalog);
   yield* checkTargets(network, catalog);

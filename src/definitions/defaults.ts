@@ -18,7 +18,10 @@ const environmentName = matching(
 export const inheritedFields = {
   env: z.record(environmentName, text).optional().describe("Environment variables; values may hold symbols."),
   cwd: filledText.optional().describe("The working folder; it may hold symbols."),
-  escapes: fields({ activation: escapeCharacter.optional() }).optional(),
+  escapes: fields({
+    activation: escapeCharacter.optional(),
+    submission: escapeCharacter.optional().describe("There is none by default."),
+  }).optional(),
   node: oneOf(LOCAL_NODE).optional().describe("Where it runs."),
   submitUser: matching(/^\w[\w.@-]{0,63}$/, "is not a user name")
     .optional()

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { calendarSchema } from "./calendar.ts";
+import { memberSchema } from "./member.ts";
 import { nameKey, SYSTEM_OWNER } from "./names.ts";
 import { networkSchema } from "./network.ts";
 import { resourceSchema } from "./resource.ts";
@@ -13,6 +14,7 @@ export const documentSchemas = {
   symbols: symbolTableSchema,
   calendar: calendarSchema,
   schedule: scheduleSchema,
+  member: memberSchema,
   resource: resourceSchema,
   settings: settingsSchema,
 };
@@ -50,9 +52,9 @@ export function identityOf(definition: Definition): Identity {
   return { kind: definition.kind, owner, name: definition.name };
 }
 
-/** The owner's definition of that name; for a calendar or schedule, else the system-wide one. */
+/** The owner's definition of that name; for a calendar, schedule or member, else the system-wide one. */
 export function findShared<K extends Kind>(catalog: Catalog, identity: Identity<K>): DefinitionOf<K> | undefined {
-  const isShared = identity.kind === "calendar" || identity.kind === "schedule";
+  const isShared = identity.kind === "calendar" || identity.kind === "schedule" || identity.kind === "member";
   return catalog.find(identity) ?? (isShared ? catalog.find({ ...identity, owner: SYSTEM_OWNER }) : undefined);
 }
 

@@ -18,6 +18,10 @@ export const networkSchema = fields({
   description,
   timezone: timezone.optional().describe("An IANA name; the default is the setting timezone, else the machine's."),
   symbolTable: name.optional(),
+  symbolNotFound: name.optional().describe("A routine that may supply a missing symbol; it replaces the global one."),
+  promptMailbox: name
+    .optional()
+    .describe("Where a run asks for values that it lacks; the default is the owner's name."),
   calendar: name.optional().describe("The owner's or a system-wide one. Without one, every day is a workday."),
   schedule: networkSchedule.optional().describe("Without one, the network starts only when it is activated."),
   catchUp,

@@ -1,4 +1,5 @@
 import { didYouMean } from "../messages/wording.ts";
+import { includedMembers } from "../symbols/template.ts";
 import type { Action } from "./actions.ts";
 import {
   type Catalog,
@@ -12,9 +13,12 @@ import {
 } from "./definition.ts";
 import { allActions } from "./end-of-job.ts";
 import type { Finding, Path } from "./finding.ts";
-import type { Job } from "./job.ts";
+import { inlineJcl, type Job } from "./job.ts";
+import { sourceOfMember } from "./member.ts";
 import { SYSTEM_OWNER } from "./names.ts";
+import { importedRoutines } from "./routine-imports.ts";
 import type { Dependent, Schedule } from "./schedule.ts";
+import { symbolsOf } from "./symbol-table.ts";
 
 export interface Reference {
   readonly path: Path;
@@ -39,13 +43,39 @@ export function referencesOf(definition: Definition): Reference[] {
   );
 }
 
+/** Also what its texts include and import. Faults in those are found when the texts are compiled. */
+export function usesOf(definition: Definition): Identity[] {
+  const named = referencesOf(definition).map(({ to }) => to);
+  if (definition.kind === "routine")
+    return importedRoutines(definition.source).map((name) => systemIdentity("routine", name));
+  if (definition.kind !== "network" && definition.kind !== "member") return named;
+  const sources =
+    definition.kind === "member"
+      ? [sourceOfMember(definition)]
+      : definition.jobs.flatMap((job) => inlineJcl(job) ?? []);
+  const members = sources
+    .flatMap(({ text }) => includedMembers(text))
+    .map((address): Identity => {
+      const [name = "", owner = definition.owner] = address.split("/").reverse();
+      return { kind: "member", owner, name };
+    });
+  return [...named, ...members];
+}
+
 function mentionsOf(definition: Definition): Mention[] {
   if (definition.kind === "schedule") return scheduleMentions(definition);
+  if (definition.kind === "settings") {
+    return Object.entries(definition.exits ?? {}).map(([key, name]) => ["routine", name, "exits", key]);
+  }
+  if (definition.kind === "symbols") {
+    return symbolsOf(definition).map(([name, { check }]) => ["routine", check, "symbols", name, "check"]);
+  }
   if (definition.kind === "resource") return [["routine", definition.routine, "routine"]];
   if (definition.kind !== "network") return [];
   return [
     ["symbols", definition.symbolTable, "symbolTable"],
     ["calendar", definition.calendar, "calendar"],
+    ["routine", definition.symbolNotFound, "symbolNotFound"],
     ...resourceMentions(definition.resources),
     ...below(["schedule"], scheduleMentions(definition.schedule)),
     ...definition.jobs.flatMap((job, index) => below(["jobs", index], jobMentions(job))),

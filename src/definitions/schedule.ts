@@ -18,7 +18,8 @@ import {
 } from "./values.ts";
 
 export const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"] as const;
-const MONTH_NAMES = "january february march april may june july august september october november december".split(" ");
+export const MONTH_NAMES =
+  "january february march april may june july august september october november december".split(" ");
 
 const month = z.union([integer(1, 12), abbreviated(MONTHS, MONTH_NAMES).transform((word) => MONTHS.indexOf(word) + 1)]);
 

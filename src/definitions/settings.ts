@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { searchText } from "./actions.ts";
 import { systemDefaultsSchema } from "./defaults.ts";
-import { duration, fields, filledText, integer, listOf, oneOf, timezone } from "./values.ts";
+import { duration, fields, filledText, flag, integer, listOf, matching, name, oneOf, timezone } from "./values.ts";
+
+const absolutePath = matching(/^\/[^\0]*$/, "is not an absolute path");
 
 export const settingsSchema = fields({
   kind: z.literal("settings"),
@@ -33,6 +35,25 @@ export const settingsSchema = fields({
   })
     .refine(({ user, passwordFile }) => !user === !passwordFile, '"user" and "passwordFile" go together')
     .optional(),
+  exits: fields({
+    activation: name.optional(),
+    submission: name.optional(),
+    message: name.optional(),
+    symbolNotFound: name.optional(),
+  })
+    .optional()
+    .describe("Routines that are called for every run, job or message."),
+  grants: listOf(
+    fields({
+      owner: name,
+      read: listOf(absolutePath).optional().describe("Files and folders that its routines may read."),
+      write: listOf(absolutePath).optional().describe("Those that they may also write."),
+      hosts: listOf(
+        matching(/^(\*\.)?([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i, "is not HOST, HOST:PORT or *.DOMAIN"),
+      ).optional(),
+      processes: flag.optional().describe("They may list the machine's processes."),
+    }),
+  ).optional(),
   routines: fields({
     timeout: duration("100ms").default("5s").describe("The time cap of one call of a routine or macro."),
     memoryMb: integer(16, 1024).default(64).describe("The memory cap of one call."),

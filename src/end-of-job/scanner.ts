@@ -1,9 +1,13 @@
+import { maskText } from "../symbols/mask.ts";
+
 export interface Search {
   /** A text, or with `isPattern` a regular expression. Neither reaches over a line's end. */
   readonly text: string;
   readonly isPattern?: boolean | undefined;
   /** The line must also hold one of these. */
   readonly containing?: readonly string[] | undefined;
+  /** Secrets, which are blanked in a line before it is searched. */
+  readonly hidden?: readonly string[];
   /** Which matching lines to keep: the last, or the first so many. */
   readonly keep: "last" | number;
 }
@@ -56,13 +60,13 @@ export class Scanner {
   private search(block: Buffer): void {
     let text: string | undefined;
     const decoded = (): string => (text ??= block.toString());
-    for (const [index, { text: wanted, containing, keep }] of this.searches.entries()) {
+    for (const [index, { text: wanted, containing, keep, hidden = [] }] of this.searches.entries()) {
       const pattern = this.patterns[index];
       // A look-around sees the neighbouring lines of a block, which a single line does not have.
       const mayMatch = (): boolean =>
         pattern ? /\(\?<?!/.test(wanted) || pattern.test(decoded()) : block.includes(wanted);
       if (!this.wants(index) || !mayMatch()) continue;
-      for (const line of decoded()
+      for (const line of maskText(decoded(), hidden)
         .replace(/\r?\n$/, "")
         .split(/\r?\n/)) {
         const match = pattern ? pattern.exec(line) : line.includes(wanted) ? [wanted] : null;

@@ -1,38 +1,68 @@
-import type { Finding } from "../definitions/finding.ts";
+import { type Catalog, catalogOf, DEFAULT_SETTINGS, type Definition, SETTINGS } from "../definitions/definition.ts";
+import type { Path } from "../definitions/finding.ts";
 import { inlineJcl } from "../definitions/job.ts";
+import { membersFor } from "../definitions/member.ts";
 import { inherit } from "../definitions/network.ts";
 import type { Located } from "../definitions/parse-definitions.ts";
 import type { Settings } from "../definitions/settings.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { capsOf, moduleOf } from "../monitor/call-routine.ts";
 import { moduleOfMacro } from "../monitor/job-jcl.ts";
-import type { Module, Sandbox } from "../sandbox/sandbox.ts";
+import { describeFailure, type Sandbox } from "../sandbox/sandbox.ts";
 import { JclError, orJclError } from "../symbols/jcl-error.ts";
-import { activationEscape, parseJcl } from "../symbols/parse-jcl.ts";
+import { activationEscape } from "../symbols/parse-jcl.ts";
+import { buildTemplate, type Template } from "../symbols/template.ts";
 
 /** Compiles every routine and macro in the sandbox, without running any. */
-export async function checkCode(located: readonly Located[], sandbox: Sandbox, stored: Settings): Promise<Fault[]> {
-  const settings = located.map(({ definition }) => definition).find((one) => one.kind === "settings") ?? stored;
+export async function checkCode(located: readonly Located[], sandbox: Sandbox, stored: Catalog): Promise<Fault[]> {
+  const catalog = catalogOf(
+    located.map(({ definition }) => definition),
+    stored,
+  );
+  const settings = { ...DEFAULT_SETTINGS, ...catalog.find(SETTINGS) };
   const faults: Fault[] = [];
-  for (const entry of located) {
-    for (const { path, module } of modulesOf(entry, settings)) {
+  for (const { definition, fault } of located) {
+    if (definition.kind === "routine") {
+      const module = moduleOf(definition, catalog);
       const failure = await sandbox.check(module, capsOf(settings));
+      const isOwn = failure?.file === module.file;
+      if (failure)
+        faults.push(
+          fault({
+            path: [],
+            text: isOwn ? failure.text : describeFailure(failure),
+            textLine: isOwn ? failure.line : 1,
+          }),
+        );
+    }
+    for (const { path, template } of macrosOf(definition, catalog, settings)) {
+      const failure = await sandbox.check(moduleOfMacro(template), capsOf(settings));
       if (!failure) continue;
-      const pastTheEnd = path.length > 0 && failure.line === undefined;
-      const text = pastTheEnd ? `${failure.text}; check that every { and ( of the macro is closed` : failure.text;
-      faults.push(entry.fault({ path, text, textLine: failure.line }));
+      const text = failure.line ? failure.text : `${failure.text}; check that every { and ( of the macro is closed`;
+      const { reason, line } = template.place(new JclError(text, failure.line));
+      faults.push(fault({ path, text: reason, textLine: line }));
     }
   }
   return faults;
 }
 
-function* modulesOf({ definition }: Located, settings: Settings): Generator<{ path: Finding["path"]; module: Module }> {
-  if (definition.kind === "routine") yield { path: [], module: moduleOf(definition) };
+/** A member is compiled within the jobs that include it, as only they say what its escape is. */
+function* macrosOf(
+  definition: Definition,
+  catalog: Catalog,
+  settings: Settings,
+): Generator<{ path: Path; template: Template }> {
   if (definition.kind !== "network") return;
   for (const [index, job] of definition.jobs.entries()) {
     const source = inlineJcl(job);
-    if (!source?.isMacro) continue;
-    const lines = orJclError(() => parseJcl(source.text, activationEscape(inherit(job, definition, settings)), true));
-    if (!(lines instanceof JclError)) yield { path: ["jobs", index, ...source.path], module: moduleOfMacro(lines) };
+    if (!source || !(source.isMacro || source.text.includes("#"))) continue;
+    const template = orJclError(() =>
+      buildTemplate(
+        source,
+        activationEscape(inherit(job, definition, settings)),
+        membersFor(catalog, definition.owner),
+      ),
+    );
+    if (!(template instanceof JclError) && template.isMacro) yield { path: ["jobs", index, ...source.path], template };
   }
 }

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { decodeText } from "../definitions/decode-text.ts";
 import type { SourceFile } from "../definitions/parse-yaml.ts";
+import { importedRoutines } from "../definitions/routine-imports.ts";
 import { type Fault, invalid, Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 
@@ -36,7 +37,7 @@ export function readDefinitionFiles(path: string): { files: SourceFile[]; faults
 function pathsOf(path: string): string[] {
   try {
     if (statSync(path).isDirectory()) return [...walk(path, { seen: new Set(), entries: 0 })];
-    if (ROUTINE_FILE.test(path)) return [path];
+    if (ROUTINE_FILE.test(path)) return withImports(path);
     const routines = ["routines", "Routines", "ROUTINES"]
       .map((name) => join(dirname(path), name))
       .find((folder) => statOf(folder)?.isDirectory());
@@ -46,6 +47,19 @@ function pathsOf(path: string): string[] {
     if (error instanceof Refusal) throw error;
     throw invalid(`${(error as NodeJS.ErrnoException).path ?? path} cannot be read: ${reasonOf(error)}`);
   }
+}
+
+/** A routine, and those beside it that it imports, directly or not. */
+function withImports(first: string): string[] {
+  const paths = new Set([first]);
+  for (const path of paths) {
+    const file = readTextFile(path);
+    for (const name of "path" in file ? importedRoutines(file.text) : []) {
+      const found = ["js", "ts"].map((ending) => join(dirname(first), `${name}.${ending}`)).find(statOf);
+      if (found && resolve(found) !== resolve(first)) paths.add(found);
+    }
+  }
+  return [...paths];
 }
 
 /** Follows links, but visits nothing twice. Hidden entries are editors' and version control's. */

@@ -6,6 +6,8 @@ export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 const NETWORK = "/networks/:owner/:network";
 const RUN = "/runs/:owner/:network/:run";
+const TABLE = "/symbols/:owner/:table";
+const DAY = "/calendars/:owner/:calendar/:date";
 const JOB = `${RUN}/jobs/:job`;
 
 /** Where each operation is. What is not in the path is in the query (GET and DELETE) or in a JSON body. */
@@ -55,6 +57,22 @@ export const routes: Record<OperationName, readonly [Method, string]> = {
   listOutbox: ["GET", "/outbox"],
   retryOutbox: ["POST", "/outbox/retry"],
   discardMessage: ["DELETE", "/outbox/:id"],
+  send: ["POST", "/messages"],
+  writeLog: ["POST", "/log"],
+  allocateResource: ["POST", `${RUN}/resources/:name`],
+  checkJcl: ["POST", `${NETWORK}/check-jcl`],
+  listPrompts: ["GET", `${NETWORK}/prompts`],
+  checkAnswers: ["POST", `${NETWORK}/prompts`],
+  listActiveSymbols: ["GET", `${RUN}/symbols`],
+  resetActiveSymbol: ["DELETE", `${RUN}/symbols/:name`],
+  listMasterSymbols: ["GET", TABLE],
+  setMasterSymbols: ["PATCH", TABLE],
+  resetMasterSymbol: ["DELETE", `${TABLE}/:name`],
+  copySymbols: ["POST", `${TABLE}/copy`],
+  calendarDay: ["GET", DAY],
+  setCalendarDay: ["PUT", DAY],
+  activation: ["POST", "/activation"],
+  testRoutine: ["POST", "/routines/:name/test"],
   acceptClock: ["POST", "/monitor/accept-clock"],
   startCleanUp: ["POST", "/monitor/clean-up"],
 };

@@ -33,6 +33,8 @@ export const catalogue = {
     code: "JNT1003",
     text: "Calendar {calendar} does not cover the year {year}; add that year's holidays and the year",
   },
+  workdayAdded: { code: "EOR3020", text: "{date} is a workday of calendar {calendar}" },
+  workdayRemoved: { code: "EOR3021", text: "{date} is a holiday of calendar {calendar}" },
   noWorkday: { code: "JNT1004", text: "Calendar {calendar} has no workday within a year of {day}" },
   definitionsRefused: { code: "JNT1001", text: "The input has {faults}; nothing was done" },
 
@@ -95,6 +97,13 @@ export const catalogue = {
   runStateChanged: { code: "JNT3003", text: "Run is {state}" },
   symbolSet: { code: "EOR1864", text: "Symbol {symbol} set to {value}" },
   symbolsSet: { code: "EOR0015", text: "Set {symbols}" },
+  symbolImplausible: { code: "EOR1855", text: "Symbol {symbol}: {reason}" },
+  symbolsLacking: { code: "EOR1852", text: "A value is needed for {symbols}; give it with --set NAME=VALUE" },
+  symbolsRequested: { code: "JNT3011", text: "Waits for a value for {symbols}; the request is in mailbox {mailbox}" },
+  symbolsReplaced: { code: "JNT3012", text: "Replaced at {when}: {symbols}" },
+  symbolReset: { code: "JNT3013", text: "The value set for symbol {symbol} is removed" },
+  symbolExists: { code: "EOR0051", text: "{what} exists already; say overwrite to replace it" },
+  promptingCancelled: { code: "EOR0016", text: "Cancelled; nothing was done" },
   symbolRefused: { code: "EOR1231", text: "Symbol {symbol}: {reason}" },
 
   // Jobs
@@ -172,6 +181,7 @@ export const catalogue = {
   messageQueued: { code: "EOR2508", text: "Message for {to}: {text}" },
   messageDelivered: { code: "JNT8001", text: "Message delivered to {to}" },
   messageDelayed: { code: "EOR2510", text: "Message to {to} not delivered, and will be tried again: {reason}" },
+  messageSuppressed: { code: "JNT8005", text: "Message to {to} suppressed by the message exit, {answer}" },
   messageDiscarded: { code: "JNT8002", text: "Message to {to} discarded" },
   outboxRetried: { code: "EOR2517", text: "{count} messages will be tried again now" },
   requestConfirmed: { code: "JNT8003", text: "Request {id} in mailbox {mailbox} confirmed: {text}" },
@@ -179,5 +189,6 @@ export const catalogue = {
   mailRemoved: { code: "EOR2145", text: "Clean-up removed {count} mailbox entries" },
 
   // Routines
+  notGranted: { code: "EOR0062", text: "{what} is not granted to owner {owner}" },
   routineOutput: { code: "EOR8000", text: "{routine}: {text}" },
 } as const;

@@ -5,11 +5,17 @@ import { findDefinition } from "../store/definitions.ts";
 import type { Run } from "../store/runs.ts";
 import { type Activation, activateNetwork } from "./activate-network.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
-import { scopeOf, type Values, writtenAssignments } from "./run-symbols.ts";
+import { scopeOf, writtenAssignments } from "./job-scope.ts";
+import type { Values } from "./run-symbols.ts";
 import type { Work } from "./work.ts";
 
 /** Networks that activate each other in a circle would otherwise fill the disk. */
 const MAX_GENERATIONS = 1000;
+
+export function generationAfter({ generation }: Run): number {
+  if (generation < MAX_GENERATIONS) return generation + 1;
+  throw new Error(`${MAX_GENERATIONS} runs have activated one another in a row`);
+}
 
 export function requireMaster(work: Work, { run }: ActiveJob, owner = run.owner, name = run.network): Network {
   const master = findDefinition(work.store, { kind: "network", owner, name });
@@ -40,12 +46,12 @@ export function activateFor(
   ) {
     throw new Error(`network ${master.name} would call itself`);
   }
-  if (run.generation >= MAX_GENERATIONS) throw new Error(`${MAX_GENERATIONS} runs have activated one another in a row`);
+
   const activated = activateNetwork(work, master, {
     ...activation,
     date: run.date,
     symbols: writtenAssignments(scopeOf(work, job), set),
-    generation: run.generation + 1,
+    generation: generationAfter(run),
     caller: isCall ? job : undefined,
   });
   work.log(message("actionActivated", { run: formatAddress(activated) }), subjectOf(job));

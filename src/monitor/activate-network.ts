@@ -21,7 +21,9 @@ import { alarmOf } from "./job-alarm.ts";
 import type { Assignment } from "./master-symbols.ts";
 import { JobPreparer } from "./prepare-job.ts";
 import { requestForRun } from "./resources.ts";
+import { passSymbolGate } from "./run-gate.ts";
 import { copySymbolTables, setRunSymbols } from "./run-symbols.ts";
+import { queueErrand } from "./send-message.ts";
 import type { Work } from "./work.ts";
 
 export interface Activation {
@@ -38,6 +40,8 @@ export interface Activation {
   /** The job whose sub-network or recovery this run is. */
   readonly caller?: ActiveJob | undefined;
   readonly generation?: number;
+  /** The run number, if it is free; else the next free one. */
+  readonly number?: number | undefined;
 }
 
 /** Copies a network, with its symbols, into a new run. */
@@ -47,7 +51,7 @@ export function activateNetwork(work: Work, master: Network, activation: Activat
   const { origin, onlyJob, caller } = activation;
   const jobs = onlyJob === undefined ? master.jobs : aloneWithItsRecoveries(master, onlyJob);
   const { owner, name: network } = master;
-  const number = takeRunNumber(work, ensureNetworkRow(store, { owner, network }));
+  const number = takeRunNumber(work, ensureNetworkRow(store, { owner, network }), activation.number);
   const timezone = timezoneOf(master, work.settings);
   const date = activation.date ?? localDay(nowMs, timezone);
   const subject = { owner, network, run: number };
@@ -89,7 +93,34 @@ export function activateNetwork(work: Work, master: Network, activation: Activat
     if (!(gap instanceof CalendarGap)) throw gap;
     work.log({ ...gap.reason, text: `${gap.message}, so the run's deadline is not watched` }, run);
   }
+  const exit = settings.exits?.activation;
+  if (!exit) passSymbolGate(work, run);
+  else {
+    updateRun(work, run, { gate: "exit" });
+    const p = { callPlace: "activation", ...subject, date, origin, activatedBy: run.activatedBy } as const;
+    queueErrand(work, { kind: "activation-exit", routine: exit, p, runId: run.id }, subject);
+  }
   return run;
+}
+
+/** Adds one of the master's jobs to a run that does not have it. */
+export function activateInto(
+  work: Work,
+  run: Run,
+  master: Network,
+  name: string,
+  activation: Pick<Activation, "startAtMs" | "ignoreTimeFrames">,
+): void {
+  const [job] = aloneWithItsRecoveries(master, name);
+  if (!job) return;
+  addJob(
+    work,
+    run,
+    inherit(job, master, work.settings),
+    new JobPreparer(work, run, storedCatalog(work.store), activation),
+  );
+  updateRun(work, run, { deactivated: 0 });
+  work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);
 }
 
 /** A job that is activated alone does not wait for the jobs that are left out. */
@@ -120,13 +151,13 @@ function addJob(work: Work, run: Run, job: Job, preparer: JobPreparer): void {
 }
 
 /** A number is in use while its run, or any condition of that run, is kept. */
-function takeRunNumber({ store, settings }: Work, row: NetworkRow): number {
+function takeRunNumber({ store, settings }: Work, row: NetworkRow, wanted: number | undefined): number {
   const { maxRunNumber: most } = settings;
   const { owner, network } = row;
-  for (let tries = 0, run = row.lastRun; tries < most; tries++) {
+  for (let tries = 0, run = wanted ? wanted - 1 : (row.nextRunAfter ?? row.lastRun); tries < most; tries++) {
     run = run >= most ? 1 : run + 1;
     if (findRun(store, row, run) || anyConditionOfRun(store, { owner, network, run })) continue;
-    updateRow(store, "networks", row.id, { lastRun: run });
+    updateRow(store, "networks", row.id, { lastRun: run, nextRunAfter: null });
     return run;
   }
   throw new Refusal("conflict", message("noRunNumber", { most, network: formatAddress({ owner, network }) }));

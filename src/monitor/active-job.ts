@@ -28,7 +28,7 @@ export type ActiveJob = Omit<JobRow, "definition"> & { readonly definition: RunJ
 export const JOBS_PER_PHASE = 500;
 
 /** The columns of a job that the monitor has nothing to do for, and that nothing wakes. */
-export const AT_REST = { step: null, waitsFor: null, wakeAt: null } as const;
+export const AT_REST = { step: null, waitsFor: null, wakeAt: null, clearedJcl: null } as const;
 
 export function toActiveJob(work: Work, row: JobRow): ActiveJob {
   return { ...row, definition: definitionOf(row), run: work.run(row.runId) };

@@ -1,50 +1,100 @@
 import { z } from "zod";
 import { durationMs } from "../calendar/duration.ts";
-import { type Routine, systemIdentity } from "../definitions/definition.ts";
+import { type Catalog, type Routine, systemIdentity } from "../definitions/definition.ts";
+import { nameKey } from "../definitions/names.ts";
+import { importedRoutines } from "../definitions/routine-imports.ts";
 import type { Settings } from "../definitions/settings.ts";
+import { MAX_SYMBOL_VALUE_LENGTH } from "../definitions/symbol-table.ts";
+import { filledText, text } from "../definitions/values.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
 import { message } from "../messages/message.ts";
 import { shorten } from "../messages/wording.ts";
 import { type Caps, describeFailure, type Module } from "../sandbox/sandbox.ts";
-import { findDefinition, readSettings } from "../store/definitions.ts";
+import { readSettings, storedCatalog } from "../store/definitions.ts";
+import { MAX_JCL_LENGTH } from "../symbols/expand.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import type { Engine, Subject } from "./work.ts";
 
-export type CallPlace = "input" | "end-of-job-check" | "end-of-job-action" | "job" | "resource" | "macro";
+const MAX_TEXT_LENGTH = 500;
+
+const oneValue = z.union([text.max(MAX_SYMBOL_VALUE_LENGTH), z.number().transform(String)]);
+const value = z.union([oneValue, z.array(oneValue).max(10_000)]).optional();
+
+/** For each call place, what a routine may return there besides `rc` and `text`. */
+const REPLY_FIELDS = {
+  input: {},
+  "end-of-job-check": {},
+  "end-of-job-action": {},
+  job: {},
+  resource: { quantity: z.number().optional() },
+  "symbol-check": {},
+  "symbol-function": { value },
+  "symbol-not-found": { value },
+  activation: {},
+  submission: { jcl: filledText.max(MAX_JCL_LENGTH).optional() },
+  message: {
+    message: z.strictObject({ subject: text.max(200).optional(), text: text.max(100_000).optional() }).optional(),
+  },
+};
+
+export type CallPlace = keyof typeof REPLY_FIELDS;
+export const CALL_PLACES = Object.keys(REPLY_FIELDS) as [CallPlace, ...CallPlace[]];
+
+const replySchemas = new Map<CallPlace, z.ZodType>();
 
 export interface RoutineParameters extends Subject {
-  readonly callPlace: CallPlace;
+  readonly callPlace: CallPlace | "macro";
   readonly owner: string;
   readonly [more: string]: unknown;
 }
 
-export type RoutineResult =
-  { readonly rc: number; readonly text: string; readonly quantity?: number | undefined } | { readonly failure: string };
+export interface Reply {
+  readonly rc: number;
+  readonly text: string;
+  readonly quantity?: number;
+  readonly value?: string | string[];
+  readonly jcl?: string;
+  readonly message?: { readonly subject?: string; readonly text?: string };
+}
 
-const MAX_TEXT_LENGTH = 500;
-
-const replySchema = z
-  .strictObject({ rc: z.int().default(0), text: z.string().default(""), quantity: z.number().optional() })
-  .nullish();
+export type RoutineResult = Reply | { readonly failure: string };
 
 export function capsOf({ routines }: Settings): Caps {
   return { timeoutMs: durationMs(routines.timeout), memoryMb: routines.memoryMb };
 }
 
-export function moduleOf({ name, language, source }: Routine): Module {
-  return { file: `routines/${name}.${language}`, source };
+/** The routine with all that it imports, directly or not. */
+export function moduleOf(routine: Routine, catalog: Catalog): Module {
+  const reached = new Map([[nameKey(routine.name), routine]]);
+  for (const { source } of reached.values()) {
+    for (const name of importedRoutines(source)) {
+      const imported = reached.has(nameKey(name)) ? undefined : catalog.find(systemIdentity("routine", name));
+      if (imported) reached.set(nameKey(name), imported);
+    }
+  }
+  const asModule = ({ name, language, source }: Routine): Module => ({ file: `routines/${name}.${language}`, source });
+  return { ...asModule(routine), imports: [...reached.values()].slice(1).map(asModule) };
 }
 
 /** The `p` that every call on behalf of a job gets. */
-export function jobParameters(job: ActiveJob, callPlace: CallPlace): RoutineParameters {
-  return { callPlace, ...subjectOf(job), owner: job.run.owner, date: job.run.date, value: job.definition.copy?.value };
+export function jobParameters(job: ActiveJob, callPlace: RoutineParameters["callPlace"]): RoutineParameters {
+  const { run, definition } = job;
+  const symbolTable = definition.symbolTable ?? run.definition.symbolTable;
+  return { callPlace, ...subjectOf(job), date: run.date, symbolTable, value: definition.copy?.value };
 }
 
 export function logOutput(engine: Engine, routine: string, output: readonly string[], subject: Subject): void {
   if (output.length === 0) return;
   engine.post((work) => {
-    for (const text of output) work.log(message("routineOutput", { routine, text }), subject);
+    for (const line of output) work.log(message("routineOutput", { routine, text: line }), subject);
   });
+}
+
+export interface CallOptions {
+  /** Takes what the routine logs, instead of the log. */
+  readonly output?: string[];
+  /** The routine may read, but change nothing. */
+  readonly isRehearsal?: boolean;
 }
 
 /** Calls the routine as it is stored now, so that mending one helps the runs that wait on it. */
@@ -52,26 +102,38 @@ export async function callRoutine(
   engine: Engine,
   name: string,
   p: RoutineParameters,
-  takeOutput = (output: readonly string[]): unknown => logOutput(engine, name, output, p),
+  options: CallOptions = {},
 ): Promise<RoutineResult> {
-  const routine = findDefinition(engine.store, systemIdentity("routine", name));
+  const { output, isRehearsal = false } = options;
+  const catalog = storedCatalog(engine.store);
+  const routine = catalog.find(systemIdentity("routine", name));
   if (!routine) return { failure: "it is not defined" };
-  const module = moduleOf(routine);
+  const module = moduleOf(routine, catalog);
+  const { owner, network, run, job } = p;
   const result = await engine.sandbox.call({
     module,
     argument: p,
     caps: capsOf(readSettings(engine.store)),
-    api: engine.routineApi({ routine: routine.name, owner: p.owner }),
+    api: engine.routineApi({ routine: routine.name, callPlace: p.callPlace, owner, network, run, job, isRehearsal }),
   });
-  takeOutput(result.output);
-  if ("failure" in result) return { failure: describeFailure(result.failure) };
+  if (output) output.push(...result.output);
+  else if (!isRehearsal) logOutput(engine, routine.name, result.output, p);
+  return "failure" in result
+    ? { failure: describeFailure(result.failure) }
+    : replyOf(result.value, p.callPlace as CallPlace, module.file);
+}
 
-  // `return false` or a misspelt `rc` must not pass for ok.
-  const reply = replySchema.safeParse(result.value);
-  if (reply.success)
-    return { ...reply.data, rc: reply.data?.rc ?? 0, text: shorten(reply.data?.text ?? "", MAX_TEXT_LENGTH) };
-  const returned = shorten(JSON.stringify(result.value), 80);
-  return { failure: `${module.file}: returned ${returned}; return nothing, or { rc: NUMBER, text: "…" }` };
+/** `return false` or a misspelt `rc` must not pass for ok. */
+function replyOf(returned: unknown, callPlace: CallPlace, file: string): RoutineResult {
+  const fields = REPLY_FIELDS[callPlace];
+  const schema = replySchemas.getOrInsertComputed(callPlace, () =>
+    z.strictObject({ rc: z.int().default(0), text: z.string().default(""), ...fields }),
+  );
+  const isBareValue = "value" in fields && (["string", "number"].includes(typeof returned) || Array.isArray(returned));
+  const reply = schema.safeParse(isBareValue ? { value: returned } : (returned ?? {})).data as Reply | undefined;
+  if (reply) return { ...reply, text: shorten(reply.text, MAX_TEXT_LENGTH) };
+  const keys = ["rc", "text", ...Object.keys(fields)].join(", ");
+  return { failure: `${file}: returned ${shorten(JSON.stringify(returned), 80)}; return nothing, or { ${keys} }` };
 }
 
 export function routineFailed(routine: string, reason: string): Verdict {
@@ -79,6 +141,6 @@ export function routineFailed(routine: string, reason: string): Verdict {
 }
 
 /** "routine NAME (rc 4: its text)" */
-export function describeAnswer(routine: string, { rc, text }: { rc: number; text: string }): string {
-  return `routine ${routine} (rc ${rc}${text ? `: ${text}` : ""})`;
+export function describeAnswer(routine: string, reply: Reply): string {
+  return `routine ${routine} (rc ${reply.rc}${reply.text ? `: ${reply.text}` : ""})`;
 }

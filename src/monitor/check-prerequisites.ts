@@ -3,12 +3,12 @@ import { message } from "../messages/message.ts";
 import { wakeDue } from "../store/jobs.ts";
 import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, subjectOf, updateJob } from "./active-job.ts";
 import { endJob, failJob } from "./end-job.ts";
+import { scopeOf } from "./job-scope.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
 import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
 import { advanceRecovery } from "./recovery.ts";
 import { leaveQueues } from "./resource-queue.ts";
 import { resourceWaits } from "./resources.ts";
-import { scopeOf } from "./run-symbols.ts";
 import { continueJob, startJob } from "./start-job.ts";
 import { endIfTooLate } from "./watch-deadlines.ts";
 import type { Work } from "./work.ts";
@@ -96,6 +96,7 @@ function sleep(work: Work, job: ActiveJob, wait: Wait): void {
     waitsFor: wait.topic ?? null,
     wakeAt: wait.untilMs ?? null,
     factsHeldAt: null,
+    clearedJcl: null,
     message: waits.text,
   });
 }

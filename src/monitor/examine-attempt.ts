@@ -6,9 +6,13 @@ import { checkKey, codeKey, type Found } from "../end-of-job/searches.ts";
 import { cite, errorText } from "../messages/wording.ts";
 import { type AttemptRow, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
 import { readSettings } from "../store/definitions.ts";
-import { Expander, type Scope } from "../symbols/expand.ts";
+import { Expander } from "../symbols/expand.ts";
+import { maskBytes } from "../symbols/mask.ts";
+import type { Scope } from "../symbols/scope.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { resolving } from "./resolve-needs.ts";
+import { hiddenFor } from "./secrets.ts";
 import { variableValue } from "./variables.ts";
 import type { Engine } from "./work.ts";
 
@@ -33,8 +37,16 @@ export async function examine(
   scope: Scope,
 ): Promise<Examination> {
   let found: Found;
+  let hidden: string[];
   try {
-    const hits = searches.size > 0 ? await engine.node.scan(launchOfAttempt(attempt), [...searches.values()]) : [];
+    hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
+    const hits =
+      searches.size > 0
+        ? await engine.node.scan(
+            launchOfAttempt(attempt),
+            [...searches.values()].map((search) => ({ ...search, hidden })),
+          )
+        : [];
     found = Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));
   } catch (error) {
     return { results: [{ failed: notOk(`its sysout cannot be searched: ${errorText(error)}`) }], found: {} };
@@ -58,11 +70,13 @@ export async function examine(
     }
     if ("sysout" in check) return searched("the sysout", check.sysout, check.missing, found[checkKey(index)]);
     if ("file" in check) {
-      const path = new Expander(scope).text(check.file);
-      const [hits] = await engine.node.scan(path, [{ text: check.contains, isPattern: check.pattern, keep: 1 }]);
+      const path = await resolving(engine, job, scope, () => new Expander(scope, "submission").text(check.file));
+      const [hits] = await engine.node.scan(path, [
+        { text: check.contains, isPattern: check.pattern, keep: 1, hidden },
+      ]);
       return searched(`the file ${path}`, check.contains, check.missing, hits);
     }
-    if ("routine" in check) return askRoutine(engine, job, attempt, check);
+    if ("routine" in check) return askRoutine(engine, job, attempt, hidden, check);
     const value = variableValue(engine, check.variable);
     const occurs = value === undefined ? undefined : compare(value, check);
     if (occurs === undefined)
@@ -84,16 +98,17 @@ async function askRoutine(
   engine: Engine,
   job: ActiveJob,
   attempt: AttemptRow,
+  hidden: readonly string[],
   { routine, means }: Extract<Check, { routine: string }>,
 ): Promise<CheckResult> {
-  const tail = await engine.node.readSysout(launchOfAttempt(attempt), -SYSOUT_TAIL_BYTES, SYSOUT_TAIL_BYTES);
+  const tail = await engine.node.readSysout(launchOfAttempt(attempt), -2 * SYSOUT_TAIL_BYTES, 2 * SYSOUT_TAIL_BYTES);
   const result = await callRoutine(engine, routine, {
     ...jobParameters(job, "end-of-job-check"),
     attempt: attempt.attempt,
     exitCode: attempt.exitCode,
     signal: attempt.signal,
     elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
-    sysout: new TextDecoder().decode(tail),
+    sysout: maskBytes(tail, hidden).subarray(-SYSOUT_TAIL_BYTES).toString(),
   });
   if ("failure" in result) return { failed: routineFailed(routine, result.failure) };
   const event = describeAnswer(routine, result);

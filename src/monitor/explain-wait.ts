@@ -4,10 +4,10 @@ import { listSome } from "../messages/wording.ts";
 import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
+import { scopeOf } from "./job-scope.ts";
 import { factInputs, probeFile } from "./outside-facts.ts";
 import { otherWaits, type Wait } from "./prerequisites.ts";
 import { resourceWaits } from "./resources.ts";
-import { scopeOf } from "./run-symbols.ts";
 import { freeSlots } from "./submit-jobs.ts";
 import type { Work } from "./work.ts";
 
@@ -29,7 +29,7 @@ export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
   const scope = scopeOf(work, job);
   for (const input of factInputs(job)) {
     if ("file" in input) {
-      const probe = await probeFile(work.engine, input, scope);
+      const probe = await probeFile(work.engine, job, input, scope);
       if (probe) waits.push("ok" in probe ? { kind: "file", name: input.file, text: probe.message.text } : probe);
     } else {
       const named = `routine ${input.routine}`;

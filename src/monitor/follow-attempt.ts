@@ -2,10 +2,12 @@ import { formatDuration } from "../calendar/duration.ts";
 import { describeOutcome } from "../end-of-job/outcome.ts";
 import { message } from "../messages/message.ts";
 import type { AttemptEnd, Launch } from "../nodes/node.ts";
-import { recordEnd } from "../store/attempts.ts";
+import { attemptOf, launchOfAttempt, recordEnd } from "../store/attempts.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteService, serviceOfAttempt } from "../store/services.ts";
+import { maskText } from "../symbols/mask.ts";
 import { type ActiveJob, subjectOf, updateJob, withJob } from "./active-job.ts";
+import { hiddenFor, withSecrets } from "./secrets.ts";
 import { setVariablesOfJob } from "./variables.ts";
 import type { Work } from "./work.ts";
 
@@ -29,7 +31,7 @@ export function followAttempt(
   };
   work.afterCommit(() =>
     engine.node.follow(
-      launch,
+      withSecrets(engine, launch),
       {
         ended: (end) => report((later, job) => ended(later, job, end)),
         delayed: (reason) =>
@@ -50,7 +52,9 @@ export function noteEnd(work: Work, job: ActiveJob, { outcome, startedAtMs, ende
     const [elapsed, cpu] = [formatDuration(endedAt - startedAt), formatDuration(outcome.cpuMs)];
     work.log(message("jobExited", { how: describeOutcome(outcome), elapsed, cpu }), subjectOf(job));
   }
-  if (variables) setVariablesOfJob(work, variables, subjectOf(job));
+  if (!variables) return;
+  const hidden = hiddenFor(work.engine, job.run, launchOfAttempt(attemptOf(work.store, job.id, job.attempt)));
+  setVariablesOfJob(work, maskText(variables, hidden), subjectOf(job));
 }
 
 function noteServiceEnd(work: Work, job: ActiveJob, attempt: number, { outcome, endedAtMs }: AttemptEnd): void {

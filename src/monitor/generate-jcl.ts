@@ -1,31 +1,59 @@
 import { runsOnNode } from "../definitions/job.ts";
-import { JclError, keepJclError, orJclError } from "../symbols/jcl-error.ts";
-import { type ActiveJob, AT_REST, forJobsIn, JOBS_PER_PHASE, offload, updateJob } from "./active-job.ts";
+import { Expander } from "../symbols/expand.ts";
+import { JclError, keepJclError, orJclError, within } from "../symbols/jcl-error.ts";
+import { type ActiveJob, AT_REST, forJobsIn, JOBS_PER_PHASE, offload, subjectOf, updateJob } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
-import { holdTopicOf } from "./holds.ts";
-import { immediateJcl, jclOf, jclVerdict } from "./job-jcl.ts";
+import { type Generated, immediateJcl, jclOf, jclVerdict, replacementNote } from "./job-jcl.ts";
+import { scopeOf } from "./job-scope.ts";
 import { multiplyJob } from "./multiply-job.ts";
-import { scopeOf } from "./run-symbols.ts";
+import { resolving, supplierOf } from "./resolve-needs.ts";
+import { gateWait, holdTopicOf } from "./run-gate.ts";
 import type { Work } from "./work.ts";
 
 /** Gives each newly activated job its JCL: at once where it can, and else off the monitor's path. */
 export function generateJcl(work: Work): void {
   forJobsIn(work, "generate", JOBS_PER_PHASE, (job) => {
     const { definition, run } = job;
-    // A run that is activated in hold may still get symbols.
-    if (run.held) updateJob(work, job, { ...AT_REST, waitsFor: holdTopicOf(run), message: "Its run is held" });
-    else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
-    else {
-      const scope = scopeOf(work, job);
-      const { forEach } = definition;
-      const jcl = orJclError(() => (forEach ? multiplyJob(work, job, forEach, scope) : immediateJcl(job, scope)));
-      if (jcl !== undefined) accept(work, job, jcl);
-      else offload(work, job, "generating", () => jclOf(work.engine, job, scope).catch(keepJclError), accept);
-    }
+    // Until then the run may still get symbols.
+    if (run.held || run.gate) {
+      updateJob(work, job, {
+        ...AT_REST,
+        waitsFor: holdTopicOf(run),
+        message: `Waits for ${gateWait(work, run)?.text ?? "the release of its run"}`,
+      });
+    } else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
+    else generate(work, job);
   });
 }
 
-function accept(work: Work, job: ActiveJob, jcl: string | null | JclError): void {
-  if (jcl instanceof JclError) endJob(work, job, jclVerdict(jcl));
-  else updateJob(work, job, { jcl, generated: 1, step: "check" });
+function generate(work: Work, job: ActiveJob): void {
+  const { engine } = work;
+  const { forEach } = job.definition;
+  const scope = scopeOf(work, job);
+  const result = orJclError(() =>
+    forEach ? multiplyJob(work, job, forEach, scope) : immediateJcl(engine, job, scope),
+  );
+  if (result !== undefined && !(result instanceof JclError && supplierOf(engine, job, result)))
+    accept(work, job, result);
+  else if (!forEach) offload(work, job, "generating", () => jclOf(engine, job, scope).catch(keepJclError), accept);
+  else {
+    const values = () => within("forEach", () => new Expander(scope).values(forEach));
+    offload(
+      work,
+      job,
+      "generating",
+      () => resolving(engine, job, scope, values).catch(keepJclError),
+      (later, current, found) =>
+        found instanceof JclError ? accept(later, current, found) : updateJob(later, current, { step: "generate" }),
+    );
+  }
+}
+
+function accept(work: Work, job: ActiveJob, result: Generated | null | JclError): void {
+  if (result instanceof JclError) {
+    endJob(work, job, jclVerdict(result));
+    return;
+  }
+  updateJob(work, job, { jcl: result?.jcl ?? null, generated: 1, step: "check" });
+  if (result?.replaced.size) work.log(replacementNote("activation", result.replaced), subjectOf(job));
 }

@@ -1,66 +1,115 @@
 import { decodeText } from "../definitions/decode-text.ts";
 import { inlineJcl } from "../definitions/job.ts";
+import { membersFor } from "../definitions/member.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
-import { message } from "../messages/message.ts";
-import { errorText } from "../messages/wording.ts";
+import { type Message, message } from "../messages/message.ts";
+import { cite, errorText, listSome } from "../messages/wording.ts";
 import type { Module } from "../sandbox/sandbox.ts";
-import { readSettings } from "../store/definitions.ts";
+import { readSettings, storedCatalog } from "../store/definitions.ts";
 import { assembleJcl, commandJcl, everyLine, programName } from "../symbols/assemble-jcl.ts";
-import { Expander, MAX_JCL_LENGTH, type Scope } from "../symbols/expand.ts";
-import { JclError, within } from "../symbols/jcl-error.ts";
+import { Expander, MAX_JCL_LENGTH } from "../symbols/expand.ts";
+import { JclError, keepJclError, within } from "../symbols/jcl-error.ts";
 import { MACRO_FILE, macroEmissions, macroInput, macroModule } from "../symbols/macro.ts";
-import { type JclLine, parseJcl } from "../symbols/parse-jcl.ts";
+import type { Scope } from "../symbols/scope.ts";
+import { buildTemplate, placing, type Source, type Template } from "../symbols/template.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import { capsOf, jobParameters, logOutput } from "./call-routine.ts";
+import { resolving } from "./resolve-needs.ts";
 import type { Engine } from "./work.ts";
 
-export function jclVerdict({ message: reason, missingSymbol }: JclError): Verdict {
-  return { ok: false, message: message(missingSymbol ? "symbolNotFound" : "jclError", { reason }) };
+export interface Generated {
+  readonly jcl: string;
+  readonly replaced: ReadonlyMap<string, string>;
 }
 
-export function moduleOfMacro(lines: readonly JclLine[]): Module {
+export function jclVerdict({ message: reason, need }: JclError): Verdict {
+  return { ok: false, message: message(need?.kind === "symbol" ? "symbolNotFound" : "jclError", { reason }) };
+}
+
+export function replacementNote(when: "activation" | "submission", replaced: Generated["replaced"]): Message {
+  return message("symbolsReplaced", {
+    when,
+    symbols: listSome(
+      [...replaced].map(([name, value]) => `${name} = ${cite(value)}`),
+      50,
+    ),
+  });
+}
+
+export function moduleOfMacro({ lines }: Template): Module {
   return { file: MACRO_FILE, source: macroModule(lines), ownLines: lines.length };
 }
 
-function plainJcl(text: string, scope: Scope, isData: boolean): string {
-  const lines = parseJcl(text, scope.sign, false);
-  return assembleJcl(lines, everyLine(lines), new Expander(scope), isData);
+function templateOf({ store }: Engine, job: ActiveJob, source: Source, scope: Scope): Template {
+  return buildTemplate(source, scope.sign, membersFor(storedCatalog(store), job.run.owner));
+}
+
+function plainJcl({ definition }: ActiveJob, template: Template, scope: Scope): Generated {
+  const expander = new Expander(scope);
+  const jcl = placing(template, undefined, () =>
+    assembleJcl(template.lines, everyLine(template.lines), expander, definition.data !== undefined),
+  );
+  return { jcl, replaced: expander.replaced };
 }
 
 /** The JCL, if neither the sandbox nor the node is needed for it. A fault is thrown as a JclError. */
-export function immediateJcl({ definition }: ActiveJob, scope: Scope): string | undefined {
-  const { command, data } = definition;
-  if (command) return within("command", () => commandJcl(command, new Expander(scope)));
-  const source = inlineJcl(definition);
-  return source && !source.isMacro ? plainJcl(source.text, scope, data !== undefined) : undefined;
+export function immediateJcl(engine: Engine, job: ActiveJob, scope: Scope): Generated | undefined {
+  const { command } = job.definition;
+  if (command) {
+    const expander = new Expander(scope);
+    return { jcl: within("command", () => commandJcl(command, expander)), replaced: expander.replaced };
+  }
+  const source = inlineJcl(job.definition);
+  const template = source && templateOf(engine, job, source, scope);
+  return template && !template.isMacro ? plainJcl(job, template, scope) : undefined;
 }
 
 /** The JCL of any job that has one. */
-export async function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<string> {
-  const { scriptFile, data } = job.definition;
-  if (scriptFile !== undefined) return fileJcl(engine, scriptFile, scope);
-  const immediate = immediateJcl(job, scope);
-  if (immediate !== undefined) return immediate;
-  const macro = inlineJcl(job.definition);
-  if (!macro) throw new JclError("a job of this type has no JCL");
+export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Generated> {
+  const fromSource = async (source: Source): Promise<Generated> => {
+    const template = templateOf(engine, job, source, scope);
+    return template.isMacro ? macroJcl(engine, job, template, scope) : plainJcl(job, template, scope);
+  };
+  return resolving(engine, job, scope, async () => {
+    const { scriptFile } = job.definition;
+    const source = inlineJcl(job.definition);
+    if (source) return fromSource(source);
+    if (scriptFile === undefined)
+      return immediateJcl(engine, job, scope) ?? Promise.reject(new JclError("a job of this type has no JCL"));
 
-  const lines = parseJcl(macro.text, scope.sign, true);
-  const argument = macroInput(jobParameters(job, "macro"), scope);
-  const caps = capsOf(readSettings(engine.store));
-  const result = await engine.sandbox.call({ module: moduleOfMacro(lines), argument, caps });
-  logOutput(engine, MACRO_FILE, result.output, subjectOf(job));
-  if ("failure" in result) throw new JclError(result.failure.text, result.failure.line, result.failure.missingSymbol);
-  return assembleJcl(lines, macroEmissions(result.value, argument), new Expander(scope), data !== undefined);
+    const path = within("scriptFile", () => programName(scriptFile, new Expander(scope)));
+    const result = await readScript(engine, path).then(fromSource).catch(keepJclError);
+    if (result instanceof JclError) throw new JclError(`${path}: ${result.message}`, undefined, result.need);
+    return result;
+  });
 }
 
-async function fileJcl({ node }: Engine, template: string, scope: Scope): Promise<string> {
-  const path = within("scriptFile", () => programName(template, new Expander(scope)));
+async function readScript({ node }: Engine, path: string): Promise<Source> {
   const bytes = await node.readFile(path, MAX_JCL_LENGTH).catch((error: unknown) => {
-    throw new JclError(`the script file ${path} cannot be read: ${errorText(error)}`);
+    throw new JclError(`the script file cannot be read: ${errorText(error)}`);
   });
-  return within(path, () => {
-    const decoded = decodeText(bytes);
-    if ("problem" in decoded) throw new JclError(decoded.problem, decoded.line);
-    return plainJcl(decoded.text, scope, false);
+  const decoded = decodeText(bytes);
+  if ("problem" in decoded) throw new JclError(decoded.problem, decoded.line);
+  return { text: decoded.text, isMacro: false };
+}
+
+async function macroJcl(engine: Engine, job: ActiveJob, template: Template, scope: Scope): Promise<Generated> {
+  const argument = macroInput(jobParameters(job, "macro"), scope);
+  const result = await engine.sandbox.call({
+    module: moduleOfMacro(template),
+    argument,
+    caps: capsOf(readSettings(engine.store)),
   });
+  const expander = new Expander(scope);
+  const jcl = placing(template, "failure" in result ? result.failure.line : undefined, () => {
+    if ("failure" in result) {
+      // The macro only knows that it cannot have the symbol; asking again gives the reason.
+      if (result.failure.missingSymbol) expander.values(result.failure.missingSymbol);
+      throw new JclError(result.failure.text);
+    }
+    const emissions = macroEmissions(result.value, argument, expander.replaced);
+    return assembleJcl(template.lines, emissions, expander, job.definition.data !== undefined);
+  });
+  if (!scope.isRehearsal) logOutput(engine, MACRO_FILE, result.output, subjectOf(job));
+  return { jcl, replaced: expander.replaced };
 }

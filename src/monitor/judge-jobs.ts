@@ -6,7 +6,7 @@ import { type AttemptRow, attemptOf, outcomeOf } from "../store/attempts.ts";
 import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { type Examination, examine, NOTHING_EXAMINED } from "./examine-attempt.ts";
-import { scopeOf } from "./run-symbols.ts";
+import { scopeOf } from "./job-scope.ts";
 import { writeUserLog } from "./user-log.ts";
 import type { Work } from "./work.ts";
 

@@ -1,34 +1,55 @@
 import type { Launch } from "../nodes/node.ts";
 import { jobById } from "../store/jobs.ts";
-import { Expander } from "../symbols/expand.ts";
+import { assembleJcl, everyLine } from "../symbols/assemble-jcl.ts";
+import { Expander, joinPieces } from "../symbols/expand.ts";
 import { within } from "../symbols/jcl-error.ts";
+import { parseLines } from "../symbols/parse-jcl.ts";
+import type { Scope } from "../symbols/scope.ts";
 import { quoteForShell } from "../symbols/shell-quoting.ts";
 import { uniqueSuffix } from "./activate-network.ts";
 import type { ActiveJob } from "./active-job.ts";
-import { scopeOf } from "./run-symbols.ts";
-import type { Work } from "./work.ts";
+import type { Generated } from "./job-jcl.ts";
+import type { Engine } from "./work.ts";
 
-/** What starts the job's next attempt. A fault in its symbols is thrown as a JclError. */
-export function launchOf(work: Work, job: ActiveJob): Launch {
+/** The job's active JCL with the symbols of the submission escape replaced. */
+export function submissionJcl({ jcl, definition }: ActiveJob, scope: Scope): Generated {
+  const expander = new Expander(scope, "submission");
+  const { submissionSign } = scope;
+  if (!jcl || !submissionSign) return { jcl: jcl ?? "", replaced: expander.replaced };
+  const text = within("at submission", () => {
+    const lines = parseLines(jcl, submissionSign);
+    return assembleJcl(lines, everyLine(lines), expander, definition.data !== undefined);
+  });
+  return { jcl: text, replaced: expander.replaced };
+}
+
+/** What starts the job's next attempt with this JCL. A fault in its symbols is thrown as a JclError. */
+export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: string): Launch {
   const { run, definition } = job;
   const attempt = job.attempt + 1;
-  const expander = new Expander(scopeOf(work, job));
+  const expander = new Expander(scope, "submission");
   const expand = (what: string, template: string): string => within(what, () => expander.text(template));
-  const env = Object.entries(definition.env ?? {}).map(([name, value]) => [name, expand(`env ${name}`, value)]);
-  const jcl = job.jcl ?? "";
-  const failed = job.servesJobId === null ? undefined : jobById(work.store, { id: job.servesJobId })?.name;
-  const failedJob = run.origin === "recovery" ? (run.callerJob ?? undefined) : failed;
+  const served = job.servesJobId === null ? undefined : jobById(engine.store, { id: job.servesJobId })?.name;
+  const failedJob = run.origin === "recovery" ? (run.callerJob ?? undefined) : served;
+  const commandLine = `CMDLINE-${definition.copy?.of ?? job.name}`;
+  const { env, ...sealed } = environmentOf(engine, definition.env ?? {}, scope);
   return {
     folder: run.folder,
     key: `${job.name}.${attempt}.${uniqueSuffix()}`,
-    epoch: work.engine.node.epoch,
+    epoch: engine.node.epoch,
     ...(definition.data
       ? { script: writing(jcl, expand("data file", definition.data.file)), data: jcl }
       : { script: jcl }),
+    arguments:
+      scope.find(commandLine) &&
+      within(commandLine, () => expander.values(commandLine)).flatMap((value) =>
+        joinPieces(value).split(/\s+/).filter(Boolean),
+      ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
     submitUser: definition.submitUser,
+    ...sealed,
     env: {
-      ...Object.fromEntries(env),
+      ...env,
       JOBNET_OWNER: run.owner,
       JOBNET_NETWORK: run.network,
       JOBNET_RUN: String(run.run),
@@ -38,6 +59,25 @@ export function launchOf(work: Work, job: ActiveJob): Launch {
       ...(failedJob && { JOBNET_FAILED_JOB: failedJob }),
     },
   };
+}
+
+/** The launch is stored, so a variable that holds a secret is sealed, and so is each secret itself, for masking. */
+function environmentOf(
+  { vault }: Engine,
+  templates: Record<string, string>,
+  scope: Scope,
+): Pick<Launch, "env" | "sealedEnv" | "sealedSecrets"> {
+  const expander = new Expander(scope, "environment");
+  const [env, sealedEnv]: [Record<string, string>, Record<string, string>] = [{}, {}];
+  const sealedSecrets: string[] = [];
+  for (const [name, template] of Object.entries(templates)) {
+    const pieces = within(`env ${name}`, () => expander.pieces(template));
+    const secrets = pieces.filter((piece) => piece.secret);
+    if (secrets.length === 0) env[name] = joinPieces(pieces);
+    else sealedEnv[name] = vault.seal(joinPieces(pieces));
+    sealedSecrets.push(...secrets.map((piece) => vault.seal(piece.text)));
+  }
+  return sealedSecrets.length > 0 ? { env, sealedEnv, sealedSecrets } : { env };
 }
 
 /** A data job is a script like any other, so it has the node's claim and the submit user's rights. No reader sees half a file. */

@@ -1,12 +1,19 @@
 import { nameKey, sameName } from "../definitions/names.ts";
-import { type SymbolTable, symbolsOf } from "../definitions/symbol-table.ts";
-import { message } from "../messages/message.ts";
-import { notFound } from "../messages/refusal.ts";
-import { cite } from "../messages/wording.ts";
+import {
+  isSecret,
+  type SymbolDefinition,
+  type SymbolTable,
+  symbolsOf,
+  valueList,
+} from "../definitions/symbol-table.ts";
+import { type Message, message } from "../messages/message.ts";
+import { notFound, Refusal } from "../messages/refusal.ts";
+import { cite, listSome } from "../messages/wording.ts";
 import type { StoredSymbol } from "../store/active-symbols.ts";
 import { findDefinition } from "../store/definitions.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../store/master-values.ts";
+import { conform } from "../symbols/formats.ts";
 import type { Subject, Work } from "./work.ts";
 
 /** A value for a symbol. One that is `given` comes from outside the definitions, and must not become code. */
@@ -20,8 +27,48 @@ export function masterSymbolsTopic(owner: string, table: string): string {
   return `symbols of ${nameKey(`${owner}/${table}`)}`;
 }
 
+function definedSymbol(table: SymbolTable | undefined, name: string): SymbolDefinition {
+  return (table && symbolsOf(table).find(([key]) => sameName(key, name))?.[1]) ?? {};
+}
+
 function definedValue(table: SymbolTable | undefined, name: string): string {
-  return JSON.stringify((table && symbolsOf(table).find(([key]) => sameName(key, name))?.[1].value) ?? null);
+  const symbol = definedSymbol(table, name);
+  return JSON.stringify(isSecret(symbol) ? { secret: symbol.value } : (symbol.value ?? null));
+}
+
+/** The values as a symbol of this declaration keeps them, or a refusal. */
+export function conformAll(name: string, values: readonly string[], declared: SymbolDefinition): string[] {
+  const refusal = (reason: string): Refusal =>
+    new Refusal("invalid", message("symbolRefused", { symbol: name, reason }));
+  if (isSecret(declared) && values.length !== 1) throw refusal("a secret has one value");
+  return values.map((text) => {
+    const conformed = conform(text, declared);
+    if ("problem" in conformed) throw refusal(`${isSecret(declared) ? "the value" : cite(text)} ${conformed.problem}`);
+    return conformed.value;
+  });
+}
+
+/** What to store for an assignment, and what to log of it. */
+export function admit(
+  work: Work,
+  { name, values }: Assignment,
+  declared: SymbolDefinition,
+  symbol: string,
+): { definition: SymbolDefinition; note: Message } {
+  const value = conformAll(name, values, declared);
+  if (!isSecret(declared))
+    return { definition: { value }, note: message("symbolSet", { symbol, value: listSome(value.map(cite), 20) }) };
+  const sealed = value.map((text) => text && work.engine.vault.seal(text));
+  return { definition: { value: sealed, secret: true }, note: message("symbolSet", { symbol, value: "a secret" }) };
+}
+
+export function withSecretsSealed({ engine }: Work, table: SymbolTable): SymbolTable {
+  const sealed = symbolsOf(table).flatMap(([name, symbol]) =>
+    isSecret(symbol)
+      ? [[name, { ...symbol, value: valueList(symbol.value).map((text) => text && engine.vault.seal(text)) }]]
+      : [],
+  );
+  return { ...table, symbols: { ...table.symbols, ...Object.fromEntries(sealed) } };
 }
 
 /** A master table's symbols as they are now: as defined, with the values that have been set since. */
@@ -37,7 +84,8 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string)
   );
   for (const { name, value, given } of masterValuesOf(store, { owner, symbolTable: tableName })) {
     const defined = symbols.get(nameKey(name));
-    const definition = { ...defined?.definition, value: JSON.parse(value) as string[] };
+    const { file, ...declared } = defined?.definition ?? {};
+    const definition = { ...declared, ...(file && { secret: true }), value: JSON.parse(value) as string[] };
     symbols.set(nameKey(name), { symbolTable, name: defined?.name ?? name, given: given === 1, definition });
   }
   return [...symbols.values()];
@@ -47,12 +95,19 @@ export function setMasterSymbol(
   work: Work,
   owner: string,
   symbolTable: string,
-  { name, values, given }: Assignment,
+  assignment: Assignment,
   subject: Subject,
 ): void {
+  const { name, given } = assignment;
   const table = findDefinition(work.store, { kind: "symbols", owner, name: symbolTable });
   if (!table) throw notFound(`The symbol table ${owner}/${symbolTable}`);
-  const value = JSON.stringify(values);
+  const { definition, note } = admit(
+    work,
+    assignment,
+    definedSymbol(table, name),
+    `${name} of ${table.owner}/${table.name}`,
+  );
+  const value = JSON.stringify(definition.value);
   saveMasterValue(work.store, {
     owner,
     symbolTable,
@@ -61,10 +116,7 @@ export function setMasterSymbol(
     given: given ? 1 : 0,
     replaces: definedValue(table, name),
   });
-  work.log(
-    message("symbolSet", { symbol: `${name} of ${table.owner}/${table.name}`, value: values.map(cite).join(", ") }),
-    subject,
-  );
+  work.log(note, subject);
   wakeTopic(work.store, { topic: masterSymbolsTopic(owner, symbolTable) });
 }
 

@@ -6,6 +6,7 @@ import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { monitorState } from "../store/monitor-state.ts";
 import { isStorageError, type Store } from "../store/store.ts";
+import type { Vault } from "../store/vault.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
 import { wakeResourceWaiters } from "./resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
@@ -22,6 +23,7 @@ export class Monitor implements Engine {
   readonly node: ExecutionNode;
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
+  readonly vault: Vault;
   readonly routineApi: (caller: Caller) => HostApi;
   readonly manualOnly: boolean;
   readonly startedAtMs: number;
@@ -47,6 +49,7 @@ export class Monitor implements Engine {
     this.node = parts.node;
     this.sandbox = parts.sandbox;
     this.notifier = parts.notifier;
+    this.vault = parts.vault;
     this.routineApi = parts.routineApi;
     this.manualOnly = parts.manualOnly ?? false;
     this.startedAtMs = parts.clock.now();
@@ -80,7 +83,7 @@ export class Monitor implements Engine {
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */
   rehearse<Result>(user: string, body: (work: Work) => Result): Result {
-    return this.store.transaction(() => body(new Work(this, user)), "roll back");
+    return this.store.transaction(() => body(new Work(this, user, true)), "roll back");
   }
 
   /** For an operation that only reads. */

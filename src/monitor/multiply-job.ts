@@ -3,8 +3,9 @@ import { message } from "../messages/message.ts";
 import { listSome } from "../messages/wording.ts";
 import { jobByName, type RunJob } from "../store/jobs.ts";
 import { insertRow } from "../store/query.ts";
-import { Expander, joinPieces, type Scope } from "../symbols/expand.ts";
+import { Expander, joinPieces } from "../symbols/expand.ts";
 import { JclError, within } from "../symbols/jcl-error.ts";
+import type { Scope } from "../symbols/scope.ts";
 import { type ActiveJob, redefineJob, subjectOf, updateJob } from "./active-job.ts";
 import type { Work } from "./work.ts";
 

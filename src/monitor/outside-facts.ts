@@ -3,12 +3,14 @@ import type { FileInput, RoutineInput } from "../definitions/inputs.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
 import { errorText } from "../messages/wording.ts";
 import { readSettings } from "../store/definitions.ts";
-import { Expander, type Scope } from "../symbols/expand.ts";
-import { JclError, orJclError } from "../symbols/jcl-error.ts";
+import { Expander } from "../symbols/expand.ts";
+import { JclError, keepJclError, within } from "../symbols/jcl-error.ts";
+import type { Scope } from "../symbols/scope.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
 import { jclVerdict } from "./job-jcl.ts";
 import type { Wait } from "./prerequisites.ts";
+import { resolving } from "./resolve-needs.ts";
 import type { Engine } from "./work.ts";
 
 /** An input that no event announces, and that is therefore polled. */
@@ -25,7 +27,7 @@ export function factInputs({ definition: { inputs = [] } }: ActiveJob): FactInpu
 /** The first of the job's facts that does not hold. */
 export async function probeFacts(engine: Engine, job: ActiveJob, scope: Scope): Promise<Probe> {
   for (const input of factInputs(job)) {
-    const probe = await ("file" in input ? probeFile(engine, input, scope) : probeRoutine(engine, input, job));
+    const probe = await ("file" in input ? probeFile(engine, job, input, scope) : probeRoutine(engine, input, job));
     if (!probe) continue;
     const intervalMs = durationMs(input.every ?? readSettings(engine.store).pollInterval);
     return "ok" in probe ? probe : { ...probe, untilMs: engine.clock.now() + intervalMs };
@@ -33,11 +35,10 @@ export async function probeFacts(engine: Engine, job: ActiveJob, scope: Scope): 
   return undefined;
 }
 
-export async function probeFile(engine: Engine, input: FileInput, scope: Scope): Promise<Probe> {
-  const path = orJclError(() => new Expander(scope).text(input.file));
-  if (path instanceof JclError) {
-    return jclVerdict(new JclError(`file ${input.file}: ${path.reason}`, undefined, path.missingSymbol));
-  }
+export async function probeFile(engine: Engine, job: ActiveJob, input: FileInput, scope: Scope): Promise<Probe> {
+  const expand = (): string => within(`file ${input.file}`, () => new Expander(scope, "submission").text(input.file));
+  const path = await resolving(engine, job, scope, expand).catch(keepJclError);
+  if (path instanceof JclError) return jclVerdict(path);
   const wait = (text: string): Wait => ({ kind: "file", name: path, text });
   try {
     const facts = await engine.node.fileFacts(path);

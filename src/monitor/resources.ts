@@ -78,34 +78,42 @@ export function* resourceWaits(work: Work, job: ActiveJob): Generator<Wait> {
 
 /** When a job starts. */
 export function takeResources(work: Work, job: ActiveJob): void {
-  const { store, nowMs: takenAt } = work;
-  const { owner, network, run, id: runId } = job.run;
-  const subject = { owner, network, run, job: job.name };
   const needs = needsOf(work, job);
-  for (const { resource: name, amount, hold, brief, allocationId } of needs) {
-    const resource = findResource(store, { name });
-    if (!resource || resource.type === "on-off") continue;
-    if (resource.type === "consumable") {
-      updateRow(store, "resources", resource.id, { quantity: resource.quantity - amount });
-      if (allocationId) deleteAllocation(store, { id: allocationId });
-    } else if (allocationId) updateRow(store, "allocations", allocationId, { taken: 1, takenAt });
-    else
-      insertRow(store, "allocations", {
-        ...subject,
-        runId,
-        resource: resource.name,
-        amount,
-        hold,
-        taken: 1,
-        brief: brief ? 1 : 0,
-        takenAt,
-      });
-    work.log(message("resourceTaken", { quantity: units(amount), resource: resource.name }), subject);
-    if (!brief || resource.type === "consumable") work.changedResources.add(EVERY_RESOURCE);
-  }
+  for (const need of needs) allocate(work, job.run, job.name, need);
   leaveQueues(work, job);
   // The run's other jobs have asked for these too, and need them no more.
-  if (needs.some((need) => need.allocationId)) wakeTopic(store, { topic: resourceTopic(runId) });
+  if (needs.some((need) => need.allocationId)) wakeTopic(work.store, { topic: resourceTopic(job.runId) });
+}
+
+/** The caller has made sure that it is free. */
+export function allocate(
+  work: Work,
+  { owner, network, run, id: runId }: Run,
+  job: string | undefined,
+  need: Need,
+): void {
+  const { store, nowMs: takenAt } = work;
+  const { amount, hold, brief, allocationId } = need;
+  const subject = { owner, network, run, job };
+  const resource = findResource(store, { name: need.resource });
+  if (!resource || resource.type === "on-off") return;
+  if (resource.type === "consumable") {
+    updateRow(store, "resources", resource.id, { quantity: resource.quantity - amount });
+    if (allocationId) deleteAllocation(store, { id: allocationId });
+  } else if (allocationId) updateRow(store, "allocations", allocationId, { taken: 1, takenAt });
+  else
+    insertRow(store, "allocations", {
+      ...subject,
+      runId,
+      resource: resource.name,
+      amount,
+      hold,
+      taken: 1,
+      brief: brief ? 1 : 0,
+      takenAt,
+    });
+  work.log(message("resourceTaken", { quantity: units(amount), resource: resource.name }), subject);
+  if (!brief || resource.type === "consumable") work.changedResources.add(EVERY_RESOURCE);
 }
 
 /** At activation: what the network's `resources` ask for. The first job to start takes it. */

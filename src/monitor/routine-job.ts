@@ -11,7 +11,7 @@ export function callRoutineJob(work: Work, job: ActiveJob, routine: string, laun
   const call = async (): Promise<Outcome> => {
     const lines: string[] = [];
     const p = { ...jobParameters(job, "job"), attempt: job.attempt };
-    const result = await callRoutine(engine, routine, p, (output) => lines.push(...output));
+    const result = await callRoutine(engine, routine, p, { output: lines });
     lines.push("failure" in result ? result.failure : result.text);
     await engine.node.writeSysout(
       launch,

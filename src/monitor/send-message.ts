@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { isoTime } from "../calendar/zoned-time.ts";
-import { DESTINATION_FORMS, destinationKind } from "../definitions/destination.ts";
+import { DESTINATION_FORMS, type DestinationKind, destinationKind } from "../definitions/destination.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { message } from "../messages/message.ts";
 import { cite, shorten } from "../messages/wording.ts";
@@ -9,12 +9,18 @@ import type { Notice } from "../notify/notifier.ts";
 import { insertRow } from "../store/query.ts";
 import { JclError, orJclError } from "../symbols/jcl-error.ts";
 import type { RoutineParameters } from "./call-routine.ts";
-import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "./run-symbols.ts";
+import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "./job-scope.ts";
 import type { Subject, Work } from "./work.ts";
 
 /** Something to do outside, once the transaction that asks for it has committed. */
 export type Errand =
-  | { readonly kind: "email" | "webhook"; readonly notice: Notice }
+  | { readonly kind: DestinationKind; readonly notice: Notice; readonly exit?: string | undefined }
+  | {
+      readonly kind: "activation-exit";
+      readonly routine: string;
+      readonly p: RoutineParameters;
+      readonly runId: number;
+    }
   | { readonly kind: "routine"; readonly routine: string; readonly p: RoutineParameters }
   | { readonly kind: "delete-sysout"; readonly launch: Launch };
 
@@ -40,28 +46,31 @@ export interface Outgoing {
   readonly to: readonly string[];
   readonly text: string;
   readonly subject?: string | undefined;
+  /** The message exit itself sends it. */
+  readonly isFromExit?: boolean;
 }
 
-/** A mailbox gets the message in this transaction; e-mail and webhooks go through the outbox. */
+/** A mailbox gets the message in this transaction; e-mail, webhooks and all that the message exit is to see go through the outbox. */
 export function sendMessage(
   work: Work,
-  { to: destinations, text, subject: title }: Outgoing,
+  { to: destinations, text, subject: title, isFromExit }: Outgoing,
   { owner, network, run, job }: Subject,
 ): void {
   const subject = { owner, network, run, job };
+  const exit = isFromExit ? undefined : work.settings.exits?.message;
   for (const to of destinations) {
     const kind = destinationKind(to);
     if (!kind) {
       work.log(message("actionFailed", { action: "message", reason: `${cite(to)} ${DESTINATION_FORMS}` }), subject);
       continue;
     }
-    if (kind === "mailbox") insertRow(work.store, "mail", { ...subject, mailbox: to, at: work.nowMs, text });
+    if (kind === "mailbox" && !exit) insertRow(work.store, "mail", { ...subject, mailbox: to, at: work.nowMs, text });
     else {
       const origin = owner && network ? formatAddress({ owner, network, run, job }) : "jobnet";
       const heading = shorten(title ?? `${origin}: ${text}`, 200).replace(/\s+/g, " ");
       queueErrand(
         work,
-        { kind, notice: { id: randomUUID(), to, at: isoTime(work.nowMs), subject: heading, text, ...subject } },
+        { kind, exit, notice: { id: randomUUID(), to, at: isoTime(work.nowMs), subject: heading, text, ...subject } },
         subject,
       );
     }

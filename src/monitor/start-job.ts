@@ -4,13 +4,11 @@ import { ENDED_OK } from "../end-of-job/judge.ts";
 import { message } from "../messages/message.ts";
 import { insertRow } from "../store/query.ts";
 import { findService } from "../store/services.ts";
-import { JclError, orJclError } from "../symbols/jcl-error.ts";
 import { type ActiveJob, AT_REST, subjectOf, updateJob } from "./active-job.ts";
 import { takeConditions } from "./condition-inputs.ts";
 import { endJob } from "./end-job.ts";
 import { followAttempt } from "./follow-attempt.ts";
-import { jclVerdict } from "./job-jcl.ts";
-import { launchOf } from "./launch-of.ts";
+import { prepareLaunch } from "./prepare-launch.ts";
 import { takeResources } from "./resources.ts";
 import { callRoutineJob } from "./routine-job.ts";
 import { continueServiceStop, registerService } from "./services.ts";
@@ -31,11 +29,9 @@ export function startJob(work: Work, job: ActiveJob): void {
     });
     return;
   }
-  const launch = runsOnNode(definition) || definition.routine ? orJclError(() => launchOf(work, job)) : undefined;
-  if (launch instanceof JclError) {
-    endJob(work, job, jclVerdict(launch));
-    return;
-  }
+  const needsLaunch = runsOnNode(definition) || definition.routine !== undefined;
+  const launch = needsLaunch ? prepareLaunch(work, job) : undefined;
+  if (needsLaunch && !launch) return;
 
   takeConditions(work, job);
   takeResources(work, job);

@@ -6,9 +6,10 @@ import { cite } from "../messages/wording.ts";
 import { findRequest } from "../store/mail.ts";
 import { insertRow } from "../store/query.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
+import { scopeOf, wordsFor } from "./job-scope.ts";
 import { masterSymbols, masterSymbolsTopic } from "./master-symbols.ts";
 import type { Wait } from "./prerequisites.ts";
-import { runSymbolsTopic, scopeOf, wordsFor } from "./run-symbols.ts";
+import { runSymbolsTopic } from "./run-symbols.ts";
 import { variableTopic, variableValue } from "./variables.ts";
 import type { Work } from "./work.ts";
 

@@ -7,7 +7,7 @@ import { type Run, runsWithAlarm } from "../store/runs.ts";
 import { type ActiveJob, JOBS_PER_PHASE, subjectOf, updateJob, updateRun, withJob } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { alarmOf, tooLateToStartMs } from "./job-alarm.ts";
-import { type SymbolUser, wordsFor } from "./run-symbols.ts";
+import { type SymbolUser, wordsFor } from "./job-scope.ts";
 import { destinationsFor, sendMessage } from "./send-message.ts";
 import { confirmService } from "./services.ts";
 import { stopJob } from "./stop-job.ts";

@@ -10,14 +10,17 @@ import { insertRow } from "../store/query.ts";
 import { type Run, runById } from "../store/runs.ts";
 import type { Store } from "../store/store.ts";
 import type { SubjectColumns } from "../store/tables.ts";
+import type { Vault } from "../store/vault.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
 
 /** On whose behalf a routine is called. */
-export interface Caller {
+export interface Caller extends Subject {
   readonly routine: string;
+  readonly callPlace: string;
   readonly owner: string;
+  readonly isRehearsal: boolean;
 }
 
 /** What the monitor is given. Tests and forecasts give it a virtual clock and a simulated node. */
@@ -27,6 +30,7 @@ export interface Parts {
   readonly node: ExecutionNode;
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
+  readonly vault: Vault;
   /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
   routineApi(caller: Caller): HostApi;
@@ -63,6 +67,8 @@ export class Work {
   constructor(
     readonly engine: Engine,
     readonly user: string,
+    /** It will be rolled back. */
+    readonly isRehearsal = false,
   ) {
     this.store = engine.store;
     this.nowMs = engine.clock.now();

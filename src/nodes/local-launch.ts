@@ -21,6 +21,7 @@ export function prepareLaunch(
   { stem, runFolder, script, work, baseEnv, ...launch }: LocalLaunch,
   account: Account | undefined,
 ): { command: string[]; env: Record<string, string> } | { problem: string } {
+  if (launch.problem) return { problem: launch.problem };
   const start = !account ? work : isFolder(account.home) ? account.home : "/";
   const cwd = resolve(start, launch.cwd ?? ".");
   if (!isFolder(cwd)) return { problem: `the working folder ${cwd} does not exist` };
@@ -38,11 +39,11 @@ export function prepareLaunch(
   const interpreter = interpreterOf(script);
   if (!account) {
     const env = { ...baseEnv, ...launch.env, JOBNET_RUN_DIR: runFolder, JOBNET_VARIABLES: `${stem}.variables` };
-    return { command: [...wrapper, cwd, ...interpreter, `${stem}.jcl`], env };
+    return { command: [...wrapper, cwd, ...interpreter, `${stem}.jcl`, ...(launch.arguments ?? [])], env };
   }
   const env = { ...baseEnv, HOME: account.home, USER: account.name, LOGNAME: account.name, ...launch.env };
   const switched = asAccount(account, { stem, interpreter, env, cwd });
-  return { command: [...wrapper, "/", ...switched.command], env: switched.env };
+  return { command: [...wrapper, "/", ...switched.command, ...(launch.arguments ?? [])], env: switched.env };
 }
 
 export function readVariables(stem: string): string | undefined {

@@ -12,6 +12,12 @@ export interface Launch {
   readonly script: string;
   readonly env: Readonly<Record<string, string>>;
   readonly cwd?: string | undefined;
+  /** Variables that hold secrets, and those secrets, encrypted. The node gets them opened, within `env`. */
+  readonly sealedEnv?: Readonly<Record<string, string>>;
+  readonly sealedSecrets?: readonly string[];
+  /** Why it must not be started, should it not be running yet. */
+  readonly problem?: string;
+  readonly arguments?: readonly string[] | undefined;
   readonly submitUser?: string | undefined;
   /** What the user generated, where `script` is only the means to write it to a file. */
   readonly data?: string | undefined;

@@ -1,6 +1,5 @@
-import { readFile } from "node:fs/promises";
-import { resolve } from "node:path";
 import type { Settings } from "../definitions/settings.ts";
+import { readCredential } from "../store/vault.ts";
 
 export interface Notice {
   /** The same at every try, so that a receiver can tell a repetition. */
@@ -22,14 +21,13 @@ export interface Notifier {
 }
 
 const TIMEOUT_MS = 30_000;
-const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
 
 export const notifier: Notifier = {
   async email({ id, to, at, subject, text }, smtp) {
     if (!smtp) throw new Error('the settings have no "smtp"');
     const { host, from, user, passwordFile, tls = isLoopback(host) ? "none" : "starttls" } = smtp;
-    const pass =
-      passwordFile && (await readFile(resolve(process.env.CREDENTIALS_DIRECTORY ?? "/", passwordFile), "utf8"));
+    const pass = passwordFile && readCredential(passwordFile);
     const { createTransport } = await import("nodemailer");
     const transport = createTransport({
       host,
@@ -37,7 +35,7 @@ export const notifier: Notifier = {
       secure: tls === "implicit",
       requireTLS: tls === "starttls",
       ignoreTLS: tls === "none",
-      auth: user ? { user, pass: pass?.replace(/\r?\n$/, "") } : undefined,
+      auth: user ? { user, pass } : undefined,
       connectionTimeout: TIMEOUT_MS,
       greetingTimeout: TIMEOUT_MS,
       socketTimeout: TIMEOUT_MS,

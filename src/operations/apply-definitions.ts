@@ -7,7 +7,7 @@ import { checkCode } from "../exchange/check-code.ts";
 import { message } from "../messages/message.ts";
 import { type Fault, Refusal } from "../messages/refusal.ts";
 import { plural } from "../messages/wording.ts";
-import { reviseMasterValues } from "../monitor/master-symbols.ts";
+import { reviseMasterValues, withSecretsSealed } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
 import { defineResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
@@ -45,7 +45,7 @@ export const applyDefinitions = operation({
   async run({ monitor, actor }, { files }) {
     requireAdministrator(actor, "apply definitions");
     const parsed = parseDefinitions(files);
-    const codeFaults = await checkCode(parsed.located, monitor.sandbox, monitor.view().settings);
+    const codeFaults = await checkCode(parsed.located, monitor.sandbox, storedCatalog(monitor.store));
     return monitor.transact(actor.name, (work) => {
       const faults = [
         ...parsed.faults,
@@ -53,7 +53,9 @@ export const applyDefinitions = operation({
         ...checkDefinitions(parsed, storedCatalog(work.store), work.nowMs),
       ];
       const warnings = refuseErrors(faults);
-      const definitions = parsed.located.map(({ definition }) => definition);
+      const definitions = parsed.located.map(({ definition }) =>
+        definition.kind === "symbols" ? withSecretsSealed(work, definition) : definition,
+      );
       const saved = definitions.map((definition) => ({ ...identityOf(definition), result: save(work, definition) }));
       const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
       const catalog = catalogOf(definitions, storedCatalog(work.store));
@@ -73,7 +75,7 @@ export function refuseErrors(faults: readonly Fault[]): Fault[] {
   throw new Refusal("invalid", message("definitionsRefused", { faults: plural(errors, "fault") }), sorted);
 }
 
-function save(work: Work, definition: Definition): SaveResult {
+export function save(work: Work, definition: Definition): SaveResult {
   const result = saveDefinition(work.store, definition, work.user, work.nowMs);
   if (result === "unchanged") return result;
   const identity = identityOf(definition);

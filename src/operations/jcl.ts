@@ -2,64 +2,23 @@ import { structuredPatch } from "diff";
 import { z } from "zod";
 import { JOB_TYPES, type Job, runsOnNode } from "../definitions/job.ts";
 import { formatAddress, sameName } from "../definitions/names.ts";
-import { fields, name, text } from "../definitions/values.ts";
+import { fields, text } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { noSuchJob, notFound, Refusal, wrongState } from "../messages/refusal.ts";
+import { notFound, wrongState } from "../messages/refusal.ts";
 import { shorten } from "../messages/wording.ts";
-import { activateNetwork } from "../monitor/activate-network.ts";
 import { type ActiveJob, redefineJob, subjectOf, updateJob } from "../monitor/active-job.ts";
-import { jclOf, jclVerdict } from "../monitor/job-jcl.ts";
-import type { Monitor } from "../monitor/monitor.ts";
-import { multiplyJob } from "../monitor/multiply-job.ts";
-import { givenAssignments, scopeOf } from "../monitor/run-symbols.ts";
+import { scopeOf } from "../monitor/job-scope.ts";
 import type { Work } from "../monitor/work.ts";
 import { findAttempt, launchOfAttempt } from "../store/attempts.ts";
 import { findDefinition } from "../store/definitions.ts";
-import { MAX_JCL_LENGTH, type Scope } from "../symbols/expand.ts";
-import { JclError, keepJclError, orJclError } from "../symbols/jcl-error.ts";
-import { attemptNumber, jobAddress, networkAddress, requireJob, requireNetwork } from "./find.ts";
+import { MAX_JCL_LENGTH } from "../symbols/expand.ts";
+import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
-import { withCopies } from "./related-jobs.ts";
-import { activationFields } from "./runs.ts";
+import { generated } from "./rehearse-jcl.ts";
 
 const MAX_DIFFERENCE_LENGTH = 100_000;
 /** Past this many changed lines, finding the least difference takes too long for the monitor's thread. */
 const MAX_EDITED_LINES = 1000;
-
-const jclSchema = z.object({ jcl: z.string() });
-
-async function generated(monitor: Monitor, job: ActiveJob, scope: Scope): Promise<string> {
-  const jcl = await jclOf(monitor, job, scope).catch(keepJclError);
-  if (!(jcl instanceof JclError)) return jcl;
-  throw new Refusal("conflict", { ...jclVerdict(jcl).message, text: `${job.run.network}/${job.name}: ${jcl.message}` });
-}
-
-export const renderJcl = operation({
-  summary: "Generate a job's JCL as an activation would, and keep nothing",
-  input: fields({ ...networkAddress, job: name, ...activationFields }),
-  output: jclSchema,
-  async run({ monitor, actor }, input) {
-    const jobs = monitor.rehearse(actor.name, (work) => {
-      const master = requireNetwork(work, actor, input);
-      if (!master.jobs.some((known) => sameName(known.name, input.job))) {
-        throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), input.job, master.jobs);
-      }
-      const run = activateNetwork(work, master, {
-        ...input,
-        origin: "manual",
-        symbols: givenAssignments(input.symbols),
-      });
-      const job = requireJob(work, actor, { ...run, job: input.job });
-      const { forEach } = job.definition;
-      const multiplied = forEach && orJclError(() => multiplyJob(work, job, forEach, scopeOf(work, job)));
-      if (multiplied instanceof JclError) throw new Refusal("conflict", jclVerdict(multiplied).message);
-      return withCopies(work, job)
-        .slice(0, forEach ? -1 : 1)
-        .map((one) => ({ job: one, scope: scopeOf(work, one) }));
-    });
-    return { jcl: (await Promise.all(jobs.map(({ job, scope }) => generated(monitor, job, scope)))).join("\n") };
-  },
-});
 
 export const showJcl = operation({
   summary: "A job's active JCL, or what an attempt ran",
@@ -91,8 +50,8 @@ function requireJcl(job: ActiveJob, action: string): void {
 /** Returns the difference. JCL that is being generated meanwhile is dropped. */
 function replaceJcl(work: Work, job: ActiveJob, jcl: string): string {
   const before = job.jcl ?? "";
-  const isGenerating = job.step === "generate" || job.step === "generating";
-  updateJob(work, job, { jcl, generated: 1, step: isGenerating ? "check" : job.step });
+  const isGenerating = job.step === "generate" || job.step === "generating" || job.step === "confirming";
+  updateJob(work, job, { jcl, clearedJcl: null, generated: 1, step: isGenerating ? "check" : job.step });
   const patch = structuredPatch("", "", before, jcl, "", "", { context: 1, maxEditLength: MAX_EDITED_LINES });
   const lines = patch
     ? patch.hunks.flatMap((hunk) => [
@@ -147,7 +106,11 @@ export const regenerateJcl = operation({
     );
     const source: Partial<Job> =
       master && runsOnNode(master) ? Object.fromEntries(JOB_TYPES.map((type) => [type, master[type]])) : {};
-    const jcl = await generated(monitor, { ...job, definition: { ...job.definition, ...source } }, scopeOf(view, job));
+    const { jcl } = await generated(
+      monitor,
+      { ...job, definition: { ...job.definition, ...source } },
+      scopeOf(view, job),
+    );
     return monitor.transact(actor.name, (work) => {
       const current = requireJob(work, actor, { owner, network, run, job: job.name });
       requireJcl(current, "regenerate");

@@ -8,8 +8,10 @@ import { Refusal } from "../messages/refusal.ts";
 import { hasEnded, subjectOf } from "../monitor/active-job.ts";
 import { explainWait } from "../monitor/explain-wait.ts";
 import { WAIT_KINDS } from "../monitor/prerequisites.ts";
+import { hiddenFor } from "../monitor/secrets.ts";
 import { attemptsOfJob, findAttempt, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
 import { JOB_STATES } from "../store/tables.ts";
+import { maskBytes, unfinishedSecretLength } from "../symbols/mask.ts";
 import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { operation } from "./operation.ts";
 import { instant } from "./run-views.ts";
@@ -67,8 +69,20 @@ export const readSysout = operation({
       const reason = attempt.sysoutDeleted ? "an action has deleted it" : "clean-up has removed it";
       throw new Refusal("not-found", message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
-    const read = await monitor.node.readSysout(launch, input.offset, SYSOUT_BYTES_PER_ANSWER);
-    const [more, running] = [read.length === SYSOUT_BYTES_PER_ANSWER, attempt.endedAt === null];
+    // A secret may lie across either end of the part, so a margin is read with it.
+    const hidden = hiddenFor(monitor, job.run, launch);
+    const margin = Buffer.byteLength(hidden[0] ?? "") * 4;
+    const lead = Math.min(margin, input.offset);
+    const wide = maskBytes(
+      await monitor.node.readSysout(launch, input.offset - lead, lead + SYSOUT_BYTES_PER_ANSWER + margin),
+      hidden,
+    );
+    const running = attempt.endedAt === null;
+    const read = wide.subarray(
+      lead,
+      Math.min(lead + SYSOUT_BYTES_PER_ANSWER, wide.length - (running ? unfinishedSecretLength(wide, hidden) : 0)),
+    );
+    const more = read.length === SYSOUT_BYTES_PER_ANSWER;
     const bytes = input.encoding === "utf8" && (more || running) ? wholeCharacters(read) : read;
     const content = Buffer.from(bytes).toString(input.encoding);
     return { attempt: attempt.attempt, content, nextOffset: input.offset + bytes.length, more, running };

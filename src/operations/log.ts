@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
-import { fields, integer, name, text } from "../definitions/values.ts";
+import { fields, filledText, integer, name, text } from "../definitions/values.ts";
 import { listLogRows } from "../store/log.ts";
 import type { Row } from "../store/tables.ts";
 import { listLimit, runNumber } from "./find.ts";
-import { operation } from "./operation.ts";
+import { done, doneSchema, operation } from "./operation.ts";
 import { listedOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
@@ -47,4 +47,17 @@ export const listLog = operation({
   run: ({ monitor, actor }, filter) => ({
     entries: listLogRows(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map(logEntry),
   }),
+});
+
+export const writeLog = operation({
+  summary: "Write an entry of your own into the log",
+  input: fields({
+    text: filledText.max(4000),
+    code: integer(8000, 8999).default(8000).describe("Becomes EOR8000 to EOR8999."),
+  }),
+  output: doneSchema,
+  run: ({ monitor, actor }, { code, text }) =>
+    monitor.transact(actor.name, (work) =>
+      done(work, { code: `EOR${code}`, text }, actor.caller ?? { owner: actor.owner }),
+    ),
 });

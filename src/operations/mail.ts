@@ -1,10 +1,14 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
+import { DESTINATION_FORMS, destinationKind, destinations } from "../definitions/destination.ts";
 import { SYSTEM_OWNER } from "../definitions/names.ts";
-import { fields, flag, namePattern } from "../definitions/values.ts";
+import { fields, filledText, flag, namePattern } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { notFound, wrongState } from "../messages/refusal.ts";
+import { invalid, notFound, wrongState } from "../messages/refusal.ts";
+import { cite } from "../messages/wording.ts";
 import { errandOf, errandTarget } from "../monitor/run-errands.ts";
+import { SYMBOL_REQUEST } from "../monitor/run-gate.ts";
+import { sendMessage, shownDestination } from "../monitor/send-message.ts";
 import { requestTopic } from "../monitor/value-inputs.ts";
 import type { Work } from "../monitor/work.ts";
 import { wakeTopic } from "../store/jobs.ts";
@@ -12,6 +16,7 @@ import { deleteMailRow, listMailRows, type MailRow, mailById } from "../store/ma
 import { deleteErrand, hastenErrands, outboxById, outboxEntries } from "../store/outbox.ts";
 import { updateRow } from "../store/query.ts";
 import { entryId as id, listLimit } from "./find.ts";
+import { grantOf, requireHost } from "./grants.ts";
 import { subjectFields } from "./log.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { type Actor, listedOwner, requireAdministrator, requireOwner } from "./rights.ts";
@@ -66,6 +71,13 @@ export const confirmMail = operation({
           "confirm",
           `message ${row.id}`,
           row.confirmedBy ? `${row.confirmedBy} has done so` : "it is no request",
+        );
+      }
+      if (row.request === SYMBOL_REQUEST) {
+        throw wrongState(
+          "confirm",
+          `message ${row.id}`,
+          `it asks for values: jobnet symbol set ${row.owner}/${row.network}/${row.run} NAME=VALUE`,
         );
       }
       updateRow(work.store, "mail", row.id, { confirmedBy: actor.name });
@@ -140,7 +152,29 @@ export const discardMessage = operation({
       requireAdministrator(actor, "steer the outbox");
       const row = outboxById(work.store, input);
       if (!row) throw notFound(`Entry ${input.id} of the outbox`);
+      if (row.kind === "activation-exit") throw wrongState("discard", `entry ${row.id}`, "a run waits for it");
       deleteErrand(work.store, row);
       return done(work, message("messageDiscarded", { to: errandTarget(errandOf(row)) }), row);
+    }),
+});
+
+export const send = operation({
+  summary: "Send a message to mailboxes, e-mail addresses and webhooks",
+  input: fields({ to: destinations, text: filledText.max(10_000), subject: filledText.max(200).optional() }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      for (const to of input.to) {
+        const kind = destinationKind(to);
+        if (!kind) throw invalid(`${cite(to)} ${DESTINATION_FORMS}`);
+        if (kind === "webhook" && !actor.isAdministrator)
+          requireHost(grantOf(work.settings, actor.owner), actor.owner, new URL(to));
+      }
+      sendMessage(
+        work,
+        { ...input, isFromExit: actor.caller?.callPlace === "message" },
+        actor.caller ?? { owner: actor.owner },
+      );
+      return message("messageQueued", { to: input.to.map(shownDestination).join(", "), text: input.text });
     }),
 });

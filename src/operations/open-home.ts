@@ -7,6 +7,8 @@ import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import type { Home } from "../store/home.ts";
 import { openStore } from "../store/open-store.ts";
+import { Vault } from "../store/vault.ts";
+import type { Grant } from "./grants.ts";
 import { routineApi } from "./routine-api.ts";
 import { VERSION } from "./status.ts";
 
@@ -23,10 +25,15 @@ export interface HomeOptions {
   readonly work?: string;
   /** No schedule starts a run. */
   readonly manualOnly?: boolean;
+  /** What every routine may do, whatever its owner is granted. */
+  readonly ownGrant?: Grant;
 }
 
 /** Takes a home and puts the monitor together with its real parts. */
-export function openHome(home: Home, { report, work = home.work, manualOnly = false }: HomeOptions): OpenHome {
+export function openHome(
+  home: Home,
+  { report, work = home.work, manualOnly = false, ownGrant }: HomeOptions,
+): OpenHome {
   const unlock = home.lock();
   const { store, migrated } = openStore(home.database);
   const monitor: Monitor = new Monitor(
@@ -36,7 +43,8 @@ export function openHome(home: Home, { report, work = home.work, manualOnly = fa
       node: new LocalNode({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
       notifier,
-      routineApi: (caller) => routineApi(monitor, { home: home.path, work }, caller),
+      vault: new Vault(home),
+      routineApi: (caller) => routineApi(monitor, { home: home.path, work, ownGrant }, caller),
       manualOnly,
     },
     report,

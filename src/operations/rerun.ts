@@ -15,7 +15,16 @@ export function rerun(work: Work, first: ActiveJob, only: boolean): string[] {
   };
   const own = withCopies(work, first);
   if (!own.some(hasEnded) || first.state === "standby") refuse(`it is ${first.state}`);
-  const jobs = only ? own : withSuccessors(work, first.run, own);
+  return rerunAll(work, only ? own : withSuccessors(work, first.run, own), refuse, own);
+}
+
+/** `own` are those that the rerun begins with. */
+export function rerunAll(
+  work: Work,
+  jobs: readonly ActiveJob[],
+  refuse: (reason: string) => never,
+  own: readonly ActiveJob[] = [],
+): string[] {
   for (const job of jobs) {
     const busy = job.state === "running" ? "is running" : job.recovery ? "is being recovered" : busySubRun(job, work);
     if (busy) refuse(`${job.name}: ${busy}`);
@@ -28,7 +37,7 @@ export function rerun(work: Work, first: ActiveJob, only: boolean): string[] {
     const consumed = own.some(({ id }) => id === job.id) || job.consumed === null ? job.consumed : "outside";
     updateJob(work, job, { consumed, subRunId: null, cycles: 0 });
     detachRequests(work.store, { jobId: job.id });
-    if (hasEnded(job)) resubmitJob(work, job, `To be rerun from ${first.name}, by ${work.user}`);
+    if (hasEnded(job)) resubmitJob(work, job, `To be rerun, by ${work.user}`);
     else if (job.state === "waiting") updateJob(work, job, { ...AT_REST, step: "check" });
   }
   return jobs.map((job) => job.name);

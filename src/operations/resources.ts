@@ -2,16 +2,16 @@ import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress, matchesPattern, sameName } from "../definitions/names.ts";
 import { amount, HOLDS, hundredths, RESOURCE_TYPES } from "../definitions/resource.ts";
-import { fields, name, namePattern } from "../definitions/values.ts";
+import { fields, name, namePattern, oneOf } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
 import { invalid, notFound, Refusal, wrongState } from "../messages/refusal.ts";
 import { didYouMean } from "../messages/wording.ts";
 import { setQuantity } from "../monitor/resource-quantities.ts";
 import { queueOf } from "../monitor/resource-queue.ts";
-import { release, units } from "../monitor/resources.ts";
+import { allocate, release, units } from "../monitor/resources.ts";
 import type { Work } from "../monitor/work.ts";
 import { type Allocation, allocationsOfResource, allResources, findResource } from "../store/resources.ts";
-import { listLimit, runNumber } from "./find.ts";
+import { listLimit, requireRun, runAddress, runNumber } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { listedOwner, requireAdministrator } from "./rights.ts";
 import { instant } from "./run-views.ts";
@@ -120,5 +120,29 @@ export const releaseResource = operation({
         work,
         message("operatorAction", { action: `release ${resource}`, what: held.map(holderOf).join(", ") }),
       );
+    }),
+});
+
+export const allocateResource = operation({
+  summary: "Take some of a reusable resource for a run, if it is free and nobody queues for it",
+  input: fields({ ...runAddress, name, quantity: amount, hold: oneOf("run", "until-released").default("run") }),
+  output: z.object({ allocated: z.boolean() }),
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const run = requireRun(work, actor, input);
+      const { name: resource, type, quantity, used } = requireResource(work, input.name);
+      const wanted = hundredths(input.quantity);
+      const unfit =
+        type !== "reusable"
+          ? `it is ${type}`
+          : wanted === 0
+            ? "the quantity is 0"
+            : run.endedAt === null
+              ? undefined
+              : "the run has ended";
+      if (unfit) throw wrongState("allocate", `resource ${resource}`, unfit);
+      if (quantity - used < wanted || !queueOf(work, resource).next().done) return { allocated: false };
+      allocate(work, run, undefined, { resource, amount: wanted, hold: input.hold, brief: false });
+      return { allocated: true };
     }),
 });

@@ -1,6 +1,7 @@
 import { sameName } from "../definitions/names.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
+import type { Caller } from "../monitor/work.ts";
 
 /** A user, or a routine on behalf of an owner. */
 export interface Actor {
@@ -10,6 +11,8 @@ export interface Actor {
   readonly owner: string;
   /** An administrator reaches every owner; anyone else only their own. */
   readonly isAdministrator: boolean;
+  /** For a routine: where it was called. */
+  readonly caller?: Caller;
 }
 
 export function requireOwner(actor: Actor, owner: string): void {

@@ -1,48 +1,103 @@
-import { realpath } from "node:fs/promises";
-import { basename, dirname, join, resolve, sep } from "node:path";
 import { variableName } from "../definitions/inputs.ts";
+import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
-import { filledText } from "../definitions/values.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { variableValue } from "../monitor/variables.ts";
 import type { Caller } from "../monitor/work.ts";
-import { unlessMissing } from "../nodes/unless-missing.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
-import { perform } from "./operation.ts";
-import { setJobVariable } from "./variables.ts";
+import type { RoutineFolders } from "./grants.ts";
+import { type InputOf, localClient, type OperationName, type OutputOf } from "./index.ts";
+import { systemViews } from "./system-views.ts";
 
-export interface RoutineFolders {
-  /** What relative paths are relative to. */
-  readonly work: string;
-  /** Closed to routines, but for the work folder. */
-  readonly home: string;
+type Part = "owner" | "network" | "run" | "job";
+
+const OWNER: Part[] = ["owner"];
+const NETWORK: Part[] = [...OWNER, "network"];
+const RUN: Part[] = [...NETWORK, "run"];
+const JOB: Part[] = [...RUN, "job"];
+
+/** Functions that take an operation's input as it is, with the parts of an address that default to the caller's. */
+const READING: Record<string, [OperationName, Part[]]> = {
+  "runs.show": ["showRun", RUN],
+  "runs.list": ["listRuns", OWNER],
+  "jobs.why": ["why", JOB],
+  "conditions.list": ["listConditions", NETWORK],
+  "symbols.list": ["listActiveSymbols", JOB],
+  "symbols.listMaster": ["listMasterSymbols", OWNER],
+  "resources.list": ["listResources", []],
+  "calendars.day": ["calendarDay", OWNER],
+  "calendars.dates": ["listDates", NETWORK],
+  "log.list": ["listLog", OWNER],
+};
+
+const CHANGING: Record<string, [OperationName, Part[]]> = {
+  activation: ["activation", OWNER],
+  "runs.activate": ["activate", OWNER],
+  "runs.steer": ["steerRun", RUN],
+  "runs.setTimes": ["setRunTimeFrame", RUN],
+  "jobs.steer": ["steerJob", JOB],
+  "jobs.setTimes": ["setJobTimeFrame", JOB],
+  "conditions.set": ["setConditions", NETWORK],
+  "conditions.delete": ["deleteConditions", NETWORK],
+  "symbols.set": ["setActiveSymbols", RUN],
+  "symbols.reset": ["resetActiveSymbol", RUN],
+  "symbols.setMaster": ["setMasterSymbols", OWNER],
+  "symbols.resetMaster": ["resetMasterSymbol", OWNER],
+  "resources.set": ["setResource", []],
+  "resources.allocate": ["allocateResource", RUN],
+  "resources.release": ["releaseResource", RUN],
+  "calendars.setDay": ["setCalendarDay", OWNER],
+  "messages.send": ["send", []],
+};
+
+/** The caller's address fills in only as far as the input does not lead somewhere else. */
+function withDefaults(given: unknown, parts: readonly Part[], caller: Caller): Record<string, unknown> {
+  if (typeof given !== "object" && given !== undefined) throw new Error("give an object of parameters");
+  const input: Record<string, unknown> = { ...given };
+  for (const part of parts) {
+    input[part] ??= caller[part];
+    if (!sameName(String(input[part]), String(caller[part]))) break;
+  }
+  return input;
 }
 
-/** What a routine can do besides computing. */
+/** What a routine can do besides computing: the operations, with its owner's rights, and the granted views. */
 export function routineApi(monitor: Monitor, folders: RoutineFolders, caller: Caller): HostApi {
-  const context = {
+  const { routine, owner } = caller;
+  const client = localClient({
     monitor,
-    actor: { name: `routine ${caller.routine}`, owner: caller.owner, isAdministrator: false },
+    actor: { name: `routine ${routine}`, owner, isAdministrator: sameName(owner, SYSTEM_OWNER), caller },
+  });
+  const call = <Name extends OperationName>(name: Name, given: unknown, parts: Part[] = []): Promise<OutputOf<Name>> =>
+    client(name, withDefaults(given, parts, caller) as InputOf<Name>);
+  const changing = (): void => {
+    if (caller.isRehearsal) throw new Error("nothing can be changed while JCL or a value is only being checked");
   };
+  const change: typeof call = (...parameters) => {
+    changing();
+    return call(...parameters);
+  };
+  const offer = (table: typeof READING, through: typeof call): HostApi =>
+    Object.fromEntries(
+      Object.entries(table).map(([key, [name, parts]]) => [key, (given: unknown) => through(name, given, parts)]),
+    );
+
   return {
-    "variables.get": (name) => variableValue(monitor, parseOrRefuse(variableName, name)) ?? null,
-    "variables.set": async (name, value) =>
-      void (await perform(setJobVariable, context, { name, value: String(value) })),
-    "files.exists": async (path) => {
-      const target = await realTarget(resolve(folders.work, parseOrRefuse(filledText, path)));
-      if (isWithin(target, await realTarget(folders.home)) && !isWithin(target, await realTarget(folders.work))) {
-        throw new Error("a routine may not look into jobnet's home");
-      }
-      return (await monitor.node.fileFacts(target)) !== undefined;
+    ...offer(READING, call),
+    ...offer(CHANGING, change),
+    ...systemViews(monitor, folders, owner, changing),
+    "conditions.test": async (given) =>
+      (await call("listConditions", { ...(given as object), limit: 1 }, NETWORK)).conditions.length > 0,
+    "symbols.get": async (name) => {
+      const { symbols } = await call("listActiveSymbols", { name }, JOB);
+      const symbol = symbols.find((one) => sameName(one.name, String(name)));
+      if (symbol?.secret) throw new Error(`symbol ${name} is secret`);
+      return symbol && symbol.values.length !== 1 ? symbol.values : (symbol?.values[0] ?? null);
     },
+    "variables.get": (name) => variableValue(monitor, parseOrRefuse(variableName, name)) ?? null,
+    "variables.set": (name, value) =>
+      change("setJobVariable", { name, value: typeof value === "number" ? String(value) : value }),
+    "variables.delete": (name) => change("deleteJobVariable", { name }),
+    "log.write": (text, code) => change("writeLog", { text, code }),
   };
-}
-
-/** The path with the links of its existing part resolved. */
-async function realTarget(path: string): Promise<string> {
-  return (await unlessMissing(realpath(path))) ?? join(await realTarget(dirname(path)), basename(path));
-}
-
-function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder + sep);
 }

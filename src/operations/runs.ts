@@ -1,16 +1,22 @@
 import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
 import { day, fields, flag, integer, name, oneOf } from "../definitions/values.ts";
-import { activateNetwork } from "../monitor/activate-network.ts";
+import { message } from "../messages/message.ts";
+import { Refusal } from "../messages/refusal.ts";
+import { generationAfter } from "../monitor/activate-for.ts";
+import { type Activation, activateNetwork } from "../monitor/activate-network.ts";
+import { describeLacking, lackingSymbols } from "../monitor/run-gate.ts";
 import { givenAssignments } from "../monitor/run-symbols.ts";
+import type { Work } from "../monitor/work.ts";
 import { anythingMoves } from "../store/jobs.ts";
 import { listLogRows } from "../store/log.ts";
-import { listRunRows } from "../store/runs.ts";
+import { findRun, listRunRows } from "../store/runs.ts";
 import { RUN_STATES } from "../store/tables.ts";
 import { listLimit, networkAddress, requireNetwork, requireRun, runAddress } from "./find.ts";
 import { logEntry, logEntrySchema } from "./log.ts";
 import { operation } from "./operation.ts";
-import { listedOwner } from "./rights.ts";
+import { checkEnteredForNetwork } from "./prompts.ts";
+import { type Actor, listedOwner } from "./rights.ts";
 import { runSummary, runSummarySchema, runView, runViewSchema } from "./run-views.ts";
 
 const ENTRIES_PER_PROGRESS = 5000;
@@ -21,6 +27,16 @@ export const activationFields = {
   ignoreTimeFrames: flag.optional().describe("No earliest start, latest start or deadline applies."),
 };
 
+/** A run that a routine activates counts in the chain of the run that called the routine. */
+export function originOf(work: Work, { caller }: Actor): Pick<Activation, "origin" | "generation"> {
+  if (!caller) return { origin: "manual" };
+  const from =
+    caller.network && caller.run
+      ? findRun(work.store, { owner: caller.owner, network: caller.network }, caller.run)
+      : undefined;
+  return { origin: "routine", generation: from ? generationAfter(from) : 0 };
+}
+
 export const activate = operation({
   summary: "Start a run of a network",
   input: fields({
@@ -28,21 +44,28 @@ export const activate = operation({
     ...activationFields,
     job: name.optional().describe("Only this job."),
     hold: flag.optional().describe("Held until it is released."),
+    ask: flag
+      .optional()
+      .describe("A prompted symbol without a value is asked for in a mailbox, instead of being an error."),
   }),
   output: runViewSchema,
-  run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => {
-      const master = requireNetwork(work, actor, input);
-      return runView(
-        work,
-        activateNetwork(work, master, {
-          ...input,
-          origin: "manual",
-          onlyJob: input.job,
-          symbols: givenAssignments(input.symbols),
-        }),
-      );
-    }),
+  async run(context, input) {
+    const { monitor, actor } = context;
+    await checkEnteredForNetwork(context, input, input.symbols);
+    return monitor.transact(actor.name, (work) => {
+      const activation = {
+        ...input,
+        ...originOf(work, actor),
+        onlyJob: input.job,
+        symbols: givenAssignments(input.symbols),
+      };
+      const run = activateNetwork(work, requireNetwork(work, actor, input), activation);
+      const lacking = input.hold || input.ask ? [] : lackingSymbols(work, run);
+      if (lacking.length > 0)
+        throw new Refusal("invalid", message("symbolsLacking", { symbols: describeLacking(lacking) }));
+      return runView(work, run);
+    });
+  },
 });
 
 export const showRun = operation({

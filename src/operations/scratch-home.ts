@@ -6,6 +6,7 @@ import type { Message } from "../messages/message.ts";
 import { stopEverything } from "../monitor/stop-everything.ts";
 import { Home } from "../store/home.ts";
 import { refuseErrors } from "./apply-definitions.ts";
+import type { Grant } from "./grants.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
 import { openHome } from "./open-home.ts";
 import { ADMINISTRATOR } from "./tokens.ts";
@@ -28,10 +29,15 @@ export interface ScratchHome {
   remove(): void;
 }
 
-/** The real monitor in a temporary home, for the commands that need no daemon. Jobs start in the current folder. */
-export function openScratchHome(report: (trouble: Message) => void): ScratchHome {
+/** The real monitor in a temporary home, for the commands that need no daemon. Jobs start in the current folder, and routines may read what the person may. */
+export function openScratchHome(report: (trouble: Message) => void, allowed: Grant = {}): ScratchHome {
   const home = new Home(mkdtempSync(join(tmpdir(), "jobnet-")));
-  const { monitor, start, close } = openHome(home, { report, work: process.cwd(), manualOnly: true });
+  const { monitor, start, close } = openHome(home, {
+    report,
+    work: process.cwd(),
+    manualOnly: true,
+    ownGrant: { read: ["/"], processes: true, ...allowed },
+  });
   return {
     client: localClient({ monitor, actor: ADMINISTRATOR }),
     start,

@@ -1,6 +1,6 @@
 import { formatAddress } from "../definitions/names.ts";
 import { fields, flag, oneOf } from "../definitions/values.ts";
-import { message } from "../messages/message.ts";
+import { type Message, message } from "../messages/message.ts";
 import { wrongState } from "../messages/refusal.ts";
 import { listSome } from "../messages/wording.ts";
 import {
@@ -18,15 +18,16 @@ import {
   updateRun,
 } from "../monitor/active-job.ts";
 import { endJob } from "../monitor/end-job.ts";
-import { holdTopicOf } from "../monitor/holds.ts";
 import { asTemporaryDummy } from "../monitor/prepare-job.ts";
+import { holdTopicOf } from "../monitor/run-gate.ts";
 import { cancelJob } from "../monitor/stop-job.ts";
 import type { Work } from "../monitor/work.ts";
 import { jobById, wakeTopic } from "../store/jobs.ts";
+import type { Run } from "../store/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { allJobs, busySubRun, withCopies } from "./related-jobs.ts";
-import { rerun } from "./rerun.ts";
+import { rerun, rerunAll } from "./rerun.ts";
 
 interface Lever {
   /** Why it does not fit the job, if it does not. */
@@ -106,7 +107,7 @@ const LEVERS = {
 type LeverName = keyof typeof LEVERS;
 
 export const JOB_ACTIONS = ["rerun", ...(Object.keys(LEVERS) as LeverName[])] as const;
-export const RUN_ACTIONS = ["hold", "release", "cancel", "resubmit", "deactivate"] as const;
+export const RUN_ACTIONS = ["hold", "release", "cancel", "resubmit", "rerun", "deactivate"] as const;
 
 /** Pulls the lever for those of the jobs that it fits, and returns their names. Each is read anew, as one pull may move another job. */
 function pullFor(work: Work, lever: Lever, jobs: readonly ActiveJob[]): string[] {
@@ -119,6 +120,39 @@ function pullFor(work: Work, lever: Lever, jobs: readonly ActiveJob[]): string[]
   });
 }
 
+export function steerOneJob(work: Work, job: ActiveJob, action: (typeof JOB_ACTIONS)[number], only = false): Message {
+  const names = action === "rerun" ? rerun(work, job, only) : pullFor(work, LEVERS[action], withCopies(work, job));
+  if (action !== "rerun" && names.length === 0) {
+    throw wrongState(action, formatAddress(subjectOf(job)), LEVERS[action].unfit(job, work) ?? "");
+  }
+  if (action === "rerun" || action === "resubmit") updateRun(work, job.run, { deactivated: 0 });
+  return done(work, message("operatorAction", { action, what: listSome(names, 20) }), subjectOf(job));
+}
+
+export function steerOneRun(work: Work, run: Run, action: (typeof RUN_ACTIONS)[number]): Message {
+  const refuse = (reason: string): never => {
+    throw wrongState(action, formatAddress(run), reason);
+  };
+  if (action === "hold" || action === "release") {
+    const held = action === "hold" ? 1 : 0;
+    if (run.held === held) refuse(`it is ${held ? "" : "not "}held`);
+    if (held && run.state !== "not-ok" && run.endedAt !== null) refuse(`it is ${run.state}`);
+    updateRun(work, run, { held });
+    wakeTopic(work.store, { topic: holdTopicOf(run) });
+    return done(work, message("operatorAction", { action, what: "the run" }), run);
+  }
+  const jobs = allJobs(work, run).filter((job) => job.state !== "standby");
+  const regular = jobs.filter((job) => !job.definition.recoveryOnly);
+  const busy = action === "deactivate" && jobs.find((job) => job.state === "running" || busySubRun(job, work));
+  if (busy) refuse(`${busy.name} is running; cancel it first`);
+  if (action === "rerun" && run.endedAt === null) refuse(`it is ${run.state}`);
+  const chosen = action === "resubmit" ? regular.filter((job) => job.state === "not-ok" || run.deactivated) : jobs;
+  const names = action === "rerun" ? rerunAll(work, regular, refuse) : pullFor(work, LEVERS[action], chosen);
+  if (names.length === 0) refuse(`it is ${run.state}`);
+  if (action !== "cancel") updateRun(work, run, { deactivated: action === "deactivate" ? 1 : 0 });
+  return done(work, message("operatorAction", { action, what: listSome(names, 20) }), run);
+}
+
 export const steerJob = operation({
   summary: "Hold, release, cancel, resubmit, rerun, force ok, skip or deactivate a job",
   input: fields({
@@ -128,54 +162,13 @@ export const steerJob = operation({
   }),
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => {
-      const { action } = input;
-      const job = requireJob(work, actor, input);
-      const names =
-        action === "rerun"
-          ? rerun(work, job, input.only ?? false)
-          : pullFor(work, LEVERS[action], withCopies(work, job));
-      if (names.length === 0) {
-        throw wrongState(
-          action,
-          formatAddress(subjectOf(job)),
-          (action !== "rerun" && LEVERS[action].unfit(job, work)) || "",
-        );
-      }
-      if (action === "rerun" || action === "resubmit") updateRun(work, job.run, { deactivated: 0 });
-      return done(work, message("operatorAction", { action, what: listSome(names, 20) }), subjectOf(job));
-    }),
+    monitor.transact(actor.name, (work) => steerOneJob(work, requireJob(work, actor, input), input.action, input.only)),
 });
 
 export const steerRun = operation({
-  summary: "Hold or release a run; cancel or deactivate what is left of it; resubmit its failed jobs",
+  summary: "Hold or release a run; cancel or deactivate what is left of it; resubmit its failed jobs, or rerun all",
   input: fields({ ...runAddress, action: oneOf(...RUN_ACTIONS) }),
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => {
-      const { action } = input;
-      const run = requireRun(work, actor, input);
-      const refuse = (reason: string): never => {
-        throw wrongState(action, formatAddress(run), reason);
-      };
-      let what = "the run";
-      if (action === "hold" || action === "release") {
-        const held = action === "hold" ? 1 : 0;
-        if (run.held === held) refuse(`it is ${held ? "" : "not "}held`);
-        if (held && run.state !== "not-ok" && run.endedAt !== null) refuse(`it is ${run.state}`);
-        updateRun(work, run, { held });
-        wakeTopic(work.store, { topic: holdTopicOf(run) });
-      } else {
-        const jobs = allJobs(work, run).filter((job) => job.state !== "standby");
-        const busy = action === "deactivate" && jobs.find((job) => job.state === "running" || busySubRun(job, work));
-        if (busy) refuse(`${busy.name} is running; cancel it first`);
-        const chosen =
-          action === "resubmit"
-            ? jobs.filter((job) => !job.definition.recoveryOnly && (job.state === "not-ok" || run.deactivated))
-            : jobs;
-        what = listSome(pullFor(work, LEVERS[action], chosen), 20) || refuse(`it is ${run.state}`);
-        if (action !== "cancel") updateRun(work, run, { deactivated: action === "deactivate" ? 1 : 0 });
-      }
-      return done(work, message("operatorAction", { action, what }), run);
-    }),
+    monitor.transact(actor.name, (work) => steerOneRun(work, requireRun(work, actor, input), input.action)),
 });

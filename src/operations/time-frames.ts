@@ -62,10 +62,10 @@ function requireOrder(what: string, times: Changes, changes: Changes): void {
 
 const missedLatestStart = (job: ActiveJob): boolean =>
   job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
-const mayYetStart = (job: ActiveJob): boolean =>
+export const mayYetStart = (job: ActiveJob): boolean =>
   job.state === "waiting" || job.state === "held" || missedLatestStart(job);
 
-function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
+export function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
   updateJob(work, job, { ...changes, late: "deadlineAt" in changes ? 0 : job.late });
   if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {

@@ -14,6 +14,9 @@ const MAX_STACK_BYTES = 256 * 1024;
 const MAX_OUTPUT_LINES = 100;
 const MAX_OUTPUT_LINE_LENGTH = 1000;
 const MAX_OPEN_REQUESTS = 100;
+const MAX_REQUESTS = 10_000;
+const MAX_JSON_LENGTH = 16 * 1024 * 1024;
+const SIZE_CAP_TEXT = "passed the size cap of 16 MiB for what leaves the sandbox";
 const MAX_ERROR_LENGTH = 500;
 const STOP = "jobnet:stop";
 
@@ -40,6 +43,7 @@ export class QuickJsCall {
   private readonly replies: ApiReply[] = [];
   private replied: (() => void) | undefined;
   private interrupted = false;
+  private requests = 0;
 
   constructor(
     engine: QuickJSWASMModule,
@@ -57,9 +61,26 @@ export class QuickJsCall {
     this.context = this.runtime.newContext();
   }
 
-  /** `source` is the module as JavaScript. */
-  async run(source: string): Promise<unknown> {
+  /** `sources` has the module and its imports as JavaScript, by file. */
+  async run(sources: ReadonlyMap<string, string>): Promise<unknown> {
     const { context, task } = this;
+    const source = sources.get(task.module.file) ?? "";
+    const fileOf = (_importer: string, wanted: string): string => {
+      const stem = (path: string): string => path.replace(/\.[jt]s$/, "").toLowerCase();
+      return (
+        sources
+          .keys()
+          .find((file) => stem(file) === stem(wanted.replace(/^\.\//, "routines/")) && wanted.startsWith("./")) ??
+        `?${wanted}`
+      );
+    };
+    const missing = (name: string): { error: Error } => ({
+      error: new Error(`cannot import ${name.slice(1)}; a routine imports only other routines, as "./NAME"`),
+    });
+    this.runtime.setModuleLoader(
+      (name) => (name === `?${STOP}` ? `throw "${STOP}"` : (sources.get(name) ?? missing(name))),
+      fileOf,
+    );
     if (!task.call) return this.compile(source);
     const guest = this.keep(context.evalCode(GUEST, GUEST_FILE, { type: "global" }));
     const invoke = this.keep(context.callFunction(guest, context.undefined, ...this.hostFunctions()));
@@ -68,7 +89,9 @@ export class QuickJsCall {
       this.keep({ value: context.newString(text) }),
     );
     const json = await this.settled(this.keep(context.callFunction(invoke, context.undefined, exports, ...texts)));
-    return (JSON.parse(context.getString(json)) as { value?: unknown }).value;
+    const text = context.getString(json);
+    if (text.length > MAX_JSON_LENGTH) throw new Failed({ text: SIZE_CAP_TEXT, file: task.module.file });
+    return (JSON.parse(text) as { value?: unknown }).value;
   }
 
   reply(reply: ApiReply): void {
@@ -85,10 +108,7 @@ export class QuickJsCall {
 
   /** The engine's `compileOnly` is not reliable for modules. A first import that throws stops the module as well. */
   private async compile(source: string): Promise<undefined> {
-    const { context, runtime, task } = this;
-    runtime.setModuleLoader((name) =>
-      name === STOP ? `throw "${STOP}"` : { error: new Error(`there is no module ${name}`) },
-    );
+    const { context, task } = this;
     try {
       const stopped = source.replace(/^(#!.*)?/, `import "${STOP}";`);
       await this.settled(this.keep(context.evalCode(stopped, task.module.file, { type: "module" })));
@@ -101,8 +121,11 @@ export class QuickJsCall {
     const { context } = this;
     const request = context.newFunction("request", (name, parameters) => {
       if (this.open.size >= MAX_OPEN_REQUESTS) throw new Error(`more than ${MAX_OPEN_REQUESTS} API calls at once`);
+      if (++this.requests > MAX_REQUESTS) throw new Error(`passed the cap of ${MAX_REQUESTS} API calls`);
+      const json = context.getString(parameters);
+      if (json.length > MAX_JSON_LENGTH) throw new Error(SIZE_CAP_TEXT);
       const promise = context.newPromise();
-      this.open.set(this.request(context.getString(name), context.getString(parameters)), promise);
+      this.open.set(this.request(context.getString(name), json), promise);
       return promise.handle;
     });
     const print = context.newFunction("print", (text) => {
@@ -144,10 +167,12 @@ export class QuickJsCall {
     const { caps, module } = this.task;
     const { name, message, stack, missingSymbol }: Record<string, unknown> = { ...(thrown as object) };
     const frames = [...String(stack).matchAll(/([^\s(]+?):(\d+)(?::\d+)?\)?$/gm)];
-    const frame = frames.find(
-      ([, file, line]) => file === module.file && Number(line) <= (module.ownLines ?? Infinity),
+    const frame = frames.find(([, file, line]) =>
+      file === module.file
+        ? Number(line) <= (module.ownLines ?? Infinity)
+        : module.imports?.some((one) => one.file === file),
     );
-    const place = { file: module.file, line: frame && Number(frame[2]) };
+    const place = { file: frame?.[1] ?? module.file, line: frame && Number(frame[2]) };
 
     if (this.interrupted) return new Failed({ ...place, text: timeCapText(caps) }, true);
     // With no memory left even for an error object, QuickJS throws null.

@@ -5,6 +5,8 @@ export interface Module {
   readonly source: string;
   /** How many lines at the start are the user's, where generated code follows them. */
   readonly ownLines?: number;
+  /** The modules that it may import, as `./NAME`. */
+  readonly imports?: readonly Module[];
 }
 
 export interface Caps {

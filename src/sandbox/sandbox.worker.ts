@@ -60,10 +60,12 @@ async function perform(task: Task): Promise<void> {
   let ending: { value: unknown } | Failed;
   try {
     const engine = await engineFor(task.caps.memoryMb);
-    const source = await toJavaScript(task.module);
+    const sources = new Map<string, string>();
+    for (const module of [task.module, ...(task.module.imports ?? [])])
+      sources.set(module.file, await toJavaScript(module));
     send({ kind: "started" });
     current = new QuickJsCall(engine, task, request);
-    ending = { value: await current.run(source) };
+    ending = { value: await current.run(sources) };
   } catch (error) {
     const text = error instanceof RangeError ? STACK_CAP_TEXT : `the sandbox failed: ${errorText(error)}`;
     ending = error instanceof Failed ? error : new Failed({ text, file: task.module.file }, true);

@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { SymbolDefinition } from "../definitions/symbol-table.ts";
 import { change, db, many } from "./query.ts";
 import type { Store } from "./store.ts";
@@ -19,7 +20,7 @@ const upsert = change((p: Row<"activeSymbols">) => {
 });
 
 const selectOfRun = many((p: { runId: number }) =>
-  db.selectFrom("activeSymbols").selectAll().where("runId", "=", p.runId),
+  db.selectFrom("activeSymbols").selectAll().where("runId", "=", p.runId).orderBy(sql`rowid`),
 );
 
 export function saveActiveSymbol(store: Store, runId: number, symbol: StoredSymbol): void {
@@ -34,3 +35,11 @@ export function activeSymbolsOf(store: Store, runId: number): StoredSymbol[] {
     definition: JSON.parse(definition) as SymbolDefinition,
   }));
 }
+
+export const deleteRunValue = change((p: { runId: number; name: string }) =>
+  db
+    .deleteFrom("activeSymbols")
+    .where("runId", "=", p.runId)
+    .where("symbolTable", "=", RUN_TABLE)
+    .where("name", "=", p.name),
+);

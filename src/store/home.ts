@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { message } from "../messages/message.ts";
 import { invalid, Refusal } from "../messages/refusal.ts";
@@ -50,6 +50,9 @@ export class Home {
     rmSync(draft, { force: true });
     writeFileSync(draft, `${text}\n`, { mode: 0o600, flush: true });
     renameSync(draft, join(this.path, note));
+    const folder = openSync(this.path, "r");
+    fsyncSync(folder);
+    closeSync(folder);
   }
 
   remove(note: Note): void {
@@ -57,4 +60,4 @@ export class Home {
   }
 }
 
-type Note = "endpoint" | "admin.token";
+type Note = "endpoint" | "admin.token" | "secret.key";

@@ -39,3 +39,11 @@ export function listMailRows(
     .limit(limit);
   return select(store, open ? query.where("jobId", "is not", null).where("confirmedBy", "is", null) : query);
 }
+
+export const answerSymbolRequests = change((p: { runId: number; request: string; user: string }) =>
+  db
+    .updateTable("mail")
+    .set({ confirmedBy: p.user })
+    .where("jobId", "in", db.selectFrom("jobs").select("id").where("runId", "=", p.runId))
+    .where("request", "=", p.request),
+);

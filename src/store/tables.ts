@@ -51,6 +51,7 @@ export interface Tables {
     extractAt: number | null;
     timetable: string | null;
     paused: Generated<0 | 1>;
+    nextRunAfter: number | null;
     forgottenThrough: number | null;
   };
   activations: {
@@ -82,6 +83,7 @@ export interface Tables {
     late: Generated<0 | 1>;
     held: Generated<0 | 1>;
     deactivated: Generated<0 | 1>;
+    gate: "exit" | "symbols" | null;
     callerRunId: number | null;
     callerJob: string | null;
     generation: number;
@@ -121,6 +123,7 @@ export interface Tables {
     servesJobId: number | null;
     subRunId: number | null;
     cycles: Generated<number>;
+    clearedJcl: string | null;
     jcl: string | null;
     definition: string;
   };
@@ -201,6 +204,7 @@ export interface Tables {
     errand: string;
   };
   masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
+  answers: { runId: number; key: string; value: string };
   trash: { id: Generated<number>; folder: string };
   monitor: {
     id: number;

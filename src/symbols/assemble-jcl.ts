@@ -34,7 +34,7 @@ export function assembleJcl(
     if (source?.kind !== "text") continue;
     onLine(line, () => {
       for (const piece of expander.tokens(source.tokens, inserted)) {
-        script += isData ? dataText(piece) : scriptText(piece, script, expander.scope.sign);
+        script += shielded(isData ? dataText(piece) : scriptText(piece, script, signOf(expander)), piece, expander);
       }
     });
   }
@@ -50,10 +50,13 @@ export function commandJcl(command: readonly string[], expander: Expander): stri
     const pieces = expander.tokens(parseText(template, sign).tokens);
     // What a shell is given after -c is a script.
     const isCode = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
-    const word = isCode ? pieces.reduce((text, piece) => text + scriptText(piece, text, sign), "") : joinPieces(pieces);
+    const word = pieces.reduce(
+      (text, piece) => text + shielded(isCode ? scriptText(piece, text, sign) : piece.text, piece, expander),
+      "",
+    );
     return word !== "" && isHarmless(word) ? word : quoteForShell(word);
   });
-  return `exec ${words.join(" ")}\n`;
+  return `exec ${words.join(" ")} "$@"\n`;
 }
 
 /** The path of a program or script. A value given at run time may complete its name, but not lead to another folder. */
@@ -68,8 +71,25 @@ export function programName(template: string, expander: Expander): string {
   );
 }
 
+function signOf({ purpose, scope }: Expander): string {
+  return (purpose === "submission" && scope.submissionSign) || scope.sign;
+}
+
+/** The JCL is searched again at submission. A run-time value must come through that as it is. */
+function shielded(text: string, { givenBy }: Piece, { purpose, scope }: Expander): string {
+  const sign = purpose === "activation" && givenBy !== undefined ? scope.submissionSign : undefined;
+  return sign ? text.replaceAll(sign, () => sign + sign) : text;
+}
+
 function dataText({ text, quoted }: Piece): string {
   return quoted ? quoteForShell(text) : text;
+}
+
+/** A function's result has no name of its own to quote. */
+function waysOn(givenBy: string, sign: string): string {
+  if (givenBy.endsWith(">"))
+    return `make it the value of a symbol NAME and write ${sign}!Q<NAME>, or hand it over through env:`;
+  return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
 function scriptText({ text, givenBy, quoted }: Piece, before: string, sign: string): string {
@@ -77,8 +97,7 @@ function scriptText({ text, givenBy, quoted }: Piece, before: string, sign: stri
     if (givenBy === undefined || isHarmless(text)) return text;
     throw new JclError(
       `the value of ${givenBy} was given at run time and holds more than letters, digits and _-.,:/@%+=, so it could ` +
-        `become code; write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the ` +
-        "shell, or set raw: true on the symbol",
+        `become code; ${waysOn(givenBy, sign)}`,
     );
   }
   const context = runsInShell(before) ? shellContextAfter(before) : undefined;

@@ -1,24 +1,25 @@
+/** What a routine might be able to supply. */
+export type Need =
+  | { readonly kind: "symbol"; readonly name: string }
+  | { readonly kind: "function"; readonly name: string; readonly parameters: readonly string[]; readonly sign: string };
+
 /** Why a job's JCL cannot be generated. */
 export class JclError extends Error {
   constructor(
     readonly reason: string,
     /** The line of the user's script or macro, from 1. */
     readonly line?: number,
-    /** Set when the fault is a symbol that no table has. */
-    readonly missingSymbol?: string,
+    readonly need?: Need,
   ) {
     super(line === undefined ? reason : `line ${line}: ${reason}`);
   }
 }
 
 /** Runs `body`, and places a JclError that has no line yet on this one. */
-export function onLine<Result>(line: number, body: () => Result): Result {
-  try {
-    return body();
-  } catch (error) {
-    if (!(error instanceof JclError) || error.line !== undefined) throw error;
-    throw new JclError(error.reason, line, error.missingSymbol);
-  }
+export function onLine<Result>(line: number | undefined, body: () => Result): Result {
+  const result = orJclError(body);
+  if (result instanceof JclError) throw new JclError(result.reason, result.line ?? line, result.need);
+  return result;
 }
 
 export function keepJclError(error: unknown): JclError {
@@ -37,6 +38,13 @@ export function orJclError<Result>(generate: () => Result): Result | JclError {
 /** Runs `body`, and says of a JclError in which of the job's texts it is. */
 export function within<Result>(what: string, body: () => Result): Result {
   const result = orJclError(body);
-  if (result instanceof JclError) throw new JclError(`${what}: ${result.message}`, undefined, result.missingSymbol);
+  if (result instanceof JclError) throw new JclError(`${what}: ${result.message}`, undefined, result.need);
   return result;
+}
+
+/** Under this key a run keeps the answer. A function's is kept apart for each escape. */
+export function keyOf(need: Need): string {
+  return need.kind === "symbol"
+    ? need.name.toUpperCase()
+    : `${need.sign}!${need.name.toUpperCase()}<${JSON.stringify(need.parameters)}>`;
 }

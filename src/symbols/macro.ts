@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { nameKey } from "../definitions/names.ts";
 import { type Emission, isHarmless } from "./assemble-jcl.ts";
-import { Expander, joinPieces, MAX_JCL_LENGTH, type Scope } from "./expand.ts";
-import { JclError } from "./jcl-error.ts";
+import { Expander, joinPieces, MAX_JCL_LENGTH } from "./expand.ts";
+import { JclError, orJclError } from "./jcl-error.ts";
 import type { JclLine } from "./parse-jcl.ts";
+import type { Scope } from "./scope.ts";
 
 export const MACRO_FILE = "macro";
 
@@ -19,8 +20,7 @@ function __start({ symbols, maxLength }) {
   };
   const values = (name) => {
     const key = String(name).toUpperCase();
-    if (!Object.hasOwn(symbols, key)) throw Object.assign(new Error("symbol " + name + " is not defined"), { missingSymbol: String(name) });
-    if (symbols[key].problem) throw new Error(symbols[key].problem);
+    if (!Object.hasOwn(symbols, key)) throw Object.assign(new Error("symbol " + name + " is not to be had"), { missingSymbol: String(name) });
     read.add(key);
     return [...symbols[key].values];
   };
@@ -50,7 +50,10 @@ export function macroModule(lines: readonly JclLine[]): string {
   return `${head}${body.join("\n")}\n})(); return __result(); }${RUNTIME}`;
 }
 
-type MacroSymbol = { values: string[]; risky: boolean } | { problem: string };
+interface MacroSymbol {
+  readonly values: readonly string[];
+  readonly risky: boolean;
+}
 
 export interface MacroInput {
   readonly p: object;
@@ -58,19 +61,20 @@ export interface MacroInput {
   readonly maxLength: number;
 }
 
+/** A symbol that cannot be resolved is left out; the reason matters only if the macro asks for it. */
 export function macroInput(p: object, scope: Scope): MacroInput {
-  const resolve = (name: string): MacroSymbol => {
-    try {
-      const values = new Expander(scope).values(name);
-      const risky = values.flat().some((piece) => piece.givenBy !== undefined && !isHarmless(piece.text));
-      return { values: values.map(joinPieces), risky };
-    } catch (error) {
-      if (error instanceof JclError) return { problem: error.reason };
-      throw error;
-    }
-  };
-  const symbols = Object.fromEntries([...scope.names()].map((name) => [nameKey(name), resolve(name)]));
-  return { p, symbols, maxLength: MAX_JCL_LENGTH };
+  const symbols = [...scope.names(), ...scope.answers.keys()].flatMap((name): [string, MacroSymbol][] => {
+    const values = orJclError(() => new Expander(scope).values(name));
+    if (values instanceof JclError) return [];
+    const risky = values
+      .flat()
+      .some(
+        ({ givenBy, text }) =>
+          givenBy !== undefined && (!isHarmless(text) || text.includes(scope.submissionSign ?? "\0")),
+      );
+    return [[nameKey(name), { values: values.map(joinPieces), risky }]];
+  });
+  return { p, symbols: Object.fromEntries(symbols), maxLength: MAX_JCL_LENGTH };
 }
 
 const outputSchema = z.object({
@@ -82,13 +86,11 @@ const outputSchema = z.object({
  * What the macro put out. JavaScript can reshape a value beyond recognition, so once a macro has read a run-time
  * value that could become code, all of its expressions are treated as that value.
  */
-export function macroEmissions(output: unknown, { symbols }: MacroInput): Emission[] {
+export function macroEmissions(output: unknown, { symbols }: MacroInput, replaced: Map<string, string>): Emission[] {
   const parsed = outputSchema.safeParse(output);
   if (!parsed.success) throw new JclError("the macro's braces do not match");
-  const givenBy = parsed.data.read.find((key) => {
-    const symbol = symbols[key];
-    return symbol && "risky" in symbol && symbol.risky;
-  });
+  const givenBy = parsed.data.read.find((key) => symbols[key]?.risky);
+  for (const key of parsed.data.read) replaced.set(key, symbols[key]?.values.join(", ") ?? "");
   return parsed.data.lines.map((entry) => {
     const [line, texts] = typeof entry === "number" ? [entry, []] : entry;
     const inserted = texts.map((text) =>

@@ -4,7 +4,13 @@ import { JclError, onLine } from "./jcl-error.ts";
 export type Token =
   | { readonly kind: "text"; readonly text: string }
   | { readonly kind: "symbol"; readonly name: string }
-  | { readonly kind: "function"; readonly name: string; readonly parameters: readonly (readonly Token[])[] }
+  | {
+      readonly kind: "function";
+      readonly name: string;
+      readonly sign: string;
+      readonly parameters: readonly (readonly Token[])[];
+    }
+  | { readonly kind: "quoted"; readonly tokens: readonly Token[] }
   | { readonly kind: "expression"; readonly index: number };
 
 export interface TextLine {
@@ -26,18 +32,16 @@ export function activationEscape(job: Pick<Job, "escapes">): string {
   return job.escapes?.activation ?? DEFAULT_ESCAPE;
 }
 
-/** Splits a script or macro into its lines, each with its own line end. */
-export function parseJcl(source: string, sign: string, isMacro: boolean): JclLine[] {
-  return source
-    .replace(/\r\n/g, "\n")
-    .split(/(?<=\n)/)
-    .map((text, index) => {
-      const body = text.trimStart();
-      if (isMacro && body.startsWith(sign) && /^(\s|$)/.test(body.slice(sign.length))) {
-        return { kind: "code", code: body.slice(sign.length).trim() };
-      }
-      return onLine(index + 1, () => parseText(text, sign, isMacro));
-    });
+/** One line, with its line end. */
+export function parseJcl(text: string, sign: string, isMacro: boolean): JclLine {
+  const body = text.trimStart();
+  const isCode = isMacro && body.startsWith(sign) && /^(\s|$)/.test(body.slice(sign.length));
+  return isCode ? { kind: "code", code: body.slice(sign.length).trim() } : parseText(text, sign, isMacro);
+}
+
+/** Plain JCL in which nothing but symbols and functions is looked for. */
+export function parseLines(source: string, sign: string): JclLine[] {
+  return source.split(/(?<=\n)/).map((text, index) => onLine(index + 1, () => parseText(text, sign)));
 }
 
 /** Finds the symbols, function calls and, in a macro, expressions of one text. */
@@ -79,7 +83,7 @@ export function parseText(text: string, sign: string, isMacro = false): TextLine
       parameters.push(tokensUntil(",>", depth));
       if (position >= text.length) throw new JclError(`${sign}!${name}< is not closed; end it with >`);
     } while (text[position++] === ",");
-    return { kind: "function", name, parameters };
+    return { kind: "function", name, sign, parameters };
   };
 
   const tokensUntil = (stops: string, depth: number): Token[] => {

@@ -127,9 +127,8 @@ test.each(SEEDS)("random networks, failures, operators and restarts keep the inv
     else if (roll < 0.62) await world.restart(`${upTo(6)}m`);
     else if (roll < 0.67) {
       // Dies right after an operation's commit, before the monitor has looked.
-      const activating = world.activate("B");
-      world.stop();
-      await activating;
+      world.monitor.pause();
+      await world.activate("B");
       await world.restart();
     } else await world.pass(`${1 + upTo(5)}m`);
   }

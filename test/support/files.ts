@@ -46,6 +46,15 @@ export function network(name, jobs, more = {}) {
   return { kind: "network", name, ...more, jobs };
 }
 
+export function table(symbols, more = {}) {
+  return { kind: "symbols", name: "T", symbols, ...more };
+}
+
+/** A routine whose default export has this body. */
+export function routine(name, body) {
+  return { routine: `${name}.js`, source: `export default async function (p, api) {\n${body}\n}` };
+}
+
 /** mulberry32: numbers in [0, 1) that follow from the seed. */
 export function seededRandom(seed) {
   let state = seed;

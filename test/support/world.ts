@@ -7,7 +7,9 @@ import { localClient } from "../../src/operations/index.ts";
 import { routineApi } from "../../src/operations/routine-api.ts";
 import { ADMINISTRATOR } from "../../src/operations/tokens.ts";
 import { WorkerSandbox } from "../../src/sandbox/worker-sandbox.ts";
+import { Home } from "../../src/store/home.ts";
 import { openStore } from "../../src/store/open-store.ts";
+import { Vault } from "../../src/store/vault.ts";
 import { atEnd, folder, yaml } from "./files.ts";
 
 /** A simulated job does what its script says: `sleep 5m`, `exit 3`, `echo TEXT`. It lasts a second otherwise. */
@@ -61,7 +63,14 @@ export class World {
   start() {
     const folders = { home: this.home, work: join(this.home, "work") };
     const { store, clock, node } = this;
-    const parts = { store, clock, node, sandbox: new WorkerSandbox(), notifier: this.notifier };
+    const parts = {
+      store,
+      clock,
+      node,
+      sandbox: new WorkerSandbox(),
+      notifier: this.notifier,
+      vault: new Vault(new Home(this.home)),
+    };
     const monitor = new Monitor({ ...parts, routineApi: (caller) => routineApi(monitor, folders, caller) }, (trouble) =>
       this.troubles.push(trouble.text),
     );
@@ -158,6 +167,10 @@ export class World {
     await world.activate("N");
     await world.pass(time);
     return world;
+  }
+
+  async render(job = "A", more = {}) {
+    return (await this.call("renderJcl", { owner: "DEFAULT", network: "N", job, ...more })).jcl;
   }
 
   /** Each start as "JOB HH:MM". */

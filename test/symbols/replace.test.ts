@@ -13,8 +13,8 @@ const SYMBOLS = {
   R: ["north", "south"],
   OPTIONS: { raw: true },
   WRAPS: "--name §X",
-  LOOP1: "§LOOP2",
-  LOOP2: "§LOOP1",
+  LOOP1: "@LOOP2",
+  LOOP2: "@LOOP1",
 };
 
 async function render(job, symbols) {
@@ -34,6 +34,12 @@ test.each([
   expect(await render({ script })).toBe(jcl);
 });
 
+test("a circle that only shows with a network's own escape stops the job", async () => {
+  await expect(render({ script: "@LOOP1", escapes: { activation: "@" } })).rejects.toThrow(
+    "circular symbols: LOOP1 -> LOOP2 -> LOOP1",
+  );
+});
+
 test("another escape takes the place of §", async () => {
   expect(await render({ script: "@A §A a@@b", escapes: { activation: "@" } })).toBe("0010 §A a@b");
 });
@@ -42,7 +48,6 @@ test.each([
   ["x\necho §FILE-2", 'line 2: symbol FILE-2 is not defined; did you mean "FILE-1"?'],
   ["§R", "symbol R has 2 values"],
   ["§OPTIONS", "symbol OPTIONS has no value"],
-  ["§LOOP1", "circular symbols: LOOP1 -> LOOP2 -> LOOP1"],
 ])("%j is refused", async (script, reason) => {
   await expect(render({ script })).rejects.toThrow(reason);
 });

@@ -1,0 +1,93 @@
+import { readlink, realpath } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { sameName } from "../definitions/names.ts";
+import type { Settings } from "../definitions/settings.ts";
+import { message } from "../messages/message.ts";
+import { Refusal } from "../messages/refusal.ts";
+import { errorCode } from "../messages/wording.ts";
+
+/** What an owner's routines may reach outside jobnet. */
+export type Grant = Omit<NonNullable<Settings["grants"]>[number], "owner">;
+
+export interface RoutineFolders {
+  /** What relative paths are relative to. */
+  readonly work: string;
+  /** Closed to routines, but for the work folder. */
+  readonly home: string;
+  readonly ownGrant?: Grant | undefined;
+}
+
+export type Access = "exists" | "read" | "write";
+
+/** The daemon's own memory, environment and devices are in these. */
+const SYSTEM_FOLDERS = ["/proc", "/sys", "/dev"];
+const MAX_LINKS = 40;
+
+export function grantOf({ grants = [] }: Settings, owner: string, more: Grant = {}): Grant {
+  const all = [more, ...grants.filter((grant) => sameName(grant.owner, owner))];
+  const joined = (key: "read" | "write" | "hosts"): string[] => all.flatMap((grant) => grant[key] ?? []);
+  return {
+    read: joined("read"),
+    write: joined("write"),
+    hosts: joined("hosts"),
+    processes: all.some((grant) => grant.processes),
+  };
+}
+
+export function notGranted(what: string, owner: string): Refusal {
+  return new Refusal("forbidden", message("notGranted", { what, owner }));
+}
+
+/** A host without a port is granted for 80 and 443. */
+export function requireHost({ hosts = [] }: Grant, owner: string, url: URL): void {
+  const usualPort = url.protocol === "https:" ? "443" : "80";
+  const port = url.port || usualPort;
+  const isGranted = hosts.some((entry) => {
+    const [, host = "", granted] = /^(.*?)(?::(\d+))?$/.exec(entry.toLowerCase()) ?? [];
+    const isHost = host.startsWith("*.") ? url.hostname.endsWith(host.slice(1)) : url.hostname === host;
+    return isHost && (granted ? port === granted : port === "80" || port === "443");
+  });
+  if (!/^https?:$/.test(url.protocol) || !isGranted) throw notGranted(`${url.protocol}//${url.host}`, owner);
+}
+
+/** Where a path leads, through every link, whether or not anything is there. */
+async function realTarget(path: string, links = 0): Promise<string> {
+  try {
+    return await realpath(path);
+  } catch (error) {
+    if (!["ENOENT", "ENOTDIR", "EACCES"].includes(errorCode(error)) || links > MAX_LINKS) throw error;
+    const folder = await realTarget(dirname(path), links);
+    const link = await readlink(path).catch(() => undefined);
+    return link === undefined ? join(folder, basename(path)) : realTarget(resolve(folder, link), links + 1);
+  }
+}
+
+async function isWithin(path: string, folders: readonly string[]): Promise<boolean> {
+  const real = await Promise.all(folders.map((folder) => realTarget(folder)));
+  return real.some((folder) => path === folder || path.startsWith(folder === "/" ? folder : `${folder}/`));
+}
+
+/** Decides on real paths, so neither `..` nor a link leads out of a grant. */
+export class PathGuard {
+  constructor(
+    private readonly folders: RoutineFolders,
+    private readonly grant: Grant,
+    private readonly owner: string,
+  ) {}
+
+  /** The real path, if this access to it is allowed. */
+  async admit(path: string, access: Access): Promise<string> {
+    const { work, home } = this.folders;
+    const target = await realTarget(resolve(work, path));
+    if ((await isWithin(target, [home])) && !(await isWithin(target, [join(home, "work")]))) {
+      throw new Error("a routine may not look into jobnet's home");
+    }
+    if (access === "exists") return target;
+    const { read = [], write = [] } = this.grant;
+    const closed = [...SYSTEM_FOLDERS, process.env.CREDENTIALS_DIRECTORY ?? []].flat();
+    const isGranted = await isWithin(target, access === "read" ? [...read, ...write] : write);
+    if (!isGranted || (await isWithin(target, closed)))
+      throw notGranted(`${access === "read" ? "Reading" : "Writing"} ${path}`, this.owner);
+    return target;
+  }
+}

@@ -1,0 +1,113 @@
+import { z } from "zod";
+import type { NetworkName } from "../conditions/condition-name.ts";
+import { sameName } from "../definitions/names.ts";
+import { isEmpty, isSecret, symbolName, symbolValues, valueList } from "../definitions/symbol-table.ts";
+import { fields } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { Refusal } from "../messages/refusal.ts";
+import { callRoutine } from "../monitor/call-routine.ts";
+import { conformAll } from "../monitor/master-symbols.ts";
+import { promptedSymbols } from "../monitor/run-gate.ts";
+import { symbolsFor, type Values } from "../monitor/run-symbols.ts";
+import type { Subject } from "../monitor/work.ts";
+import type { StoredSymbol } from "../store/active-symbols.ts";
+import { networkAddress, requireNetwork } from "./find.ts";
+import { type Context, operation } from "./operation.ts";
+
+export const assignments = z.record(symbolName, symbolValues);
+
+export const symbolViewSchema = z.object({
+  name: z.string(),
+  table: z.string().nullable().describe("OWNER/TABLE; null for a value set for the run, and for a predefined symbol."),
+  values: z.array(z.string()).describe("Empty for a secret."),
+  hasValue: z.boolean(),
+  secret: z.boolean(),
+  format: z.string(),
+  promptText: z.string().nullable(),
+});
+
+export function symbolView({ name, symbolTable, definition }: StoredSymbol): z.output<typeof symbolViewSchema> {
+  const secret = isSecret(definition);
+  return {
+    name,
+    table: symbolTable || null,
+    values: secret ? [] : [...valueList(definition.value)],
+    hasValue: !isEmpty(definition),
+    secret,
+    format: definition.format ?? "A",
+    promptText: definition.promptText ?? null,
+  };
+}
+
+/** Refuses values that do not fit their symbol's format or range, or that its check routine does not accept. */
+export async function checkEntered(
+  { monitor, actor }: Context,
+  values: Values | undefined,
+  declarationOf: (name: string) => StoredSymbol | undefined,
+  subject: Subject & { readonly owner: string },
+  isRehearsal = false,
+): Promise<void> {
+  for (const [name, entered] of Object.entries(values ?? {})) {
+    const declared = declarationOf(name);
+    const conformed = declared ? conformAll(name, valueList(entered), declared.definition) : [];
+    const routine = declared?.definition.check;
+    // A check that sets its own symbol would otherwise call itself without end.
+    if (!routine || actor.caller?.callPlace === "symbol-check") continue;
+    for (const value of conformed) {
+      const p = {
+        callPlace: "symbol-check",
+        ...subject,
+        symbolTable: declared.symbolTable,
+        symbol: declared.name,
+        value,
+      } as const;
+      const result = await callRoutine(monitor, routine, p, { isRehearsal });
+      if (!("failure" in result) && result.rc === 0) continue;
+      const reason =
+        "failure" in result
+          ? `its check failed: ${result.failure}`
+          : result.text || `routine ${routine} refuses the value`;
+      throw new Refusal("invalid", message("symbolImplausible", { symbol: name, reason }));
+    }
+  }
+}
+
+export async function checkEnteredForNetwork(
+  context: Context,
+  address: NetworkName,
+  values: Values = {},
+  isRehearsal = false,
+): Promise<void> {
+  if (Object.keys(values).length === 0) return;
+  const work = context.monitor.view();
+  const master = requireNetwork(work, context.actor, address);
+  const symbols = symbolsFor(work, master);
+  const subject = { owner: master.owner, network: master.name };
+  await checkEntered(
+    context,
+    values,
+    (name) => symbols.find((symbol) => sameName(symbol.name, name)),
+    subject,
+    isRehearsal,
+  );
+}
+
+export const listPrompts = operation({
+  summary: "The symbols that an activation of the network asks for",
+  input: fields(networkAddress),
+  output: z.object({ prompts: z.array(symbolViewSchema) }),
+  run({ monitor, actor }, address) {
+    const work = monitor.view();
+    return { prompts: promptedSymbols(symbolsFor(work, requireNetwork(work, actor, address))).map(symbolView) };
+  },
+});
+
+export const checkAnswers = operation({
+  summary: "Check values as an activation would, without activating",
+  input: fields({ ...networkAddress, symbols: assignments }),
+  output: z.object({ accepted: z.literal(true) }),
+  async run(context, input) {
+    await checkEnteredForNetwork(context, input, input.symbols, true);
+    return { accepted: true } as const;
+  },
+});

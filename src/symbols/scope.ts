@@ -1,0 +1,42 @@
+import type { Day } from "../calendar/days.ts";
+import type { Workdays } from "../calendar/workdays.ts";
+
+export interface ActiveSymbol {
+  readonly name: string;
+  readonly values: readonly string[];
+  /** The value was given at run time. It is data: never searched for symbols, never let into a script as code. */
+  readonly given: boolean;
+  readonly raw?: boolean | undefined;
+  readonly format?: string | undefined;
+  /** A secret has no `values`; this gives its text. */
+  readonly reveal?: (() => string) | undefined;
+}
+
+/** What the date functions count from and with. */
+export interface Dates {
+  readonly today: Day;
+  /** The named calendar, or the network's. */
+  workdays(calendar?: string): Workdays;
+  isScheduleDay(day: Day): boolean;
+}
+
+/** The results that must be the same wherever a run asks for them. */
+export interface Answers {
+  get(key: string): readonly string[] | undefined;
+  keys(): Iterable<string>;
+  /** Keeps the first answer, and returns the one that is kept. */
+  keep(key: string, values: readonly string[]): readonly string[];
+}
+
+/** What a job's symbols are replaced from. */
+export interface Scope {
+  /** The activation escape. */
+  readonly sign: string;
+  readonly submissionSign: string | undefined;
+  readonly dates: Dates;
+  readonly answers: Answers;
+  /** JCL is generated only to be looked at: nothing may be kept, logged or changed for it. */
+  readonly isRehearsal: boolean;
+  find(name: string): ActiveSymbol | undefined;
+  names(): Iterable<string>;
+}
