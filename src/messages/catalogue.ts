@@ -17,7 +17,35 @@ export const catalogue = {
   notJobnet: { code: "JNT0405", text: "{url} answered with status {status}, and not as jobnet does" },
   tokenIssued: { code: "JNT0402", text: "A new token was issued for {user}" },
 
+  // Users and rights
+  rightLacking: { code: "JNT0410", text: "{user} lacks the right {right}" },
+  loginFailed: { code: "JNT0411", text: "The user name or the password is wrong" },
+  loginRefused: { code: "JNT0412", text: "A login as {user} from {address} failed" },
+  loginSlowed: { code: "JNT0413", text: "Too many failed logins; try again in {seconds} s" },
+  loggedIn: { code: "JNT0414", text: "{user} logged in from {address}" },
+  passwordSet: { code: "JNT0415", text: "The password of {user} is set" },
+  tokenRevoked: { code: "JNT0416", text: "Token {token} of {user} is revoked" },
+  foreignOrigin: { code: "JNT0417", text: "The form was sent from another site; nothing was done" },
+  accessGranted: { code: "JNT0418", text: "Granted to {grantee}: {access}" },
+  accessRevoked: { code: "JNT0419", text: "The grant to {grantee} is withdrawn" },
+  languageSet: { code: "JNT0420", text: "Messages are in English now" },
+  noSubmitUsers: {
+    code: "JNT0421",
+    text: "{user} may not write what jobs of owner {owner} run, until an administrator names that owner's submitUsers under grants in the settings",
+  },
+  mailboxNotLinked: { code: "JNT0422", text: "{user} is not linked to mailbox {mailbox}" },
+  plainHttp: {
+    code: "JNT2009",
+    text: "Passwords and tokens would travel unencrypted on {host}; give --tls-cert and --tls-key, or say --allow-plain-http",
+  },
+  commandUnknown: { code: "JNT5010", text: "{word} is not one of: {choices}" },
+  commandAmbiguous: { code: "JNT5011", text: "{word} could be any of: {choices}" },
+  applicationCalled: { code: "JNT5012", text: "Application {application} called" },
+  applicationFailed: { code: "JNT5013", text: "Application {application} failed: {reason}" },
+
   // Definitions
+  changedMeanwhile: { code: "JNT1005", text: "Somebody has changed {what} since it was opened; nothing was saved" },
+  alreadyDefined: { code: "JNT1006", text: "There is {what} already; nothing was saved" },
   objectAdded: { code: "EOR0200", text: "Added {what}" },
   objectModified: { code: "EOR0201", text: "Changed {what}" },
   networkAdded: { code: "EOR1029", text: "Added {what}" },
