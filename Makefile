@@ -31,6 +31,7 @@ test: dist/jobnet
 lint: $(INSTALLED)
 	$(BIN)/biome ci --error-on-warnings .
 	$(BIN)/tsc
+	$(BIN)/tsc -p src/http/console/assets
 
 format: $(INSTALLED)
 	$(BIN)/biome check --write .

@@ -2,6 +2,7 @@ import spine from "./0001-spine.sql" with { type: "text" };
 import businessTime from "./0002-business-time.sql" with { type: "text" };
 import jobControl from "./0003-job-control.sql" with { type: "text" };
 import symbols from "./0004-symbols.sql" with { type: "text" };
+import users from "./0005-users.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -14,4 +15,5 @@ export const migrations: readonly Migration[] = [
   { name: "0002-business-time", sql: businessTime },
   { name: "0003-job-control", sql: jobControl },
   { name: "0004-symbols", sql: symbols },
+  { name: "0005-users", sql: users },
 ];

@@ -94,6 +94,29 @@ export interface MessageParameters extends Partial<JobAddress> {
   message: { subject: string; text: string };
 }
 
+export interface ApplicationParameters {
+  callPlace: "application";
+  owner: string;
+  user: string;
+  input: Record<string, string | number | undefined>;
+}
+
+/** What a routine exports as `application`, to be in the menu. */
+export interface Application {
+  menu: string;
+  form?: {
+    name: string;
+    label?: string;
+    type?: "text" | "number" | "date";
+    choices?: string[];
+    default?: string | number;
+    required?: boolean;
+  }[];
+}
+
+type Cell = string | number | boolean | null;
+export type ApplicationResult = Result<{ columns?: string[]; rows?: (Cell[] | Record<string, Cell>)[] }>;
+
 /** `rc` 0, or nothing, means ok. */
 export type Result<More = unknown> = ({ rc?: number; text?: string } & More) | undefined;
 export type ResourceResult = Result<{ quantity?: number }>;
@@ -131,6 +154,8 @@ export interface Job {
   exitCode: number | null;
   startedAt: string | null;
   endedAt: string | null;
+  elapsedMs: number | null;
+  cpuMs: number | null;
   earliestStart: string | null;
   latestStart: string | null;
   deadline: string | null;

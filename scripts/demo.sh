@@ -24,6 +24,7 @@ $jobnet activate SALES/NIGHTLY --wait
 echo
 $jobnet sysout SALES/NIGHTLY/last/REPORT
 echo
-echo "jobnet serves $(cat "$JOBNET_HOME/endpoint") until Ctrl-C. In another terminal, try:"
+echo "jobnet serves $(cat "$JOBNET_HOME/endpoint") until Ctrl-C."
+echo "Log in there as admin, with the text of $JOBNET_HOME/admin.token; or in another terminal, try:"
 echo "  $jobnet --home $JOBNET_HOME runs"
 wait "$daemon"

@@ -14,7 +14,17 @@ declare module "*.yaml" {
   export default text;
 }
 
-declare module "*/reconcile.js" {
+declare module "*.js" {
+  const text: string;
+  export default text;
+}
+
+declare module "*.css" {
+  const text: string;
+  export default text;
+}
+
+declare module "*.svg" {
   const text: string;
   export default text;
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { ListenOptions } from "../http/listen.ts";
 import { applyPath } from "../operations/scratch-home.ts";
 import { parseAddress } from "./addresses.ts";
 import { command, EXIT_REFUSED, globalOptions, homeOf } from "./options.ts";
@@ -7,16 +8,25 @@ import { remoteClient } from "./remote-client.ts";
 import { DEFAULT_PORT, serve } from "./serve.ts";
 import { systemdUnit, type UnitOptions } from "./systemd-unit.ts";
 
-export function addDaemonCommands(program: Command): void {
-  command(
-    program,
-    "serve",
-    "run the daemon, on loopback",
-    "jobnet serve --home /var/lib/jobnet",
-    "jobnet serve --port 0",
-  )
+function withListenOptions(target: Command): Command {
+  return target
     .option("--port <n>", "the port; 0 picks a free one", String(DEFAULT_PORT))
-    .action(({ port }: { port: string }, self: Command) => serve(homeOf(self), port));
+    .option("--host <address>", "where to listen (default: 127.0.0.1)")
+    .option("--tls-cert <file>", "serve HTTPS with this certificate chain, in PEM form")
+    .option("--tls-key <file>", "its key")
+    .option("--allow-plain-http", "listen beyond loopback without TLS");
+}
+
+export function addDaemonCommands(program: Command): void {
+  withListenOptions(
+    command(
+      program,
+      "serve",
+      "run the daemon, with its API and web console",
+      "jobnet serve --home /var/lib/jobnet",
+      "jobnet serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem",
+    ),
+  ).action((options: ListenOptions & { port: string }, self: Command) => serve(homeOf(self), options));
 
   command(program, "status", "say how the daemon is", "jobnet status").action(async (_: object, self: Command) => {
     const status = await remoteClient(self)("status", {});
@@ -55,14 +65,15 @@ export function addDaemonCommands(program: Command): void {
     presentDone(self, await client("deleteDefinition", { kind, owner, name }));
   });
 
-  command(
-    program,
-    "systemd-unit",
-    "print a unit that runs this binary as a service",
-    "jobnet systemd-unit --user jobnet | sudo tee /etc/systemd/system/jobnet.service",
+  withListenOptions(
+    command(
+      program,
+      "systemd-unit",
+      "print a unit that runs this binary as a service",
+      "jobnet systemd-unit --user jobnet | sudo tee /etc/systemd/system/jobnet.service",
+    ),
   )
     .option("--user <name>", "the account of the daemon and its jobs", "jobnet")
-    .option("--port <n>", "the port", String(DEFAULT_PORT))
     .option("--binary <path>", "where jobnet is installed", process.execPath)
     .action((options: UnitOptions, self: Command) => {
       const chosen = globalOptions(self).home || process.env.JOBNET_HOME;

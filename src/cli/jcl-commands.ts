@@ -1,12 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
 import type { Command } from "commander";
-import { readTextFile } from "../exchange/read-files.ts";
-import { invalid, wrongState } from "../messages/refusal.ts";
+import { wrongState } from "../messages/refusal.ts";
 import { plural } from "../messages/wording.ts";
 import type { Client, OutputOf } from "../operations/index.ts";
 import { parseAddress } from "./addresses.ts";
+import { editText, textOfFile } from "./editor.ts";
 import { presentList } from "./list-commands.ts";
 import {
   type ActivationOptions,
@@ -16,7 +13,7 @@ import {
   globalOptions,
   withActivationOptions,
 } from "./options.ts";
-import { formatFault, localTime, present, presentDone, printError, printJson, printRaw } from "./output.ts";
+import { localTime, present, presentDone, printError, printJson, printRaw } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 
 type JobAddress = Record<"owner" | "network" | "run" | "job", string>;
@@ -91,24 +88,12 @@ export function addJclCommands(program: Command): void {
     .option("--file <path>", "take this file instead")
     .action(
       onJob<{ file?: string }>(async (client, job, { file }, self) => {
-        if (file) return presentDone(self, await client("editJcl", { ...job, jcl: textOf(file) }));
+        if (file) return presentDone(self, await client("editJcl", { ...job, jcl: textOfFile(file) }));
         const pinned = { ...job, run: (await client("why", job)).run };
         const { jcl: replaces } = await client("showJcl", pinned);
-        const draft = join(mkdtempSync(join(tmpdir(), "jobnet-")), `${job.job}.sh`);
-        writeFileSync(draft, replaces ?? "");
-        try {
-          const editor = process.env.VISUAL || process.env.EDITOR || "vi";
-          const { success } = Bun.spawnSync(["/bin/sh", "-c", `${editor} "$0"`, draft], {
-            stdio: ["inherit", "inherit", "inherit"],
-          });
-          if (!success) throw invalid(`the editor ${editor} failed`);
-          if (textOf(draft) === (replaces ?? "")) printError("Not changed.");
-          else presentDone(self, await client("editJcl", { ...pinned, jcl: textOf(draft), replaces }));
-        } catch (error) {
-          printError(`Your text is kept in ${draft}`);
-          throw error;
-        }
-        rmSync(dirname(draft), { recursive: true });
+        await editText(`${job.job}.sh`, replaces ?? "", async (jcl) =>
+          presentDone(self, await client("editJcl", { ...pinned, jcl, replaces })),
+        );
       }),
     );
 
@@ -118,12 +103,6 @@ export function addJclCommands(program: Command): void {
     "generate it anew from the master",
     "jobnet jcl regenerate SALES/NIGHTLY/7/REPORT",
   ).action(onJob(async (client, job, _, self) => presentDone(self, await client("regenerateJcl", job))));
-}
-
-function textOf(path: string): string {
-  const file = readTextFile(path);
-  if ("severity" in file) throw invalid(formatFault(file));
-  return file.text;
 }
 
 /** Returns how many there are. */

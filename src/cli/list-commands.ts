@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { formatAddress } from "../definitions/names.ts";
-import type { LogEntry } from "../operations/log.ts";
+import { objectOf } from "../direct/listings.ts";
 import { parseFilter } from "./addresses.ts";
 import { stateText } from "./follow-run.ts";
 import { command } from "./options.ts";
@@ -25,17 +25,21 @@ export function presentList<Key extends string, Entry>(
 }
 
 export function addListCommands(program: Command): void {
-  listCommand(program, "networks [owner]", "list the networks", "jobnet networks", "jobnet networks SALES").action(
-    async (owner: string | undefined, options: { limit: string }, self: Command) => {
-      presentList(self, await remoteClient(self)("listNetworks", { owner, ...options }), {
-        NETWORK: formatAddress,
-        JOBS: (network) => network.jobs,
-        "LAST RUN": (network) => network.lastRun,
-        "NEXT START": (network) => (network.paused ? "paused" : localTime(network.nextStart)),
-        DESCRIPTION: (network) => network.description?.trim(),
-      });
-    },
-  );
+  listCommand(
+    program,
+    "networks [owner/network]",
+    "list the networks",
+    "jobnet networks",
+    'jobnet networks "SALES/N*"',
+  ).action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
+    presentList(self, await remoteClient(self)("listNetworks", { ...parseFilter(filter, 2), ...options }), {
+      NETWORK: formatAddress,
+      JOBS: (network) => network.jobs,
+      "LAST RUN": (network) => network.lastRun,
+      "NEXT START": (network) => (network.paused ? "paused" : localTime(network.nextStart)),
+      DESCRIPTION: (network) => network.description?.trim(),
+    });
+  });
 
   listCommand(
     program,
@@ -82,6 +86,9 @@ export function addListCommands(program: Command): void {
   )
     .option("--code <code>", "only this message code")
     .option("--user <name>", "only what this user did")
+    .option("--search <text>", "only entries that hold this text")
+    .option("--from <day>", "the first day")
+    .option("--to <day>", "the last day")
     .option("--after <id>", "the entries that follow this one, instead of the newest")
     .action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
       presentList(self, await remoteClient(self)("listLog", { ...parseFilter(filter, 4), ...options }), {
@@ -92,13 +99,4 @@ export function addListCommands(program: Command): void {
         MESSAGE: (entry) => entry.text,
       });
     });
-}
-
-export function objectOf({
-  owner,
-  network,
-  run,
-  job,
-}: Pick<LogEntry, "owner" | "network" | "run" | "job">): string | null {
-  return [owner, network, run, job].filter((part) => part !== null).join("/") || null;
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { listCommand, objectOf, presentList } from "./list-commands.ts";
+import { objectOf } from "../direct/listings.ts";
+import { listCommand, presentList } from "./list-commands.ts";
 import { command } from "./options.ts";
 import { localTime, presentDone } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";

@@ -1,9 +1,9 @@
 import { writeSync } from "node:fs";
 import type { Command } from "commander";
-import { zoned } from "../calendar/zoned-time.ts";
 import type { Message } from "../messages/message.ts";
-import type { Fault } from "../messages/refusal.ts";
-import { errorCode } from "../messages/wording.ts";
+import { type Fault, Refusal } from "../messages/refusal.ts";
+import { errorCode, errorText } from "../messages/wording.ts";
+import { wallTime } from "../reports/sheet.ts";
 import { globalOptions } from "./options.ts";
 
 const STANDARD_OUTPUT = 1;
@@ -74,11 +74,14 @@ export function table(headings: readonly string[], rows: readonly (readonly Cell
 
 /** In the terminal's time zone. */
 export function localTime(iso: string | null): string | null {
-  if (iso === null) return null;
-  const wall = zoned(Date.parse(iso), Temporal.Now.timeZoneId()).toPlainDateTime();
-  return wall.toString({ smallestUnit: "second" }).replace("T", " ");
+  return iso === null ? null : wallTime(iso, Temporal.Now.timeZoneId());
 }
 
 export function formatFault({ file, line, text, severity }: Fault): string {
   return `${file}:${line}: ${severity === "warning" ? "warning: " : ""}${text}`;
+}
+
+export function printFailure(error: unknown): void {
+  if (error instanceof Refusal) for (const fault of error.faults) printError(formatFault(fault));
+  printError(`jobnet: ${errorText(error)}${error instanceof Refusal ? ` (${error.code})` : ""}`);
 }

@@ -1,9 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { Refusal } from "../messages/refusal.ts";
-import { errorText } from "../messages/wording.ts";
 import { VERSION } from "../operations/status.ts";
 import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
+import { addDirectCommands } from "./direct-commands.ts";
 import { addFileCommands } from "./file-commands.ts";
 import { addImportCommands } from "./import-commands.ts";
 import { addJclCommands } from "./jcl-commands.ts";
@@ -11,13 +11,15 @@ import { addListCommands } from "./list-commands.ts";
 import { addMailCommands } from "./mail-commands.ts";
 import { addMonitorCommands } from "./monitor-commands.ts";
 import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
-import { formatFault, printError, printJson } from "./output.ts";
+import { printFailure, printJson } from "./output.ts";
+import { addReportCommands } from "./report-commands.ts";
 import { addResourceCommands } from "./resource-commands.ts";
 import { addRoutineCommands } from "./routine-commands.ts";
 import { addRunCommands } from "./run-commands.ts";
 import { addSteerCommands } from "./steer-commands.ts";
 import { addSymbolCommands } from "./symbol-commands.ts";
 import { addTimeCommands } from "./time-commands.ts";
+import { addUserCommands } from "./user-commands.ts";
 
 export function createProgram(): Command {
   const program = new Command("jobnet")
@@ -56,6 +58,9 @@ export function createProgram(): Command {
   addConditionCommands(program.commandsGroup("Conditions and symbols:"));
   addSymbolCommands(program);
   addListCommands(program.commandsGroup("Listings:"));
+  addReportCommands(program.commandsGroup("Reports and direct commands:"));
+  addDirectCommands(program);
+  addUserCommands(program.commandsGroup("Users and rights:"));
   return program;
 }
 
@@ -67,13 +72,9 @@ export async function runCommandLine(words: string[]): Promise<number> {
     return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
-    if (!(error instanceof Refusal)) {
-      printError(`jobnet: ${errorText(error)}`);
-      return EXIT_REFUSED;
-    }
+    printFailure(error);
+    if (!(error instanceof Refusal)) return EXIT_REFUSED;
     const { code, message, faults } = error;
-    for (const fault of faults) printError(formatFault(fault));
-    printError(`jobnet: ${message} (${code})`);
     if (program.opts().json) printJson({ error: { code, message, faults } });
     return error.kind === "invalid" ? EXIT_BAD_INPUT : EXIT_REFUSED;
   }

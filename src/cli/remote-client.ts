@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { errorBodySchema, STATUS_OF } from "../http/errors.ts";
-import { API_ROOT, hasBody, pathParameters, routes } from "../http/routes.ts";
+import { API_ROOT, hasBody, LOGIN_PATH, type Method, pathParameters, routes } from "../http/routes.ts";
 import { message } from "../messages/message.ts";
 import { invalid, Refusal, type RefusalKind } from "../messages/refusal.ts";
 import { cite, errorCode, errorText } from "../messages/wording.ts";
@@ -14,37 +14,62 @@ export class Unreachable extends Refusal {}
 export function remoteClient(command: Command): Client {
   return async <Name extends OperationName>(name: Name, input: InputOf<Name>) => {
     const { base, token } = daemonOf(command);
-    const [method, template] = routes[name];
-    const values: Record<string, unknown> = { ...input };
-    const inPath = pathParameters(template);
-    const others = Object.entries(values).filter(([key, value]) => !inPath.includes(key) && value !== undefined);
-    const path = template.replace(/:(\w+)/g, (_, key: string) => pathSegment(String(values[key])));
-    const query = hasBody(method)
-      ? ""
-      : `?${new URLSearchParams(others.map(([key, value]): [string, string] => [key, String(value)]))}`;
-
-    let response: Response;
-    let text: string;
-    try {
-      response = await fetch(base + API_ROOT + path + query, {
-        method,
-        headers: { Authorization: `Bearer ${token}`, "Content-Type": "application/json" },
-        body: hasBody(method) ? JSON.stringify(Object.fromEntries(others)) : undefined,
-        redirect: "error",
-        // A proxy named in the environment would get the token in the clear.
-        proxy: base.startsWith("https:") ? undefined : false,
-        // A request that the client repeated on a stale connection could activate twice.
-        keepalive: false,
-      });
-      text = await response.text();
-    } catch (error) {
-      const refused = ["ConnectionRefused", "ECONNREFUSED"].includes(errorCode(error));
-      if (refused || method === "GET")
-        throw new Unreachable("unavailable", message("monitorNotActive", { where: `at ${base}` }));
-      throw new Unreachable("unavailable", message("answerLost", { url: base, reason: errorText(error) }));
-    }
-    return answerOf(response.status, text, base) as OutputOf<Name>;
+    if (!token) throw new Refusal("unauthenticated", message("noToken", { url: base }));
+    return (await request(base, token, routes[name], input)) as OutputOf<Name>;
   };
+}
+
+export async function remoteLogIn(
+  command: Command,
+  credentials: { user: string; password: string },
+): Promise<OutputOf<"createToken">> {
+  return (await request(
+    daemonOf(command, false).base,
+    undefined,
+    ["POST", LOGIN_PATH],
+    credentials,
+  )) as OutputOf<"createToken">;
+}
+
+async function request(
+  base: string,
+  token: string | undefined,
+  [method, template]: readonly [Method, string],
+  input: object,
+): Promise<unknown> {
+  const values: Record<string, unknown> = { ...input };
+  const inPath = pathParameters(template);
+  const others = Object.entries(values).filter(([key, value]) => !inPath.includes(key) && value !== undefined);
+  const path = template.replace(/:(\w+)/g, (_, key: string) => pathSegment(String(values[key])));
+  const query = hasBody(method)
+    ? ""
+    : `?${new URLSearchParams(others.map(([key, value]): [string, string] => [key, String(value)]))}`;
+
+  let response: Response;
+  let text: string;
+  try {
+    response = await fetch(base + API_ROOT + path + query, {
+      method,
+      headers: { ...(token && { Authorization: `Bearer ${token}` }), "Content-Type": "application/json" },
+      body: hasBody(method) ? JSON.stringify(Object.fromEntries(others)) : undefined,
+      redirect: "error",
+      // A proxy named in the environment would get the token in the clear.
+      proxy: base.startsWith("https:") ? undefined : false,
+      // A request that the client repeated on a stale connection could activate twice.
+      keepalive: false,
+    });
+    text = await response.text();
+  } catch (error) {
+    if (/CERT|SIGNATURE/.test(errorCode(error)))
+      throw invalid(
+        `the certificate of ${base} is not trusted (${errorCode(error)}); name its authority's file in NODE_EXTRA_CA_CERTS`,
+      );
+    const refused = ["ConnectionRefused", "ECONNREFUSED"].includes(errorCode(error));
+    if (refused || method === "GET")
+      throw new Unreachable("unavailable", message("monitorNotActive", { where: `at ${base}` }));
+    throw new Unreachable("unavailable", message("answerLost", { url: base, reason: errorText(error) }));
+  }
+  return answerOf(response.status, text, base);
 }
 
 /** "." and ".." would be taken as steps through the path. */
@@ -53,18 +78,19 @@ function pathSegment(word: string): string {
   return encodeURIComponent(word);
 }
 
-function daemonOf(command: Command): { base: string; token: string } {
+function daemonOf(command: Command, withToken = true): { base: string; token: string | undefined } {
   const home = homeOf(command);
   const options = globalOptions(command);
   const url = options.url ?? (options.home ? undefined : process.env.JOBNET_URL || undefined);
-  const base = url ?? home.read("endpoint");
+  const base = url ?? home.read("local-endpoint") ?? home.read("endpoint");
   if (!base) throw new Unreachable("unavailable", message("monitorNotActive", { where: `for the home ${home.path}` }));
   const parsed = URL.parse(base);
   if (!parsed?.protocol.startsWith("http")) throw invalid(`${cite(base)} is not a URL such as http://127.0.0.1:7800`);
   // The home's token is for the home's daemon, and goes to no other address.
-  const isOwn = url === undefined || home.read("endpoint") === parsed.origin;
-  const token = process.env.JOBNET_TOKEN?.trim() || (isOwn ? home.read("admin.token") : undefined);
-  if (!token) throw new Refusal("unauthenticated", message("noToken", { url: base }));
+  const isOwn = (): boolean => url === undefined || home.read("endpoint") === parsed.origin;
+  const token = withToken
+    ? process.env.JOBNET_TOKEN?.trim() || (isOwn() ? home.read("admin.token") : undefined)
+    : undefined;
   return { base: base.replace(/\/+$/, ""), token };
 }
 

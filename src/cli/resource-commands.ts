@@ -71,9 +71,9 @@ export function addResourceCommands(program: Command): void {
       presentDone(self, await remoteClient(self)("deleteJobVariable", { name })),
   );
 
-  command(program, "services", "list the services that are up", "jobnet services").action(
-    async (_: object, self: Command) =>
-      presentList(self, await remoteClient(self)("listServices", {}), {
+  command(program, "services [pattern]", "list the services that are up", "jobnet services").action(
+    async (name: string | undefined, _: object, self: Command) =>
+      presentList(self, await remoteClient(self)("listServices", { name }), {
         SERVICE: (one) => `${one.owner}/${one.name}`,
         STATE: (one) => (one.stopping ? "stopping" : "up"),
         SINCE: (one) => localTime(one.startedAt),

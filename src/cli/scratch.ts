@@ -1,6 +1,6 @@
 import { constants } from "node:os";
+import type { Grant } from "../definitions/grants.ts";
 import { Refusal } from "../messages/refusal.ts";
-import type { Grant } from "../operations/grants.ts";
 import type { Client } from "../operations/index.ts";
 import { type Applied, applyPath, openScratchHome, type ScratchHome } from "../operations/scratch-home.ts";
 import { formatFault, printError } from "./output.ts";

@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
+import { checkListenOptions, type ListenOptions } from "../http/listen.ts";
 import { invalid } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
 import { parsePort } from "./serve.ts";
 
-export interface UnitOptions {
+export interface UnitOptions extends ListenOptions {
   readonly user: string;
   readonly port: string;
   readonly binary: string;
@@ -11,10 +12,21 @@ export interface UnitOptions {
   readonly home?: string | undefined;
 }
 
-export function systemdUnit({ user, port, binary, home }: UnitOptions): string {
+export function systemdUnit(options: UnitOptions): string {
+  const { user, port, binary, home, host, tlsCert, tlsKey, allowPlainHttp } = options;
+  checkListenOptions(options);
   if (!/^\w[\w.-]*$/.test(user)) throw invalid(`${cite(user)} is not a user name`);
   const state = home ? "" : "StateDirectory=jobnet\nStateDirectoryMode=0700\n";
   const homeWord = word(home ?? "/var/lib/jobnet").replaceAll("$", "$$$$");
+  const listening = [
+    host && ` --host ${host}`,
+    tlsCert && " --tls-cert tls.crt --tls-key tls.key",
+    allowPlainHttp && " --allow-plain-http",
+  ];
+  // As credentials, the files need not be readable by the daemon's user.
+  const credentials = Object.entries({ "tls.crt": tlsCert, "tls.key": tlsKey }).map(([name, path]) =>
+    path ? `LoadCredential=${name}:${word(resolve(path)).replace(/^"|"$/g, "")}\n` : "",
+  );
   return `[Unit]
 Description=jobnet batch scheduler
 # Schedules need the right time, and jobs their file systems and network.
@@ -24,9 +36,9 @@ StartLimitIntervalSec=0
 
 [Service]
 Type=notify
-ExecStart=${word(resolve(binary))} serve --home ${homeWord} --port ${parsePort(port)}
+ExecStart=${word(resolve(binary))} serve --home ${homeWord} --port ${parsePort(port)}${listening.filter(Boolean).join("")}
 User=${user}
-${state}Restart=always
+${credentials.join("")}${state}Restart=always
 RestartSec=2
 WatchdogSec=120
 TimeoutStopSec=30

@@ -14,6 +14,8 @@ const environmentName = matching(
   'cannot be set; a variable has letters, digits and "_", and names that start with JOBNET_ are reserved',
 );
 
+export const accountName = matching(/^\w[\w.@-]{0,63}$/, "is not the name of a user or group");
+
 /** What a job may set for itself, and else takes from its network, its operating system's defaults or the system's. */
 export const inheritedFields = {
   env: z.record(environmentName, text).optional().describe("Environment variables; values may hold symbols."),
@@ -23,9 +25,8 @@ export const inheritedFields = {
     submission: escapeCharacter.optional().describe("There is none by default."),
   }).optional(),
   node: oneOf(LOCAL_NODE).optional().describe("Where it runs."),
-  submitUser: matching(/^\w[\w.@-]{0,63}$/, "is not a user name")
-    .optional()
-    .describe("The account that it runs as."),
+  submitUser: accountName.optional().describe("The account that it runs as."),
+  submitGroup: accountName.optional().describe("Its primary group; the default is the account's own."),
   killAfter: duration().optional().describe("Between SIGTERM and SIGKILL when it is stopped; the default is 10s."),
 };
 
@@ -50,6 +51,7 @@ export function mergeDefaults(...levels: (Defaults | undefined)[]): Defaults {
     cwd: last("cwd"),
     node: last("node"),
     submitUser: last("submitUser"),
+    submitGroup: last("submitGroup"),
     killAfter: last("killAfter"),
     maxExitCode: last("maxExitCode"),
   };

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { Application } from "./application.ts";
 import { calendarSchema } from "./calendar.ts";
 import { memberSchema } from "./member.ts";
 import { nameKey, SYSTEM_OWNER } from "./names.ts";
@@ -25,11 +26,15 @@ export interface Routine {
   readonly name: string;
   readonly language: "js" | "ts";
   readonly source: string;
+  /** What it exports to be in the menu. */
+  readonly application?: Application;
 }
 
 export type Definition = z.output<(typeof documentSchemas)[keyof typeof documentSchemas]> | Routine;
 export type Kind = Definition["kind"];
 export type DefinitionOf<K extends Kind> = Extract<Definition, { kind: K }>;
+
+export const KINDS = ["routine", ...Object.keys(documentSchemas)] as [Kind, ...Kind[]];
 
 export interface Identity<K extends Kind = Kind> {
   readonly kind: K;

@@ -24,11 +24,17 @@ export function formatAddress({ owner, network, run, job }: Address): string {
   return [owner, network, run, job].filter((part) => part !== undefined).join("/");
 }
 
-/** In a pattern, `*` stands for any text and `?` for one character. */
+/** In a pattern, `*` stands for any text and `?` for one character; `AB>` is from AB on, and `AX<` up to AX. */
 export function isPattern(text: string): boolean {
-  return /[*?]/.test(text);
+  return /[*?]|[<>]$/.test(text);
+}
+
+export function parseRange(pattern: string): { bound: string; isFrom: boolean } | undefined {
+  return /[<>]$/.test(pattern) ? { bound: nameKey(pattern.slice(0, -1)), isFrom: pattern.endsWith(">") } : undefined;
 }
 
 export function matchesPattern(name: string, pattern: string): boolean {
-  return new Bun.Glob(nameKey(pattern).replace(/\*+/g, "*")).match(nameKey(name));
+  const [key, range] = [nameKey(name), parseRange(pattern)];
+  if (range) return range.isFrom ? key >= range.bound : key <= range.bound;
+  return new Bun.Glob(nameKey(pattern).replace(/\*+/g, "*")).match(key);
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { searchText } from "./actions.ts";
-import { systemDefaultsSchema } from "./defaults.ts";
+import { accountName, systemDefaultsSchema } from "./defaults.ts";
 import { duration, fields, filledText, flag, integer, listOf, matching, name, oneOf, timezone } from "./values.ts";
 
 const absolutePath = matching(/^\/[^\0]*$/, "is not an absolute path");
@@ -52,6 +52,8 @@ export const settingsSchema = fields({
         matching(/^(\*\.)?([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i, "is not HOST, HOST:PORT or *.DOMAIN"),
       ).optional(),
       processes: flag.optional().describe("They may list the machine's processes."),
+      submitUsers: listOf(accountName).optional().describe("Its jobs run only as these; the first is the default."),
+      submitGroups: listOf(accountName).optional(),
     }),
   ).optional(),
   routines: fields({

@@ -134,4 +134,7 @@ export function abbreviated<const Word extends string>(
   return z.preprocess(shorten, oneOf(...words));
 }
 
-export const namePattern = matching(/^[\w*?+.-]{1,70}$/, 'is not a name or a pattern with "*" and "?"');
+export const namePattern = matching(
+  /^([\w*?+.-]{1,70}|[\w+.-]{1,70}[<>])$/,
+  "is not a name, or a pattern such as AB*, A?C, AB> or AX<",
+);

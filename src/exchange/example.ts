@@ -2,9 +2,10 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import nightly from "../../examples/nightly-sales.yaml" with { type: "text" };
 import reconcile from "../../examples/routines/reconcile.js" with { type: "text" };
+import slowJobs from "../../examples/routines/slow-jobs.js" with { type: "text" };
 import { invalid } from "../messages/refusal.ts";
 
-const FILES = { "nightly-sales.yaml": nightly, "routines/reconcile.js": reconcile };
+const FILES = { "nightly-sales.yaml": nightly, "routines/reconcile.js": reconcile, "routines/slow-jobs.js": slowJobs };
 
 /** Writes the files of `examples/`, which the binary carries. Returns their paths. */
 export function writeExample(folder: string): string[] {

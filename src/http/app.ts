@@ -1,54 +1,64 @@
 import { Hono, type HonoRequest } from "hono";
-import { message } from "../messages/message.ts";
-import { invalid, notFound, Refusal } from "../messages/refusal.ts";
+import { bodyLimit } from "hono/body-limit";
+import { createMiddleware } from "hono/factory";
+import { HTTPException } from "hono/http-exception";
+import { parseOrRefuse } from "../definitions/schema-findings.ts";
+import { invalid, notFound } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 import type { Monitor } from "../monitor/monitor.ts";
-import { operations } from "../operations/index.ts";
-import { type Operation, perform } from "../operations/operation.ts";
-import type { Actor } from "../operations/rights.ts";
-import { VERSION } from "../operations/status.ts";
+import { localClient, perform } from "../operations/index.ts";
+import { credentials, gatekeeperOf, MAX_LOGIN_BYTES } from "../operations/login.ts";
 import { authenticate } from "../operations/tokens.ts";
-import { isStorageError } from "../store/store.ts";
-import { errorBody, STATUS_OF } from "./errors.ts";
+import { createConsole } from "./console/console.tsx";
+import type { Environment } from "./environment.ts";
+import { errorBody, refusalFor } from "./errors.ts";
 import { openApiDocument } from "./openapi.ts";
-import { API_ROOT, hasBody, routeEntries } from "./routes.ts";
+import { PROMETHEUS_TYPE, prometheusText } from "./prometheus.ts";
+import { API_ROOT, hasBody, LOGIN_PATH, routeEntries } from "./routes.ts";
 
 export const MAX_REQUEST_BYTES = 64 * 1024 * 1024;
 
-export type App = Hono<{ Variables: { actor: Actor } }>;
+export type App = Hono<Environment>;
 
 export function createApp(monitor: Monitor): App {
   const app: App = new Hono();
   let openApi: string | undefined;
 
-  app.get("/", (c) => c.json({ name: "jobnet", version: VERSION, api: API_ROOT, openapi: "/openapi.json" }));
   app.get("/healthz", (c) => (monitor.hindrance ? c.json({ status: "failing" }, 503) : c.json({ status: "ok" })));
   app.get("/openapi.json", (c) => {
     openApi ??= JSON.stringify(openApiDocument());
     return c.body(openApi, 200, { "Content-Type": "application/json" });
   });
 
-  app.use("/api/*", async (c, next) => {
+  app.post(API_ROOT + LOGIN_PATH, bodyLimit({ maxSize: MAX_LOGIN_BYTES }), async (c) =>
+    c.json(await gatekeeperOf(monitor).logIn(parseOrRefuse(credentials, await bodyOf(c.req)), c.env.address)),
+  );
+
+  // The console's cookie does not count here, so no other site can have a browser call the API.
+  const withToken = createMiddleware<Environment>(async (c, next) => {
     c.set("actor", authenticate(monitor, /^Bearer +(\S+)$/i.exec(c.req.header("Authorization") ?? "")?.[1]));
     await next();
   });
+  app.get("/metrics", withToken, async (c) => {
+    const figures = await localClient({ monitor, actor: c.var.actor })("metrics", {});
+    return c.body(prometheusText(figures), 200, { "Content-Type": PROMETHEUS_TYPE });
+  });
+  app.use("/api/*", withToken);
   for (const [name, [method, path]] of routeEntries()) {
     app.on(method, API_ROOT + path, async (c) => {
       const input = { ...c.req.query(), ...(hasBody(method) && (await bodyOf(c.req))), ...c.req.param() };
-      const output = await perform(operations[name] as Operation, { monitor, actor: c.get("actor") }, input);
-      return c.json(output as object);
+      return c.json((await perform({ monitor, actor: c.var.actor }, name, input)) as object);
     });
   }
+  app.all("/api/*", (c) => c.notFound());
+  app.route("/", createConsole(monitor));
 
   app.notFound((c) => c.json(errorBody(notFound(`${c.req.method} ${c.req.path}`, "; see /openapi.json")), 404));
   app.onError((error, c) => {
-    if (error instanceof Refusal) {
-      if (error.kind === "unauthenticated") c.header("WWW-Authenticate", 'Bearer realm="jobnet"');
-      return c.json(errorBody(error), STATUS_OF[error.kind]);
-    }
-    const failure = message(isStorageError(error) ? "storeFailing" : "internalError", { error: errorText(error) });
-    console.error(`${failure.code} ${c.req.method} ${c.req.path}:`, error);
-    return c.json(errorBody(new Refusal("unavailable", failure)), isStorageError(error) ? 503 : 500);
+    if (error instanceof HTTPException) return error.getResponse();
+    const { refusal, status } = refusalFor(error, c.req);
+    if (status === 401) c.header("WWW-Authenticate", 'Bearer realm="jobnet"');
+    return c.json(errorBody(refusal), status);
   });
   return app;
 }

@@ -1,8 +1,11 @@
 import { type JsonSchema, toJsonSchema } from "../definitions/json-schema.ts";
-import { type OperationName, operations } from "../operations/index.ts";
+import { operations } from "../operations/index.ts";
+import { credentials } from "../operations/login.ts";
+import type { Operation } from "../operations/operation.ts";
 import { VERSION } from "../operations/status.ts";
+import { issuedSchema } from "../operations/tokens.ts";
 import { errorBodySchema } from "./errors.ts";
-import { API_ROOT, hasBody, type Method, pathParameters, routeEntries } from "./routes.ts";
+import { API_ROOT, hasBody, LOGIN_PATH, type Method, pathParameters, routeEntries } from "./routes.ts";
 
 const json = (schema: JsonSchema): JsonSchema => ({ "application/json": { schema } });
 
@@ -16,10 +19,28 @@ export function openApiDocument(): JsonSchema {
         responses: { 200: { description: "It does" }, 503: { description: "It cannot; GET /api/v1/status says why" } },
       },
     },
+    "/metrics": {
+      get: {
+        operationId: "prometheus",
+        summary: "Figures for Prometheus",
+        responses: { 200: { description: "Prometheus text" } },
+      },
+    },
+    [API_ROOT + LOGIN_PATH]: {
+      post: {
+        ...describe(
+          "logIn",
+          { summary: "Get a token for a password", input: credentials, output: issuedSchema },
+          "POST",
+          LOGIN_PATH,
+        ),
+        security: [],
+      },
+    },
   };
   for (const [name, [method, path]] of routeEntries()) {
     const template = API_ROOT + path.replace(/:(\w+)/g, "{$1}");
-    paths[template] = { ...paths[template], [method.toLowerCase()]: describe(name, method, path) };
+    paths[template] = { ...paths[template], [method.toLowerCase()]: describe(name, operations[name], method, path) };
   }
   return {
     openapi: "3.1.0",
@@ -33,8 +54,12 @@ export function openApiDocument(): JsonSchema {
   };
 }
 
-function describe(name: OperationName, method: Method, path: string): JsonSchema {
-  const { summary, input, output } = operations[name];
+function describe(
+  name: string,
+  { summary, input, output }: Omit<Operation, "run">,
+  method: Method,
+  path: string,
+): JsonSchema {
   const { properties = {}, required = [] } = toJsonSchema(input, "input") as {
     properties?: Record<string, JsonSchema>;
     required?: string[];

@@ -2,12 +2,18 @@ import type { OperationName } from "../operations/index.ts";
 
 export const API_ROOT = "/api/v1";
 
+/** The one route below the root that needs no token. */
+export const LOGIN_PATH = "/login";
+
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 const NETWORK = "/networks/:owner/:network";
 const RUN = "/runs/:owner/:network/:run";
 const TABLE = "/symbols/:owner/:table";
 const DAY = "/calendars/:owner/:calendar/:date";
+const USER = "/users/:user";
+const GRANT = `${NETWORK}/grants/:granteeType/:grantee`;
+const DRAFT = "/drafts/:kind/:owner/:name";
 const JOB = `${RUN}/jobs/:job`;
 
 /** Where each operation is. What is not in the path is in the query (GET and DELETE) or in a JSON body. */
@@ -75,6 +81,34 @@ export const routes: Record<OperationName, readonly [Method, string]> = {
   testRoutine: ["POST", "/routines/:name/test"],
   acceptClock: ["POST", "/monitor/accept-clock"],
   startCleanUp: ["POST", "/monitor/clean-up"],
+  overview: ["GET", "/overview"],
+  metrics: ["GET", "/metrics"],
+  listStarts: ["GET", "/starts"],
+  listJobs: ["GET", "/jobs"],
+  listNodes: ["GET", "/nodes"],
+  listUsers: ["GET", "/users"],
+  showUser: ["GET", USER],
+  saveUser: ["PUT", USER],
+  deleteUser: ["DELETE", USER],
+  setPassword: ["PUT", `${USER}/password`],
+  listTokens: ["GET", `${USER}/tokens`],
+  createToken: ["POST", `${USER}/tokens`],
+  revokeToken: ["DELETE", `${USER}/tokens/:id`],
+  setLanguage: ["PUT", "/language"],
+  listGrants: ["GET", "/grants"],
+  grantAccess: ["PUT", GRANT],
+  revokeAccess: ["DELETE", GRANT],
+  listDefinitions: ["GET", "/definitions/:kind"],
+  openDraft: ["GET", DRAFT],
+  saveDraft: ["PUT", DRAFT],
+  report: ["GET", "/reports/:report"],
+  listJobDefinitions: ["GET", "/master/jobs"],
+  listInputs: ["GET", "/master/inputs"],
+  listEndOfJob: ["GET", "/master/end-of-job"],
+  networkDiagram: ["GET", `${NETWORK}/diagram`],
+  runDiagram: ["GET", `${RUN}/diagram`],
+  listApplications: ["GET", "/applications"],
+  runApplication: ["POST", "/applications/:name"],
 };
 
 export function routeEntries(): [OperationName, readonly [Method, string]][] {

@@ -1,7 +1,8 @@
 import { type Message, message } from "./message.ts";
 import { didYouMean } from "./wording.ts";
 
-export type RefusalKind = "invalid" | "unauthenticated" | "forbidden" | "not-found" | "conflict" | "unavailable";
+export type RefusalKind =
+  "invalid" | "unauthenticated" | "forbidden" | "not-found" | "conflict" | "too-many" | "unavailable";
 
 /** Something wrong at a place in a user's file. A warning does not stop `apply`. */
 export interface Fault {

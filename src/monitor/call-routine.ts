@@ -20,6 +20,8 @@ const MAX_TEXT_LENGTH = 500;
 const oneValue = z.union([text.max(MAX_SYMBOL_VALUE_LENGTH), z.number().transform(String)]);
 const value = z.union([oneValue, z.array(oneValue).max(10_000)]).optional();
 
+const cell = z.union([text, z.number(), z.boolean().transform(String), z.null()]);
+
 /** For each call place, what a routine may return there besides `rc` and `text`. */
 const REPLY_FIELDS = {
   input: {},
@@ -31,6 +33,15 @@ const REPLY_FIELDS = {
   "symbol-function": { value },
   "symbol-not-found": { value },
   activation: {},
+  application: {
+    columns: z.array(text).max(100).optional(),
+    rows: z
+      .array(
+        z.union([z.array(cell).max(100), z.record(z.string(), cell).refine((row) => Object.keys(row).length <= 100)]),
+      )
+      .max(10_000)
+      .optional(),
+  },
   submission: { jcl: filledText.max(MAX_JCL_LENGTH).optional() },
   message: {
     message: z.strictObject({ subject: text.max(200).optional(), text: text.max(100_000).optional() }).optional(),
@@ -54,6 +65,8 @@ export interface Reply {
   readonly quantity?: number;
   readonly value?: string | string[];
   readonly jcl?: string;
+  readonly columns?: string[];
+  readonly rows?: (z.output<typeof cell>[] | Record<string, z.output<typeof cell>>)[];
   readonly message?: { readonly subject?: string; readonly text?: string };
 }
 
@@ -95,6 +108,8 @@ export interface CallOptions {
   readonly output?: string[];
   /** The routine may read, but change nothing. */
   readonly isRehearsal?: boolean;
+  /** It has this user's rights, instead of its owner's. */
+  readonly user?: string | undefined;
 }
 
 /** Calls the routine as it is stored now, so that mending one helps the runs that wait on it. */
@@ -104,7 +119,7 @@ export async function callRoutine(
   p: RoutineParameters,
   options: CallOptions = {},
 ): Promise<RoutineResult> {
-  const { output, isRehearsal = false } = options;
+  const { output, isRehearsal = false, user } = options;
   const catalog = storedCatalog(engine.store);
   const routine = catalog.find(systemIdentity("routine", name));
   if (!routine) return { failure: "it is not defined" };
@@ -114,7 +129,16 @@ export async function callRoutine(
     module,
     argument: p,
     caps: capsOf(readSettings(engine.store)),
-    api: engine.routineApi({ routine: routine.name, callPlace: p.callPlace, owner, network, run, job, isRehearsal }),
+    api: engine.routineApi({
+      routine: routine.name,
+      callPlace: p.callPlace,
+      owner,
+      network,
+      run,
+      job,
+      isRehearsal,
+      user,
+    }),
   });
   if (output) output.push(...result.output);
   else if (!isRehearsal) logOutput(engine, routine.name, result.output, p);

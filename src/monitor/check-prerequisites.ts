@@ -77,7 +77,11 @@ function askFacts(work: Work, job: ActiveJob, step: "probing" | "confirming"): v
 }
 
 function enqueue(work: Work, job: ActiveJob): void {
-  updateJob(work, job, { step: "queued", message: message("jobWaits", { what: "a free slot" }).text });
+  updateJob(work, job, {
+    step: "queued",
+    readyAt: work.nowMs,
+    message: message("jobWaits", { what: "a free slot" }).text,
+  });
 }
 
 function sleep(work: Work, job: ActiveJob, wait: Wait): void {

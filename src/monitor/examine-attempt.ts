@@ -11,6 +11,7 @@ import { maskBytes } from "../symbols/mask.ts";
 import type { Scope } from "../symbols/scope.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { identityOfJob } from "./confinement.ts";
 import { resolving } from "./resolve-needs.ts";
 import { hiddenFor } from "./secrets.ts";
 import { variableValue } from "./variables.ts";
@@ -71,9 +72,11 @@ export async function examine(
     if ("sysout" in check) return searched("the sysout", check.sysout, check.missing, found[checkKey(index)]);
     if ("file" in check) {
       const path = await resolving(engine, job, scope, () => new Expander(scope, "submission").text(check.file));
-      const [hits] = await engine.node.scan(path, [
-        { text: check.contains, isPattern: check.pattern, keep: 1, hidden },
-      ]);
+      const [hits] = await engine.node.scan(
+        path,
+        [{ text: check.contains, isPattern: check.pattern, keep: 1, hidden }],
+        identityOfJob(engine.store, job),
+      );
       return searched(`the file ${path}`, check.contains, check.missing, hits);
     }
     if ("routine" in check) return askRoutine(engine, job, attempt, hidden, check);

@@ -14,6 +14,7 @@ import type { Scope } from "../symbols/scope.ts";
 import { buildTemplate, placing, type Source, type Template } from "../symbols/template.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import { capsOf, jobParameters, logOutput } from "./call-routine.ts";
+import { identityOfJob } from "./confinement.ts";
 import { resolving } from "./resolve-needs.ts";
 import type { Engine } from "./work.ts";
 
@@ -78,14 +79,14 @@ export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Gen
       return immediateJcl(engine, job, scope) ?? Promise.reject(new JclError("a job of this type has no JCL"));
 
     const path = within("scriptFile", () => programName(scriptFile, new Expander(scope)));
-    const result = await readScript(engine, path).then(fromSource).catch(keepJclError);
+    const result = await readScript(engine, job, path).then(fromSource).catch(keepJclError);
     if (result instanceof JclError) throw new JclError(`${path}: ${result.message}`, undefined, result.need);
     return result;
   });
 }
 
-async function readScript({ node }: Engine, path: string): Promise<Source> {
-  const bytes = await node.readFile(path, MAX_JCL_LENGTH).catch((error: unknown) => {
+async function readScript({ node, store }: Engine, job: ActiveJob, path: string): Promise<Source> {
+  const bytes = await node.readFile(path, MAX_JCL_LENGTH, identityOfJob(store, job)).catch((error: unknown) => {
     throw new JclError(`the script file cannot be read: ${errorText(error)}`);
   });
   const decoded = decodeText(bytes);

@@ -1,3 +1,4 @@
+import { runsOnNode } from "../definitions/job.ts";
 import type { Launch } from "../nodes/node.ts";
 import { jobById } from "../store/jobs.ts";
 import { assembleJcl, everyLine } from "../symbols/assemble-jcl.ts";
@@ -8,6 +9,7 @@ import type { Scope } from "../symbols/scope.ts";
 import { quoteForShell } from "../symbols/shell-quoting.ts";
 import { uniqueSuffix } from "./activate-network.ts";
 import type { ActiveJob } from "./active-job.ts";
+import { identityOfJob } from "./confinement.ts";
 import type { Generated } from "./job-jcl.ts";
 import type { Engine } from "./work.ts";
 
@@ -46,7 +48,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
         joinPieces(value).split(/\s+/).filter(Boolean),
       ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
-    submitUser: definition.submitUser,
+    ...(runsOnNode(definition) && identityOfJob(engine.store, job)),
     ...sealed,
     env: {
       ...env,

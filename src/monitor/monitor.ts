@@ -11,6 +11,7 @@ import { nextCycleMs, runCycle } from "./cycle.ts";
 import { wakeResourceWaiters } from "./resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
 import { settleRuns } from "./settle-runs.ts";
+import { newTimings } from "./timings.ts";
 import { clockTrouble } from "./watch-clock.ts";
 import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./work.ts";
 
@@ -27,6 +28,7 @@ export class Monitor implements Engine {
   readonly routineApi: (caller: Caller) => HostApi;
   readonly manualOnly: boolean;
   readonly startedAtMs: number;
+  readonly timings = newTimings();
   isRunning = false;
   /** Why cycles cannot commit at present. */
   trouble: Message | undefined;
@@ -132,12 +134,14 @@ export class Monitor implements Engine {
     const events = this.events.splice(0);
     let nextMs: number | undefined;
     let handled = false;
+    const beganAt = performance.now();
     try {
       this.commit(MONITOR_USER, (work) => {
         if (this.trouble) work.log(message("storeRecovered", { error: this.lastError }));
         runCycle(work, events);
       });
       handled = true;
+      this.timings.cycle.observe(performance.now() - beganAt);
       nextMs = nextCycleMs(this.view());
       this.trouble = undefined;
       this.reportClock();

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { DESTINATION_FORMS, type DestinationKind, destinationKind } from "../definitions/destination.ts";
+import { isHostGranted } from "../definitions/grants.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { message } from "../messages/message.ts";
 import { cite, shorten } from "../messages/wording.ts";
@@ -9,6 +10,7 @@ import type { Notice } from "../notify/notifier.ts";
 import { insertRow } from "../store/query.ts";
 import { JclError, orJclError } from "../symbols/jcl-error.ts";
 import type { RoutineParameters } from "./call-routine.ts";
+import { confinementOf } from "./confinement.ts";
 import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "./job-scope.ts";
 import type { Subject, Work } from "./work.ts";
 
@@ -82,9 +84,10 @@ export function sendMessage(
 export function destinationsFor(work: Work, user: SymbolUser, templates: readonly string[]): string[] {
   return templates.map((template) => {
     const to = wordsFor(work, user, template);
-    return destinationKind(to) === "webhook" && isGivenAtRunTime(work, user, template)
-      ? `${template} (a URL given at run time)`
-      : to;
+    if (destinationKind(to) !== "webhook") return to;
+    if (isGivenAtRunTime(work, user, template)) return `${template} (a URL given at run time)`;
+    const grant = confinementOf(work.store, user.run.owner);
+    return grant && !isHostGranted(grant, new URL(to)) ? `${new URL(to).host} (a host that is not granted)` : to;
   });
 }
 

@@ -66,6 +66,8 @@ export function startJob(work: Work, job: ActiveJob): void {
     if (startService) registerService(work, job, startService.name);
     updateJob(work, job, { step: "executing" });
     followAttempt(work, job, launch);
+    const { clock, timings } = work.engine;
+    work.afterCommit(() => timings.submissionDelay.observe(clock.now() - (job.readyAt ?? nowMs)));
   }
 }
 

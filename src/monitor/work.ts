@@ -11,6 +11,7 @@ import { type Run, runById } from "../store/runs.ts";
 import type { Store } from "../store/store.ts";
 import type { SubjectColumns } from "../store/tables.ts";
 import type { Vault } from "../store/vault.ts";
+import type { Timings } from "./timings.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
@@ -21,6 +22,8 @@ export interface Caller extends Subject {
   readonly callPlace: string;
   readonly owner: string;
   readonly isRehearsal: boolean;
+  /** With this user's rights, instead of the owner's. */
+  readonly user?: string | undefined;
 }
 
 /** What the monitor is given. Tests and forecasts give it a virtual clock and a simulated node. */
@@ -39,6 +42,7 @@ export interface Parts {
 /** The way back into the monitor, for what happens outside a transaction. */
 export interface Engine extends Parts {
   readonly startedAtMs: number;
+  readonly timings: Timings;
   /** Has the next cycle handle an event. If that cycle does not commit, the one after handles it again. */
   post(event: (work: Work) => void): void;
   /** Tells the monitor of work on another thread, so that it knows when it is idle. */

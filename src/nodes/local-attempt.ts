@@ -81,9 +81,9 @@ export class LocalAttempt {
   }
 
   private start(): void {
-    const { submitUser } = this.launch;
-    if (submitUser !== undefined && !this.lookedUp) {
-      void lookUpAccount(submitUser).then((account) => {
+    const { submitUser, submitGroup } = this.launch;
+    if ((submitUser ?? submitGroup) !== undefined && !this.lookedUp) {
+      void lookUpAccount(this.launch).then((account) => {
         this.lookedUp = { account };
         this.look();
       });

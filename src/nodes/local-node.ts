@@ -1,11 +1,13 @@
-import { mkdir, open, readFile, rm, stat, writeFile } from "node:fs/promises";
+import { constants, mkdir, open, rm, stat, writeFile } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
+import type { SubmitIdentity } from "../definitions/grants.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import type { AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
 import { bootId } from "./processes.ts";
 import { scanFile } from "./scan-file.ts";
+import { requireAccount, requireOpenable } from "./submit-user.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
@@ -60,19 +62,31 @@ export class LocalNode implements ExecutionNode {
     return rm(`${this.stem(launch)}.sysout`, { force: true });
   }
 
-  scan(source: Launch | string, searches: readonly Search[]): Promise<Hit[][]> {
-    return scanFile(
-      typeof source === "string" ? resolve(this.folders.work, source) : `${this.stem(source)}.sysout`,
-      searches,
-    );
+  async scan(source: Launch | string, searches: readonly Search[], as: SubmitIdentity = {}): Promise<Hit[][]> {
+    if (typeof source !== "string") return scanFile(`${this.stem(source)}.sysout`, searches);
+    const path = resolve(this.folders.work, source);
+    const account = await requireAccount(as);
+    if (!account) return scanFile(path, searches);
+    // What is searched is the very file that the user was able to open.
+    await using file = await unlessMissing(open(path, constants.O_RDONLY | constants.O_NONBLOCK));
+    if (!file) return searches.map(() => []);
+    await requireOpenable(account, path, await file.stat());
+    return await scanFile(`/proc/${process.pid}/fd/${file.fd}`, searches);
   }
 
-  async readFile(path: string, maxBytes: number): Promise<Uint8Array> {
+  async readFile(path: string, maxBytes: number, as: SubmitIdentity = {}): Promise<Uint8Array> {
     const full = resolve(this.folders.work, path);
-    const facts = await stat(full);
+    const account = await requireAccount(as);
+    await using file = await open(full, constants.O_RDONLY | constants.O_NONBLOCK);
+    const facts = await file.stat();
     if (!facts.isFile()) throw new Error("it is not a plain file");
+    if (account) await requireOpenable(account, full, facts);
     if (facts.size > maxBytes) throw new Error(`it is larger than ${maxBytes} bytes`);
-    return readFile(full);
+    return await file.readFile();
+  }
+
+  async sysoutSize(launch: Launch): Promise<number> {
+    return (await unlessMissing(stat(`${this.stem(launch)}.sysout`)))?.size ?? 0;
   }
 
   async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {

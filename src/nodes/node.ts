@@ -1,8 +1,9 @@
+import type { SubmitIdentity } from "../definitions/grants.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 
 /** Everything that starts one attempt. It is stored with the intent, so a restart hands over the very same. */
-export interface Launch {
+export interface Launch extends SubmitIdentity {
   /** The run's folder on the node. */
   readonly folder: string;
   /** Names the attempt within the folder; never used twice. */
@@ -18,7 +19,6 @@ export interface Launch {
   /** Why it must not be started, should it not be running yet. */
   readonly problem?: string;
   readonly arguments?: readonly string[] | undefined;
-  readonly submitUser?: string | undefined;
   /** What the user generated, where `script` is only the means to write it to a file. */
   readonly data?: string | undefined;
 }
@@ -60,12 +60,13 @@ export interface ExecutionNode {
   hasStarted(launch: Launch): boolean;
   /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
   readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;
+  sysoutSize(launch: Launch): Promise<number>;
   /** For an attempt that ran in the sandbox. */
   writeSysout(launch: Launch, text: string): Promise<void>;
   deleteSysout(launch: Launch): Promise<void>;
   /** Searches an attempt's sysout or a file, as a stream. A missing file holds nothing. */
-  scan(source: Launch | string, searches: readonly Search[]): Promise<Hit[][]>;
-  readFile(path: string, maxBytes: number): Promise<Uint8Array>;
+  scan(source: Launch | string, searches: readonly Search[], as?: SubmitIdentity): Promise<Hit[][]>;
+  readFile(path: string, maxBytes: number, as?: SubmitIdentity): Promise<Uint8Array>;
   /** Nothing if there is no such file; any other trouble is thrown. */
   fileFacts(path: string): Promise<FileFacts | undefined>;
   /** Removes a run's folder, with the files of all its attempts. */

@@ -84,6 +84,10 @@ export class SimulatedNode implements ExecutionNode {
     return new TextEncoder().encode(this.attempts.get(launch.key)?.sysout).subarray(offset).subarray(0, maxBytes);
   }
 
+  async sysoutSize(launch: Launch): Promise<number> {
+    return (await this.readSysout(launch, 0, Infinity)).length;
+  }
+
   async fileFacts(path: string): Promise<FileFacts | undefined> {
     return this.files.get(path);
   }

@@ -209,7 +209,7 @@ function perform(work: Work, actor: Actor, input: Call["input"]): z.output<typeo
   const act = (Object.hasOwn(FUNCTIONS, code) && FUNCTIONS[code]) || fail(RC.badFunction, "there is no such function");
   const { owner, network, job } = input;
   if (!owner || !network) fail(RC.parameterMissing, "give owner and network");
-  requireOwner(actor, owner);
+  requireOwner(actor, owner, network);
   if (input.symbolTable?.startsWith("=EOR=")) fail(RC.reservedPrefix, "the prefix =EOR= is reserved");
   const master =
     findDefinition(work.store, { kind: "network", owner, name: network }) ??

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { formatLocal, isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
-import { fields, name, text } from "../definitions/values.ts";
+import { fields, text } from "../definitions/values.ts";
 import { type Message, message } from "../messages/message.ts";
 import { Refusal, wrongState } from "../messages/refusal.ts";
 import { leadMs } from "../monitor/catch-up.ts";
@@ -11,15 +11,15 @@ import { type ActivationRow, activationById, listPlanned } from "../store/activa
 import { storedCatalog } from "../store/definitions.ts";
 import { ensureNetworkRow, type NetworkRow, networkRowById, timetableOfRow } from "../store/networks.ts";
 import { updateRow } from "../store/query.ts";
-import { entryId as id, listLimit, networkAddress, requireNetwork } from "./find.ts";
+import { entryId as id, listLimit, networkAddress, networkFilter, requireNetwork } from "./find.ts";
 import { done, doneSchema, type Operation, operation } from "./operation.ts";
-import { type Actor, listedOwner, requireOwner } from "./rights.ts";
+import { type Actor, narrowed, requireOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 import { requireMoment } from "./time-frames.ts";
 
 export const listActivations = operation({
   summary: "List the planned starts, the next first",
-  input: fields({ owner: name.optional(), network: name.optional(), limit: listLimit }),
+  input: fields({ ...networkFilter, limit: listLimit }),
   output: z.object({
     activations: z.array(
       z.object({
@@ -34,7 +34,7 @@ export const listActivations = operation({
     ),
   }),
   run: ({ monitor, actor }, filter) => ({
-    activations: listPlanned(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map((row) => ({
+    activations: listPlanned(monitor.store, narrowed(actor, filter)).map((row) => ({
       id: row.id,
       owner: row.owner,
       network: row.network,
@@ -53,7 +53,7 @@ function requirePlanned(
 ): { row: ActivationRow; network: NetworkRow; timezone: string } {
   const row = activationById(work.store, { id: wanted });
   const network = row && networkRowById(work.store, { id: row.networkId });
-  if (network) requireOwner(actor, network.owner);
+  if (network) requireOwner(actor, network.owner, network.network);
   if (row?.state === "planned" && network)
     return { row, network, timezone: timetableOfRow(network)?.timezone ?? "UTC" };
   const hint = row ? `: it is ${row.state}${row.run ? ` as run ${row.run}` : ""}` : "; see: jobnet activations";

@@ -1,19 +1,25 @@
 import { z } from "zod";
 import { checkDefinitions } from "../definitions/check-definitions.ts";
 import { catalogOf, type Definition, describeIdentity, identityOf, type Kind } from "../definitions/definition.ts";
-import { parseDefinitions } from "../definitions/parse-definitions.ts";
+import { grantedIdentity } from "../definitions/grants.ts";
+import { runsOnNode } from "../definitions/job.ts";
+import { inherit } from "../definitions/network.ts";
+import { type Parsed, parseDefinitions } from "../definitions/parse-definitions.ts";
 import { fields } from "../definitions/values.ts";
 import { checkCode } from "../exchange/check-code.ts";
+import { withApplications } from "../exchange/read-applications.ts";
 import { message } from "../messages/message.ts";
 import { type Fault, Refusal } from "../messages/refusal.ts";
 import { plural } from "../messages/wording.ts";
+import { capsOf } from "../monitor/call-routine.ts";
+import { confinementOf } from "../monitor/confinement.ts";
 import { reviseMasterValues, withSecretsSealed } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
 import { defineResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
 import { type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
-import { operation } from "./operation.ts";
-import { requireAdministrator } from "./rights.ts";
+import { admitDefinition } from "./definition-rights.ts";
+import { type Context, operation } from "./operation.ts";
 
 const SHARED_BY_NETWORKS: readonly Kind[] = ["settings", "calendar", "schedule"];
 
@@ -24,6 +30,18 @@ export const faultSchema = z.object({
   severity: z.enum(["error", "warning"]),
 });
 
+export const appliedSchema = z.object({
+  definitions: z.array(
+    z.object({
+      kind: z.string(),
+      owner: z.string(),
+      name: z.string(),
+      result: z.enum(["added", "changed", "unchanged"]),
+    }),
+  ),
+  warnings: z.array(faultSchema),
+});
+
 export const applyDefinitions = operation({
   summary: "Store definitions and routines, all or nothing",
   input: fields({
@@ -31,41 +49,67 @@ export const applyDefinitions = operation({
       .array(fields({ path: z.string().max(4096), text: z.string() }))
       .describe("A path that ends in .js or .ts is a routine; any other holds YAML or JSON."),
   }),
-  output: z.object({
-    definitions: z.array(
-      z.object({
-        kind: z.string(),
-        owner: z.string(),
-        name: z.string(),
-        result: z.enum(["added", "changed", "unchanged"]),
-      }),
-    ),
-    warnings: z.array(faultSchema),
-  }),
-  async run({ monitor, actor }, { files }) {
-    requireAdministrator(actor, "apply definitions");
-    const parsed = parseDefinitions(files);
-    const codeFaults = await checkCode(parsed.located, monitor.sandbox, storedCatalog(monitor.store));
-    return monitor.transact(actor.name, (work) => {
-      const faults = [
-        ...parsed.faults,
-        ...codeFaults,
-        ...checkDefinitions(parsed, storedCatalog(work.store), work.nowMs),
-      ];
-      const warnings = refuseErrors(faults);
-      const definitions = parsed.located.map(({ definition }) =>
-        definition.kind === "symbols" ? withSecretsSealed(work, definition) : definition,
-      );
-      const saved = definitions.map((definition) => ({ ...identityOf(definition), result: save(work, definition) }));
-      const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
-      const catalog = catalogOf(definitions, storedCatalog(work.store));
-      for (const network of affectsAll ? catalog.all("network") : definitions) {
-        if (network.kind === "network") planNetwork(work, network, catalog);
-      }
-      return { definitions: saved, warnings };
-    });
-  },
+  output: appliedSchema,
+  run: (context, { files }) => applyParsed(context, parseDefinitions(files)),
 });
+
+export interface ApplyOptions {
+  readonly isRehearsal?: boolean | undefined;
+  /** The last word on each definition, within the transaction and after its secrets are sealed. */
+  revise?(work: Work, definition: Definition): Definition;
+}
+
+export async function applyParsed(
+  { monitor, actor }: Context,
+  read: Parsed,
+  { isRehearsal, revise = (_, definition) => definition }: ApplyOptions = {},
+): Promise<z.output<typeof appliedSchema>> {
+  const admit = (work: Work): void => {
+    for (const { definition } of read.located) admitDefinition(work, actor, definition);
+  };
+  // Faults tell of what is stored, and routines are loaded, so the rights come first.
+  monitor.rehearse(actor.name, admit);
+  const stored = storedCatalog(monitor.store);
+  const codeFaults = await checkCode(read.located, monitor.sandbox, stored);
+  const parsed =
+    codeFaults.length > 0
+      ? read
+      : await withApplications(read, monitor.sandbox, stored, capsOf(monitor.view().settings));
+  return monitor[isRehearsal ? "rehearse" : "transact"](actor.name, (work) => {
+    admit(work);
+    const warnings = refuseErrors([
+      ...parsed.faults,
+      ...codeFaults,
+      ...checkDefinitions(parsed, stored, work.nowMs),
+      ...checkSubmitUsers(work, parsed),
+    ]);
+    const definitions = parsed.located.map(({ definition }) =>
+      revise(work, definition.kind === "symbols" ? withSecretsSealed(work, definition) : definition),
+    );
+    const saved = definitions.map((definition) => ({ ...identityOf(definition), result: save(work, definition) }));
+    const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
+    const catalog = catalogOf(definitions, stored);
+    for (const network of affectsAll ? catalog.all("network") : definitions) {
+      if (network.kind === "network") planNetwork(work, network, catalog);
+    }
+    return { definitions: saved, warnings };
+  });
+}
+
+/** What would stop a job at its start is said now, at its line. */
+function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
+  const settings = located.map(({ definition }) => definition).find((one) => one.kind === "settings") ?? work.settings;
+  return located.flatMap(({ definition, fault }) => {
+    const grant = definition.kind === "network" && confinementOf(work.store, definition.owner, settings);
+    if (!grant) return [];
+    return definition.jobs.flatMap((job, index) => {
+      const identity = grantedIdentity(grant, definition.owner, inherit(job, definition, settings));
+      return runsOnNode(job) && "problem" in identity
+        ? fault({ path: ["jobs", index, "submitUser"], text: identity.problem })
+        : [];
+    });
+  });
+}
 
 /** Refuses if any fault is an error; else returns the warnings. Both are in the order of file and line. */
 export function refuseErrors(faults: readonly Fault[]): Fault[] {

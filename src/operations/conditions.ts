@@ -18,7 +18,7 @@ import { definitionsOfKind, findDefinition } from "../store/definitions.ts";
 import { definitionOf, jobsOfRun } from "../store/jobs.ts";
 import { listLimit, requireRun, runAddress } from "./find.ts";
 import { operation } from "./operation.ts";
-import { type Actor, listedOwner, requireOwner } from "./rights.ts";
+import { type Actor, narrowed, requireOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const MAX_DELETED_AT_ONCE = 100_000;
@@ -66,14 +66,14 @@ const selectionSchema = fields(selectionFields);
 
 /** Global conditions are everyone's. */
 function filterOf(work: Work, actor: Actor, input: z.output<typeof selectionSchema>, limit: number): ConditionFilter {
-  const { owner, network } = isGlobal(input.name)
-    ? { owner: SYSTEM_OWNER, network: SYSTEM_OWNER }
-    : { owner: listedOwner(actor, input.owner), network: input.network };
+  const { owner, network, reach } = isGlobal(input.name)
+    ? { owner: SYSTEM_OWNER, network: SYSTEM_OWNER, reach: "all" as const }
+    : narrowed(actor, input);
   const run =
     input.run === "last"
       ? requireRun(work, actor, { owner: owner ?? "", network: network ?? "", run: "last" }).run
       : input.run;
-  return { owner, network, name: input.name, run: input.absolute ? ABSOLUTE_RUN : run, date: input.date, limit };
+  return { owner, network, reach, name: input.name, run: input.absolute ? ABSOLUTE_RUN : run, date: input.date, limit };
 }
 
 export const listConditions = operation({
@@ -122,7 +122,7 @@ export const setConditions = operation({
         { condition: input.name },
         { owner: input.owner ?? actor.owner, network: input.network ?? "" },
       );
-      if (!global) requireOwner(actor, own.owner);
+      if (!global) requireOwner(actor, own.owner, own.network);
       const run = input.run === undefined ? undefined : requireRun(work, actor, { ...own, run: input.run });
       const master = global
         ? undefined

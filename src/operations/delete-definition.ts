@@ -1,12 +1,11 @@
 import {
   catalogOf,
   describeIdentity,
-  documentSchemas,
   findShared,
   type Identity,
   identityOf,
   isSystemKind,
-  type Kind,
+  KINDS,
   systemIdentity,
 } from "../definitions/definition.ts";
 import { usesOf } from "../definitions/references.ts";
@@ -20,21 +19,23 @@ import { removeResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
 import { deleteDefinitionRow, storedCatalog } from "../store/definitions.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
+import { deleteGrantsOn } from "../store/users.ts";
+import { requireReach, rightFor } from "./definition-rights.ts";
 import { done, doneSchema, operation } from "./operation.ts";
-import { type Actor, requireAdministrator, requireOwner } from "./rights.ts";
+import { type Actor, requireRight } from "./rights.ts";
 
-const KINDS = ["routine", ...Object.keys(documentSchemas).filter((kind) => kind !== "settings")] as [Kind, ...Kind[]];
+const DELETABLE = KINDS.filter((kind) => kind !== "settings") as typeof KINDS;
 
 export const deleteDefinition = operation({
   summary: "Delete a definition that nothing uses",
-  input: fields({ kind: oneOf(...KINDS), owner: name, name }),
+  input: fields({ kind: oneOf(...DELETABLE), owner: name, name }),
   output: doneSchema,
   run: ({ monitor, actor }, input) => monitor.transact(actor.name, (work) => deleteNamed(work, actor, input)),
 });
 
 export function deleteNamed(work: Work, actor: Actor, input: Identity): Message {
-  if (isSystemKind(input.kind)) requireAdministrator(actor, `delete a ${input.kind}`);
-  else requireOwner(actor, input.owner);
+  requireRight(actor, rightFor(input.kind, "delete"));
+  requireReach(actor, input, "delete");
   const catalog = catalogOf([], storedCatalog(work.store));
   const wanted = isSystemKind(input.kind) ? systemIdentity(input.kind, input.name) : input;
   const target = catalog.find(wanted);
@@ -46,8 +47,7 @@ export function deleteNamed(work: Work, actor: Actor, input: Identity): Message 
   }
   const identity = identityOf(target);
   const what = describeIdentity(identity);
-  const users = (["settings", ...KINDS] as const)
-    .flatMap((kind) => catalog.all(kind))
+  const users = KINDS.flatMap((kind) => catalog.all(kind))
     .filter((one) => usesOf(one).some((to) => findShared(catalog, to) === target))
     .map((one) => describeIdentity(identityOf(one)))
     .filter((user) => user !== what);
@@ -61,6 +61,7 @@ export function deleteNamed(work: Work, actor: Actor, input: Identity): Message 
   if (target.kind === "network") {
     const unfinished = unfinishedRunOf(work.store, { owner: target.owner, network: target.name });
     if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
+    deleteGrantsOn(work.store, { owner: target.owner, network: target.name });
     // Its run numbers and past starts stay, should it be defined again.
     planNetwork(work, { ...target, schedule: undefined }, catalog);
   }

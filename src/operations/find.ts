@@ -1,10 +1,13 @@
 import { z } from "zod";
+import { addDays, type Day } from "../calendar/days.ts";
+import { startOfDayMs } from "../calendar/zoned-time.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
 import { formatAddress } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
-import { integer, name } from "../definitions/values.ts";
+import { timezoneOf } from "../definitions/settings.ts";
+import { day, integer, name, namePattern } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { noSuchJob, notFound, Refusal } from "../messages/refusal.ts";
+import { invalid, noSuchJob, notFound, Refusal } from "../messages/refusal.ts";
 import { cite, didYouMean } from "../messages/wording.ts";
 import { type ActiveJob, toActiveJob } from "../monitor/active-job.ts";
 import type { Work } from "../monitor/work.ts";
@@ -12,7 +15,7 @@ import { storedCatalog } from "../store/definitions.ts";
 import { jobByName, jobsOfRun } from "../store/jobs.ts";
 import { findNetworkRow, listNetworkRows } from "../store/networks.ts";
 import { findRun, type Run } from "../store/runs.ts";
-import { type Actor, requireOwner } from "./rights.ts";
+import { type Actor, reachOf, requireOwner } from "./rights.ts";
 
 export const runNumber = integer(1, Number.MAX_SAFE_INTEGER);
 const runOrLast = z
@@ -20,6 +23,7 @@ const runOrLast = z
   .transform((run): number | "last" => (typeof run === "number" ? run : "last"));
 
 export const networkAddress = { owner: name, network: name };
+export const networkFilter = { owner: namePattern.optional(), network: namePattern.optional() };
 export const runAddress = { ...networkAddress, run: runOrLast.describe('A run number, or "last".') };
 export const jobAddress = { ...runAddress, job: name };
 
@@ -31,10 +35,10 @@ export const listLimit = integer(1, 100_000).default(100).describe("The most ent
 type RunAddress = NetworkName & { readonly run: number | "last" };
 
 export function requireNetwork(work: Work, actor: Actor, address: NetworkName): Network {
-  requireOwner(actor, address.owner);
+  requireOwner(actor, address.owner, address.network);
   const network = storedCatalog(work.store).find({ kind: "network", owner: address.owner, name: address.network });
   if (network) return network;
-  const known = listNetworkRows(work.store, { owner: actor.isAdministrator ? undefined : actor.owner, limit: 10_000 });
+  const known = listNetworkRows(work.store, { reach: reachOf(actor), limit: 10_000 });
   const near = didYouMean(
     address.network,
     known.map((row) => row.network),
@@ -47,7 +51,7 @@ export function requireNetwork(work: Work, actor: Actor, address: NetworkName): 
 
 export function requireRun(work: Work, actor: Actor, address: RunAddress): Run {
   const { owner, network } = address;
-  requireOwner(actor, owner);
+  requireOwner(actor, owner, network);
   const run = findRun(work.store, address, address.run);
   if (run && run.removed !== "jobs") return work.run(run.id);
   if (!findNetworkRow(work.store, address)) requireNetwork(work, actor, address);
@@ -61,4 +65,19 @@ export function requireJob(work: Work, actor: Actor, address: RunAddress & { rea
   const row = jobByName(work.store, { runId: run.id, name: address.job });
   if (row) return toActiveJob(work, row);
   throw noSuchJob(formatAddress(run), address.job, jobsOfRun(work.store, { runId: run.id }));
+}
+
+export const dayRange = { from: day.optional(), to: day.optional() };
+
+/** The days are those of the settings' time zone, ends included. */
+export function instantsOf(
+  { settings }: Work,
+  { from, to }: { from?: Day | undefined; to?: Day | undefined },
+): { fromMs: number | undefined; untilMs: number | undefined } {
+  if (from && to && to < from) throw invalid(`the range ends (${to}) before it begins (${from})`);
+  const timezone = timezoneOf({}, settings);
+  return {
+    fromMs: from ? startOfDayMs(from, timezone) : undefined,
+    untilMs: to ? startOfDayMs(addDays(to, 1), timezone) : undefined,
+  };
 }

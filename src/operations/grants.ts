@@ -1,13 +1,9 @@
 import { readlink, realpath } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { sameName } from "../definitions/names.ts";
-import type { Settings } from "../definitions/settings.ts";
+import { type Grant, isHostGranted } from "../definitions/grants.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { errorCode } from "../messages/wording.ts";
-
-/** What an owner's routines may reach outside jobnet. */
-export type Grant = Omit<NonNullable<Settings["grants"]>[number], "owner">;
 
 export interface RoutineFolders {
   /** What relative paths are relative to. */
@@ -23,31 +19,12 @@ export type Access = "exists" | "read" | "write";
 const SYSTEM_FOLDERS = ["/proc", "/sys", "/dev"];
 const MAX_LINKS = 40;
 
-export function grantOf({ grants = [] }: Settings, owner: string, more: Grant = {}): Grant {
-  const all = [more, ...grants.filter((grant) => sameName(grant.owner, owner))];
-  const joined = (key: "read" | "write" | "hosts"): string[] => all.flatMap((grant) => grant[key] ?? []);
-  return {
-    read: joined("read"),
-    write: joined("write"),
-    hosts: joined("hosts"),
-    processes: all.some((grant) => grant.processes),
-  };
-}
-
 export function notGranted(what: string, owner: string): Refusal {
   return new Refusal("forbidden", message("notGranted", { what, owner }));
 }
 
-/** A host without a port is granted for 80 and 443. */
-export function requireHost({ hosts = [] }: Grant, owner: string, url: URL): void {
-  const usualPort = url.protocol === "https:" ? "443" : "80";
-  const port = url.port || usualPort;
-  const isGranted = hosts.some((entry) => {
-    const [, host = "", granted] = /^(.*?)(?::(\d+))?$/.exec(entry.toLowerCase()) ?? [];
-    const isHost = host.startsWith("*.") ? url.hostname.endsWith(host.slice(1)) : url.hostname === host;
-    return isHost && (granted ? port === granted : port === "80" || port === "443");
-  });
-  if (!/^https?:$/.test(url.protocol) || !isGranted) throw notGranted(`${url.protocol}//${url.host}`, owner);
+export function requireHost(grant: Grant, owner: string, url: URL): void {
+  if (!isHostGranted(grant, url)) throw notGranted(`${url.protocol}//${url.host}`, owner);
 }
 
 /** Where a path leads, through every link, whether or not anything is there. */

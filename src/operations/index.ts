@@ -1,28 +1,41 @@
 import type { z } from "zod";
+import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import { activation } from "./activation-api.ts";
 import { cancelActivation, listActivations, moveActivation, pauseSchedule, resumeSchedule } from "./activations.ts";
 import { listActiveSymbols, resetActiveSymbol, setActiveSymbols } from "./active-symbols.ts";
+import { listApplications, runApplication } from "./applications.ts";
 import { applyDefinitions } from "./apply-definitions.ts";
 import { calendarDay, setCalendarDay } from "./calendars.ts";
 import { deleteConditions, listConditions, setConditions } from "./conditions.ts";
 import { deleteDefinition } from "./delete-definition.ts";
+import { networkDiagram, runDiagram } from "./diagrams.ts";
+import { listDefinitions, openDraft, saveDraft } from "./drafts.ts";
 import { editJcl, regenerateJcl, showJcl } from "./jcl.ts";
 import { listAttempts, readSysout, why } from "./jobs.ts";
 import { listLog, writeLog } from "./log.ts";
+import { setPassword } from "./login.ts";
 import { confirmMail, deleteMail, discardMessage, listMail, listOutbox, retryOutbox, send } from "./mail.ts";
 import { copySymbols, listMasterSymbols, resetMasterSymbol, setMasterSymbols } from "./master-symbols.ts";
 import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./monitor-control.ts";
-import { listDates, listNetworks } from "./networks.ts";
-import { type Context, type Operation, perform } from "./operation.ts";
+import { NEEDS, type Need } from "./needs.ts";
+import { grantAccess, listGrants, revokeAccess } from "./network-grants.ts";
+import { listDates, listNetworks, listStarts } from "./networks.ts";
+import type { Context, Operation } from "./operation.ts";
+import { listJobs, listNodes, metrics, overview } from "./overview.ts";
 import { checkAnswers, listPrompts } from "./prompts.ts";
 import { checkJcl, renderJcl } from "./rehearse-jcl.ts";
+import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports.ts";
 import { allocateResource, listResources, releaseResource, setResource } from "./resources.ts";
+import { requireRight, withAccess } from "./rights.ts";
 import { activate, listRuns, runProgress, showRun } from "./runs.ts";
 import { listServices } from "./services.ts";
 import { status } from "./status.ts";
 import { steerJob, steerRun } from "./steer.ts";
 import { testRoutine } from "./test-routine.ts";
 import { setJobTimeFrame, setRunTimeFrame } from "./time-frames.ts";
+import { createToken, listTokens, revokeToken } from "./tokens.ts";
+import { translated, translatedError } from "./translate.ts";
+import { deleteUser, listUsers, saveUser, setLanguage, showUser } from "./users.ts";
 import { deleteJobVariable, listVariables, setJobVariable } from "./variables.ts";
 
 export const operations = {
@@ -30,6 +43,7 @@ export const operations = {
   applyDefinitions,
   listNetworks,
   listDates,
+  listStarts,
   renderJcl,
   listActivations,
   activate,
@@ -89,6 +103,33 @@ export const operations = {
   setCalendarDay,
   activation,
   testRoutine,
+  overview,
+  metrics,
+  listJobs,
+  listNodes,
+  listUsers,
+  showUser,
+  saveUser,
+  deleteUser,
+  setLanguage,
+  setPassword,
+  listTokens,
+  createToken,
+  revokeToken,
+  listGrants,
+  grantAccess,
+  revokeAccess,
+  listDefinitions,
+  openDraft,
+  saveDraft,
+  report,
+  listJobDefinitions,
+  listInputs,
+  listEndOfJob,
+  networkDiagram,
+  runDiagram,
+  listApplications,
+  runApplication,
 };
 
 export type OperationName = keyof typeof operations;
@@ -98,7 +139,23 @@ export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[
 /** Calls operations by name, in this process or in a daemon. */
 export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
 
+/** The one way to an operation: it checks the input and the rights, and words the answer in the user's language. */
+export async function perform({ monitor, actor }: Context, name: OperationName, given: unknown): Promise<unknown> {
+  const { language } = actor;
+  try {
+    const chosen = operations[name] as Operation;
+    const input = parseOrRefuse(chosen.input, given);
+    const need: Need | ((input: never) => Need) = NEEDS[name];
+    const [access, ...rights] = typeof need === "function" ? need(input as never) : need;
+    requireRight(actor, ...rights);
+    const output = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);
+    return language === "en" ? output : translated(output, language);
+  } catch (error) {
+    throw language === "en" ? error : translatedError(error, language);
+  }
+}
+
 export function localClient(context: Context): Client {
   return <Name extends OperationName>(name: Name, input: InputOf<Name>) =>
-    perform(operations[name] as Operation, context, input) as Promise<OutputOf<Name>>;
+    perform(context, name, input) as Promise<OutputOf<Name>>;
 }

@@ -12,6 +12,7 @@ import type { Work } from "../monitor/work.ts";
 import { findAttempt, launchOfAttempt } from "../store/attempts.ts";
 import { findDefinition } from "../store/definitions.ts";
 import { MAX_JCL_LENGTH } from "../symbols/expand.ts";
+import { admitCode } from "./definition-rights.ts";
 import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { generated } from "./rehearse-jcl.ts";
@@ -78,6 +79,8 @@ export const editJcl = operation({
     monitor.transact(actor.name, (work) => {
       const job = requireJob(work, actor, input);
       requireJcl(job, "edit");
+      // An operator mends a job as whomever it runs; that is what the type is for.
+      if (actor.type !== "operator") admitCode(work, actor, job.run.owner);
       const jcl = input.jcl.replaceAll("\r\n", "\n");
       const isStale = input.replaces !== undefined && input.replaces !== job.jcl;
       const unfit = isStale

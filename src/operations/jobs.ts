@@ -43,12 +43,15 @@ export const readSysout = operation({
   input: fields({
     ...jobAddress,
     attempt: attemptNumber.describe("The default is the latest."),
-    offset: integer(0, Number.MAX_SAFE_INTEGER).default(0).describe("In bytes."),
+    offset: integer(-SYSOUT_BYTES_PER_ANSWER, Number.MAX_SAFE_INTEGER)
+      .default(0)
+      .describe("In bytes; a negative one counts from the end."),
     encoding: oneOf("utf8", "base64").default("utf8").describe("base64 gives the exact bytes."),
   }),
   output: z.object({
     attempt: z.int(),
     content: z.string(),
+    offset: z.int(),
     nextOffset: z.int(),
     more: z.boolean().describe("More output is there than one answer holds."),
     running: z.boolean().describe("The attempt may write more."),
@@ -69,12 +72,14 @@ export const readSysout = operation({
       const reason = attempt.sysoutDeleted ? "an action has deleted it" : "clean-up has removed it";
       throw new Refusal("not-found", message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
+    const offset =
+      input.offset < 0 ? Math.max(0, (await monitor.node.sysoutSize(launch)) + input.offset) : input.offset;
     // A secret may lie across either end of the part, so a margin is read with it.
     const hidden = hiddenFor(monitor, job.run, launch);
     const margin = Buffer.byteLength(hidden[0] ?? "") * 4;
-    const lead = Math.min(margin, input.offset);
+    const lead = Math.min(margin, offset);
     const wide = maskBytes(
-      await monitor.node.readSysout(launch, input.offset - lead, lead + SYSOUT_BYTES_PER_ANSWER + margin),
+      await monitor.node.readSysout(launch, offset - lead, lead + SYSOUT_BYTES_PER_ANSWER + margin),
       hidden,
     );
     const running = attempt.endedAt === null;
@@ -85,7 +90,7 @@ export const readSysout = operation({
     const more = read.length === SYSOUT_BYTES_PER_ANSWER;
     const bytes = input.encoding === "utf8" && (more || running) ? wholeCharacters(read) : read;
     const content = Buffer.from(bytes).toString(input.encoding);
-    return { attempt: attempt.attempt, content, nextOffset: input.offset + bytes.length, more, running };
+    return { attempt: attempt.attempt, content, offset, nextOffset: offset + bytes.length, more, running };
   },
 });
 

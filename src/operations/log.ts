@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
-import { fields, filledText, integer, name, text } from "../definitions/values.ts";
+import { fields, filledText, integer, namePattern, text } from "../definitions/values.ts";
 import { listLogRows } from "../store/log.ts";
 import type { Row } from "../store/tables.ts";
-import { listLimit, runNumber } from "./find.ts";
+import { dayRange, entryId, instantsOf, listLimit, networkFilter, runNumber } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
-import { listedOwner } from "./rights.ts";
+import { narrowed } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 /** What an entry is about. */
@@ -34,18 +34,22 @@ export function logEntry(row: Row<"log">): LogEntry {
 export const listLog = operation({
   summary: "List the newest entries of the log, in the order of writing",
   input: fields({
-    owner: name.optional(),
-    network: name.optional(),
+    ...networkFilter,
     run: runNumber.optional(),
-    job: name.optional(),
-    code: name.optional(),
+    job: namePattern.optional(),
+    code: namePattern.optional(),
+    search: text.max(200).optional().describe("A part of the text."),
+    ...dayRange,
+    before: entryId.optional().describe("List the entries that come before this id."),
     user: text.optional(),
     after: integer(0, Number.MAX_SAFE_INTEGER).optional().describe("List the entries that follow this id instead."),
     limit: listLimit,
   }),
   output: z.object({ entries: z.array(logEntrySchema) }),
   run: ({ monitor, actor }, filter) => ({
-    entries: listLogRows(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map(logEntry),
+    entries: listLogRows(monitor.store, { ...narrowed(actor, filter), ...instantsOf(monitor.view(), filter) }).map(
+      logEntry,
+    ),
   }),
 });
 

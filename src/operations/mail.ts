@@ -1,10 +1,12 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { DESTINATION_FORMS, destinationKind, destinations } from "../definitions/destination.ts";
-import { SYSTEM_OWNER } from "../definitions/names.ts";
+import { grantOf } from "../definitions/grants.ts";
+import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
+import { hasRight, type Right } from "../definitions/user.ts";
 import { fields, filledText, flag, namePattern } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { invalid, notFound, wrongState } from "../messages/refusal.ts";
+import { invalid, notFound, Refusal, wrongState } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
 import { errandOf, errandTarget } from "../monitor/run-errands.ts";
 import { SYMBOL_REQUEST } from "../monitor/run-gate.ts";
@@ -16,10 +18,10 @@ import { deleteMailRow, listMailRows, type MailRow, mailById } from "../store/ma
 import { deleteErrand, hastenErrands, outboxById, outboxEntries } from "../store/outbox.ts";
 import { updateRow } from "../store/query.ts";
 import { entryId as id, listLimit } from "./find.ts";
-import { grantOf, requireHost } from "./grants.ts";
+import { requireHost } from "./grants.ts";
 import { subjectFields } from "./log.ts";
 import { done, doneSchema, operation } from "./operation.ts";
-import { type Actor, listedOwner, requireAdministrator, requireOwner } from "./rights.ts";
+import { type Actor, isAdministrator, reachOf, requireOwner } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const isOpenRequest = (row: MailRow): boolean => row.jobId !== null && row.confirmedBy === null;
@@ -40,22 +42,36 @@ export const listMail = operation({
         ...subjectFields,
         text: z.string(),
         open: z.boolean(),
+        asksForSymbols: z.boolean(),
         confirmedBy: z.string().nullable(),
       }),
     ),
   }),
   run: ({ monitor, actor }, filter) => ({
-    messages: listMailRows(monitor.store, { ...filter, owner: listedOwner(actor, undefined) }).map((row) => {
-      const { jobId: _job, request: _request, ...shown } = row;
-      return { ...shown, at: isoTime(row.at), open: isOpenRequest(row) };
+    messages: listMailRows(monitor.store, {
+      ...filter,
+      linked: mailboxesOf(actor),
+      reach: hasRight(actor.rights, "mailboxes:read") ? reachOf(actor) : { owners: [], networks: [] },
+    }).map((row) => {
+      const { jobId: _job, request, ...shown } = row;
+      return { ...shown, at: isoTime(row.at), open: isOpenRequest(row), asksForSymbols: request === SYMBOL_REQUEST };
     }),
   }),
 });
 
-function requireMail(work: Work, actor: Actor, wanted: number): MailRow {
+/** Besides those that are linked, a user has the mailboxes named like their owners and themselves. */
+function mailboxesOf({ mailboxes, owners, name }: Actor): string[] {
+  return [...mailboxes, ...owners, name];
+}
+
+/** `right` is needed for a mailbox that is not the actor's. */
+function requireMail(work: Work, actor: Actor, wanted: number, right: Right): MailRow {
   const row = mailById(work.store, { id: wanted });
   if (!row) throw notFound(`Message ${wanted}`);
-  requireOwner(actor, row.owner ?? SYSTEM_OWNER);
+  if (mailboxesOf(actor).some((own) => sameName(own, row.mailbox))) return row;
+  if (!hasRight(actor.rights, right))
+    throw new Refusal("forbidden", message("mailboxNotLinked", { user: actor.name, mailbox: row.mailbox }));
+  requireOwner(actor, row.owner ?? SYSTEM_OWNER, row.network);
   return row;
 }
 
@@ -65,7 +81,7 @@ export const confirmMail = operation({
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
-      const row = requireMail(work, actor, input.id);
+      const row = requireMail(work, actor, input.id, "mailboxes:write");
       if (row.jobId === null || row.confirmedBy) {
         throw wrongState(
           "confirm",
@@ -92,7 +108,7 @@ export const deleteMail = operation({
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
-      const row = requireMail(work, actor, input.id);
+      const row = requireMail(work, actor, input.id, "mailboxes:delete");
       if (row.jobId !== null)
         throw wrongState("delete", `message ${row.id}`, "it is a job's request, and goes with its run");
       deleteMailRow(work.store, row);
@@ -116,8 +132,7 @@ export const listOutbox = operation({
       }),
     ),
   }),
-  run({ monitor, actor }, { limit }) {
-    requireAdministrator(actor, "list the outbox");
+  run({ monitor }, { limit }) {
     return {
       entries: outboxEntries(monitor.store, { limit }).map((row) => {
         const { errand: _errand, kind: _kind, dueAt, ...shown } = row;
@@ -138,7 +153,6 @@ export const retryOutbox = operation({
   output: doneSchema,
   run: ({ monitor, actor }) =>
     monitor.transact(actor.name, (work) => {
-      requireAdministrator(actor, "steer the outbox");
       return done(work, message("outboxRetried", { count: hastenErrands(work.store, work) }));
     }),
 });
@@ -149,7 +163,6 @@ export const discardMessage = operation({
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
-      requireAdministrator(actor, "steer the outbox");
       const row = outboxById(work.store, input);
       if (!row) throw notFound(`Entry ${input.id} of the outbox`);
       if (row.kind === "activation-exit") throw wrongState("discard", `entry ${row.id}`, "a run waits for it");
@@ -167,7 +180,7 @@ export const send = operation({
       for (const to of input.to) {
         const kind = destinationKind(to);
         if (!kind) throw invalid(`${cite(to)} ${DESTINATION_FORMS}`);
-        if (kind === "webhook" && !actor.isAdministrator)
+        if (kind === "webhook" && !isAdministrator(actor))
           requireHost(grantOf(work.settings, actor.owner), actor.owner, new URL(to));
       }
       sendMessage(

@@ -11,6 +11,7 @@ import type { Work } from "../monitor/work.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../store/master-values.ts";
 import { save } from "./apply-definitions.ts";
+import { admitDefinition } from "./definition-rights.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { assignments, checkEntered, symbolView, symbolViewSchema } from "./prompts.ts";
 import { type Actor, requireOwner } from "./rights.ts";
@@ -113,13 +114,15 @@ export const copySymbols = operation({
         isChosen(symbol) ? [[input.toName ?? symbol, definition]] : [],
       );
       for (const symbol of names) deleteMasterValue(store, { owner, symbolTable, name: symbol });
-      save(work, {
+      const merged: SymbolTable = {
         kind: "symbols",
         owner,
         name: symbolTable,
         ...target,
         symbols: Object.fromEntries([...kept, ...copied]),
-      });
+      };
+      admitDefinition(work, actor, merged);
+      save(work, merged);
       for (const row of setValues)
         saveMasterValue(store, { ...row, owner, symbolTable, name: input.toName ?? row.name });
       return done(work, message("symbolsSet", { symbols: `${names.join(", ")} in ${owner}/${symbolTable}` }), {

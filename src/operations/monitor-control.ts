@@ -7,7 +7,6 @@ import { trustClock } from "../monitor/watch-clock.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { monitorState, updateMonitorState } from "../store/monitor-state.ts";
 import { done, doneSchema, type Operation, operation } from "./operation.ts";
-import { requireAdministrator } from "./rights.ts";
 
 export const acceptClock = operation({
   summary: "Confirm that a clock which leapt far ahead is right; the time in between counts as downtime",
@@ -15,7 +14,6 @@ export const acceptClock = operation({
   output: doneSchema,
   run: ({ monitor, actor }) =>
     monitor.transact(actor.name, (work) => {
-      requireAdministrator(actor, "accept the clock");
       if (work.isClockTrusted) throw wrongState("accept", "the clock", "it is not in doubt");
       trustClock(work, null);
       return done(work, message("clockAccepted", { time: isoTime(work.nowMs) }));
@@ -28,7 +26,6 @@ export const startCleanUp = operation({
   output: doneSchema,
   run: ({ monitor, actor }) =>
     monitor.transact(actor.name, (work) => {
-      requireAdministrator(actor, "start the clean-up");
       if (!work.isClockTrusted) throw wrongState("start", "the clean-up", "the clock is in doubt");
       updateMonitorState(work.store, { cleanUpAt: work.nowMs, cleanUpStage: 0, cleanUpCursor: 0, cleanUpCount: 0 });
       return done(work, message("cleanUpRequested"));
@@ -45,7 +42,6 @@ function holding(action: "hold" | "release", summary: string): Operation<typeof 
     output: doneSchema,
     run: ({ monitor, actor }) =>
       monitor.transact(actor.name, (work) => {
-        requireAdministrator(actor, `${action} the monitor`);
         if (monitorState(work.store).held === held)
           throw wrongState(action, "the monitor", `it is ${held ? "" : "not "}held`);
         updateMonitorState(work.store, { held });

@@ -1,18 +1,19 @@
 import { z } from "zod";
 import { addDays, plainDate } from "../calendar/days.ts";
 import { startsOnDays } from "../calendar/timetable.ts";
-import { formatLocal, isoTime, startOfDayMs } from "../calendar/zoned-time.ts";
+import { formatLocal, isoTime, localDay, startOfDayMs } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
 import { timetableOf } from "../definitions/resolve-schedule.ts";
 import { timezoneOf } from "../definitions/settings.ts";
-import { day, fields, name } from "../definitions/values.ts";
+import { day, fields } from "../definitions/values.ts";
 import { invalid, Refusal } from "../messages/refusal.ts";
+import { plannedAfter } from "../store/activations.ts";
 import { storedCatalog } from "../store/definitions.ts";
-import { listNetworkRows } from "../store/networks.ts";
-import { listLimit, networkAddress, requireNetwork } from "./find.ts";
+import { listNetworkRows, timetableOfRow } from "../store/networks.ts";
+import { listLimit, networkAddress, networkFilter, requireNetwork } from "./find.ts";
 import { operation } from "./operation.ts";
-import { listedOwner } from "./rights.ts";
+import { narrowed } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const MAX_RANGE_YEARS = 100;
@@ -20,7 +21,7 @@ const MAX_STARTS = 1_000_000;
 
 export const listNetworks = operation({
   summary: "List the networks",
-  input: fields({ owner: name.optional(), limit: listLimit }),
+  input: fields({ ...networkFilter, limit: listLimit }),
   output: z.object({
     networks: z.array(
       z.object({
@@ -30,14 +31,15 @@ export const listNetworks = operation({
         jobs: z.int(),
         timezone: z.string(),
         nextStart: instant.nullable(),
+        scheduled: z.boolean(),
         paused: z.boolean(),
         lastRun: z.int().nullable(),
       }),
     ),
   }),
-  run({ monitor, actor }, { owner, limit }) {
+  run({ monitor, actor }, filter) {
     const { store, settings } = monitor.view();
-    const networks = listNetworkRows(store, { owner: listedOwner(actor, owner), limit }).map((row) => {
+    const networks = listNetworkRows(store, narrowed(actor, filter)).map((row) => {
       const master = JSON.parse(row.body) as Network;
       return {
         owner: master.owner,
@@ -46,6 +48,7 @@ export const listNetworks = operation({
         jobs: master.jobs.length,
         timezone: timezoneOf(master, settings),
         nextStart: isoTime(row.nextStart),
+        scheduled: master.schedule !== undefined,
         paused: row.paused === 1,
         lastRun: row.lastRun || null,
       };
@@ -85,6 +88,70 @@ export const listDates = operation({
         local: formatLocal(atMs, timezone),
         date,
       })),
+    };
+  },
+});
+
+const MAX_CALENDAR_DAYS = 42;
+const MAX_CALENDAR_NETWORKS = 200;
+const MAX_COUNTED_STARTS = 24;
+
+export const listStarts = operation({
+  summary: "For each day and network, the starts that are still to come, as operators have moved and cancelled them",
+  input: fields({ ...networkFilter, from: day, to: day }),
+  output: z.object({
+    starts: z.array(
+      z.object({
+        day: z.iso.date().describe("In the settings' time zone."),
+        owner: z.string(),
+        network: z.string(),
+        firstAt: instant,
+        count: z.int(),
+        more: z.boolean().describe("Counting has stopped."),
+      }),
+    ),
+    more: z.boolean().describe("More networks have a schedule than are listed."),
+  }),
+  run({ monitor, actor }, { from, to, ...filter }) {
+    if (to < from || to >= addDays(from, MAX_CALENDAR_DAYS))
+      throw invalid(`give a range of 1 to ${MAX_CALENDAR_DAYS} days`);
+    const { store, settings, nowMs } = monitor.view();
+    const timezone = timezoneOf({}, settings);
+    const rows = listNetworkRows(store, { ...narrowed(actor, filter), limit: -1 }).filter(
+      (row) => row.timetable && !row.paused,
+    );
+    const starts = rows.slice(0, MAX_CALENDAR_NETWORKS).flatMap((row) => {
+      const { id: networkId, owner, network } = row;
+      const timetable = timetableOfRow(row);
+      const instants = plannedAfter(store, { networkId, afterMs: nowMs }).flatMap((one) =>
+        one.problem ? [] : one.startAt,
+      );
+      const afterMs = Math.max(nowMs, row.extractedThrough ?? 0);
+      // The network's days may be other days in this time zone.
+      for (let one = addDays(from, -1); timetable && one <= addDays(to, 1); one = addDays(one, 1)) {
+        if (startOfDayMs(addDays(one, 2), timetable.timezone) < afterMs) continue;
+        const ahead = startsOnDays(timetable, one, one).filter(({ atMs, gap }) => atMs > afterMs && !gap);
+        instants.push(...ahead.take(MAX_COUNTED_STARTS + 1).map(({ atMs }) => atMs));
+      }
+      return [
+        ...Map.groupBy(
+          instants.sort((a, b) => a - b),
+          (atMs) => localDay(atMs, timezone),
+        ),
+      ]
+        .filter(([one]) => one >= from && one <= to)
+        .map(([one, all]) => ({
+          day: one,
+          owner,
+          network,
+          firstAt: isoTime(all[0] ?? 0),
+          count: Math.min(all.length, MAX_COUNTED_STARTS),
+          more: all.length > MAX_COUNTED_STARTS,
+        }));
+    });
+    return {
+      starts: starts.sort((a, b) => a.firstAt.localeCompare(b.firstAt)),
+      more: rows.length > MAX_CALENDAR_NETWORKS,
     };
   },
 });

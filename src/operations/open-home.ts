@@ -1,4 +1,5 @@
 import { systemClock } from "../clock/clock.ts";
+import type { Grant } from "../definitions/grants.ts";
 import { type Message, message } from "../messages/message.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { MONITOR_USER } from "../monitor/work.ts";
@@ -8,7 +9,6 @@ import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import type { Home } from "../store/home.ts";
 import { openStore } from "../store/open-store.ts";
 import { Vault } from "../store/vault.ts";
-import type { Grant } from "./grants.ts";
 import { routineApi } from "./routine-api.ts";
 import { VERSION } from "./status.ts";
 

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import type { Message } from "../messages/message.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import type { Subject, Work } from "../monitor/work.ts";
@@ -32,12 +31,4 @@ export function operation<Input extends z.ZodObject, Output extends z.ZodType>(
   definition: Operation<Input, Output>,
 ): Operation<Input, Output> {
   return definition;
-}
-
-export async function perform<Input extends z.ZodObject, Output extends z.ZodType>(
-  chosen: Operation<Input, Output>,
-  context: Context,
-  input: unknown,
-): Promise<z.output<Output>> {
-  return chosen.run(context, parseOrRefuse(chosen.input, input));
 }

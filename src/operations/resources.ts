@@ -13,7 +13,7 @@ import type { Work } from "../monitor/work.ts";
 import { type Allocation, allocationsOfResource, allResources, findResource } from "../store/resources.ts";
 import { listLimit, requireRun, runAddress, runNumber } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
-import { listedOwner, requireAdministrator } from "./rights.ts";
+import { narrowed, reaches } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const holderOf = ({ owner, network, run, job }: Allocation): string =>
@@ -37,8 +37,7 @@ export const listResources = operation({
   }),
   run({ monitor, actor }, input) {
     const work = monitor.view();
-    const own = listedOwner(actor, undefined);
-    const isSeen = ({ owner }: { owner: string }): boolean => own === undefined || sameName(owner, own);
+    const isSeen = ({ owner, network }: { owner: string; network: string }): boolean => reaches(actor, owner, network);
     const resources = allResources(work.store).filter((row) => matchesPattern(row.name, input.name));
     return {
       resources: resources.slice(0, input.limit).map((row) => ({
@@ -83,7 +82,6 @@ export const setResource = operation({
   output: doneSchema,
   run: ({ monitor, actor }, { name: wanted, quantity }) =>
     monitor.transact(actor.name, (work) => {
-      requireAdministrator(actor, "set a resource's quantity");
       const resource = requireResource(work, wanted);
       if (resource.type === "on-off" && quantity !== 0 && quantity !== 1)
         throw invalid(`${resource.name} is on or off`);
@@ -104,11 +102,12 @@ export const releaseResource = operation({
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const { name: resource } = requireResource(work, input.name);
-      const owner = listedOwner(actor, input.owner);
+      const { owner } = narrowed(actor, input);
       const held = allocationsOfResource(work.store, { resource }).filter(
         (one) =>
           one.taken &&
           one.hold !== "job" &&
+          reaches(actor, one.owner, one.network) &&
           sameName(one.owner, owner ?? one.owner) &&
           sameName(one.network, input.network ?? one.network) &&
           one.run === (input.run ?? one.run),

@@ -1,12 +1,14 @@
 import { variableName } from "../definitions/inputs.ts";
-import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
+import { sameName } from "../definitions/names.ts";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { variableValue } from "../monitor/variables.ts";
 import type { Caller } from "../monitor/work.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
+import { findUser } from "../store/users.ts";
 import type { RoutineFolders } from "./grants.ts";
-import { type InputOf, localClient, type OperationName, type OutputOf } from "./index.ts";
+import { type Client, type InputOf, localClient, type OperationName, type OutputOf } from "./index.ts";
+import { type Actor, actorOf, actorOfOwner } from "./rights.ts";
 import { systemViews } from "./system-views.ts";
 
 type Part = "owner" | "network" | "run" | "job";
@@ -61,13 +63,18 @@ function withDefaults(given: unknown, parts: readonly Part[], caller: Caller): R
   return input;
 }
 
+function actorFor({ store }: Monitor, caller: Caller): Actor {
+  if (caller.user === undefined)
+    return { ...actorOfOwner(store, caller.owner), name: `routine ${caller.routine}`, caller };
+  const user = findUser(store, caller.user);
+  if (!user) throw new Error(`the user ${caller.user} has been deleted`);
+  return { ...actorOf(store, user), language: "en", caller };
+}
+
 /** What a routine can do besides computing: the operations, with its owner's rights, and the granted views. */
 export function routineApi(monitor: Monitor, folders: RoutineFolders, caller: Caller): HostApi {
-  const { routine, owner } = caller;
-  const client = localClient({
-    monitor,
-    actor: { name: `routine ${routine}`, owner, isAdministrator: sameName(owner, SYSTEM_OWNER), caller },
-  });
+  const { owner } = caller;
+  const client: Client = (name, input) => localClient({ monitor, actor: actorFor(monitor, caller) })(name, input);
   const call = <Name extends OperationName>(name: Name, given: unknown, parts: Part[] = []): Promise<OutputOf<Name>> =>
     client(name, withDefaults(given, parts, caller) as InputOf<Name>);
   const changing = (): void => {

@@ -41,6 +41,8 @@ export const runSummarySchema = z.object({
   scheduledAt: instant.nullable(),
   deadline: instant.nullable(),
   late: z.boolean(),
+  held: z.boolean(),
+  waitsForSymbols: z.boolean(),
   endedAt: instant.nullable(),
 });
 
@@ -63,6 +65,8 @@ export function runSummary(run: Run): RunSummary {
     scheduledAt: isoTime(run.scheduledAt),
     deadline: isoTime(run.deadlineAt),
     late: run.late === 1,
+    held: run.held === 1,
+    waitsForSymbols: run.gate === "symbols",
     endedAt: isoTime(run.endedAt),
   };
 }

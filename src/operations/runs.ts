@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
+import { hasRight } from "../definitions/user.ts";
 import { day, fields, flag, integer, name, oneOf } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
@@ -12,11 +13,11 @@ import { anythingMoves } from "../store/jobs.ts";
 import { listLogRows } from "../store/log.ts";
 import { findRun, listRunRows } from "../store/runs.ts";
 import { RUN_STATES } from "../store/tables.ts";
-import { listLimit, networkAddress, requireNetwork, requireRun, runAddress } from "./find.ts";
+import { listLimit, networkAddress, networkFilter, requireNetwork, requireRun, runAddress } from "./find.ts";
 import { logEntry, logEntrySchema } from "./log.ts";
 import { operation } from "./operation.ts";
 import { checkEnteredForNetwork } from "./prompts.ts";
-import { type Actor, listedOwner } from "./rights.ts";
+import { type Actor, narrowed } from "./rights.ts";
 import { runSummary, runSummarySchema, runView, runViewSchema } from "./run-views.ts";
 
 const ENTRIES_PER_PROGRESS = 5000;
@@ -81,15 +82,14 @@ export const showRun = operation({
 export const listRuns = operation({
   summary: "List runs, the newest first",
   input: fields({
-    owner: name.optional(),
-    network: name.optional(),
+    ...networkFilter,
     state: oneOf(...RUN_STATES).optional(),
     date: day.optional(),
     limit: listLimit,
   }),
   output: z.object({ runs: z.array(runSummarySchema) }),
   run: ({ monitor, actor }, filter) => ({
-    runs: listRunRows(monitor.store, { ...filter, owner: listedOwner(actor, filter.owner) }).map(runSummary),
+    runs: listRunRows(monitor.store, narrowed(actor, filter)).map(runSummary),
   }),
 });
 
@@ -109,14 +109,14 @@ export const runProgress = operation({
   run({ monitor, actor }, input) {
     const work = monitor.view();
     const run = requireRun(work, actor, input);
-    const filter = input.everything
-      ? { owner: listedOwner(actor, undefined) }
-      : { owner: run.owner, network: run.network, run: run.run };
-    const entries = listLogRows(work.store, {
-      ...filter,
-      after: Math.max(input.after, run.firstLogId - 1),
-      limit: ENTRIES_PER_PROGRESS,
-    });
+    const filter = input.everything ? {} : { owner: run.owner, network: run.network, run: run.run };
+    const entries = !hasRight(actor.rights, "log")
+      ? []
+      : listLogRows(work.store, {
+          ...narrowed(actor, filter),
+          after: Math.max(input.after, run.firstLogId - 1),
+          limit: ENTRIES_PER_PROGRESS,
+        });
     return {
       state: run.state,
       atRest: !anythingMoves(work.store)?.moves,

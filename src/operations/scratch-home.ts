@@ -1,15 +1,15 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Grant } from "../definitions/grants.ts";
 import { readDefinitionFiles } from "../exchange/read-files.ts";
 import type { Message } from "../messages/message.ts";
 import { stopEverything } from "../monitor/stop-everything.ts";
 import { Home } from "../store/home.ts";
 import { refuseErrors } from "./apply-definitions.ts";
-import type { Grant } from "./grants.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
 import { openHome } from "./open-home.ts";
-import { ADMINISTRATOR } from "./tokens.ts";
+import { ADMINISTRATOR } from "./rights.ts";
 
 export type Applied = OutputOf<"applyDefinitions">;
 

@@ -1,7 +1,10 @@
 import { z } from "zod";
+import { migrations } from "../../migrations/index.ts";
 import { version } from "../../package.json";
 import { isoTime } from "../calendar/zoned-time.ts";
+import { timezoneOf } from "../definitions/settings.ts";
 import { fields } from "../definitions/values.ts";
+import { LANGUAGES } from "../messages/language.ts";
 import { calendarWarnings } from "../monitor/clean-up.ts";
 import { freeSlots } from "../monitor/submit-jobs.ts";
 import { monitorState } from "../store/monitor-state.ts";
@@ -17,6 +20,11 @@ export const status = operation({
     version: z.string(),
     user: z.string(),
     owner: z.string(),
+    language: z.enum(LANGUAGES),
+    now: instant,
+    timezone: z.string(),
+    runtime: z.string(),
+    databaseFormat: z.int(),
     startedAt: instant,
     maxRunningJobs: z.int(),
     freeSlots: z.int(),
@@ -30,6 +38,11 @@ export const status = operation({
       version: VERSION,
       user: actor.name,
       owner: actor.owner,
+      language: actor.language,
+      now: isoTime(work.nowMs),
+      timezone: timezoneOf({}, work.settings),
+      runtime: `Bun ${Bun.version} on ${process.platform} ${process.arch}`,
+      databaseFormat: migrations.length,
       startedAt: isoTime(monitor.startedAtMs),
       maxRunningJobs: work.settings.maxRunningJobs,
       freeSlots: freeSlots(work),

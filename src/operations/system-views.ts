@@ -1,13 +1,14 @@
 import { readdir, readFile } from "node:fs/promises";
 import { z } from "zod";
 import { durationMs } from "../calendar/duration.ts";
+import { type Grant, grantOf } from "../definitions/grants.ts";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
 import { fields, filledText, flag, oneOf, text } from "../definitions/values.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { isLoopback } from "../notify/notifier.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
 import { FileViews, MAX_READ_BYTES } from "./file-views.ts";
-import { type Grant, grantOf, notGranted, PathGuard, type RoutineFolders, requireHost } from "./grants.ts";
+import { notGranted, PathGuard, type RoutineFolders, requireHost } from "./grants.ts";
 
 const MAX_REDIRECTS = 5;
 

@@ -7,7 +7,7 @@ import { notFound } from "../messages/refusal.ts";
 import { CALL_PLACES, type CallPlace, callRoutine } from "../monitor/call-routine.ts";
 import { findDefinition } from "../store/definitions.ts";
 import { operation } from "./operation.ts";
-import { requireOwner } from "./rights.ts";
+import { isAdministrator, requireOwner } from "./rights.ts";
 
 /** What each call place adds to `p`, made up. */
 const SAMPLES: Record<CallPlace, object> = {
@@ -15,6 +15,7 @@ const SAMPLES: Record<CallPlace, object> = {
   "end-of-job-check": { attempt: 1, exitCode: 0, signal: null, elapsedMs: 1000, sysout: "" },
   "end-of-job-action": { attempt: 1, exitCode: 0, ok: true, message: "Ended ok" },
   job: { attempt: 1 },
+  application: { user: "admin", input: {} },
   resource: { resource: "SAMPLE", quantity: 1, used: 0 },
   "symbol-check": { symbol: "SAMPLE", value: "sample" },
   "symbol-function": { parameters: [] },
@@ -54,7 +55,10 @@ export const testRoutine = operation({
       owner,
     };
     const output: string[] = [];
-    const result = await callRoutine(monitor, routine, p, { output });
+    const result = await callRoutine(monitor, routine, p, {
+      output,
+      user: isAdministrator(actor) ? undefined : actor.name,
+    });
     return {
       p,
       output,

@@ -1,5 +1,5 @@
 import type { Day } from "../calendar/days.ts";
-import { matchingAll } from "./filters.ts";
+import { matchingAll, type Selection, withinReach } from "./filters.ts";
 import { change, db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
@@ -47,7 +47,7 @@ export const deleteActivation = change((p: { id: number }) => db.deleteFrom("act
 
 export function listPlanned(
   store: Store,
-  { owner, network, limit }: { owner?: string | undefined; network?: string | undefined; limit: number },
+  { owner, network, reach, limit }: Selection,
 ): (ActivationRow & { owner: string; network: string })[] {
   const query = db
     .selectFrom("activations")
@@ -56,6 +56,7 @@ export function listPlanned(
     .select(["networks.owner", "networks.network"])
     .where("activateAt", "is not", null)
     .where(matchingAll({ owner, network }))
+    .where(withinReach(reach))
     .orderBy("startAt")
     .limit(limit);
   return select(store, query);

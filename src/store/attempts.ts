@@ -1,6 +1,7 @@
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { Launch } from "../nodes/node.ts";
-import { change, db, many, one } from "./query.ts";
+import { matchingAll, type Selection, withinReach } from "./filters.ts";
+import { change, db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
 
@@ -51,4 +52,34 @@ export function outcomeOf({ outcome, exitCode, signal, cpuMs, reason }: AttemptR
   if ((outcome === "lost" || outcome === "not-started" || outcome === "failed") && reason !== null)
     return { kind: outcome, reason };
   throw new Error("the attempt has no recorded end");
+}
+
+type EndedAttempt = Omit<Row<"attempts">, "launch"> & Pick<Row<"runs">, "owner" | "network" | "run"> & { job: string };
+
+/** The newest first. */
+export function listEndedAttempts(
+  store: Store,
+  filter: Selection & { job?: string | undefined; fromMs?: number | undefined; untilMs?: number | undefined },
+): EndedAttempt[] {
+  const { owner, network, job, fromMs = 0, untilMs = Number.MAX_SAFE_INTEGER } = filter;
+  const query = db
+    .selectFrom("runs")
+    .innerJoin("jobs", "jobs.runId", "runs.id")
+    .innerJoin("attempts", "attempts.jobId", "jobs.id")
+    .select([
+      "owner",
+      "network",
+      "run",
+      "jobs.name as job",
+      "jobId",
+      "attempts.attempt",
+      "attempts.startedAt",
+      "attempts.endedAt",
+    ])
+    .select(["outcome", "exitCode", "signal", "cpuMs", "reason", "sysoutDeleted"])
+    .where(matchingAll({ owner, network, "jobs.name": job }))
+    .where(withinReach(filter.reach))
+    .where("attempts.endedAt", ">=", fromMs)
+    .where("attempts.endedAt", "<", untilMs);
+  return select(store, query.orderBy("attempts.endedAt", "desc").limit(filter.limit));
 }

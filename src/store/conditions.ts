@@ -1,6 +1,6 @@
 import type { ConditionName, NetworkName } from "../conditions/condition-name.ts";
 import { NO_RUN } from "../conditions/reference.ts";
-import { matchingAll } from "./filters.ts";
+import { matchingAll, type Reach, withinReach } from "./filters.ts";
 import { change, db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
@@ -45,6 +45,7 @@ export const anyConditionOfRun = one((p: NetworkName & { run: number }) =>
 );
 
 export interface ConditionFilter {
+  readonly reach: Reach;
   readonly owner?: string | undefined;
   readonly network?: string | undefined;
   readonly name?: string | undefined;
@@ -56,10 +57,13 @@ export interface ConditionFilter {
 /** The newest first. */
 export function listConditionRows(
   store: Store,
-  { owner, network, name, run, date, limit }: ConditionFilter,
+  { owner, network, name, run, date, reach, limit }: ConditionFilter,
 ): ConditionRow[] {
   const filter = matchingAll({ owner, network, name, run, date });
-  return select(store, db.selectFrom("conditions").selectAll().where(filter).orderBy("id", "desc").limit(limit));
+  return select(
+    store,
+    db.selectFrom("conditions").selectAll().where(filter).where(withinReach(reach)).orderBy("id", "desc").limit(limit),
+  );
 }
 
 const uses = () =>

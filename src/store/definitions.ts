@@ -1,3 +1,5 @@
+import { sql } from "kysely";
+import type { Application } from "../definitions/application.ts";
 import {
   type Catalog,
   DEFAULT_SETTINGS,
@@ -9,7 +11,8 @@ import {
   SETTINGS,
 } from "../definitions/definition.ts";
 import { type Settings, settingsSchema } from "../definitions/settings.ts";
-import { change, db, many, one } from "./query.ts";
+import { matchingAll, type Reach, withinReach } from "./filters.ts";
+import { change, db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
 
@@ -76,3 +79,32 @@ export function readSettings(store: Store): Settings {
 export const deleteDefinitionRow = change((p: Identity) =>
   db.deleteFrom("definitions").where("kind", "=", p.kind).where("owner", "=", p.owner).where("name", "=", p.name),
 );
+
+type Listed = Pick<Row<"definitions">, "owner" | "name" | "updatedAt" | "updatedBy"> & { description: string | null };
+
+export function listDefinitionRows(
+  store: Store,
+  { kind, owner, name, limit }: { kind: Kind; owner?: string | undefined; name?: string | undefined; limit: number },
+  reach: Reach,
+): Listed[] {
+  const query = db
+    .selectFrom("definitions")
+    .select(["owner", "name", "updatedAt", "updatedBy", sql<string | null>`body ->> 'description'`.as("description")])
+    .where(matchingAll({ kind, owner, name }))
+    .where(withinReach(reach, "owner", "name"));
+  return select(store, query.orderBy("owner").orderBy("name").limit(limit));
+}
+
+const selectApplications = many(() =>
+  db
+    .selectFrom("definitions")
+    .select(["name", sql<string | null>`body ->> 'application'`.as("application")])
+    .where("kind", "=", "routine")
+    .orderBy("name"),
+);
+
+export function applicationRoutines(store: Store): (Application & { name: string })[] {
+  return selectApplications(store).flatMap(({ name, application }) =>
+    application ? { name, ...(JSON.parse(application) as Application) } : [],
+  );
+}

@@ -60,4 +60,4 @@ export class Home {
   }
 }
 
-type Note = "endpoint" | "admin.token" | "secret.key";
+type Note = "endpoint" | "local-endpoint" | "admin.token" | "secret.key";

@@ -1,4 +1,4 @@
-import { matchingAll } from "./filters.ts";
+import { among, matchingAll, type Reach, withinReach } from "./filters.ts";
 import { change, db, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
@@ -21,20 +21,22 @@ export const detachRequests = change((p: { jobId: number }) =>
   db.updateTable("mail").set({ jobId: null }).where("jobId", "=", p.jobId).where("confirmedBy", "is not", null),
 );
 
+export interface MailFilter {
+  readonly mailbox?: string | undefined;
+  readonly open?: boolean | undefined;
+  /** All in these mailboxes is seen, and of the others what is within `reach`. */
+  readonly linked: readonly string[];
+  readonly reach: Reach;
+  readonly limit: number;
+}
+
 /** The newest first. */
-export function listMailRows(
-  store: Store,
-  {
-    mailbox,
-    owner,
-    open,
-    limit,
-  }: { mailbox?: string | undefined; owner?: string | undefined; open?: boolean | undefined; limit: number },
-): MailRow[] {
+export function listMailRows(store: Store, { mailbox, open, linked, reach, limit }: MailFilter): MailRow[] {
   const query = db
     .selectFrom("mail")
     .selectAll()
-    .where(matchingAll({ mailbox, owner }))
+    .where(matchingAll({ mailbox }))
+    .where((eb) => eb.or([among(eb.ref("mailbox"), linked), withinReach(reach)]))
     .orderBy("id", "desc")
     .limit(limit);
   return select(store, open ? query.where("jobId", "is not", null).where("confirmedBy", "is", null) : query);

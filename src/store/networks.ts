@@ -1,6 +1,6 @@
 import type { Timetable } from "../calendar/timetable.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
-import { matchingAll } from "./filters.ts";
+import { matchingAll, type Selection, withinReach } from "./filters.ts";
 import { db, insertRow, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
@@ -32,7 +32,7 @@ export interface NetworkListing extends NetworkRow {
   readonly nextStart: number | null;
 }
 
-export function listNetworkRows(store: Store, filter: { owner?: string | undefined; limit: number }): NetworkListing[] {
+export function listNetworkRows(store: Store, filter: Selection): NetworkListing[] {
   const query = db
     .selectFrom("networks")
     .innerJoin("definitions", (join) =>
@@ -53,7 +53,8 @@ export function listNetworkRows(store: Store, filter: { owner?: string | undefin
         .limit(1)
         .as("nextStart"),
     )
-    .where(matchingAll({ "networks.owner": filter.owner }))
+    .where(matchingAll({ "networks.owner": filter.owner, network: filter.network }))
+    .where(withinReach(filter.reach, "networks.owner"))
     .orderBy("networks.owner")
     .orderBy("networks.network")
     .limit(filter.limit);

@@ -1,6 +1,6 @@
 import type { NetworkName } from "../conditions/condition-name.ts";
 import type { Network } from "../definitions/network.ts";
-import { matchingAll } from "./filters.ts";
+import { matchingAll, type Reach, withinReach } from "./filters.ts";
 import { db, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row, RunState } from "./tables.ts";
@@ -48,6 +48,7 @@ export function findRun(store: Store, { owner, network }: NetworkName, run: numb
 }
 
 export interface RunFilter {
+  readonly reach: Reach;
   readonly owner?: string | undefined;
   readonly network?: string | undefined;
   readonly state?: RunState | undefined;
@@ -56,7 +57,10 @@ export interface RunFilter {
 }
 
 /** The newest first. */
-export function listRunRows(store: Store, { owner, network, state, date, limit }: RunFilter): Run[] {
+export function listRunRows(store: Store, { owner, network, state, date, reach, limit }: RunFilter): Run[] {
   const filter = matchingAll({ owner, network, state, date });
-  return select(store, db.selectFrom("runs").selectAll().where(filter).orderBy("id", "desc").limit(limit)).map(toRun);
+  return select(
+    store,
+    db.selectFrom("runs").selectAll().where(filter).where(withinReach(reach)).orderBy("id", "desc").limit(limit),
+  ).map(toRun);
 }

@@ -2,7 +2,9 @@ import type { Generated, Selectable } from "kysely";
 import type { Day } from "../calendar/days.ts";
 import type { Kind } from "../definitions/definition.ts";
 import type { Hold, Resource } from "../definitions/resource.ts";
+import type { UserType } from "../definitions/user.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
+import type { Language } from "../messages/language.ts";
 
 export const RUN_STATES = ["waiting", "held", "running", "ok", "not-ok", "deactivated"] as const;
 /** `standby` is a recovery job that has not been asked for. */
@@ -39,8 +41,17 @@ export interface SubjectColumns {
 
 /** The columns are explained in `migrations/`. */
 export interface Tables {
-  users: { name: string; type: "administrator"; owner: string };
-  tokens: { hash: string; user: string; label: string; createdAt: number };
+  users: {
+    name: string;
+    type: UserType;
+    owner: string;
+    passwordHash: string | null;
+    language: Language;
+    profile: string;
+  };
+  networkGrants: { owner: string; network: string; granteeType: "user" | "owner"; grantee: string; access: string };
+  confinedOwners: { owner: string };
+  tokens: { hash: string; user: string; label: string; createdAt: number; expiresAt: number | null };
   definitions: { kind: Kind; owner: string; name: string; updatedAt: number; updatedBy: string; body: string };
   networks: {
     id: Generated<number>;
@@ -124,6 +135,7 @@ export interface Tables {
     subRunId: number | null;
     cycles: Generated<number>;
     clearedJcl: string | null;
+    readyAt: number | null;
     jcl: string | null;
     definition: string;
   };

@@ -22,7 +22,7 @@ test("every route but the open ones answers 401 without a valid token", async ()
   expect(statSync(join(daemon.home, "admin.token")).mode & 0o777).toBe(0o600);
   expect((await fetch(`${daemon.url}/healthz`)).status).toBe(200);
   const { paths } = await (await fetch(`${daemon.url}/openapi.json`)).json();
-  const guarded = Object.entries(paths).filter(([path]) => path !== "/healthz");
+  const guarded = Object.entries(paths).filter(([path]) => path !== "/healthz" && path !== "/api/v1/login");
   expect(guarded.length).toBeGreaterThan(10);
   for (const [path, methods] of guarded) {
     for (const method of Object.keys(methods)) {

@@ -2,7 +2,8 @@ import { expect, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BINARY, Daemon, jobnet, runAlone } from "../support/binary.ts";
-import { atEnd, eventually, folder, linesOf, network, routine, table, yaml } from "../support/files.ts";
+import { atEnd, folder, linesOf, network, routine, table, yaml } from "../support/files.ts";
+import { inTerminal } from "../support/terminal.ts";
 
 test("each kind of runaway fails its own job with the cap's name, while other jobs and the API go on", async () => {
   const runaways = {
@@ -129,24 +130,6 @@ head -c 1048510 /dev/zero; echo "$A$A$A"; exit 1`;
   expect((await daemon.cli("activate", "N", "--wait")).out).toContain("secret.key is missing");
   expect(await daemon.cli("sysout", "N/1/A")).toMatchObject({ status: 1, out: "" });
 });
-
-function inTerminal(words, cwd) {
-  let screen = "";
-  const child = Bun.spawn([BINARY, ...words], {
-    cwd,
-    terminal: {
-      data(_, bytes) {
-        screen += Buffer.from(bytes);
-      },
-    },
-  });
-  atEnd(() => child.kill("SIGKILL"));
-  const answer = async (question, keys) => {
-    await eventually(() => screen.includes(question));
-    child.terminal.write(keys);
-  };
-  return { child, answer, screen: () => screen };
-}
 
 test("a terminal is prompted, asked again after a bad value, and can cancel", async () => {
   const symbols = {

@@ -85,7 +85,7 @@ test("a routine has its owner's rights and no more", async () => {
     `runs.list({ owner: "HR" })`,
     `jobs.steer({ ${theirs}, run: 1, job: "J", action: "cancel" })`,
     `conditions.set({ ${theirs}, name: "X" })`,
-    `conditions.delete({ owner: "*", network: "*", name: "*" })`,
+    `conditions.delete({ owner: "HR", network: "*", name: "*" })`,
     `symbols.listMaster({ owner: "HR", table: "T" })`,
     `symbols.setMaster({ owner: "SYSDBA", table: "A", symbols: { X: "1" } })`,
     `calendars.setDay({ calendar: "BANK", date: "2027-03-02", workday: false })`,
@@ -100,7 +100,7 @@ test("a routine has its owner's rights and no more", async () => {
     { kind: "resource", name: "R", quantity: 1 },
   ];
   const { said } = await asJob(body, ...others);
-  expect(said.split("\n")).toEqual(calls.map(() => expect.stringMatching(/may not|is not granted/)));
+  expect(said.split("\n")).toEqual(calls.map(() => expect.stringMatching(/may not|is not granted|lacks the right/)));
 });
 
 const TARGET = network(

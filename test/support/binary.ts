@@ -5,11 +5,11 @@ import { atEnd, eventually, folder, yaml } from "./files.ts";
 export const ROOT = join(import.meta.dir, "../..");
 export const BINARY = join(ROOT, "dist/jobnet");
 
-export function spawnJobnet(words, { cwd = folder(), env = {}, binary = BINARY } = {}) {
+export function spawnJobnet(words, { cwd = folder(), env = {}, binary = BINARY, input = undefined } = {}) {
   const child = Bun.spawn([binary, ...words], {
     cwd,
     env: { PATH: process.env.PATH, HOME: cwd, TZ: "UTC", ...env },
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [input === undefined ? "ignore" : Buffer.from(input), "pipe", "pipe"],
   });
   atEnd(async () => {
     child.kill("SIGKILL");
@@ -49,13 +49,13 @@ export class Daemon {
   }
 
   /** Starts the process without waiting for it to be ready. */
-  launch(env = {}) {
+  launch(env = {}, words = []) {
     rmSync(join(this.home, "endpoint"), { force: true });
-    this.process = spawnJobnet(["serve", "--port", "0", "--home", this.home], { env });
+    this.process = spawnJobnet(["serve", "--port", "0", "--home", this.home, ...words], { env });
   }
 
-  async start(env) {
-    this.launch(env);
+  async start(env, words) {
+    this.launch(env, words);
     await eventually(() => existsSync(join(this.home, "endpoint")) || this.process.child.exitCode !== null);
     if (this.process.child.exitCode !== null) throw new Error((await this.process.result).err);
     this.url = readFileSync(join(this.home, "endpoint"), "utf8").trim();
@@ -86,6 +86,26 @@ export class Daemon {
     const response = await this.request(path, body && { method: "POST", body: JSON.stringify(body) });
     if (!response.ok) throw new Error(await response.text());
     return response.json();
+  }
+
+  put(path, body) {
+    return this.request(path, { method: "PUT", body: JSON.stringify(body) });
+  }
+
+  /** Adds a user, and returns a token of theirs. */
+  async addUser(name, profile = {}) {
+    const response = await this.put(`/users/${name}`, profile);
+    if (!response.ok) throw new Error(await response.text());
+    return (await this.api(`/users/${name}/tokens`, {})).token;
+  }
+
+  /** Asks the console as a browser would that has logged in with the token; with a form, it posts. */
+  visit(token, path, form = undefined, headers = { Origin: this.url }) {
+    return fetch(this.url + path, {
+      redirect: "manual",
+      headers: { Cookie: `jobnet-token-${new URL(this.url).port}=${token}`, ...headers },
+      ...(form && { method: "POST", body: new URLSearchParams(form) }),
+    });
   }
 
   /** Waits until the run, given as OWNER/NETWORK/RUN, has ended. */

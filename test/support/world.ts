@@ -4,11 +4,12 @@ import { VirtualClock } from "../../src/clock/virtual-clock.ts";
 import { Monitor } from "../../src/monitor/monitor.ts";
 import { SimulatedNode } from "../../src/nodes/simulated-node.ts";
 import { localClient } from "../../src/operations/index.ts";
+import { ADMINISTRATOR, actorOf } from "../../src/operations/rights.ts";
 import { routineApi } from "../../src/operations/routine-api.ts";
-import { ADMINISTRATOR } from "../../src/operations/tokens.ts";
 import { WorkerSandbox } from "../../src/sandbox/worker-sandbox.ts";
 import { Home } from "../../src/store/home.ts";
 import { openStore } from "../../src/store/open-store.ts";
+import { findUser } from "../../src/store/users.ts";
 import { Vault } from "../../src/store/vault.ts";
 import { atEnd, folder, yaml } from "./files.ts";
 
@@ -106,6 +107,12 @@ export class World {
     const output = await localClient({ monitor: this.monitor, actor })(name, input);
     await this.pass("0s");
     return output;
+  }
+
+  /** Adds a user, and returns a function that calls operations as that user. */
+  async user(name, profile = {}) {
+    await this.call("saveUser", { user: name, ...profile });
+    return (operation, input) => this.call(operation, input, actorOf(this.store, findUser(this.store, name)));
   }
 
   /** A document `{ routine: "name.js", source }` is a routine. */
