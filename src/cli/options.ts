@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
+import { ENCODINGS, encodingNamed, type NamedEncoding } from "../definitions/decode-text.ts";
 import { invalid } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
 import { Home } from "../store/home.ts";
@@ -12,6 +13,13 @@ export interface GlobalOptions {
   readonly home?: string;
   readonly url?: string;
   readonly json?: boolean;
+  readonly encoding?: NamedEncoding;
+}
+
+export function parseEncoding(name: string): NamedEncoding {
+  const encoding = encodingNamed(name);
+  if (!encoding) throw new InvalidArgumentError(`The encodings are ${ENCODINGS.join(", ")}.`);
+  return encoding;
 }
 
 export function globalOptions(command: Command): GlobalOptions {

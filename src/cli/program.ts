@@ -1,6 +1,8 @@
 import { Command, CommanderError } from "commander";
+import { readFilesAs } from "../exchange/read-files.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { VERSION } from "../operations/status.ts";
+import { addBackupCommands } from "./backup-commands.ts";
 import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
 import { addDirectCommands } from "./direct-commands.ts";
@@ -10,7 +12,7 @@ import { addJclCommands } from "./jcl-commands.ts";
 import { addListCommands } from "./list-commands.ts";
 import { addMailCommands } from "./mail-commands.ts";
 import { addMonitorCommands } from "./monitor-commands.ts";
-import { EXIT_BAD_INPUT, EXIT_REFUSED, examples } from "./options.ts";
+import { EXIT_BAD_INPUT, EXIT_REFUSED, examples, globalOptions, parseEncoding } from "./options.ts";
 import { printFailure, printJson } from "./output.ts";
 import { addReportCommands } from "./report-commands.ts";
 import { addResourceCommands } from "./resource-commands.ts";
@@ -31,6 +33,12 @@ export function createProgram(): Command {
       "the daemon's address, with its token in $JOBNET_TOKEN (default: $JOBNET_URL, else the home's)",
     )
     .option("--json", "print data as JSON")
+    .option(
+      "--encoding <name>",
+      "of the files that are read: utf-8, utf-16le, utf-16be, windows-1252, or EBCDIC 037 or 1047 (default: detected, except EBCDIC)",
+      parseEncoding,
+    )
+    .hook("preAction", (self: Command) => readFilesAs(globalOptions(self).encoding))
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("(add --help for usage and examples)")
     .exitOverride()
@@ -49,6 +57,7 @@ export function createProgram(): Command {
   addRoutineCommands(program);
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
   addMonitorCommands(program);
+  addBackupCommands(program);
   addRunCommands(program.commandsGroup("Runs and jobs:"));
   addJclCommands(program);
   addSteerCommands(program.commandsGroup("Steering runs and jobs:"));

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { decodeText } from "../definitions/decode-text.ts";
+import { decodeText, type NamedEncoding } from "../definitions/decode-text.ts";
 import type { SourceFile } from "../definitions/parse-yaml.ts";
 import { importedRoutines } from "../definitions/routine-imports.ts";
 import { type Fault, invalid, Refusal } from "../messages/refusal.ts";
@@ -13,13 +13,20 @@ const DEFINITION_FILE = /\.(ya?ml|json)$/i;
 const ROUTINE_FILE = /(?<!\.d)\.(js|ts)$/i;
 const isRoutinesFolder = (path: string): boolean => basename(path).toLowerCase() === "routines";
 
+let namedEncoding: NamedEncoding | undefined;
+
+/** Sets the encoding of every file that this process reads from here on. Without one, each file's own is detected. */
+export function readFilesAs(encoding: NamedEncoding | undefined): void {
+  namedEncoding = encoding;
+}
+
 /** The one reader of users' text files. */
 export function readTextFile(path: string): SourceFile | Fault {
   const fault = (text: string, line = 1): Fault => ({ file: path, line, text, severity: "error" });
   try {
     const tooLarge = fault(`the file is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB; split it`);
     if (statSync(path).size > MAX_FILE_BYTES) return tooLarge;
-    const decoded = decodeText(readFileSync(path));
+    const decoded = decodeText(readFileSync(path), namedEncoding);
     return "text" in decoded ? { path, text: decoded.text } : fault(decoded.problem, decoded.line);
   } catch (error) {
     return fault(`the file cannot be read: ${reasonOf(error)}`);

@@ -6,6 +6,7 @@ import { allServices } from "../store/services.ts";
 import { forJobsIn, graceMsOf, subjectOf } from "./active-job.ts";
 import { followAttempt, noteEnd } from "./follow-attempt.ts";
 import { resumeErrands } from "./run-errands.ts";
+import { settleRestored } from "./settle-restored.ts";
 import type { Subject, Work } from "./work.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
@@ -50,6 +51,7 @@ export function liveAttempts(work: Work): LiveAttempt[] {
 /** Picks up where the last monitor stopped or died. */
 export function resumeWork(work: Work): void {
   for (const move of REPEATED_STEPS) moveStep(work.store, move);
+  settleRestored(work);
   for (const live of liveAttempts(work)) {
     if (live.subject) work.log(message("jobResumed", { attempt: live.attempt }), live.subject);
     followAttempt(work, live, live.launch, live.stopGraceMs);

@@ -61,7 +61,8 @@ export class LocalAttempt {
   }
 
   private handleUnclaimed(): void {
-    if (!this.launch.sameBoot) {
+    if (this.launch.restored) this.lost("The home was restored from a backup, and has no record of it");
+    else if (!this.launch.sameBoot) {
       // A claim is not synced to disk, so after a reboot its absence proves nothing.
       this.end({ kind: "lost", reason: "The machine restarted, and it is unknown whether the job ran" });
     } else if (this.claimed) this.lost("Its record was removed while it ran");

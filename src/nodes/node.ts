@@ -18,6 +18,11 @@ export interface Launch extends SubmitIdentity {
   readonly sealedSecrets?: readonly string[];
   /** Why it must not be started, should it not be running yet. */
   readonly problem?: string;
+  /** It comes from a backup, and may have run since without a trace on this node. It is never started. */
+  readonly restored?: {
+    /** Why it counts as lost; nothing if it was still running at the restore. */
+    readonly lost?: string;
+  };
   readonly arguments?: readonly string[] | undefined;
   /** What the user generated, where `script` is only the means to write it to a file. */
   readonly data?: string | undefined;

@@ -35,7 +35,7 @@ export function openHome(
   { report, work = home.work, manualOnly = false, ownGrant }: HomeOptions,
 ): OpenHome {
   const unlock = home.lock();
-  const { store, migrated } = openStore(home.database);
+  const { store, migrated, backup } = openStore(home.database);
   const monitor: Monitor = new Monitor(
     {
       store,
@@ -50,6 +50,7 @@ export function openHome(
     report,
   );
   const log = (entry: Message): number => monitor.transact(MONITOR_USER, (now) => now.log(entry));
+  if (backup) log(message("operatorAction", { action: "Backup before migration", what: backup }));
   for (const name of migrated) log(message("migrated", { name }));
   return {
     monitor,

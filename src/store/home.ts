@@ -50,13 +50,21 @@ export class Home {
     rmSync(draft, { force: true });
     writeFileSync(draft, `${text}\n`, { mode: 0o600, flush: true });
     renameSync(draft, join(this.path, note));
-    const folder = openSync(this.path, "r");
-    fsyncSync(folder);
-    closeSync(folder);
+    syncToDisk(this.path);
   }
 
   remove(note: Note): void {
     rmSync(join(this.path, note), { force: true });
+  }
+}
+
+/** For a file its content, and for a folder its entries. */
+export function syncToDisk(path: string): void {
+  const descriptor = openSync(path, "r");
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
   }
 }
 

@@ -4,37 +4,51 @@ import { type Migration, migrations } from "../../migrations/index.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
+import { backUpBeforeMigration, isDamage, newestBackupOf } from "./backup.ts";
 import { isStorageError, Store } from "./store.ts";
 
 /** "JNET", in the header of the file. */
 const APPLICATION_ID = 0x4a4e4554;
 const BUSY_TIMEOUT_MS = 2000;
 
-/** Opens or creates the database and brings it to the newest format. `migrated` names what that took. */
+/**
+ * Opens or creates the database and brings it to the newest format. `migrated` names what that took, and `backup` is
+ * the copy of how it was before.
+ */
 export function openStore(
   file: string,
   known: readonly Migration[] = migrations,
-): { store: Store; migrated: string[] } {
+  { backUp = true }: { backUp?: boolean } = {},
+): { store: Store; migrated: string[]; backup: string | undefined } {
   try {
     const format = existsSync(file) ? readFormat(file, known.length) : 0;
+    const backup = backUp && format > 0 && format < known.length ? backUpBeforeMigration(file, format) : undefined;
     const database = new Database(file, { create: true, strict: true });
     database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
     database.run("PRAGMA journal_mode = WAL");
     database.run("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY");
     const store = new Store(database);
     try {
-      return { store, migrated: migrate(store, format, known) };
+      return { store, migrated: migrate(store, format, known), backup };
     } catch (error) {
       store.close();
       throw error;
     }
   } catch (error) {
+    if (isDamage(error)) throw unusable(file, `${errorText(error)}. ${restoreHint(file)}`);
     throw isStorageError(error) ? unusable(file, errorText(error)) : error;
   }
 }
 
+function restoreHint(file: string): string {
+  const newest = newestBackupOf(file);
+  return newest
+    ? `Put a backup in its place with: jobnet restore FILE. The newest that was taken before a migration is ${newest}`
+    : "Put a backup in its place with: jobnet restore FILE";
+}
+
 /** Looks through a read-only connection, so that a file that is refused stays as it is. */
-function readFormat(file: string, newestKnown: number): number {
+export function readFormat(file: string, newestKnown: number): number {
   using database = new Database(file, { readonly: true });
   const ask = (sql: string): number => Number(database.query(sql).values()[0]?.[0]);
   database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
@@ -58,6 +72,6 @@ function migrate(store: Store, format: number, known: readonly Migration[]): str
   });
 }
 
-function unusable(file: string, reason: string): Refusal {
+export function unusable(file: string, reason: string): Refusal {
   return new Refusal("unavailable", message("databaseUnusable", { file, reason }));
 }

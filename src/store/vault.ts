@@ -26,7 +26,11 @@ export function readCredential(path: string): string {
 export class Vault {
   private keys: { cipher: Buffer; nonce: Buffer } | undefined;
 
-  constructor(private readonly home: Home) {}
+  /** A `givenKey` stands for the home's. */
+  constructor(
+    private readonly home: Home,
+    private readonly givenKey?: string,
+  ) {}
 
   /** The nonce is derived from the text, so the same secret seals alike and `apply` can tell that nothing changed. */
   seal(text: string): string {
@@ -51,7 +55,9 @@ export class Vault {
   private load(mayCreate: boolean): { cipher: Buffer; nonce: Buffer } {
     if (this.keys) return this.keys;
     const folder = process.env.CREDENTIALS_DIRECTORY;
-    let secret = folder && existsSync(resolve(folder, KEY_FILE)) ? readCredential(KEY_FILE) : this.home.read(KEY_FILE);
+    let secret =
+      this.givenKey ??
+      (folder && existsSync(resolve(folder, KEY_FILE)) ? readCredential(KEY_FILE) : this.home.read(KEY_FILE));
     if (!secret) {
       if (!mayCreate) throw new Error(`${KEY_FILE} is missing from the home`);
       secret = randomBytes(32).toString("base64url");

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { decodeText } from "../../src/definitions/decode-text.ts";
+import { decodeText, encodingNamed } from "../../src/definitions/decode-text.ts";
 
 const TEXT = "script: echo §GRÖSSE\nname: A\n";
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -26,4 +26,38 @@ test("a file in two encodings is refused at the odd line", () => {
 
 test("a binary file is refused", () => {
   expect(decodeText(Buffer.from("text\nmore\0"))).toEqual({ line: 2, problem: expect.stringContaining("NUL") });
+});
+
+test.each([
+  ["037", "c1bab0bb40b5818915f125"],
+  ["1047", "c1ad5fbd40b5818915f125"],
+])("EBCDIC %s has its own brackets, and both NL and LF end a line", (page, hex) => {
+  expect(decodeText(Buffer.from(hex, "hex"), page)).toEqual({ text: "A[^] §ai\n1\n" });
+});
+
+test("a named encoding replaces the guess, but not a byte-order mark", () => {
+  expect(decodeText(Buffer.from("Ä§", "latin1"), "windows-1252")).toEqual({ text: "Ä§" });
+  expect(decodeText(Buffer.from(`\ufeff${TEXT}`), "037")).toEqual({ text: TEXT });
+});
+
+test("a file that is not in the named encoding is refused", () => {
+  expect(decodeText(Buffer.from("a\n§", "latin1"), "utf-8")).toMatchObject({ line: 2 });
+  for (const name of ["037", "utf-16le"])
+    expect(decodeText(Buffer.from(TEXT), name).problem).toContain("is ASCII or UTF-8");
+});
+
+test("encodings are known by their usual spellings", () => {
+  const names = ["37", "CP037", "ibm-037", "IBM1047", "UTF8", "utf_16le", "1252", "utf-16", "500", ""];
+  expect(names.map(encodingNamed)).toEqual([
+    "037",
+    "037",
+    "037",
+    "1047",
+    "utf-8",
+    "utf-16le",
+    "windows-1252",
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });
