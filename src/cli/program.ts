@@ -2,6 +2,8 @@ import { Command, CommanderError } from "commander";
 import { readFilesAs } from "../exchange/read-files.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { VERSION } from "../operations/status.ts";
+import { isDamage } from "../store/backup.ts";
+import { damaged } from "../store/open-store.ts";
 import { addBackupCommands } from "./backup-commands.ts";
 import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
@@ -12,7 +14,7 @@ import { addJclCommands } from "./jcl-commands.ts";
 import { addListCommands } from "./list-commands.ts";
 import { addMailCommands } from "./mail-commands.ts";
 import { addMonitorCommands } from "./monitor-commands.ts";
-import { EXIT_BAD_INPUT, EXIT_REFUSED, examples, globalOptions, parseEncoding } from "./options.ts";
+import { EXIT_BAD_INPUT, EXIT_REFUSED, examples, globalOptions, homeOf, parseEncoding } from "./options.ts";
 import { printFailure, printJson } from "./output.ts";
 import { addReportCommands } from "./report-commands.ts";
 import { addResourceCommands } from "./resource-commands.ts";
@@ -79,7 +81,9 @@ export async function runCommandLine(words: string[]): Promise<number> {
   try {
     await program.parseAsync(words, { from: "user" });
     return Number(process.exitCode ?? 0);
-  } catch (error) {
+  } catch (thrown) {
+    // Damage deep in the database shows only when the starting daemon reads that part.
+    const error = isDamage(thrown) ? damaged(homeOf(program).database, thrown) : thrown;
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
     printFailure(error);
     if (!(error instanceof Refusal)) return EXIT_REFUSED;

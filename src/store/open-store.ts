@@ -35,16 +35,16 @@ export function openStore(
       throw error;
     }
   } catch (error) {
-    if (isDamage(error)) throw unusable(file, `${errorText(error)}. ${restoreHint(file)}`);
+    if (isDamage(error)) throw damaged(file, error);
     throw isStorageError(error) ? unusable(file, errorText(error)) : error;
   }
 }
 
-function restoreHint(file: string): string {
+/** The refusal for a damaged database, with the way out. */
+export function damaged(file: string, error: unknown): Refusal {
   const newest = newestBackupOf(file);
-  return newest
-    ? `Put a backup in its place with: jobnet restore FILE. The newest that was taken before a migration is ${newest}`
-    : "Put a backup in its place with: jobnet restore FILE";
+  const hint = newest ? `. The newest that was taken before a migration is ${newest}` : "";
+  return unusable(file, `${errorText(error)}. Put a backup in its place with: jobnet restore FILE${hint}`);
 }
 
 /** Looks through a read-only connection, so that a file that is refused stays as it is. */

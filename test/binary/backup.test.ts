@@ -170,9 +170,11 @@ test("a migration leaves a backup, which the refusal of a damaged database names
   await daemon.start();
   await daemon.stop();
   const backup = join(daemon.home, "backups", readdirSync(join(daemon.home, "backups"))[0]);
-  writeFileSync(database, "text ".repeat(999));
-  const { err } = await daemon.cli("serve", "--port", "0");
-  expect([err.includes("jobnet restore"), err.includes(backup)]).toEqual([true, true]);
+  for (const damaged of [readFileSync(database).fill(7, 4096, 45_056), "text ".repeat(999)]) {
+    writeFileSync(database, damaged);
+    const { err } = await daemon.cli("serve", "--port", "0");
+    expect([err.includes("jobnet restore"), err.includes(backup)]).toEqual([true, true]);
+  }
   await restore(backup, daemon);
   expect((await daemon.cli("monitor", "release")).status).toBe(0);
   expect([formatOf(backup), formatOf(database)]).toEqual([1, migrations.length]);
