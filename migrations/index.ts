@@ -3,6 +3,7 @@ import businessTime from "./0002-business-time.sql" with { type: "text" };
 import jobControl from "./0003-job-control.sql" with { type: "text" };
 import symbols from "./0004-symbols.sql" with { type: "text" };
 import users from "./0005-users.sql" with { type: "text" };
+import history from "./0006-history.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -16,4 +17,5 @@ export const migrations: readonly Migration[] = [
   { name: "0003-job-control", sql: jobControl },
   { name: "0004-symbols", sql: symbols },
   { name: "0005-users", sql: users },
+  { name: "0006-history", sql: history },
 ];

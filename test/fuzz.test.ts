@@ -1,15 +1,21 @@
 import { expect, test } from "bun:test";
 import { Workdays } from "../src/calendar/workdays.ts";
+import { catalogOf } from "../src/definitions/definition.ts";
 import { runDirectCommand } from "../src/direct/commands.ts";
+import { planImport } from "../src/exchange/eor/plan-import.ts";
+import { rejectText } from "../src/exchange/eor/rejects.ts";
+import { SiteMap } from "../src/exchange/eor/site-map.ts";
+import { eorText } from "../src/exchange/eor/write.ts";
 import { networksOfCrontab } from "../src/exchange/import-crontab.ts";
 import { Refusal } from "../src/messages/refusal.ts";
 import { assembleJcl, commandJcl, everyLine } from "../src/symbols/assemble-jcl.ts";
 import { Expander } from "../src/symbols/expand.ts";
 import { orJclError } from "../src/symbols/jcl-error.ts";
 import { buildTemplate, includedMembers } from "../src/symbols/template.ts";
-import { faultsOf } from "./support/faults.ts";
+import { definitionsOf, faultsOf } from "./support/faults.ts";
 import { network, table } from "./support/files.ts";
 import { mutations } from "./support/mutate.ts";
+import { randomDefinitions } from "./support/random-definitions.ts";
 import { World } from "./support/world.ts";
 
 const TIMEOUT_MS = 30_000 * Number(process.env.FUZZ ?? 1);
@@ -118,6 +124,30 @@ test(
     ];
     const attempt = (line) => runDirectCommand(client, { owner: "DEFAULT" }, line);
     expect(await crashes(mutations(samples, 400), attempt, Refusal)).toEqual([]);
+  },
+  TIMEOUT_MS,
+);
+
+test(
+  "any export file gives a plan, and each rejected object a file",
+  async () => {
+    const samples = [1, 2, 3].flatMap((seed) => definitionsOf(...randomDefinitions(seed)).map(eorText));
+    const options = { mode: "add", maxErrors: 99_999, maxWarnings: 99_999, keywordGap: 5 };
+    const attempt = (text) => {
+      const [lines, map] = [text.split("\n"), new SiteMap()];
+      for (const object of planImport(lines, options, map, catalogOf([]), Date.parse("2027-01-01")).objects)
+        rejectText(object, lines, "U", "now");
+      map.toFillIn();
+    };
+    expect(
+      await crashes(
+        mutations(
+          [...samples, "MODE=U OBJECT=JOB OWNER=A NETWORK=B JOB=C EST=240000 JOB-TYPE=MAC JCL=x END-OBJECT"],
+          1200,
+        ),
+        attempt,
+      ),
+    ).toEqual([]);
   },
   TIMEOUT_MS,
 );

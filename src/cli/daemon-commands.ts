@@ -2,8 +2,10 @@ import type { Command } from "commander";
 import type { ListenOptions } from "../http/listen.ts";
 import { applyPath } from "../operations/scratch-home.ts";
 import { parseAddress } from "./addresses.ts";
+import { addExchangeCommands } from "./exchange-commands.ts";
+import { addHistoryCommands, presentApplied } from "./history-commands.ts";
 import { command, EXIT_REFUSED, globalOptions, homeOf } from "./options.ts";
-import { formatFault, localTime, present, presentDone, printError, printRaw, table } from "./output.ts";
+import { localTime, present, presentDone, printRaw } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 import { DEFAULT_PORT, serve } from "./serve.ts";
 import { systemdUnit, type UnitOptions } from "./systemd-unit.ts";
@@ -46,12 +48,14 @@ export function addDaemonCommands(program: Command): void {
     "store definitions and routines, all or nothing",
     "jobnet apply examples",
     "jobnet apply payroll.yaml",
-  ).action(async (path: string, _: object, self: Command) => {
-    const applied = await applyPath(remoteClient(self), path);
-    for (const warning of applied.warnings) printError(formatFault(warning));
-    const rows = applied.definitions.map(({ kind, owner, name, result }) => [kind, `${owner}/${name}`, result]);
-    present(self, applied, () => table(["KIND", "NAME", "RESULT"], rows));
-  });
+  )
+    .option("--dry-run", "change nothing, and show the difference")
+    .option("--prune", "delete what the owners in these files have besides")
+    .action(async (path: string, options: object, self: Command) =>
+      presentApplied(self, await applyPath(remoteClient(self), path, options)),
+    );
+  addHistoryCommands(program);
+  addExchangeCommands(program);
 
   command(
     program,

@@ -1,13 +1,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import type { NamedEncoding } from "../definitions/decode-text.ts";
 import { readTextFile } from "../exchange/read-files.ts";
 import { invalid, Refusal } from "../messages/refusal.ts";
 import { formatFault, printError } from "./output.ts";
 import { Questioner } from "./prompting.ts";
 
-export function textOfFile(path: string): string {
-  const file = readTextFile(path);
+export function textOfFile(path: string, encoding?: NamedEncoding): string {
+  const file = readTextFile(path, encoding);
   if ("severity" in file) throw invalid(formatFault(file));
   return file.text;
 }
@@ -30,8 +31,9 @@ export async function editText(name: string, text: string, save: (edited: string
         stdio: ["inherit", "inherit", "inherit"],
       });
       if (!success) throw invalid(`the editor ${editor} failed`);
-      if (textOfFile(draft) === text) printError("Not changed.");
-      else await save(textOfFile(draft));
+      const edited = textOfFile(draft, "utf-8");
+      if (edited === text) printError("Not changed.");
+      else await save(edited);
       isSaved = true;
     } catch (error) {
       const canMend = process.stdin.isTTY && error instanceof Refusal && error.kind === "invalid";

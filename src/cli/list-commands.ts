@@ -37,7 +37,7 @@ export function addListCommands(program: Command): void {
       JOBS: (network) => network.jobs,
       "LAST RUN": (network) => network.lastRun,
       "NEXT START": (network) => (network.paused ? "paused" : localTime(network.nextStart)),
-      DESCRIPTION: (network) => network.description?.trim(),
+      DESCRIPTION: (network) => (network.hold ? `HELD: ${network.hold}` : network.description?.trim()),
     });
   });
 

@@ -43,8 +43,9 @@ export async function activatePrompting(
   input: InputOf<"activate">,
   { prompt = true },
 ): Promise<OutputOf<"activate">> {
-  const { owner, network, symbols: given = {} } = input;
-  const { prompts } = prompt && process.stdin.isTTY ? await client("listPrompts", { owner, network }) : { prompts: [] };
+  const { owner, network, date, version, symbols: given = {} } = input;
+  const { prompts } =
+    prompt && process.stdin.isTTY ? await client("listPrompts", { owner, network, date, version }) : { prompts: [] };
   const open = prompts.filter(({ name }) => !Object.keys(given).some((key) => sameName(key, name)));
   const symbols = { ...given };
   if (open.length > 0) {
@@ -52,7 +53,7 @@ export async function activatePrompting(
     printError("Enter keeps the value in brackets; Ctrl-C cancels.");
     for (const one of open) {
       const check = (values: string[]): Promise<unknown> =>
-        client("checkAnswers", { owner, network, symbols: { [one.name]: values } });
+        client("checkAnswers", { owner, network, date, version, symbols: { [one.name]: values } });
       const values = await answerTo(one, questioner, check);
       if (values) symbols[one.name] = values;
     }

@@ -34,16 +34,22 @@ export function addRunCommands(program: Command): void {
     .option(...NOW_OPTION)
     .option(...NO_PROMPT_OPTION)
     .option(...JOB_OPTION)
+    .option("--network-version <name>", 'that version, instead of the one for the date; "-" is the unnamed one')
     .option("--hold", "hold the run until it is released")
     .option("--wait", "show progress until the run ends; exit 1 if it ends not ok")
     .action(
       async (
         address: string,
-        options: ActivationOptions & { wait?: boolean; job?: string; hold?: boolean },
+        options: ActivationOptions & { wait?: boolean; job?: string; hold?: boolean; networkVersion?: string },
         self: Command,
       ) => {
         const client = remoteClient(self);
-        const input = { ...activationInput(options), job: options.job, hold: options.hold };
+        const input = {
+          ...activationInput(options),
+          job: options.job,
+          hold: options.hold,
+          version: options.networkVersion,
+        };
         const started = await activatePrompting(
           client,
           { ...(await parseAddress(client, address, "network")), ...input },

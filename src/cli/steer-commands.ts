@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { invalid } from "../messages/refusal.ts";
 import { type JOB_ACTIONS, RUN_ACTIONS } from "../operations/steer.ts";
-import { parseRunOrJob } from "./addresses.ts";
+import { isRunNumber, parseAddress, parseRunOrJob } from "./addresses.ts";
 import { command } from "./options.ts";
 import { presentDone } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 
 const DESCRIPTIONS: Record<(typeof JOB_ACTIONS)[number], string> = {
   hold: "keep a job, or all jobs of a run, from starting",
-  release: "end a hold",
+  release: "end the hold of a job, a run or a network",
   cancel: "stop a job, or what is left of a run; it ends not ok",
   resubmit: "start a job that is not ok again, or all such jobs of a run",
   rerun: "run a job again and all that come after it, or a whole run",
@@ -31,6 +31,9 @@ export function addSteerCommands(program: Command): void {
     if (action === "rerun") added.option("--only", "not the jobs that come after it");
     added.action(async (address: string, options: { only?: boolean }, self: Command) => {
       const client = remoteClient(self);
+      const [, second, third] = address.split("/");
+      if (action === "release" && third === undefined && !isRunNumber(second))
+        return presentDone(self, await client("releaseNetwork", await parseAddress(client, address, "network")));
       const { job, ...run } = await parseRunOrJob(client, address);
       if (!job && !takesRun) throw invalid(`${action} takes a job: OWNER/NETWORK/RUN/JOB`);
       presentDone(

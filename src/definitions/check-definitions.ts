@@ -17,9 +17,11 @@ import {
   SETTINGS,
 } from "./definition.ts";
 import type { Finding } from "./finding.ts";
+import { sameName } from "./names.ts";
 import { ANY_DEFINITION, type Located, type Parsed } from "./parse-definitions.ts";
 import { checkReferences } from "./references.ts";
 import { calendarOf } from "./resolve-schedule.ts";
+import { checkVersion, splitVersion } from "./versions.ts";
 
 /** The faults that show when the definitions are seen together, and with those already `stored`. */
 export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalog | undefined, nowMs: number): Fault[] {
@@ -31,7 +33,11 @@ export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalo
   const firstSeen = new Map<string, Located>();
   const faults = located.flatMap((entry) => {
     const { definition } = entry;
-    const findings = [...checkReferences(definition, catalog, excused), ...checkContent(definition, catalog, today)];
+    const findings = [
+      ...checkReferences(definition, catalog, excused),
+      ...checkContent(definition, catalog, today),
+      ...checkVersioned(definition, catalog),
+    ];
     const identity = identityOf(definition);
     const first = firstSeen.getOrInsert(identityKey(identity), entry);
     if (first !== entry) {
@@ -42,6 +48,22 @@ export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalo
     return findings.map(entry.fault);
   });
   return stored ? [...faults, ...checkStoredNetworks(located, catalog, stored, today)] : faults;
+}
+
+function* checkVersioned(definition: Definition, catalog: Catalog): Generator<Finding> {
+  if (definition.kind !== "network" && definition.kind !== "symbols") return;
+  const { kind, owner, name, version } = definition;
+  const isSibling = (other: string): boolean => sameName(splitVersion(other).name, name);
+  yield* checkVersion(definition, () =>
+    catalog
+      .names(kind, owner)
+      .filter(isSibling)
+      .flatMap((other) => catalog.find({ kind, owner, name: other }) ?? []),
+  );
+  for (const key of ["schedule", "catchUp", "timezone"] as const) {
+    if (kind === "network" && version && definition[key] !== undefined)
+      yield { path: [key], text: `${key}: a version has that of the unnamed network; remove it here` };
+  }
 }
 
 function checkContent(definition: Definition, catalog: Catalog, today: Day): Iterable<Finding> {

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import type { Application } from "./application.ts";
 import { calendarSchema } from "./calendar.ts";
 import { memberSchema } from "./member.ts";
@@ -8,6 +8,16 @@ import { resourceSchema } from "./resource.ts";
 import { scheduleSchema } from "./schedule.ts";
 import { settingsSchema } from "./settings.ts";
 import { symbolTableSchema } from "./symbol-table.ts";
+import { fields, name, oneOf } from "./values.ts";
+import { versionedName } from "./versions.ts";
+
+/** Most are files of `routines/`; as a document, one can travel in an export. Routines are system-wide. */
+const routineSchema = fields({
+  kind: z.literal("routine"),
+  name,
+  language: oneOf("js", "ts").default("js"),
+  source: z.string(),
+});
 
 /** The schema of each `kind` that a YAML document can have. */
 export const documentSchemas = {
@@ -18,23 +28,19 @@ export const documentSchemas = {
   member: memberSchema,
   resource: resourceSchema,
   settings: settingsSchema,
+  routine: routineSchema,
 };
 
-/** A file of `routines/`. Routines are system-wide. */
-export interface Routine {
-  readonly kind: "routine";
-  readonly name: string;
-  readonly language: "js" | "ts";
-  readonly source: string;
+export interface Routine extends z.output<typeof routineSchema> {
   /** What it exports to be in the menu. */
-  readonly application?: Application;
+  readonly application?: Application | undefined;
 }
 
-export type Definition = z.output<(typeof documentSchemas)[keyof typeof documentSchemas]> | Routine;
+export type Definition = z.output<(typeof documentSchemas)[Exclude<keyof typeof documentSchemas, "routine">]> | Routine;
 export type Kind = Definition["kind"];
 export type DefinitionOf<K extends Kind> = Extract<Definition, { kind: K }>;
 
-export const KINDS = ["routine", ...Object.keys(documentSchemas)] as [Kind, ...Kind[]];
+export const KINDS = Object.keys(documentSchemas) as [Kind, ...Kind[]];
 
 export interface Identity<K extends Kind = Kind> {
   readonly kind: K;
@@ -54,7 +60,12 @@ export const SETTINGS: Identity<"settings"> = { kind: "settings", owner: SYSTEM_
 export function identityOf(definition: Definition): Identity {
   if (definition.kind === "settings") return SETTINGS;
   const owner = "owner" in definition ? definition.owner : SYSTEM_OWNER;
-  return { kind: definition.kind, owner, name: definition.name };
+  return { kind: definition.kind, owner, name: versionedName(definition) };
+}
+
+/** The identity that an address means: the owner of what has none, and the name of the settings, do not count. */
+export function identityAt({ kind, owner, name }: Identity): Identity {
+  return kind === "settings" ? SETTINGS : { kind, owner: isSystemKind(kind) ? SYSTEM_OWNER : owner, name };
 }
 
 /** The owner's definition of that name; for a calendar, schedule or member, else the system-wide one. */

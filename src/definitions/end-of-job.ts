@@ -18,7 +18,7 @@ const search = {
 
 export const maxExitCode = integer(0, 4095).optional().describe("The highest exit code that is ok; the default is 0.");
 
-const checkSchema = z.union([
+export const checkSchema = z.union([
   fields({ exitCode: integer(0, 4095), op: operator.optional().describe("The default is EQ."), ...event }),
   fields({ sysout: searchText, ...search, ...event }),
   fields({ file: filledText, contains: searchText, ...search, ...event }),

@@ -7,7 +7,8 @@ import { runResources } from "./resource.ts";
 import { catchUp, networkSchedule } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 import { timeFrameFields } from "./time-frame.ts";
-import { description, fields, name, timezone } from "./values.ts";
+import { description, fields, filledText, name, timezone } from "./values.ts";
+import { versionFields } from "./versions.ts";
 
 const MAX_JOBS = 100_000;
 
@@ -15,7 +16,12 @@ export const networkSchema = fields({
   kind: z.literal("network"),
   owner: name.default(DEFAULT_OWNER),
   name,
+  ...versionFields,
   description,
+  hold: filledText
+    .max(4000)
+    .optional()
+    .describe("A reason; each run is activated in hold until the network is released."),
   timezone: timezone.optional().describe("An IANA name; the default is the setting timezone, else the machine's."),
   symbolTable: name.optional(),
   symbolNotFound: name.optional().describe("A routine that may supply a missing symbol; it replaces the global one."),

@@ -38,7 +38,9 @@ export function referencesOf(definition: Definition): Reference[] {
     const [first = "", second] = name.split("/");
     return second === undefined ? { owner, name } : { owner: first, name: second };
   };
-  return mentionsOf(definition).flatMap(([kind, name, ...path]) =>
+  const unnamed: Mention[] =
+    "version" in definition && definition.version ? [[definition.kind, definition.name, "version"]] : [];
+  return [...unnamed, ...mentionsOf(definition)].flatMap(([kind, name, ...path]) =>
     name === undefined ? [] : { path, to: isSystemKind(kind) ? systemIdentity(kind, name) : { kind, ...split(name) } },
   );
 }

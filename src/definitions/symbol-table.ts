@@ -2,6 +2,7 @@ import { z } from "zod";
 import { isNumber } from "../conditions/comparison.ts";
 import { DEFAULT_OWNER } from "./names.ts";
 import { description, fields, filledText, flag, matching, name, oneOf, text, textWithout } from "./values.ts";
+import { versionFields } from "./versions.ts";
 
 export const MAX_SYMBOL_VALUE_LENGTH = 65_536;
 
@@ -45,6 +46,7 @@ export const symbolTableSchema = fields({
   kind: z.literal("symbols"),
   owner: name.default(DEFAULT_OWNER),
   name,
+  ...versionFields,
   description,
   symbols: z.record(symbolName, z.union([...symbolValues.options, symbolSchema])),
 });

@@ -37,6 +37,7 @@ const SIMPLE = {
   monitor: ["yes", "no"],
   routines: ["no", "no"],
   special: ["no", "no"],
+  importExport: ["no", "no"],
   reportPatterns: ["yes", "no"],
   reportFailed: ["no", "yes"],
   reportCompleted: ["no", "yes"],

@@ -29,7 +29,7 @@ export async function checkCode(located: readonly Located[], sandbox: Sandbox, s
       if (failure)
         faults.push(
           fault({
-            path: [],
+            path: ["source"],
             text: isOwn ? failure.text : describeFailure(failure),
             textLine: isOwn ? failure.line : 1,
           }),

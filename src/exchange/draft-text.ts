@@ -4,7 +4,7 @@ import type { Path } from "../definitions/finding.ts";
 import { inlineJcl } from "../definitions/job.ts";
 import { sameName } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
-import { isSecret, symbolsOf } from "../definitions/symbol-table.ts";
+import { isEmpty, isSecret, symbolsOf } from "../definitions/symbol-table.ts";
 import { invalid, noSuchJob } from "../messages/refusal.ts";
 
 export const PARTS = ["job", "jcl", "description", "input"] as const;
@@ -19,14 +19,28 @@ export function asYaml(value: unknown): string {
   return stringify(value, { lineWidth: 0, blockQuote: "literal", aliasDuplicateObjects: false });
 }
 
-/** A secret is shown without its value. */
-export function textOfDefinition(definition: Definition): string {
-  if (definition.kind === "routine") return definition.source;
-  if (definition.kind !== "symbols") return asYaml(definition);
+/** A definition as it may be shown and applied again: without the values of secrets, and without what is derived. */
+export function withoutSecrets(definition: Definition): Definition {
+  if (definition.kind === "routine") return { ...definition, application: undefined };
+  if (definition.kind !== "symbols") return definition;
   const secrets = symbolsOf(definition).flatMap(([name, symbol]) =>
     isSecret(symbol) ? [[name, { ...symbol, value: undefined }]] : [],
   );
-  return asYaml({ ...definition, symbols: { ...definition.symbols, ...Object.fromEntries(secrets) } });
+  return { ...definition, symbols: { ...definition.symbols, ...Object.fromEntries(secrets) } };
+}
+
+/** A secret that is saved without a value keeps the one that it has. */
+export function keepingSecrets(definition: Definition, stored: Definition | undefined): Definition {
+  if (definition.kind !== "symbols" || stored?.kind !== "symbols") return definition;
+  const kept = symbolsOf(definition).flatMap(([key, symbol]) => {
+    const old = symbolsOf(stored).find(([known]) => sameName(known, key))?.[1];
+    return old && isSecret(old) && isSecret(symbol) && isEmpty(symbol) ? [[key, { ...symbol, value: old.value }]] : [];
+  });
+  return { ...definition, symbols: { ...definition.symbols, ...Object.fromEntries(kept) } };
+}
+
+export function textOfDefinition(definition: Definition): string {
+  return definition.kind === "routine" ? definition.source : asYaml(withoutSecrets(definition));
 }
 
 export function templateOf(kind: Kind | "user", owner: string, name: string): string {

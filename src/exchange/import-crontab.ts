@@ -47,7 +47,11 @@ export function networksOfCrontab(file: SourceFile, options: CrontabOptions): Im
     return refusal(1, `the owner ${cite(owner)} is not a name; use 1 to 64 letters, digits, "-" and "_"`);
   }
   if (file.text.length > MAX_FILE_LENGTH) return refusal(1, `a crontab has at most ${MAX_FILE_LENGTH} characters`);
-  const lines = file.text.replace(/\n$/, "").split("\n");
+  // A blank after a backslash is part of the command.
+  const lines = file.text
+    .replace(/\n$/, "")
+    .split("\n")
+    .map((line) => (line.trimEnd().endsWith("\\") ? line : line.trimEnd()));
   if (lines.length > MAX_LINES) return refusal(MAX_LINES + 1, `a crontab has at most ${MAX_LINES} lines`);
   const tooLong = lines.findIndex((line) => line.length > MAX_LINE_LENGTH);
   if (tooLong >= 0) return refusal(tooLong + 1, `a line has at most ${MAX_LINE_LENGTH} characters`);

@@ -27,7 +27,10 @@ export async function withApplications(parsed: Parsed, sandbox: Sandbox, stored:
         : validate(applicationSchema, result.value);
     const textLine = definition.source.slice(0, found.index).split("\n").length;
     if ("value" in read) located[index] = { definition: { ...definition, application: read.value }, fault };
-    else faults.push(...read.findings.map(({ text }) => fault({ path: [], text: `application: ${text}`, textLine })));
+    else
+      faults.push(
+        ...read.findings.map(({ text }) => fault({ path: ["source"], text: `application: ${text}`, textLine })),
+      );
   }
   return { ...parsed, located, faults };
 }

@@ -21,12 +21,12 @@ export function readFilesAs(encoding: NamedEncoding | undefined): void {
 }
 
 /** The one reader of users' text files. */
-export function readTextFile(path: string): SourceFile | Fault {
+export function readTextFile(path: string, encoding = namedEncoding): SourceFile | Fault {
   const fault = (text: string, line = 1): Fault => ({ file: path, line, text, severity: "error" });
   try {
     const tooLarge = fault(`the file is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB; split it`);
     if (statSync(path).size > MAX_FILE_BYTES) return tooLarge;
-    const decoded = decodeText(readFileSync(path), namedEncoding);
+    const decoded = decodeText(readFileSync(path), encoding);
     return "text" in decoded ? { path, text: decoded.text } : fault(decoded.problem, decoded.line);
   } catch (error) {
     return fault(`the file cannot be read: ${reasonOf(error)}`);
@@ -37,7 +37,7 @@ export function readTextFile(path: string): SourceFile | Fault {
 export function readDefinitionFiles(path: string): { files: SourceFile[]; faults: Fault[] } {
   const paths = pathsOf(path);
   if (paths.length === 0) throw invalid(`${path} holds no *.yaml, *.yml or *.json file`);
-  const read = paths.map(readTextFile);
+  const read = paths.map((one) => readTextFile(one));
   return { files: read.filter((file) => "path" in file), faults: read.filter((file) => "severity" in file) };
 }
 

@@ -13,6 +13,7 @@ const TABLE = "/symbols/:owner/:table";
 const DAY = "/calendars/:owner/:calendar/:date";
 const USER = "/users/:user";
 const GRANT = `${NETWORK}/grants/:granteeType/:grantee`;
+const DEFINITION = "/definitions/:kind/:owner/:name";
 const DRAFT = "/drafts/:kind/:owner/:name";
 const JOB = `${RUN}/jobs/:job`;
 
@@ -31,7 +32,7 @@ export const routes: Record<OperationName, readonly [Method, string]> = {
   why: ["GET", `${JOB}/why`],
   readSysout: ["GET", `${JOB}/sysout`],
   listLog: ["GET", "/log"],
-  deleteDefinition: ["DELETE", "/definitions/:kind/:owner/:name"],
+  deleteDefinition: ["DELETE", DEFINITION],
   pauseSchedule: ["POST", `${NETWORK}/pause`],
   resumeSchedule: ["POST", `${NETWORK}/resume`],
   moveActivation: ["PATCH", "/activations/:id"],
@@ -99,6 +100,13 @@ export const routes: Record<OperationName, readonly [Method, string]> = {
   grantAccess: ["PUT", GRANT],
   revokeAccess: ["DELETE", GRANT],
   listDefinitions: ["GET", "/definitions/:kind"],
+  listRevisions: ["GET", `${DEFINITION}/revisions`],
+  showRevision: ["GET", `${DEFINITION}/revisions/:id`],
+  restoreRevision: ["POST", `${DEFINITION}/revisions/:id/restore`],
+  copyDefinition: ["POST", `${DEFINITION}/copy`],
+  releaseNetwork: ["POST", `${NETWORK}/release`],
+  exportDefinitions: ["GET", "/export"],
+  importDefinitions: ["POST", "/import"],
   openDraft: ["GET", DRAFT],
   saveDraft: ["PUT", DRAFT],
   report: ["GET", "/reports/:report"],

@@ -46,6 +46,8 @@ export const catalogue = {
   // Definitions
   changedMeanwhile: { code: "JNT1005", text: "Somebody has changed {what} since it was opened; nothing was saved" },
   alreadyDefined: { code: "JNT1006", text: "There is {what} already; nothing was saved" },
+  objectImported: { code: "JNT1007", text: "Import of {what}: {result}" },
+  networkHeld: { code: "JNT1008", text: "Activated in hold, as its network is held: {reason}" },
   objectAdded: { code: "EOR0200", text: "Added {what}" },
   objectModified: { code: "EOR0201", text: "Changed {what}" },
   networkAdded: { code: "EOR1029", text: "Added {what}" },

@@ -19,6 +19,7 @@ import type { Origin } from "../store/tables.ts";
 import { type ActiveJob, closeJob, updateRun, withJob } from "./active-job.ts";
 import { alarmOf } from "./job-alarm.ts";
 import type { Assignment } from "./master-symbols.ts";
+import { networkVersion } from "./network-version.ts";
 import { JobPreparer } from "./prepare-job.ts";
 import { requestForRun } from "./resources.ts";
 import { passSymbolGate } from "./run-gate.ts";
@@ -40,28 +41,35 @@ export interface Activation {
   /** The job whose sub-network or recovery this run is. */
   readonly caller?: ActiveJob | undefined;
   readonly generation?: number;
+  /** Instead of the one for the date. */
+  readonly version?: string | undefined;
+  /** Instead of the network's. */
+  readonly symbolTable?: string | undefined;
   /** The run number, if it is free; else the next free one. */
   readonly number?: number | undefined;
 }
 
 /** Copies a network, with its symbols, into a new run. */
-export function activateNetwork(work: Work, master: Network, activation: Activation): Run {
+export function activateNetwork(work: Work, unnamed: Network, activation: Activation): Run {
   const { store, nowMs } = work;
+  const timezone = timezoneOf(unnamed, work.settings);
+  const date = activation.date ?? localDay(nowMs, timezone);
+  const chosen = networkVersion(store, unnamed, date, activation.version);
+  const master = { ...chosen, symbolTable: activation.symbolTable ?? chosen.symbolTable };
+  const isHeld = activation.hold || master.hold !== undefined;
   const { jobs: _, ...definition } = master;
   const { origin, onlyJob, caller } = activation;
   const jobs = onlyJob === undefined ? master.jobs : aloneWithItsRecoveries(master, onlyJob);
   const { owner, name: network } = master;
   const number = takeRunNumber(work, ensureNetworkRow(store, { owner, network }), activation.number);
-  const timezone = timezoneOf(master, work.settings);
-  const date = activation.date ?? localDay(nowMs, timezone);
   const subject = { owner, network, run: number };
   const run = work.run(
     insertRow(store, "runs", {
       ...subject,
       date,
       timezone,
-      state: activation.hold ? "held" : "waiting",
-      held: activation.hold ? 1 : 0,
+      state: isHeld ? "held" : "waiting",
+      held: isHeld ? 1 : 0,
       origin,
       callerRunId: caller?.runId,
       callerJob: caller?.name,
@@ -79,6 +87,7 @@ export function activateNetwork(work: Work, master: Network, activation: Activat
       definition: JSON.stringify(definition),
     }),
   );
+  if (master.hold) work.log(message("networkHeld", { reason: master.hold }), subject);
   copySymbolTables(work, run, master);
   setRunSymbols(work, run, activation.symbols ?? []);
   requestForRun(work, run);
@@ -111,12 +120,15 @@ export function activateInto(
   name: string,
   activation: Pick<Activation, "startAtMs" | "ignoreTimeFrames">,
 ): void {
-  const [job] = aloneWithItsRecoveries(master, name);
+  const [job] = aloneWithItsRecoveries(
+    networkVersion(work.store, master, run.date, run.definition.version ?? "-"),
+    name,
+  );
   if (!job) return;
   addJob(
     work,
     run,
-    inherit(job, master, work.settings),
+    inherit(job, run.definition, work.settings),
     new JobPreparer(work, run, storedCatalog(work.store), activation),
   );
   updateRun(work, run, { deactivated: 0 });

@@ -91,6 +91,7 @@ async function readScript({ node, store }: Engine, job: ActiveJob, path: string)
   });
   const decoded = decodeText(bytes);
   if ("problem" in decoded) throw new JclError(decoded.problem, decoded.line);
+  if (decoded.text.trim() === "") throw new JclError("the script file is empty");
   return { text: decoded.text, isMacro: false };
 }
 

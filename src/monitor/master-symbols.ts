@@ -1,3 +1,4 @@
+import type { Day } from "../calendar/days.ts";
 import { nameKey, sameName } from "../definitions/names.ts";
 import {
   isSecret,
@@ -6,11 +7,12 @@ import {
   symbolsOf,
   valueList,
 } from "../definitions/symbol-table.ts";
+import { isValidOn } from "../definitions/versions.ts";
 import { type Message, message } from "../messages/message.ts";
 import { notFound, Refusal } from "../messages/refusal.ts";
 import { cite, listSome } from "../messages/wording.ts";
 import type { StoredSymbol } from "../store/active-symbols.ts";
-import { findDefinition } from "../store/definitions.ts";
+import { findDefinition, namedVersions } from "../store/definitions.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../store/master-values.ts";
 import { conform } from "../symbols/formats.ts";
@@ -71,9 +73,11 @@ export function withSecretsSealed({ engine }: Work, table: SymbolTable): SymbolT
   return { ...table, symbols: { ...table.symbols, ...Object.fromEntries(sealed) } };
 }
 
-/** A master table's symbols as they are now: as defined, with the values that have been set since. */
-export function masterSymbols({ store }: Work, owner: string, tableName: string): StoredSymbol[] {
-  const table = findDefinition(store, { kind: "symbols", owner, name: tableName });
+/** A master table's symbols as they are now: as the date's version defines them, with the values that have been set since. */
+export function masterSymbols({ store }: Work, owner: string, tableName: string, date?: Day): StoredSymbol[] {
+  const identity = { kind: "symbols", owner, name: tableName } as const;
+  const table =
+    (date && namedVersions(store, identity).find((one) => isValidOn(one, date))) || findDefinition(store, identity);
   if (!table) return [];
   const symbolTable = `${table.owner}/${table.name}`;
   const symbols = new Map(

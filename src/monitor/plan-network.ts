@@ -13,6 +13,7 @@ import type { Work } from "./work.ts";
 
 /** Brings the planned starts in line with the definition. Only the future changes: no past time gets or loses a run. */
 export function planNetwork(work: Work, master: Network, catalog: Catalog): void {
+  if (master.version) return;
   const { store, nowMs } = work;
   const network = ensureNetworkRow(store, { owner: master.owner, network: master.name });
   const wanted = network.paused ? undefined : timetableOf(catalog, master, work.settings);

@@ -1,3 +1,4 @@
+import type { Day } from "../calendar/days.ts";
 import { nameKey, SYSTEM_OWNER } from "../definitions/names.ts";
 import type { Network } from "../definitions/network.ts";
 import { COMMON_TABLE, valueList } from "../definitions/symbol-table.ts";
@@ -24,18 +25,18 @@ export function givenAssignments(values: Values = {}): Assignment[] {
 }
 
 /** The symbols of all master tables that a run of the network gets a copy of, those of the network's own first. */
-export function symbolsFor(work: Work, { owner, symbolTable, jobs }: Network): StoredSymbol[] {
+export function symbolsFor(work: Work, { owner, symbolTable, jobs }: Network, date: Day): StoredSymbol[] {
   const names = [symbolTable, ...jobs.map((job) => job.symbolTable), COMMON_TABLE].flatMap((name) =>
     name ? `${owner}/${name}` : [],
   );
   return [...new Set([...names, `${SYSTEM_OWNER}/${COMMON_TABLE}`].map(nameKey))].flatMap((address) => {
     const [tableOwner = "", table = ""] = address.split("/");
-    return masterSymbols(work, tableOwner, table);
+    return masterSymbols(work, tableOwner, table, date);
   });
 }
 
 export function copySymbolTables(work: Work, run: Run, master: Network): void {
-  for (const symbol of symbolsFor(work, master)) saveActiveSymbol(work.store, run.id, symbol);
+  for (const symbol of symbolsFor(work, master, run.date)) saveActiveSymbol(work.store, run.id, symbol);
 }
 
 /** A run's tables, by the name keys of `OWNER/TABLE`, in the order of `symbolsFor`. */

@@ -13,7 +13,7 @@ import { findDefinition } from "../store/definitions.ts";
 import { ensureNetworkRow } from "../store/networks.ts";
 import { updateRow } from "../store/query.ts";
 import { findRun, type Run } from "../store/runs.ts";
-import { deleteNamed } from "./delete-definition.ts";
+import { deleteAll } from "./delete-definition.ts";
 import { operation } from "./operation.ts";
 import { allJobs } from "./related-jobs.ts";
 import { type Actor, requireOwner } from "./rights.ts";
@@ -114,19 +114,16 @@ function start(call: Call, { hold = false, ignoreTimeFrames = false }): Result {
   if (symbolTable && !findDefinition(work.store, { kind: "symbols", owner: master.owner, name: symbolTable })) {
     fail(RC.notFound, `there is no symbol table ${symbolTable}`);
   }
-  const run = activateNetwork(
-    work,
-    { ...master, symbolTable: symbolTable || master.symbolTable },
-    {
-      ...originOf(work, actor),
-      date: startAtMs === undefined ? undefined : localDay(startAtMs, timezoneOf(master, work.settings)),
-      onlyJob: job || undefined,
-      number: input.run || undefined,
-      startAtMs,
-      hold,
-      ignoreTimeFrames,
-    },
-  );
+  const run = activateNetwork(work, master, {
+    ...originOf(work, actor),
+    date: startAtMs === undefined ? undefined : localDay(startAtMs, timezoneOf(master, work.settings)),
+    symbolTable: symbolTable || undefined,
+    onlyJob: job || undefined,
+    number: input.run || undefined,
+    startAtMs,
+    hold,
+    ignoreTimeFrames,
+  });
   return { run: run.run, rc: run.gate === "symbols" && !hold ? RC.prompting : RC.ok };
 }
 
@@ -176,7 +173,7 @@ const FUNCTIONS: Record<string, (call: Call) => Result> = {
   K: (call) => move(call, false, false),
   D(call) {
     const { work, actor, input, master } = call;
-    if (input.run === -1) return void deleteNamed(work, actor, master);
+    if (input.run === -1) return void deleteAll(work, actor, [master]);
     const run = existingRun(call, RC.notActive);
     return refusedAs(RC.notActive, () =>
       input.job ? steerOneJob(work, existingJob(call, run), "deactivate") : steerOneRun(work, run, "deactivate"),

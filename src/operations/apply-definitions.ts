@@ -5,8 +5,10 @@ import { grantedIdentity } from "../definitions/grants.ts";
 import { runsOnNode } from "../definitions/job.ts";
 import { inherit } from "../definitions/network.ts";
 import { type Parsed, parseDefinitions } from "../definitions/parse-definitions.ts";
-import { fields } from "../definitions/values.ts";
+import { fields, flag } from "../definitions/values.ts";
 import { checkCode } from "../exchange/check-code.ts";
+import { differenceOf } from "../exchange/difference.ts";
+import { keepingSecrets, textOfDefinition } from "../exchange/draft-text.ts";
 import { withApplications } from "../exchange/read-applications.ts";
 import { message } from "../messages/message.ts";
 import { type Fault, Refusal } from "../messages/refusal.ts";
@@ -18,8 +20,9 @@ import { planNetwork } from "../monitor/plan-network.ts";
 import { defineResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
 import { type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
-import { admitDefinition } from "./definition-rights.ts";
+import { admitDefinition, requireReading } from "./definition-rights.ts";
 import { type Context, operation } from "./operation.ts";
+import { prune } from "./prune.ts";
 
 const SHARED_BY_NETWORKS: readonly Kind[] = ["settings", "calendar", "schedule"];
 
@@ -36,25 +39,33 @@ export const appliedSchema = z.object({
       kind: z.string(),
       owner: z.string(),
       name: z.string(),
-      result: z.enum(["added", "changed", "unchanged"]),
+      result: z.enum(["added", "changed", "unchanged", "deleted"]),
+      difference: z.string().optional(),
     }),
   ),
   warnings: z.array(faultSchema),
 });
 
+export const sourceFiles = z
+  .array(fields({ path: z.string().max(4096), text: z.string() }))
+  .describe("A path that ends in .js or .ts is a routine; any other holds YAML or JSON.");
+
 export const applyDefinitions = operation({
   summary: "Store definitions and routines, all or nothing",
   input: fields({
-    files: z
-      .array(fields({ path: z.string().max(4096), text: z.string() }))
-      .describe("A path that ends in .js or .ts is a routine; any other holds YAML or JSON."),
+    files: sourceFiles,
+    dryRun: flag.optional().describe("Change nothing, and give each difference."),
+    prune: flag.optional().describe("Delete what the owners of these definitions have besides."),
   }),
   output: appliedSchema,
-  run: (context, { files }) => applyParsed(context, parseDefinitions(files)),
+  run: (context, { files, dryRun, prune: prunes }) =>
+    applyParsed(context, parseDefinitions(files), { isRehearsal: dryRun, prunes }),
 });
 
 export interface ApplyOptions {
   readonly isRehearsal?: boolean | undefined;
+  readonly prunes?: boolean | undefined;
+  readonly savedBy?: string;
   /** The last word on each definition, within the transaction and after its secrets are sealed. */
   revise?(work: Work, definition: Definition): Definition;
 }
@@ -62,7 +73,7 @@ export interface ApplyOptions {
 export async function applyParsed(
   { monitor, actor }: Context,
   read: Parsed,
-  { isRehearsal, revise = (_, definition) => definition }: ApplyOptions = {},
+  { isRehearsal, prunes, savedBy, revise = (_, definition) => definition }: ApplyOptions = {},
 ): Promise<z.output<typeof appliedSchema>> {
   const admit = (work: Work): void => {
     for (const { definition } of read.located) admitDefinition(work, actor, definition);
@@ -84,15 +95,33 @@ export async function applyParsed(
       ...checkSubmitUsers(work, parsed),
     ]);
     const definitions = parsed.located.map(({ definition }) =>
-      revise(work, definition.kind === "symbols" ? withSecretsSealed(work, definition) : definition),
+      revise(
+        work,
+        definition.kind === "symbols"
+          ? keepingSecrets(withSecretsSealed(work, definition), stored.find(identityOf(definition)))
+          : definition,
+      ),
     );
-    const saved = definitions.map((definition) => ({ ...identityOf(definition), result: save(work, definition) }));
+    const difference = (before: Definition | undefined, after: Definition): string => {
+      // Writing a definition is no right to read it.
+      if (before) requireReading(actor, identityOf(before));
+      return differenceOf(before ? textOfDefinition(before) : "", textOfDefinition(after), 3);
+    };
+    const saved = definitions.map((definition) => ({
+      ...identityOf(definition),
+      ...(isRehearsal && { difference: difference(stored.find(identityOf(definition)), definition) }),
+      result: save(work, definition, savedBy),
+    }));
+    const deleted = (prunes ? prune(work, actor, definitions) : []).map((definition) => ({
+      ...identityOf(definition),
+      result: "deleted" as const,
+    }));
     const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
     const catalog = catalogOf(definitions, stored);
     for (const network of affectsAll ? catalog.all("network") : definitions) {
       if (network.kind === "network") planNetwork(work, network, catalog);
     }
-    return { definitions: saved, warnings };
+    return { definitions: [...saved, ...deleted], warnings };
   });
 }
 
@@ -119,8 +148,8 @@ export function refuseErrors(faults: readonly Fault[]): Fault[] {
   throw new Refusal("invalid", message("definitionsRefused", { faults: plural(errors, "fault") }), sorted);
 }
 
-export function save(work: Work, definition: Definition): SaveResult {
-  const result = saveDefinition(work.store, definition, work.user, work.nowMs);
+export function save(work: Work, definition: Definition, savedBy?: string): SaveResult {
+  const result = saveDefinition(work.store, definition, work.user, work.nowMs, savedBy);
   if (result === "unchanged") return result;
   const identity = identityOf(definition);
   const what = describeIdentity(identity);

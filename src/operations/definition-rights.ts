@@ -6,6 +6,7 @@ import type { Network } from "../definitions/network.ts";
 import { usesOf } from "../definitions/references.ts";
 import { symbolsOf } from "../definitions/symbol-table.ts";
 import type { GradedRight, Right } from "../definitions/user.ts";
+import { splitVersion } from "../definitions/versions.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import type { Work } from "../monitor/work.ts";
@@ -50,7 +51,12 @@ export function rightFor(kind: Kind, level: Level): Right {
 export function requireReach(actor: Actor, { kind, owner, name }: Identity, level: Level): void {
   if (isSystemKind(kind) || kind === "settings") return;
   if (level === "read" && kind !== "network" && kind !== "symbols" && sameName(owner, SYSTEM_OWNER)) return;
-  requireOwner(withAccess(actor, level), owner, kind === "network" ? name : undefined);
+  requireOwner(withAccess(actor, level), owner, kind === "network" ? splitVersion(name).name : undefined);
+}
+
+export function requireReading(actor: Actor, identity: Identity): void {
+  requireRight(actor, ...(identity.kind === "network" ? READ_NETWORK : [rightFor(identity.kind, "read")]));
+  requireReach(actor, identity, "read");
 }
 
 /** Lets someone other than an administrator write what an owner's jobs run, and confines that owner for good. */

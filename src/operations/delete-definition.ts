@@ -1,15 +1,17 @@
 import {
+  type Catalog,
   catalogOf,
+  type Definition,
   describeIdentity,
   findShared,
   type Identity,
+  identityAt,
   identityOf,
-  isSystemKind,
   KINDS,
-  systemIdentity,
 } from "../definitions/definition.ts";
 import { usesOf } from "../definitions/references.ts";
 import { fields, name, oneOf } from "../definitions/values.ts";
+import { objectName } from "../definitions/versions.ts";
 import { type Message, message } from "../messages/message.ts";
 import { notFound, Refusal } from "../messages/refusal.ts";
 import { didYouMean, listSome } from "../messages/wording.ts";
@@ -17,7 +19,7 @@ import { reviseMasterValues } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
 import { removeResource } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
-import { deleteDefinitionRow, storedCatalog } from "../store/definitions.ts";
+import { removeDefinition, storedCatalog } from "../store/definitions.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
 import { deleteGrantsOn } from "../store/users.ts";
 import { requireReach, rightFor } from "./definition-rights.ts";
@@ -28,45 +30,55 @@ const DELETABLE = KINDS.filter((kind) => kind !== "settings") as typeof KINDS;
 
 export const deleteDefinition = operation({
   summary: "Delete a definition that nothing uses",
-  input: fields({ kind: oneOf(...DELETABLE), owner: name, name }),
+  input: fields({ kind: oneOf(...DELETABLE), owner: name, name: objectName }),
   output: doneSchema,
-  run: ({ monitor, actor }, input) => monitor.transact(actor.name, (work) => deleteNamed(work, actor, input)),
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => deleteAll(work, actor, [input])[0] as Message),
 });
 
-export function deleteNamed(work: Work, actor: Actor, input: Identity): Message {
-  requireRight(actor, rightFor(input.kind, "delete"));
-  requireReach(actor, input, "delete");
-  const catalog = catalogOf([], storedCatalog(work.store));
-  const wanted = isSystemKind(input.kind) ? systemIdentity(input.kind, input.name) : input;
-  const target = catalog.find(wanted);
-  if (!target) {
-    throw notFound(
-      `The ${describeIdentity(wanted)}`,
-      didYouMean(wanted.name, catalog.names(wanted.kind, wanted.owner)),
-    );
+/** They may use each other, but nothing else may use them. */
+export function deleteAll(work: Work, actor: Actor, identities: readonly Identity[]): Message[] {
+  for (const identity of identities) {
+    requireRight(actor, rightFor(identity.kind, "delete"));
+    requireReach(actor, identity, "delete");
   }
+  const all = KINDS.flatMap((kind) => storedCatalog(work.store).all(kind));
+  const catalog = catalogOf(all);
+  const targets = new Set(
+    identities.map(identityAt).map((wanted) => {
+      const target = catalog.find(wanted);
+      if (target) return target;
+      throw notFound(
+        `The ${describeIdentity(wanted)}`,
+        didYouMean(wanted.name, catalog.names(wanted.kind, wanted.owner)),
+      );
+    }),
+  );
+  const users = new Map<Definition | undefined, Set<string>>();
+  for (const user of all.filter((one) => !targets.has(one)))
+    for (const used of usesOf(user))
+      users.getOrInsert(findShared(catalog, used), new Set()).add(describeIdentity(identityOf(user)));
+  return [...targets].map((target) => remove(work, target, [...(users.get(target) ?? [])], catalog));
+}
+
+function remove(work: Work, target: Definition, users: readonly string[], catalog: Catalog): Message {
   const identity = identityOf(target);
   const what = describeIdentity(identity);
-  const users = KINDS.flatMap((kind) => catalog.all(kind))
-    .filter((one) => usesOf(one).some((to) => findShared(catalog, to) === target))
-    .map((one) => describeIdentity(identityOf(one)))
-    .filter((user) => user !== what);
-  if (users.length > 0) {
-    const reason = message(target.kind === "calendar" ? "calendarInUse" : "objectInUse", {
-      what,
-      users: listSome(users),
-    });
-    throw new Refusal("conflict", reason);
-  }
-  if (target.kind === "network") {
-    const unfinished = unfinishedRunOf(work.store, { owner: target.owner, network: target.name });
+  if (users.length > 0)
+    throw new Refusal(
+      "conflict",
+      message(target.kind === "calendar" ? "calendarInUse" : "objectInUse", { what, users: listSome(users) }),
+    );
+  if (target.kind === "network" && !target.version) {
+    const network = { owner: target.owner, network: target.name };
+    const unfinished = unfinishedRunOf(work.store, network);
     if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
-    deleteGrantsOn(work.store, { owner: target.owner, network: target.name });
+    deleteGrantsOn(work.store, network);
     // Its run numbers and past starts stay, should it be defined again.
     planNetwork(work, { ...target, schedule: undefined }, catalog);
   }
   if (target.kind === "resource") removeResource(work, target.name);
-  deleteDefinitionRow(work.store, identity);
+  removeDefinition(work.store, identity, work.user, work.nowMs);
   if (target.kind === "symbols") reviseMasterValues(work, target.owner, target.name);
   return done(work, message("objectDeleted", { what }), { owner: identity.owner });
 }

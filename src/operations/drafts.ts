@@ -3,21 +3,18 @@ import { isoTime } from "../calendar/zoned-time.ts";
 import {
   type Definition,
   describeIdentity,
-  type Identity,
+  identityAt,
   identityKey,
   identityOf,
-  isSystemKind,
   KINDS,
-  type Kind,
-  SETTINGS,
 } from "../definitions/definition.ts";
 import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
 import { parseDefinitions } from "../definitions/parse-definitions.ts";
 import { parseYaml } from "../definitions/parse-yaml.ts";
 import { validate } from "../definitions/schema-findings.ts";
-import { isEmpty, isSecret, symbolsOf } from "../definitions/symbol-table.ts";
 import { type User, userSchema } from "../definitions/user.ts";
 import { fields, flag, name, namePattern, oneOf } from "../definitions/values.ts";
+import { objectName } from "../definitions/versions.ts";
 import { asYaml, excerptOf, PARTS, templateOf, textOfDefinition } from "../exchange/draft-text.ts";
 import { message } from "../messages/message.ts";
 import { type Fault, invalid, notFound, Refusal } from "../messages/refusal.ts";
@@ -25,7 +22,7 @@ import type { Work } from "../monitor/work.ts";
 import { findDefinition, listDefinitionRows } from "../store/definitions.ts";
 import { findUser } from "../store/users.ts";
 import { appliedSchema, applyParsed, refuseErrors } from "./apply-definitions.ts";
-import { READ_NETWORK, requireReach, rightFor } from "./definition-rights.ts";
+import { requireReading, rightFor } from "./definition-rights.ts";
 import { listLimit } from "./find.ts";
 import { type Context, operation } from "./operation.ts";
 import { type Actor, narrowed, requireRight } from "./rights.ts";
@@ -72,7 +69,7 @@ export const listDefinitions = operation({
 const draftAddress = fields({
   kind: oneOf("user", ...KINDS),
   owner: name,
-  name,
+  name: objectName,
   job: name.optional(),
   part: oneOf(...PARTS)
     .optional()
@@ -82,27 +79,18 @@ const draftAddress = fields({
 
 type DraftAddress = z.output<typeof draftAddress>;
 
-function identityFor({ kind, owner, name }: DraftAddress & { kind: Kind }): Identity {
-  return kind === "settings" ? SETTINGS : { kind, owner: isSystemKind(kind) ? SYSTEM_OWNER : owner, name };
-}
-
 /** What the draft starts from; nothing for a new object. */
 function original(work: Work, actor: Actor, address: DraftAddress): Definition | User | undefined {
   const { kind, part, add } = address;
   if (part && kind !== "network") throw invalid("only a network has parts");
   if (kind === "user") requireRight(actor, "users:read");
-  else {
-    requireRight(actor, ...(kind === "network" ? READ_NETWORK : [rightFor(kind, "read")]));
-    requireReach(actor, identityFor({ ...address, kind }), "read");
-  }
+  else requireReading(actor, identityAt({ ...address, kind }));
   if (add && !part) return undefined;
   const found =
-    kind === "user"
-      ? findUser(work.store, address.name)
-      : findDefinition(work.store, identityFor({ ...address, kind }));
+    kind === "user" ? findUser(work.store, address.name) : findDefinition(work.store, identityAt({ ...address, kind }));
   if (found || kind === "settings") return found;
   throw notFound(
-    `The ${kind === "user" ? `user ${address.name}` : describeIdentity(identityFor({ ...address, kind }))}`,
+    `The ${kind === "user" ? `user ${address.name}` : describeIdentity(identityAt({ ...address, kind }))}`,
   );
 }
 
@@ -179,16 +167,6 @@ function saveUserDraft(
   };
 }
 
-/** A secret that is saved without a value keeps the one that it has. */
-function keepingSecrets(definition: Definition, stored: Definition | undefined): Definition {
-  if (definition.kind !== "symbols" || stored?.kind !== "symbols") return definition;
-  const kept = symbolsOf(definition).flatMap(([key, symbol]) => {
-    const old = symbolsOf(stored).find(([known]) => sameName(known, key))?.[1];
-    return old && isSecret(old) && isSecret(symbol) && isEmpty(symbol) ? [[key, { ...symbol, value: old.value }]] : [];
-  });
-  return { ...definition, symbols: { ...definition.symbols, ...Object.fromEntries(kept) } };
-}
-
 export const saveDraft = operation({
   summary: "Check and store an edited text. Faults name its lines",
   input: saveInput,
@@ -214,7 +192,7 @@ export const saveDraft = operation({
       const [first, second] = parsed.located.map(({ definition }) => identityOf(definition));
       const isNew = input.add && !input.part;
       const isMeant =
-        first?.kind === kind && (isNew || identityKey(first) === identityKey(identityFor({ ...input, kind })));
+        first?.kind === kind && (isNew || identityKey(first) === identityKey(identityAt({ ...input, kind })));
       if (parsed.faults.length === 0 && (second || !isMeant))
         throw invalid(
           `the text must hold one definition of kind ${kind}${isNew ? "" : ", with its owner and name as they were"}`,
@@ -224,7 +202,7 @@ export const saveDraft = operation({
         revise(work, definition) {
           const present = findDefinition(work.store, identityOf(definition));
           requireUnchanged(work, actor, input, describeIdentity(identityOf(definition)), present !== undefined);
-          return keepingSecrets(definition, present);
+          return definition;
         },
       });
       return { ...applied, warnings: applied.warnings.map(inDraft) };

@@ -10,6 +10,8 @@ import { deleteConditions, listConditions, setConditions } from "./conditions.ts
 import { deleteDefinition } from "./delete-definition.ts";
 import { networkDiagram, runDiagram } from "./diagrams.ts";
 import { listDefinitions, openDraft, saveDraft } from "./drafts.ts";
+import { exportDefinitions, importDefinitions } from "./exchange.ts";
+import { copyDefinition, listRevisions, releaseNetwork, restoreRevision, showRevision } from "./history.ts";
 import { editJcl, regenerateJcl, showJcl } from "./jcl.ts";
 import { listAttempts, readSysout, why } from "./jobs.ts";
 import { listLog, writeLog } from "./log.ts";
@@ -130,6 +132,13 @@ export const operations = {
   runDiagram,
   listApplications,
   runApplication,
+  listRevisions,
+  showRevision,
+  restoreRevision,
+  copyDefinition,
+  releaseNetwork,
+  exportDefinitions,
+  importDefinitions,
 };
 
 export type OperationName = keyof typeof operations;

@@ -1,11 +1,11 @@
-import { structuredPatch } from "diff";
 import { z } from "zod";
 import { JOB_TYPES, type Job, runsOnNode } from "../definitions/job.ts";
 import { formatAddress, sameName } from "../definitions/names.ts";
 import { fields, text } from "../definitions/values.ts";
+import { versionedName } from "../definitions/versions.ts";
+import { differenceOf } from "../exchange/difference.ts";
 import { message } from "../messages/message.ts";
 import { notFound, wrongState } from "../messages/refusal.ts";
-import { shorten } from "../messages/wording.ts";
 import { type ActiveJob, redefineJob, subjectOf, updateJob } from "../monitor/active-job.ts";
 import { scopeOf } from "../monitor/job-scope.ts";
 import type { Work } from "../monitor/work.ts";
@@ -16,10 +16,6 @@ import { admitCode } from "./definition-rights.ts";
 import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { generated } from "./rehearse-jcl.ts";
-
-const MAX_DIFFERENCE_LENGTH = 100_000;
-/** Past this many changed lines, finding the least difference takes too long for the monitor's thread. */
-const MAX_EDITED_LINES = 1000;
 
 export const showJcl = operation({
   summary: "A job's active JCL, or what an attempt ran",
@@ -53,14 +49,7 @@ function replaceJcl(work: Work, job: ActiveJob, jcl: string): string {
   const before = job.jcl ?? "";
   const isGenerating = job.step === "generate" || job.step === "generating" || job.step === "confirming";
   updateJob(work, job, { jcl, clearedJcl: null, generated: 1, step: isGenerating ? "check" : job.step });
-  const patch = structuredPatch("", "", before, jcl, "", "", { context: 1, maxEditLength: MAX_EDITED_LINES });
-  const lines = patch
-    ? patch.hunks.flatMap((hunk) => [
-        `@@ line ${hunk.oldStart}`,
-        ...hunk.lines.filter((line) => !line.startsWith("\\")),
-      ])
-    : ["@@ all lines", ...jcl.split("\n").map((line) => `+${line}`)];
-  return shorten(lines.join("\n"), MAX_DIFFERENCE_LENGTH);
+  return differenceOf(before, jcl);
 }
 
 export const editJcl = operation({
@@ -104,9 +93,11 @@ export const regenerateJcl = operation({
     const job = requireJob(view, actor, address);
     requireJcl(job, "regenerate");
     const { owner, network, run } = job.run;
-    const master = findDefinition(view.store, { kind: "network", owner, name: network })?.jobs.find((one) =>
-      sameName(one.name, job.definition.copy?.of ?? job.name),
-    );
+    const master = findDefinition(view.store, {
+      kind: "network",
+      owner,
+      name: versionedName(job.run.definition),
+    })?.jobs.find((one) => sameName(one.name, job.definition.copy?.of ?? job.name));
     const source: Partial<Job> =
       master && runsOnNode(master) ? Object.fromEntries(JOB_TYPES.map((type) => [type, master[type]])) : {};
     const { jcl } = await generated(

@@ -32,6 +32,7 @@ export const listNetworks = operation({
         timezone: z.string(),
         nextStart: instant.nullable(),
         scheduled: z.boolean(),
+        hold: z.string().nullable().describe("Why its runs are activated in hold."),
         paused: z.boolean(),
         lastRun: z.int().nullable(),
       }),
@@ -50,6 +51,7 @@ export const listNetworks = operation({
         nextStart: isoTime(row.nextStart),
         scheduled: master.schedule !== undefined,
         paused: row.paused === 1,
+        hold: master.hold ?? null,
         lastRun: row.lastRun || null,
       };
     });

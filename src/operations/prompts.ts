@@ -1,12 +1,16 @@
 import { z } from "zod";
+import { localDay } from "../calendar/zoned-time.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
 import { sameName } from "../definitions/names.ts";
+import { timezoneOf } from "../definitions/settings.ts";
 import { isEmpty, isSecret, symbolName, symbolValues, valueList } from "../definitions/symbol-table.ts";
-import { fields } from "../definitions/values.ts";
+import { day, fields } from "../definitions/values.ts";
+import { versionName } from "../definitions/versions.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { callRoutine } from "../monitor/call-routine.ts";
 import { conformAll } from "../monitor/master-symbols.ts";
+import { networkVersion } from "../monitor/network-version.ts";
 import { promptedSymbols } from "../monitor/run-gate.ts";
 import { symbolsFor, type Values } from "../monitor/run-symbols.ts";
 import type { Subject } from "../monitor/work.ts";
@@ -72,16 +76,26 @@ export async function checkEntered(
   }
 }
 
+type Intended = NetworkName & { readonly date?: string | undefined; readonly version?: string | undefined };
+
+/** The symbols that such an activation would get. */
+function symbolsAhead({ monitor, actor }: Context, intended: Intended): StoredSymbol[] {
+  const work = monitor.view();
+  const master = requireNetwork(work, actor, intended);
+  const { date = localDay(work.nowMs, timezoneOf(master, work.settings)), version } = intended;
+  return symbolsFor(work, networkVersion(work.store, master, date, version), date);
+}
+
 export async function checkEnteredForNetwork(
   context: Context,
-  address: NetworkName,
+  address: Intended,
   values: Values = {},
   isRehearsal = false,
 ): Promise<void> {
   if (Object.keys(values).length === 0) return;
   const work = context.monitor.view();
   const master = requireNetwork(work, context.actor, address);
-  const symbols = symbolsFor(work, master);
+  const symbols = symbolsAhead(context, address);
   const subject = { owner: master.owner, network: master.name };
   await checkEntered(
     context,
@@ -94,17 +108,14 @@ export async function checkEnteredForNetwork(
 
 export const listPrompts = operation({
   summary: "The symbols that an activation of the network asks for",
-  input: fields(networkAddress),
+  input: fields({ ...networkAddress, date: day.optional(), version: versionName.optional() }),
   output: z.object({ prompts: z.array(symbolViewSchema) }),
-  run({ monitor, actor }, address) {
-    const work = monitor.view();
-    return { prompts: promptedSymbols(symbolsFor(work, requireNetwork(work, actor, address))).map(symbolView) };
-  },
+  run: (context, input) => ({ prompts: promptedSymbols(symbolsAhead(context, input)).map(symbolView) }),
 });
 
 export const checkAnswers = operation({
   summary: "Check values as an activation would, without activating",
-  input: fields({ ...networkAddress, symbols: assignments }),
+  input: fields({ ...networkAddress, date: day.optional(), version: versionName.optional(), symbols: assignments }),
   output: z.object({ accepted: z.literal(true) }),
   async run(context, input) {
     await checkEnteredForNetwork(context, input, input.symbols, true);

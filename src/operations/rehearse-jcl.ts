@@ -35,12 +35,11 @@ async function rehearse(context: Context, input: z.output<typeof rehearsalInput>
   await checkEnteredForNetwork(context, input, input.symbols, true);
   return monitor.rehearse(actor.name, (work) => {
     const master = requireNetwork(work, actor, input);
-    const jobs = master.jobs.filter((job) => sameName(job.name, only ?? job.name));
-    if (only && jobs.length === 0)
-      throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), only, master.jobs);
     const run = activateNetwork(work, master, { ...input, origin: "manual", symbols: givenAssignments(input.symbols) });
     const isWanted = ({ name: own, definition }: ActiveJob): boolean =>
       sameName(definition.copy?.of ?? own, only ?? definition.copy?.of ?? own);
+    if (only && !allJobs(work, run).some(isWanted))
+      throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), only, allJobs(work, run));
     const faults = new Map<number, JclError>();
     for (const job of allJobs(work, run).filter(isWanted)) {
       const { forEach } = job.definition;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { symbolName, symbolValues } from "../definitions/symbol-table.ts";
 import { hasRight } from "../definitions/user.ts";
 import { day, fields, flag, integer, name, oneOf } from "../definitions/values.ts";
+import { versionName } from "../definitions/versions.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { generationAfter } from "../monitor/activate-for.ts";
@@ -23,6 +24,7 @@ import { runSummary, runSummarySchema, runView, runViewSchema } from "./run-view
 const ENTRIES_PER_PROGRESS = 5000;
 
 export const activationFields = {
+  version: versionName.optional().describe('Instead of the version for the date; "-" is the unnamed one.'),
   date: day.optional().describe("The business date; the default is today in the network's time zone."),
   symbols: z.record(symbolName, symbolValues).optional().describe("Values for this run."),
   ignoreTimeFrames: flag.optional().describe("No earliest start, latest start or deadline applies."),

@@ -14,10 +14,14 @@ import { ADMINISTRATOR } from "./rights.ts";
 export type Applied = OutputOf<"applyDefinitions">;
 
 /** Reads the files of a PATH and applies them. A file that cannot be read stops all, as any other fault does. */
-export async function applyPath(client: Client, path: string): Promise<Applied> {
+export async function applyPath(
+  client: Client,
+  path: string,
+  options: { dryRun?: boolean; prune?: boolean } = {},
+): Promise<Applied> {
   const { files, faults } = readDefinitionFiles(path);
   refuseErrors(faults);
-  return client("applyDefinitions", { files });
+  return client("applyDefinitions", { files, ...options });
 }
 
 export interface ScratchHome {

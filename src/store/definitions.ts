@@ -11,8 +11,9 @@ import {
   SETTINGS,
 } from "../definitions/definition.ts";
 import { type Settings, settingsSchema } from "../definitions/settings.ts";
+import { VERSION_SIGN } from "../definitions/versions.ts";
 import { matchingAll, type Reach, withinReach } from "./filters.ts";
-import { change, db, many, one, select } from "./query.ts";
+import { change, db, insertRow, many, one, select } from "./query.ts";
 import type { Store } from "./store.ts";
 import type { Row } from "./tables.ts";
 
@@ -57,12 +58,19 @@ export function storedCatalog(store: Store): Catalog {
 
 export type SaveResult = "added" | "changed" | "unchanged";
 
-export function saveDefinition(store: Store, definition: Definition, user: string, nowMs: number): SaveResult {
+export function saveDefinition(
+  store: Store,
+  definition: Definition,
+  user: string,
+  nowMs: number,
+  savedBy = user,
+): SaveResult {
   const identity = identityOf(definition);
   const body = JSON.stringify(definition);
   const before = selectBody(store, identity)?.body;
   if (before === body) return "unchanged";
-  upsert(store, { ...identity, body, updatedAt: nowMs, updatedBy: user });
+  upsert(store, { ...identity, body, updatedAt: nowMs, updatedBy: savedBy });
+  insertRow(store, "revisions", { ...identity, at: nowMs, user, body });
   return before === undefined ? "added" : "changed";
 }
 
@@ -76,9 +84,34 @@ export function readSettings(store: Store): Settings {
   return lastSettings.settings;
 }
 
-export const deleteDefinitionRow = change((p: Identity) =>
+const deleteRow = change((p: Identity) =>
   db.deleteFrom("definitions").where("kind", "=", p.kind).where("owner", "=", p.owner).where("name", "=", p.name),
 );
+
+export function removeDefinition(store: Store, identity: Identity, user: string, nowMs: number): void {
+  deleteRow(store, identity);
+  insertRow(store, "revisions", { ...identity, at: nowMs, user, body: null });
+}
+
+const selectBetween = many((p: { kind: Kind; owner: string; after: string; before: string }) =>
+  db
+    .selectFrom("definitions")
+    .select("body")
+    .where("kind", "=", p.kind)
+    .where("owner", "=", p.owner)
+    .where("name", ">", p.after)
+    .where("name", "<", p.before),
+);
+
+export function namedVersions<K extends "network" | "symbols">(
+  store: Store,
+  { kind, owner, name }: Identity<K>,
+): DefinitionOf<K>[] {
+  // Without regard to case, "[" is the sign that follows "@".
+  return selectBetween(store, { kind, owner, after: name + VERSION_SIGN, before: `${name}[` }).map(
+    (row) => JSON.parse(row.body) as DefinitionOf<K>,
+  );
+}
 
 type Listed = Pick<Row<"definitions">, "owner" | "name" | "updatedAt" | "updatedBy"> & { description: string | null };
 

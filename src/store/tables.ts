@@ -53,6 +53,15 @@ export interface Tables {
   confinedOwners: { owner: string };
   tokens: { hash: string; user: string; label: string; createdAt: number; expiresAt: number | null };
   definitions: { kind: Kind; owner: string; name: string; updatedAt: number; updatedBy: string; body: string };
+  revisions: {
+    id: Generated<number>;
+    kind: Kind;
+    owner: string;
+    name: string;
+    at: number;
+    user: string;
+    body: string | null;
+  };
   networks: {
     id: Generated<number>;
     owner: string;

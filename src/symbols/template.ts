@@ -38,11 +38,11 @@ type Locals = Map<string, Pick<TextLine, "tokens" | "expressions">>;
 
 const MAX_NESTING = 16;
 const MAX_LINES = 200_000;
-const DIRECTIVE = /^[ \t]*(?:\S[ \t]+)?#(EOR-INCL|INCLUDE|GET-SYMBOL)(?:[ \t]+(.*?))?\s*$/u;
+const DIRECTIVE = /^[ \t]*(?:\S[ \t]+)?#(EOR-INCL|INCLUDE|GET-SYMBOL)(?:[ \t]+(\S.*))?$/u;
 const INCLUDE_FORM = "write #EOR-INCL MEMBER=name [LIBRARY=owner] [PARM=(a,b,NAME=c)]";
 
 function directiveOf(line: string, sign?: string): { word: string; operands: string } | undefined {
-  const [, word, operands = ""] = DIRECTIVE.exec(line) ?? [];
+  const [, word, operands = ""] = DIRECTIVE.exec(line.trimEnd()) ?? [];
   const lead = line.trimStart();
   const isLed = /^#[A-Z]/.test(lead) || (sign === undefined ? !lead.startsWith("#") : lead.startsWith(sign));
   return word && isLed ? { word, operands } : undefined;
@@ -57,7 +57,7 @@ function splitParameters(list: string): string[] {
 }
 
 function parseInclude(operands: string): Include {
-  const [, head = operands, list] = /^(.*?)\s*\bPARM=\((.*)\)$/i.exec(operands) ?? [];
+  const [, head = operands, list] = /^((?:.*?\S)??)\s*\bPARM=\((.*)\)$/i.exec(operands) ?? [];
   const words = head.split(/[\s,]+/).filter(Boolean);
   const keyed = (key: string): string | undefined =>
     words.find((word) => nameKey(word).startsWith(`${key}=`))?.slice(key.length + 1);

@@ -142,6 +142,7 @@ const INPUTS = {
   setMasterSymbols: { symbols: { X: "2" } },
   checkAnswers: { symbols: { X: "2" } },
   copySymbols: { toOwner: "SALES", toTable: "U", overwrite: true },
+  copyDefinition: { toName: "COPY", overwrite: true },
   editJcl: { jcl: "echo b" },
   setResource: { quantity: 1 },
   allocateResource: { quantity: 1 },

@@ -3,7 +3,9 @@ import { atEnd } from "./files.ts";
 
 /** A page in headless Chromium. `problems` gets script errors, dialogs that nobody expects, and requests to other sites. */
 export async function openBrowser(baseURL, options = {}) {
-  const browser = await chromium.launch({ executablePath: Bun.which("chromium") });
+  const browser = await chromium.launch({
+    executablePath: Bun.which("chromium") ?? Bun.which("chromium-browser") ?? Bun.which("google-chrome"),
+  });
   atEnd(() => browser.close());
   const page = await (await browser.newContext({ baseURL, ...options })).newPage();
   const problems = [];

@@ -8,6 +8,7 @@ import { ownPath, type Pages } from "./visit.ts";
 export const ACTIONS = [
   "steerRun",
   "steerJob",
+  "releaseNetwork",
   "regenerateJcl",
   "holdMonitor",
   "releaseMonitor",

@@ -68,6 +68,14 @@ export const networkPages: Pages = {
     const canGrant = v.can("networks:write") && reaches({ ...v.actor, granted: [] }, address.owner);
     const body = (
       <>
+        {one.hold && (
+          <div class="banner held links">
+            Its runs are held: {one.hold}{" "}
+            {v.can("networks:write") && (
+              <Action v={v} operation="releaseNetwork" input={address} label="Release the network" />
+            )}
+          </div>
+        )}
         <p class="text">{one.description}</p>
         <Facts
           of={{

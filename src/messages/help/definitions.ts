@@ -24,6 +24,25 @@ export const definitions = {
       "Wählen Sie einen anderen Namen, oder ändern Sie die vorhandene Definition mit MODIFY.",
     ],
   },
+  objectImported: {
+    en: ["An import has dealt with this object.", "If it was rejected, mend its ERR file and import that."],
+    de: [
+      "Import von {what}: {result}",
+      "Ein Import hat dieses Objekt bearbeitet.",
+      "Wurde es abgelehnt, korrigieren Sie seine ERR-Datei und importieren Sie diese.",
+    ],
+  },
+  networkHeld: {
+    en: [
+      "The network has a hold, most often because an import lost a part of it. None of the run's jobs starts.",
+      "Review the network, say jobnet release OWNER/NETWORK, and then release or deactivate the run.",
+    ],
+    de: [
+      "Angehalten aktiviert, weil das Netzwerk angehalten ist: {reason}",
+      "Das Netzwerk ist angehalten, meist weil beim Import ein Teil verloren ging. Kein Job des Laufs startet.",
+      "Prüfen Sie das Netzwerk, geben Sie es mit jobnet release OWNER/NETWORK frei und geben Sie dann den Lauf frei oder deaktivieren Sie ihn.",
+    ],
+  },
   objectAdded: {
     en: ["A new definition was stored.", NOTHING],
     de: ["Angelegt: {what}", "Eine neue Definition wurde gespeichert.", NICHTS],

@@ -1,0 +1,46 @@
+import { join } from "node:path";
+import { Daemon, jobnet } from "../test/support/binary.ts";
+import { folder, linesOf, network } from "../test/support/files.ts";
+
+const JOBS_PER_NETWORK = 100;
+const MAX_RATIO = 12;
+const MAX_PAUSE_MS = 2000;
+
+function exportFile(jobs) {
+  return Array.from({ length: jobs }, (_, n) => {
+    const [keys, place] = [`OWNER=BULK NETWORK=N${Math.floor(n / JOBS_PER_NETWORK)}`, n % JOBS_PER_NETWORK];
+    const head = place === 0 ? `OBJECT=NETWORK-MASTER ${keys}\nEND-OBJECT\n` : "";
+    return `${head}OBJECT=JOB-MASTER ${keys} JOB=J${place}\n JCL="echo ${n}"${place ? `\n AFTER=J${place - 1}` : ""}\nEND-OBJECT\n`;
+  }).join("");
+}
+
+/** Meanwhile a job is submitted every 100 ms; the longest time between two of its starts is the monitor's pause. */
+async function timeImport(jobs) {
+  const cwd = folder({ "export.txt": exportFile(jobs) });
+  const daemon = await Daemon.start(
+    network("PULSE", [{ name: "A", script: "date +%s%3N >> stamps", cyclic: { every: "100ms", count: 100_000 } }]),
+  );
+  await daemon.cli("activate", "PULSE");
+  const startMs = Date.now();
+  const { status, err, json } = await jobnet(["import", "export.txt", "--json", "--home", daemon.home], { cwd });
+  const endMs = Date.now();
+  if (status !== 0 || json.counts.added !== jobs + jobs / JOBS_PER_NETWORK) throw new Error(err);
+  const stamps = [
+    startMs,
+    ...linesOf(join(daemon.work, "stamps"))
+      .map(Number)
+      .filter((at) => at > startMs && at < endMs),
+    endMs,
+  ];
+  await daemon.stop();
+  return { ms: endMs - startMs, pauseMs: Math.max(...stamps.slice(1).map((at, index) => at - stamps[index])) };
+}
+
+export async function importing() {
+  const [small, large] = [await timeImport(10_000), await timeImport(100_000)];
+  const ratio = large.ms / small.ms;
+  return {
+    text: `10,000 jobs ${(small.ms / 1000).toFixed(1)} s; 100,000 jobs ${(large.ms / 1000).toFixed(1)} s; ratio ${ratio.toFixed(1)} (at most ${MAX_RATIO}); at most ${large.pauseMs} ms between two submissions (under ${MAX_PAUSE_MS})`,
+    met: ratio <= MAX_RATIO && large.pauseMs < MAX_PAUSE_MS,
+  };
+}
