@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { definitionsJsonSchema } from "../definitions/json-schema.ts";
 import { sameName } from "../definitions/names.ts";
+import { splitVersion } from "../definitions/versions.ts";
 import { writeExample } from "../exchange/example.ts";
 import { invalid, Refusal } from "../messages/refusal.ts";
 import { cite, didYouMean, listSome, plural } from "../messages/wording.ts";
@@ -16,10 +17,8 @@ import {
   EXIT_BAD_INPUT,
   EXIT_REFUSED,
   globalOptions,
-  JOB_OPTION,
-  NO_PROMPT_OPTION,
-  NOW_OPTION,
   withActivationOptions,
+  withStartOptions,
 } from "./options.ts";
 import { present, print, printError, printJson, printRaw } from "./output.ts";
 import { activatePrompting } from "./prompting.ts";
@@ -44,7 +43,10 @@ export function addFileCommands(program: Command): void {
         const definitions = applied.definitions.map(({ kind, owner, name }) => ({ kind, owner, name }));
         const jcl = [];
         for (const { owner, name } of options.jcl ? definitions.filter(({ kind }) => kind === "network") : []) {
-          jcl.push(await client("checkJcl", { owner, network: name, ...activationInput(options) }));
+          const { name: network, version = "-" } = splitVersion(name);
+          const input = activationInput(options);
+          if (sameName(version, input.version ?? version))
+            jcl.push({ ...(await client("checkJcl", { owner, network, ...input, version })), network: name });
         }
         const faulty = reportJclFaults(jcl);
         const summary = `${plural(definitions.length, "definition")} checked: ${faulty ? `the JCL of ${plural(faulty, "job")} is faulty` : "no faults"}`;
@@ -53,7 +55,7 @@ export function addFileCommands(program: Command): void {
       }),
     );
 
-  withActivationOptions(
+  withStartOptions(
     command(
       program,
       "run <path> [network]",
@@ -62,9 +64,6 @@ export function addFileCommands(program: Command): void {
       "jobnet run examples NIGHTLY --date 2027-03-31 --set DELIVERY=sales.csv --sysout",
     ),
   )
-    .option(...NOW_OPTION)
-    .option(...NO_PROMPT_OPTION)
-    .option(...JOB_OPTION)
     .option("--sysout", "print every job's output at the end, not only the end of a failed job's")
     .action(
       (
@@ -144,7 +143,7 @@ export function addFileCommands(program: Command): void {
 
 /** `wanted` is NETWORK or OWNER/NETWORK, and may be left out where the files define one network. */
 function chooseNetwork({ definitions }: Applied, wanted: string | undefined): { owner: string; network: string } {
-  const all = definitions.filter(({ kind }) => kind === "network");
+  const all = definitions.filter(({ kind, name }) => kind === "network" && !splitVersion(name).version);
   const full = ({ owner, name }: { owner: string; name: string }): string => `${owner}/${name}`;
   const [first, ...others] = all.filter((one) => !wanted || sameName(one.name, wanted) || sameName(full(one), wanted));
   if (first && others.length === 0) return { owner: first.owner, network: first.name };

@@ -46,6 +46,7 @@ export interface ActivationOptions {
   readonly set?: string[];
   readonly date?: string;
   readonly now?: boolean;
+  readonly networkVersion?: string;
   readonly prompt?: boolean;
 }
 
@@ -56,22 +57,25 @@ export function collect(value: string, earlier: string[] = []): string[] {
 export function withActivationOptions(target: Command): Command {
   return target
     .option("--set <name=value>", "a symbol's value for this run; repeat a name to give it several", collect)
-    .option("--date <day>", "the business date (default: today)");
+    .option("--date <day>", "the business date (default: today)")
+    .option("--network-version <name>", 'that version, instead of the one for the date; "-" is the unnamed one');
 }
 
-export const NO_PROMPT_OPTION = [
-  "--no-prompt",
-  "take the stored values of prompted symbols, also on a terminal",
-] as const;
-export const JOB_OPTION = ["--job <name>", "only this job, without waiting for the others"] as const;
-export const NOW_OPTION = ["--now", "ignore earliest starts, latest starts and deadlines"] as const;
+/** For the commands that really start a run. */
+export function withStartOptions(target: Command): Command {
+  return withActivationOptions(target)
+    .option("--now", "ignore earliest starts, latest starts and deadlines")
+    .option("--no-prompt", "take the stored values of prompted symbols, also on a terminal")
+    .option("--job <name>", "only this job, without waiting for the others");
+}
 
-export function activationInput({ set = [], date, now }: ActivationOptions): {
+export function activationInput({ set = [], date, now, networkVersion: version }: ActivationOptions): {
   date: string | undefined;
+  version: string | undefined;
   symbols: Record<string, string[]>;
   ignoreTimeFrames: boolean | undefined;
 } {
-  return { date, symbols: parseAssignments(set), ignoreTimeFrames: now };
+  return { date, version, symbols: parseAssignments(set), ignoreTimeFrames: now };
 }
 
 /** `NAME=VALUE` words; a name that is repeated gets several values. */

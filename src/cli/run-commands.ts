@@ -10,10 +10,7 @@ import {
   command,
   EXIT_REFUSED,
   globalOptions,
-  JOB_OPTION,
-  NO_PROMPT_OPTION,
-  NOW_OPTION,
-  withActivationOptions,
+  withStartOptions,
 } from "./options.ts";
 import { present, printError, printJson, printRaw } from "./output.ts";
 import { activatePrompting } from "./prompting.ts";
@@ -22,7 +19,7 @@ import { patiently, remoteClient } from "./remote-client.ts";
 const FOLLOW_PAUSE_MS = 200;
 
 export function addRunCommands(program: Command): void {
-  withActivationOptions(
+  withStartOptions(
     command(
       program,
       "activate <owner/network>",
@@ -31,16 +28,12 @@ export function addRunCommands(program: Command): void {
       "jobnet activate SALES/NIGHTLY --date 2027-03-31 --set REGION=north --set REGION=south",
     ),
   )
-    .option(...NOW_OPTION)
-    .option(...NO_PROMPT_OPTION)
-    .option(...JOB_OPTION)
-    .option("--network-version <name>", 'that version, instead of the one for the date; "-" is the unnamed one')
     .option("--hold", "hold the run until it is released")
     .option("--wait", "show progress until the run ends; exit 1 if it ends not ok")
     .action(
       async (
         address: string,
-        options: ActivationOptions & { wait?: boolean; job?: string; hold?: boolean; networkVersion?: string },
+        options: ActivationOptions & { wait?: boolean; job?: string; hold?: boolean },
         self: Command,
       ) => {
         const client = remoteClient(self);
@@ -48,7 +41,6 @@ export function addRunCommands(program: Command): void {
           ...activationInput(options),
           job: options.job,
           hold: options.hold,
-          version: options.networkVersion,
         };
         const started = await activatePrompting(
           client,

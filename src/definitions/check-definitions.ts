@@ -5,7 +5,7 @@ import type { Fault } from "../messages/refusal.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
 import { checkNetwork, checkTimes } from "./check-network.ts";
 import { checkScheduleFires, checkScheduleKeys } from "./check-schedule.ts";
-import { checkSymbolTable } from "./check-symbols.ts";
+import { checkSecretsAgree, checkSymbolTable } from "./check-symbols.ts";
 import {
   type Catalog,
   catalogOf,
@@ -17,7 +17,7 @@ import {
   SETTINGS,
 } from "./definition.ts";
 import type { Finding } from "./finding.ts";
-import { sameName } from "./names.ts";
+import { nameKey } from "./names.ts";
 import { ANY_DEFINITION, type Located, type Parsed } from "./parse-definitions.ts";
 import { checkReferences } from "./references.ts";
 import { calendarOf } from "./resolve-schedule.ts";
@@ -30,13 +30,14 @@ export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalo
   const today = localDay(nowMs, "UTC");
   const excused = (identity: Identity): boolean =>
     unreadable.has(identityKey(identity)) || (unreadable.has(ANY_DEFINITION) && identity.kind !== "routine");
+  const familyOf = families(catalog);
   const firstSeen = new Map<string, Located>();
   const faults = located.flatMap((entry) => {
     const { definition } = entry;
     const findings = [
       ...checkReferences(definition, catalog, excused),
       ...checkContent(definition, catalog, today),
-      ...checkVersioned(definition, catalog),
+      ...checkVersioned(definition, catalog, familyOf),
     ];
     const identity = identityOf(definition);
     const first = firstSeen.getOrInsert(identityKey(identity), entry);
@@ -50,16 +51,31 @@ export function checkDefinitions({ located, unreadable }: Parsed, stored: Catalo
   return stored ? [...faults, ...checkStoredNetworks(located, catalog, stored, today)] : faults;
 }
 
-function* checkVersioned(definition: Definition, catalog: Catalog): Generator<Finding> {
+/** The names of a definition's unnamed and named versions. An owner's names are read once. */
+function families(catalog: Catalog): (one: Identity) => string[] {
+  const ofOwner = new Map<string, Map<string, string[]>>();
+  return ({ kind, owner, name }) => {
+    const grouped = (): Map<string, string[]> =>
+      Map.groupBy(new Set(catalog.names(kind, owner).map(nameKey)), (other) => splitVersion(other).name);
+    const names = ofOwner.getOrInsertComputed(nameKey(`${kind}/${owner}`), grouped).get(nameKey(name)) ?? [];
+    return names.length > 1 ? names : [];
+  };
+}
+
+function* checkVersioned(
+  definition: Definition,
+  catalog: Catalog,
+  familyOf: (one: Identity) => string[],
+): Generator<Finding> {
   if (definition.kind !== "network" && definition.kind !== "symbols") return;
-  const { kind, owner, name, version } = definition;
-  const isSibling = (other: string): boolean => sameName(splitVersion(other).name, name);
-  yield* checkVersion(definition, () =>
-    catalog
-      .names(kind, owner)
-      .filter(isSibling)
-      .flatMap((other) => catalog.find({ kind, owner, name: other }) ?? []),
-  );
+  const { kind, owner, version } = definition;
+  const family = familyOf(definition).flatMap((name) => catalog.find({ kind, owner, name }) ?? []);
+  yield* checkVersion(definition, family);
+  if (definition.kind === "symbols")
+    yield* checkSecretsAgree(
+      definition,
+      family.filter((one) => one.kind === "symbols"),
+    );
   for (const key of ["schedule", "catchUp", "timezone"] as const) {
     if (kind === "network" && version && definition[key] !== undefined)
       yield { path: [key], text: `${key}: a version has that of the unnamed network; remove it here` };

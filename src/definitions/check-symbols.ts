@@ -71,3 +71,20 @@ function circleIn(symbols: readonly [string, SymbolDefinition][], sign: string):
     .map((name) => follow(name, []))
     .find(Boolean);
 }
+
+/** A value that is set in a master table holds for all its versions, and is sealed or not as the unnamed one says. */
+export function* checkSecretsAgree(table: SymbolTable, family: readonly SymbolTable[]): Generator<Finding> {
+  const unnamed = family.find(({ version }) => !version);
+  const secrets = new Set(
+    unnamed ? symbolsOf(unnamed).flatMap(([name, symbol]) => (isSecret(symbol) ? nameKey(name) : [])) : [],
+  );
+  for (const other of table.version ? (unnamed ? [table] : []) : family) {
+    for (const [name, symbol] of symbolsOf(other)) {
+      if (isSecret(symbol) !== secrets.has(nameKey(name)))
+        yield {
+          path: ["symbols", name],
+          text: `${name} must be secret in both version ${other.version} and the unnamed table, or in neither`,
+        };
+    }
+  }
+}

@@ -44,6 +44,14 @@ export function parseDefinitions(files: readonly SourceFile[]): Parsed {
   return parsed;
 }
 
+/** For definitions that are data already, which saves reading YAML. A fault's file is the place in the list. */
+export function parseValues(values: readonly unknown[]): Parsed {
+  const parsed: Parsed = { located: [], faults: [], unreadable: new Set() };
+  for (const [index, value] of values.entries())
+    addDocument(parsed, { path: String(index), text: "" }, { value, lineOf: () => 1 });
+  return parsed;
+}
+
 function faultMaker(file: SourceFile, lineOf: YamlDocument["lineOf"]): Located["fault"] {
   return ({ path, textLine, text, warning }) => ({
     file: file.path,

@@ -44,7 +44,7 @@ export function isValidOn(version: Versioned, date: Day): boolean {
   return from <= date && date <= to;
 }
 
-export function* checkVersion(own: Versioned, others: () => Versioned[]): Generator<Finding> {
+export function* checkVersion(own: Versioned, others: readonly Versioned[]): Generator<Finding> {
   const range = rangeOf(own);
   if (!range) return;
   const path = [own.validFrom ? "validFrom" : "validTo"];
@@ -52,7 +52,7 @@ export function* checkVersion(own: Versioned, others: () => Versioned[]): Genera
     yield { path, text: 'dates need a "version"; the unnamed one serves on all other days' };
   else if (range[1] < range[0]) yield { path, text: "the range ends before it begins" };
   else {
-    const clash = others().find((other) => {
+    const clash = others.find((other) => {
       const [from, to] = (other !== own && rangeOf(other)) || ["9", "0"];
       return from <= to && from <= range[1] && range[0] <= to;
     });

@@ -88,7 +88,9 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string,
   );
   for (const { name, value, given } of masterValuesOf(store, { owner, symbolTable: tableName })) {
     const defined = symbols.get(nameKey(name));
-    const { file, ...declared } = defined?.definition ?? {};
+    // Whether a set value is sealed is the unnamed table's matter, so it says what a version does not.
+    const { file, ...declared } =
+      defined?.definition ?? (table.version ? definedSymbol(findDefinition(store, identity), name) : {});
     const definition = { ...declared, ...(file && { secret: true }), value: JSON.parse(value) as string[] };
     symbols.set(nameKey(name), { symbolTable, name: defined?.name ?? name, given: given === 1, definition });
   }

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { catalogOf, type Definition, findShared, identityOf, KINDS, type Kind } from "../definitions/definition.ts";
 import { matchesPattern } from "../definitions/names.ts";
-import { parseDefinitions } from "../definitions/parse-definitions.ts";
+import { parseDefinitions, parseValues } from "../definitions/parse-definitions.ts";
 import { usesOf } from "../definitions/references.ts";
 import { fields, name, namePattern, oneOf, text } from "../definitions/values.ts";
 import { withoutSecrets } from "../exchange/draft-text.ts";
 import { message } from "../messages/message.ts";
-import { Refusal } from "../messages/refusal.ts";
+import { invalid, Refusal } from "../messages/refusal.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { appliedSchema, applyParsed, sourceFiles } from "./apply-definitions.ts";
 import { requireReading } from "./definition-rights.ts";
@@ -57,15 +57,17 @@ export const importDefinitions = operation({
     "Store a part of an import, all or nothing, and log what became of its objects. A secret without a value keeps its own",
   input: fields({
     files: sourceFiles.default([]),
+    definitions: z.array(z.looseObject({})).optional().describe("Instead of files: as an export gives them."),
     objects: z
       .array(fields({ owner: name.optional(), network: name.optional(), what: text.max(300), result: text.max(300) }))
       .max(10_000)
       .default([]),
   }),
   output: appliedSchema,
-  async run(context, { files, objects }) {
+  async run(context, { files, definitions, objects }) {
     const { monitor, actor } = context;
-    const applied = await applyParsed(context, parseDefinitions(files), {
+    if (definitions && files.length > 0) throw invalid("give files or definitions, not both");
+    const applied = await applyParsed(context, definitions ? parseValues(definitions) : parseDefinitions(files), {
       savedBy: "IMPORT",
     });
     monitor.transact(actor.name, (work) => {

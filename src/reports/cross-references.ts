@@ -18,7 +18,7 @@ import { isSecret, valueList } from "../definitions/symbol-table.ts";
 import { invalid } from "../messages/refusal.ts";
 import { masterSymbols } from "../monitor/master-symbols.ts";
 import type { Work } from "../monitor/work.ts";
-import { definitionsOfKind, storedCatalog } from "../store/definitions.ts";
+import { definitionsOfKind, namedVersions, storedCatalog } from "../store/definitions.ts";
 import { includedMembers } from "../symbols/template.ts";
 import { typeOf } from "./describe-parts.ts";
 import { JOB_COLUMNS, type Report, type ReportSelection, selectedJobs, selectedNetworks } from "./selection.ts";
@@ -41,7 +41,7 @@ function ownedDefinitions<K extends Kind>({ store }: Work, { owner = "*", networ
 function* usesIn(work: Work, selection: ReportSelection): Generator<Use & { to: Identity }> {
   const kinds = ["symbols", "schedule", "member", "resource", "routine", "settings"] as const;
   for (const user of [
-    ...selectedNetworks(work, selection),
+    ...selectedNetworks(work, selection).flatMap((network) => [network, ...namedVersions(work.store, network)]),
     ...kinds.flatMap((kind) => ownedDefinitions(work, selection, kind)),
   ]) {
     const references = referencesOf(user);
@@ -94,7 +94,10 @@ export const symbolSearch: Report["make"] = (work, selection, title) => {
   const used = new Set([...usesIn(work, selection)].map(({ what }) => nameKey(what)));
   const found = ownedDefinitions(work, { ...selection, network: undefined }, "symbols")
     .filter((table) => selection.network === undefined || used.has(nameKey(describeIdentity(table))))
-    .flatMap(({ owner, name }) => masterSymbols(work, owner, name))
+    .flatMap((table) => {
+      const { owner, name } = identityOf(table);
+      return masterSymbols(work, owner, name).map((symbol) => ({ ...symbol, symbolTable: `${owner}/${name}` }));
+    })
     .map(({ definition, ...symbol }) => ({
       ...symbol,
       value: isSecret(definition) ? undefined : valueList(definition.value).join(", "),

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Daemon } from "../support/binary.ts";
-import { openBrowser } from "../support/browser.ts";
+import { CHROMIUM, openBrowser } from "../support/browser.ts";
 import { network, table } from "../support/files.ts";
 
 async function loggedIn(daemon, profile, options) {
@@ -17,53 +17,60 @@ async function loggedIn(daemon, profile, options) {
   return browser;
 }
 
+const inBrowser = test.skipIf(!CHROMIUM);
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
-test("an operator activates with a prompt, watches a job fail, mends its JCL and sees the run end ok", async () => {
-  const daemon = await Daemon.start(
-    table({ PERIOD: { format: "N", max: 12, prompt: "always", promptText: "Which period?" } }),
-    network(
-      "CLOSE",
-      [
-        { name: "LOAD", script: "echo loading §PERIOD; until [ -e go ]; do sleep 0.05; done\necho ORA-00942; exit 8" },
-        { name: "PUBLISH", after: "LOAD", script: "true" },
-      ],
-      { symbolTable: "T" },
-    ),
-  );
-  const { page, problems } = await loggedIn(daemon, { type: "operator" });
-  await page.getByRole("link", { name: "Activate" }).click();
-  await page.getByLabel("Which period?").fill("13");
-  await press(page, "Activate");
-  await page.getByText("more than the most allowed").waitFor();
-  await page.getByLabel("Which period?").fill("11");
-  await page.getByRole("button", { name: "Activate" }).dblclick();
+inBrowser(
+  "an operator activates with a prompt, watches a job fail, mends its JCL and sees the run end ok",
+  async () => {
+    const daemon = await Daemon.start(
+      table({ PERIOD: { format: "N", max: 12, prompt: "always", promptText: "Which period?" } }),
+      network(
+        "CLOSE",
+        [
+          {
+            name: "LOAD",
+            script: "echo loading §PERIOD; until [ -e go ]; do sleep 0.05; done\necho ORA-00942; exit 8",
+          },
+          { name: "PUBLISH", after: "LOAD", script: "true" },
+        ],
+        { symbolTable: "T" },
+      ),
+    );
+    const { page, problems } = await loggedIn(daemon, { type: "operator" });
+    await page.getByRole("link", { name: "Activate" }).click();
+    await page.getByLabel("Which period?").fill("13");
+    await press(page, "Activate");
+    await page.getByText("more than the most allowed").waitFor();
+    await page.getByLabel("Which period?").fill("11");
+    await page.getByRole("button", { name: "Activate" }).dblclick();
 
-  await page.locator(".box.running", { hasText: "LOAD" }).click();
-  await page.locator("#sysout", { hasText: "loading 11" }).waitFor();
-  writeFileSync(join(daemon.work, "go"), "");
-  await page.locator("#sysout", { hasText: "ORA-00942" }).waitFor();
-  await page.locator(".heading .state.not-ok").waitFor();
+    await page.locator(".box.running", { hasText: "LOAD" }).click();
+    await page.locator("#sysout", { hasText: "loading 11" }).waitFor();
+    writeFileSync(join(daemon.work, "go"), "");
+    await page.locator("#sysout", { hasText: "ORA-00942" }).waitFor();
+    await page.locator(".heading .state.not-ok").waitFor();
 
-  await page.getByRole("link", { name: "Edit JCL" }).click();
-  await page.getByLabel("Text").fill("echo mended\necho twice");
-  await press(page, "Save");
-  await press(page, "Resubmit");
-  await page.getByRole("link", { name: "DEFAULT/CLOSE/1", exact: true }).click();
-  await page.locator(".box.ok", { hasText: "PUBLISH" }).waitFor();
-  await page.locator(".heading .state.ok").waitFor();
-  await page.getByRole("link", { name: "Overview" }).click();
-  await page.getByText("All is well").waitFor();
+    await page.getByRole("link", { name: "Edit JCL" }).click();
+    await page.getByLabel("Text").fill("echo mended\necho twice");
+    await press(page, "Save");
+    await press(page, "Resubmit");
+    await page.getByRole("link", { name: "DEFAULT/CLOSE/1", exact: true }).click();
+    await page.locator(".box.ok", { hasText: "PUBLISH" }).waitFor();
+    await page.locator(".heading .state.ok").waitFor();
+    await page.getByRole("link", { name: "Overview" }).click();
+    await page.getByText("All is well").waitFor();
 
-  expect((await daemon.cli("sysout", "CLOSE/1/LOAD")).out).toBe("mended\ntwice\n");
-  expect((await daemon.api("/runs")).runs).toMatchObject([{ run: 1, state: "ok", activatedBy: "SHIFT" }]);
-  expect(problems).toEqual([]);
+    expect((await daemon.cli("sysout", "CLOSE/1/LOAD")).out).toBe("mended\ntwice\n");
+    expect((await daemon.api("/runs")).runs).toMatchObject([{ run: 1, state: "ok", activatedBy: "SHIFT" }]);
+    expect(problems).toEqual([]);
 
-  await daemon.stop();
-  await page.getByText("jobnet does not answer").waitFor();
-});
+    await daemon.stop();
+    await page.getByText("jobnet does not answer").waitFor();
+  },
+);
 
-test("users' text stays text on every page, and each fits a phone", async () => {
+inBrowser("users' text stays text on every page, and each fits a phone", async () => {
   const attack = '</textarea></title></pre>"><script>alert(1)</script><img src=x onerror=alert(2)>';
   const job = {
     name: "A",
@@ -108,7 +115,7 @@ test("users' text stays text on every page, and each fits a phone", async () => 
   expect(await (await daemon.visit(daemon.token, "/reports/details?format=html")).text()).not.toContain("<script>");
 });
 
-test("the command line opens the editor, which shows a fault at its line and keeps the text", async () => {
+inBrowser("the command line opens the editor, which shows a fault at its line and keeps the text", async () => {
   const daemon = await Daemon.start(
     network("N", [
       { name: "A", script: "true" },

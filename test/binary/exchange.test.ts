@@ -116,3 +116,22 @@ test("a dry run shows what apply and prune would do; history brings a definition
   }
   expect(await exported(daemon)).toBe(before);
 });
+
+test("files with versions are checked and run without a daemon", async () => {
+  const one = (script, more) => network("N", [{ name: "A", script }], more);
+  const cwd = folder({ "n.yaml": yaml(one("echo plain"), one("echo §GONE", { version: "next" })) });
+  expect(await jobnet(["check", "n.yaml", "--jcl"], { cwd })).toMatchObject({
+    status: 2,
+    err: expect.stringMatching(/^DEFAULT\/N@next\/A: .*GONE/),
+  });
+  expect(
+    (await jobnet(["run", "n.yaml", "--network-version", "next", "--set", "GONE=here", "--sysout"], { cwd })).out,
+  ).toContain("here");
+});
+
+test("applying an export keeps the secrets that it leaves out", async () => {
+  const secret = { kind: "symbols", name: "T", symbols: { PW: { secret: true, value: "open-sesame" } } };
+  const daemon = await Daemon.start(secret);
+  await daemon.apply(await exported(daemon));
+  expect((await daemon.api("/symbols/DEFAULT/T")).symbols).toMatchObject([{ hasValue: true }]);
+});

@@ -62,39 +62,42 @@ test("a user logs in, and a revoked token is refused", async () => {
   expect([token, "correct horse", "$argon2id$"].map((text) => stored.includes(text))).toEqual([false, false, true]);
 });
 
-test("TLS is served from a certificate and key, and plain HTTP beyond loopback must be asked for", async () => {
-  const cwd = folder();
-  const make = (name) =>
-    Bun.$`openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout ${name}.key -out ${name}.crt`
-      .cwd(cwd)
-      .quiet();
-  await Promise.all([make("a"), make("b")]);
-  const serve = (...words) => jobnet(["serve", "--port", "0", "--home", join(cwd, "home"), ...words], { cwd });
-  expect(await serve("--host", "0.0.0.0")).toMatchObject({
-    status: 2,
-    err: expect.stringContaining("--allow-plain-http"),
-  });
-  expect((await serve("--tls-cert", "a.crt", "--tls-key", "b.key")).err).toContain("b.key is not the key of a.crt");
-  expect((await serve("--tls-cert", "a.key", "--tls-key", "a.key")).err).toContain(
-    "a.key cannot be read as a certificate",
-  );
+test.skipIf(!Bun.which("openssl"))(
+  "TLS is served from a certificate and key, and plain HTTP beyond loopback must be asked for",
+  async () => {
+    const cwd = folder();
+    const make = (name) =>
+      Bun.$`openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout ${name}.key -out ${name}.crt`
+        .cwd(cwd)
+        .quiet();
+    await Promise.all([make("a"), make("b")]);
+    const serve = (...words) => jobnet(["serve", "--port", "0", "--home", join(cwd, "home"), ...words], { cwd });
+    expect(await serve("--host", "0.0.0.0")).toMatchObject({
+      status: 2,
+      err: expect.stringContaining("--allow-plain-http"),
+    });
+    expect((await serve("--tls-cert", "a.crt", "--tls-key", "b.key")).err).toContain("b.key is not the key of a.crt");
+    expect((await serve("--tls-cert", "a.key", "--tls-key", "a.key")).err).toContain(
+      "a.key cannot be read as a certificate",
+    );
 
-  const daemon = new Daemon();
-  await daemon.start({}, ["--tls-cert", join(cwd, "a.crt"), "--tls-key", join(cwd, "a.key")]);
-  expect(daemon.url).toStartWith("https://127.0.0.1:");
-  expect((await daemon.cli("status")).status).toBe(0);
-  const remote = (env) => jobnet(["status", "--url", daemon.url], { env: { JOBNET_TOKEN: daemon.token, ...env } });
-  expect((await remote({})).err).toContain("is not trusted");
-  expect((await remote({ NODE_EXTRA_CA_CERTS: join(cwd, "a.crt") })).status).toBe(0);
-  const login = await fetch(`${daemon.url}/login`, {
-    method: "POST",
-    redirect: "manual",
-    headers: { Origin: daemon.url },
-    body: new URLSearchParams({ user: "admin", password: daemon.token }),
-    tls: { ca: readFileSync(join(cwd, "a.crt")) },
-  });
-  expect(login.headers.getSetCookie()[0]).toMatch(/HttpOnly; Secure/);
-});
+    const daemon = new Daemon();
+    await daemon.start({}, ["--tls-cert", join(cwd, "a.crt"), "--tls-key", join(cwd, "a.key")]);
+    expect(daemon.url).toStartWith("https://127.0.0.1:");
+    expect((await daemon.cli("status")).status).toBe(0);
+    const remote = (env) => jobnet(["status", "--url", daemon.url], { env: { JOBNET_TOKEN: daemon.token, ...env } });
+    expect((await remote({})).err).toContain("is not trusted");
+    expect((await remote({ NODE_EXTRA_CA_CERTS: join(cwd, "a.crt") })).status).toBe(0);
+    const login = await fetch(`${daemon.url}/login`, {
+      method: "POST",
+      redirect: "manual",
+      headers: { Origin: daemon.url },
+      body: new URLSearchParams({ user: "admin", password: daemon.token }),
+      tls: { ca: readFileSync(join(cwd, "a.crt")) },
+    });
+    expect(login.headers.getSetCookie()[0]).toMatch(/HttpOnly; Secure/);
+  },
+);
 
 test.skipIf(process.getuid() !== 0)(
   "a general user's job runs, and reads its files, as the granted account alone",

@@ -40,6 +40,7 @@ test.each([
   [[version("a", { version: "1", schedule: "@daily" })], "that of the unnamed network"],
   [[version("a", { name: "M", version: "1" })], "network DEFAULT/M is not defined"],
   [[version("a", { name: "M", validFrom: "2027-01-01" })], 'need a "version"'],
+  [[table({ X: { secret: true } }, { version: "1" })], "secret in both"],
 ])("%j is refused", (documents, fault) => {
   expect(faultsOf(...BASE, ...documents).join()).toContain(fault);
 });

@@ -1,10 +1,12 @@
 import { chromium } from "playwright-core";
 import { atEnd } from "./files.ts";
 
+export const CHROMIUM = Bun.which("chromium") ?? Bun.which("chromium-browser") ?? Bun.which("google-chrome");
+
 /** A page in headless Chromium. `problems` gets script errors, dialogs that nobody expects, and requests to other sites. */
 export async function openBrowser(baseURL, options = {}) {
   const browser = await chromium.launch({
-    executablePath: Bun.which("chromium") ?? Bun.which("chromium-browser") ?? Bun.which("google-chrome"),
+    executablePath: CHROMIUM,
   });
   atEnd(() => browser.close());
   const page = await (await browser.newContext({ baseURL, ...options })).newPage();

@@ -50,11 +50,12 @@ function reject({ draft }: Change, text: string): void {
 }
 
 async function store(client: Client, batch: readonly Storing[]): Promise<void> {
-  const files = batch.map(({ definition }, index) => ({
-    path: `${index}.json`,
-    text: JSON.stringify(definition, null, 1),
-  }));
-  const refusal = await client("importDefinitions", { files }).then(() => undefined, asRefusal);
+  // As over HTTP, what is undefined is left out.
+  const definitions = JSON.parse(JSON.stringify(batch.map(({ definition }) => definition))) as Record<
+    string,
+    unknown
+  >[];
+  const refusal = await client("importDefinitions", { definitions }).then(() => undefined, asRefusal);
   if (!refusal) return;
   const faults = Map.groupBy(
     refusal.faults.filter(({ severity }) => severity === "error"),

@@ -1,7 +1,9 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { LANGUAGES } from "../../messages/language.ts";
 import { editorLink, NewButton } from "./editor.tsx";
-import { Action, Facts, Field, Filter, PagedTable, Table, Time } from "./parts.tsx";
+import { Action, Field, Filter } from "./forms.tsx";
+import { Facts, Time } from "./parts.tsx";
+import { PagedTable, Table } from "./tables.tsx";
 import { type Pages, paging, type Visit } from "./visit.ts";
 
 function PasswordForm({ v, user, needsCurrent }: { v: Visit; user?: string; needsCurrent?: boolean }): JSX.Element {

@@ -5,7 +5,8 @@ import { Refusal } from "../../messages/refusal.ts";
 import type { OutputOf } from "../../operations/index.ts";
 import { STATUS_OF } from "../errors.ts";
 import { goOn } from "./cookies.ts";
-import { Field, Problem } from "./parts.tsx";
+import { Field } from "./forms.tsx";
+import { Problem } from "./parts.tsx";
 import { linkTo, type Page, type Pages, type Visit } from "./visit.ts";
 
 type Prompt = OutputOf<"listPrompts">["prompts"][number];

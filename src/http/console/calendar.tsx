@@ -3,7 +3,9 @@ import { localDay } from "../../calendar/zoned-time.ts";
 import { parseOrRefuse } from "../../definitions/schema-findings.ts";
 import { day, fields } from "../../definitions/values.ts";
 import { wallTime } from "../../reports/sheet.ts";
-import { Action, chosen, Field, Filter, NETWORK_FILTER, PagedTable, SubjectLink, Time } from "./parts.tsx";
+import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { SubjectLink, Time } from "./parts.tsx";
+import { PagedTable } from "./tables.tsx";
 import { link, linkTo, type Pages, paging } from "./visit.ts";
 
 const SHOWN_PER_DAY = 6;

@@ -3,7 +3,8 @@ import { runDirectCommand } from "../../direct/commands.ts";
 import type { Session } from "../../direct/words.ts";
 import { readCookie, writeCookie } from "./cookies.ts";
 import { editorLink } from "./editor.tsx";
-import { Hidden, SheetTable } from "./parts.tsx";
+import { Hidden } from "./forms.tsx";
+import { SheetTable } from "./tables.tsx";
 import { download, PAGE_SIZE, type Pages, paging } from "./visit.ts";
 
 const word = z.string().max(140).optional().catch(undefined);

@@ -6,7 +6,8 @@ import { DIAGRAM_FORMATS, diagramFile } from "../../direct/reporting.ts";
 import { errorText } from "../../messages/wording.ts";
 import type { JobView, RunView } from "../../operations/run-views.ts";
 import { diagramAsSvg, type Graph } from "../../reports/diagram.ts";
-import { Pager, State, Time } from "./parts.tsx";
+import { State, Time } from "./parts.tsx";
+import { Pager } from "./tables.tsx";
 import { download, link, linkTo, paging, type Visit } from "./visit.ts";
 
 const BARS_PER_PAGE = 100;

@@ -5,7 +5,9 @@ import { rightFor } from "../../operations/definition-rights.ts";
 import type { InputOf } from "../../operations/index.ts";
 import { STATUS_OF } from "../errors.ts";
 import { goOn } from "./cookies.ts";
-import { Action, chosen, Field, Filter, Hidden, PagedTable, Problem, Tabs, Time } from "./parts.tsx";
+import { Action, chosen, Field, Filter, Hidden } from "./forms.tsx";
+import { Problem, Tabs, Time } from "./parts.tsx";
+import { PagedTable } from "./tables.tsx";
 import { link, linkTo, type Page, type Pages, paging, type Visit } from "./visit.ts";
 
 const MIN_LINES = 12;

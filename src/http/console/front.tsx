@@ -3,20 +3,10 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import { plural } from "../../messages/wording.ts";
 import type { OutputOf } from "../../operations/index.ts";
 import { JOB_STATES } from "../../store/tables.ts";
-import {
-  Action,
-  chosen,
-  Filter,
-  Live,
-  LogTable,
-  NETWORK_FILTER,
-  Pager,
-  State,
-  SubjectLink,
-  Table,
-  Time,
-} from "./parts.tsx";
+import { Action, chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { Live, State, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";
+import { LogTable, Pager, Table } from "./tables.tsx";
 import { link, type Pages, paging, type Visit } from "./visit.ts";
 
 const SHOWN = 5;
@@ -55,7 +45,15 @@ function Section({
   );
 }
 
-function Verdict({ v, overview }: { v: Visit; overview: OutputOf<"overview"> }): JSX.Element {
+function Verdict({
+  v,
+  overview,
+  heldRuns,
+}: {
+  v: Visit;
+  overview: OutputOf<"overview">;
+  heldRuns: number;
+}): JSX.Element {
   const { jobs, lateJobs, lateRuns, missedStarts } = overview;
   const { trouble, held, warnings } = v.status;
   const counted = (count: number, noun: string, what: string): string | false =>
@@ -66,6 +64,7 @@ function Verdict({ v, overview }: { v: Visit; overview: OutputOf<"overview"> }):
     counted(jobs["not-ok"], "job", "failed"),
     counted(lateJobs, "job", "late"),
     counted(lateRuns.length, "run", "late"),
+    counted(heldRuns, "run", "held"),
     missedStarts.length > 0 && "scheduled starts were missed",
   ].filter(Boolean);
   return (
@@ -91,7 +90,7 @@ const JOB_FILTER = [
 export const frontPages: Pages = {
   async "GET /"(v) {
     const { client, status } = v;
-    const overview = await client("overview", { limit: SHOWN });
+    const overview = await client("overview", {});
     const groups = await Promise.all(
       (
         [
@@ -110,9 +109,10 @@ export const frontPages: Pages = {
     const requests = v.can("mail") ? (await client("listMail", { open: true })).messages.length : 0;
     const { activations } = await client("listActivations", { limit: 5 });
     const { runs } = await client("listRuns", { limit: 5 });
+    const { runs: held } = await client("listRuns", { state: "held" });
     const body = (
       <Live name="front">
-        <Verdict v={v} overview={overview} />
+        <Verdict v={v} overview={overview} heldRuns={held.length} />
         <div class="tiles">
           {groups.map(({ title, kind, count, href }) => (
             <a class={`tile ${count > 0 ? kind : ""}`} href={href}>
@@ -134,16 +134,21 @@ export const frontPages: Pages = {
             )}
             {kind === "late" && overview.lateRuns.length > 0 && (
               <Section title="Late runs">
-                <RunTable v={v} runs={overview.lateRuns} />
+                <RunTable v={v} runs={overview.lateRuns.slice(0, SHOWN)} />
               </Section>
             )}
             {kind === "late" && overview.missedStarts.length > 0 && (
               <Section title="Missed within a day">
-                <LogTable v={v} entries={overview.missedStarts.toReversed()} />
+                <LogTable v={v} entries={overview.missedStarts.slice(0, SHOWN).toReversed()} />
               </Section>
             )}
           </>
         ))}
+        {held.length > 0 && (
+          <Section title="Held runs" more={["all", "/runs?state=held"]}>
+            <RunTable v={v} runs={held.slice(0, SHOWN)} />
+          </Section>
+        )}
         <Section title="Latest runs" more={["all", "/runs"]}>
           <RunTable v={v} runs={runs} />
         </Section>

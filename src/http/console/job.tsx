@@ -4,8 +4,10 @@ import { formatAddress, sameName } from "../../definitions/names.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import { goOn } from "./cookies.ts";
 import { Editor } from "./editor.tsx";
-import { Action, Facts, Live, LogTable, State, Table, Time } from "./parts.tsx";
+import { Action } from "./forms.tsx";
+import { Facts, Live, State, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
+import { LogTable, Table } from "./tables.tsx";
 import { link, linkTo, type Page, type Pages, type Visit } from "./visit.ts";
 
 const TAIL_BYTES = 128 * 1024;

@@ -1,18 +1,9 @@
 import { ABSOLUTE_RUN, NO_RUN } from "../../conditions/reference.ts";
 import { explainCode } from "../../messages/language.ts";
 import { notFound } from "../../messages/refusal.ts";
-import {
-  Action,
-  chosen,
-  Field,
-  Filter,
-  Live,
-  LogTable,
-  NETWORK_FILTER,
-  PagedTable,
-  SubjectLink,
-  Time,
-} from "./parts.tsx";
+import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { Live, SubjectLink, Time } from "./parts.tsx";
+import { LogTable, PagedTable } from "./tables.tsx";
 import { link, linkTo, PAGE_SIZE, type Pages, paging } from "./visit.ts";
 
 const MAIL_FILTER = [

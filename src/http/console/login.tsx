@@ -9,8 +9,9 @@ import { actorOfToken } from "../../operations/tokens.ts";
 import type { Environment } from "../environment.ts";
 import { refusalFor } from "../errors.ts";
 import { readCookie, writeCookie } from "./cookies.ts";
+import { Field, Hidden } from "./forms.tsx";
 import { Document } from "./layout.tsx";
-import { Field, Hidden, Problem } from "./parts.tsx";
+import { Problem } from "./parts.tsx";
 import { ownPath } from "./visit.ts";
 
 function Login({ user, next, problem }: Partial<Record<"user" | "next" | "problem", string | undefined>>): JSX.Element {

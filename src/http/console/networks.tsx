@@ -5,20 +5,10 @@ import { READ_NETWORK } from "../../operations/definition-rights.ts";
 import { reaches } from "../../operations/rights.ts";
 import { drawDiagram, exportDiagram } from "./drawings.tsx";
 import { editorLink } from "./editor.tsx";
-import {
-  Action,
-  chosen,
-  Facts,
-  Field,
-  Filter,
-  Live,
-  NETWORK_FILTER,
-  PagedTable,
-  SubjectLink,
-  Table,
-  Time,
-} from "./parts.tsx";
+import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { Facts, Live, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";
+import { PagedTable, Table } from "./tables.tsx";
 import { link, linkTo, type Pages, paging } from "./visit.ts";
 
 export const networkPages: Pages = {

@@ -8,7 +8,9 @@ import type { Report } from "../../reports/selection.ts";
 import type { Sheet } from "../../reports/sheet.ts";
 import { STATUS_OF } from "../errors.ts";
 import { readableKinds } from "./editor.tsx";
-import { chosen, Field, Filter, NETWORK_FILTER, Pager, Problem, SheetTable } from "./parts.tsx";
+import { chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { Problem } from "./parts.tsx";
+import { Pager, SheetTable } from "./tables.tsx";
 import { download, link, type Page, type Pages, paging, type Visit } from "./visit.ts";
 
 const FORMATS = ["csv", "json", "html"] as const;

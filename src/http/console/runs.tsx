@@ -5,22 +5,10 @@ import { formatAddress } from "../../definitions/names.ts";
 import type { RunSummary, RunView } from "../../operations/run-views.ts";
 import { JOB_STATES, RUN_STATES } from "../../store/tables.ts";
 import { drawDiagram, exportDiagram, Timeline } from "./drawings.tsx";
-import {
-  chosen,
-  Facts,
-  Filter,
-  Live,
-  NETWORK_FILTER,
-  PagedTable,
-  Pager,
-  Problem,
-  State,
-  SubjectLink,
-  Table,
-  Tabs,
-  Time,
-} from "./parts.tsx";
+import { chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { Facts, Live, Problem, State, SubjectLink, Tabs, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
+import { PagedTable, Pager, Table } from "./tables.tsx";
 import { link, linkTo, type Pages, paging, type Visit } from "./visit.ts";
 
 const MAX_FAILURES_SHOWN = 3;

@@ -1,7 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NEEDS } from "../../operations/needs.ts";
 import type { JobState } from "../../store/tables.ts";
-import { Action } from "./parts.tsx";
+import { Action } from "./forms.tsx";
 import type { Visit } from "./visit.ts";
 
 /** What is offered in each state, the likeliest first. */
