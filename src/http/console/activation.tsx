@@ -111,9 +111,9 @@ async function lackingValues(v: Visit): Promise<Page | Response> {
   const { symbols: all } = await v.client("listActiveSymbols", v.params);
   return prompting(
     v,
-    "Give values to",
+    "Complete",
     all.filter((symbol) => !symbol.hasValue),
-    null,
+    all.every((symbol) => symbol.hasValue) && <p class="none">It lacks no value.</p>,
     async (symbols) => goOn(v.c, linkTo(v.params), (await v.client("setActiveSymbols", { ...v.params, symbols })).text),
   );
 }
