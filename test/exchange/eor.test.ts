@@ -174,3 +174,8 @@ test("a released network does not pass its lost job, and what the daemon refuses
   await world.pass("1h");
   expect(world.order).toEqual(["C"]);
 });
+
+test("a rejected job that names no network holds every network of the import", () => {
+  const { definitions } = plan(`${NET + job("A")}OBJECT=JOB-MASTER JOB=B JCL=true END-OBJECT`);
+  expect(definitions[0].hold).toContain("names no network");
+});

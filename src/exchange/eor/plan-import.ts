@@ -114,9 +114,13 @@ function replay(
     draft.losses.add(`${object.type} ${ofJob ?? target.name}`);
     if (object.mode !== "delete") lostJobs.getOrInsert(draft, new Set()).add(nameKey(String(ofJob)));
   }
+  const hasOrphan = objects.some(
+    (one) => (one.known === "JOB-MASTER" || one.known === "EOJ-CHECK-MASTER") && !targetOf(one),
+  );
   const changes = [...workspace.drafts.values()]
     .filter((draft) => draft.objects.length > 0)
     .map((draft) => {
+      if (hasOrphan) draft.losses.add("what may be its part, but names no network");
       if (isCutShort) draft.losses.add("what may follow a fatal error");
       return {
         draft,
