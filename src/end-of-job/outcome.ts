@@ -1,11 +1,26 @@
+/** One step of a job that has several. Without a code it did not run. */
+export interface JobStep {
+  /** `STEP`, or `STEP.PROCSTEP` within a procedure. */
+  readonly name: string;
+  readonly code?: number | undefined;
+}
+
+/** The ways in which an engine ends a job that have a message of their own. */
+export type Cause = "time-limit" | "memory" | "node-failure" | "preemption" | "abend" | "jcl-error" | "security";
+
 /** How an attempt ended, as its node saw it. */
 export type Outcome =
-  | { readonly kind: "exited"; readonly exitCode: number; readonly cpuMs: number }
+  | {
+      readonly kind: "exited";
+      readonly exitCode: number;
+      readonly cpuMs: number;
+      readonly steps?: readonly JobStep[] | undefined;
+    }
   | { readonly kind: "signalled"; readonly signal: string; readonly cpuMs: number }
   /** It may have run, in part or whole; no record of its end exists. */
   | { readonly kind: "lost"; readonly reason: string }
-  /** It ran in the sandbox, and gave no result. */
-  | { readonly kind: "failed"; readonly reason: string }
+  /** It gave no exit code: its routine failed, or its engine ended it. */
+  | { readonly kind: "failed"; readonly reason: string; readonly cause?: Cause | undefined }
   /** It certainly did not run. */
   | { readonly kind: "not-started"; readonly reason: string };
 
