@@ -8,7 +8,7 @@ WORKERS := $(wildcard src/*/*.worker.ts)
 DEMO_HOME ?= .jobnet
 PORT ?= 0
 
-.PHONY: build run test lint format bench schema clean
+.PHONY: build run test test-nodes lint format bench schema clean
 
 build: dist/jobnet
 
@@ -27,6 +27,10 @@ run: dist/jobnet
 
 test: dist/jobnet
 	$(BUN) test --timeout 60000
+
+# Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
+test-nodes: dist/jobnet
+	sh scripts/with-slurm.sh $(BUN) test --timeout 180000 $(or $(ONLY),test/engines test/nodes/contract.test.ts)
 
 lint: $(INSTALLED)
 	$(BIN)/biome ci --error-on-warnings .
