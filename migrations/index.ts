@@ -4,6 +4,7 @@ import jobControl from "./0003-job-control.sql" with { type: "text" };
 import symbols from "./0004-symbols.sql" with { type: "text" };
 import users from "./0005-users.sql" with { type: "text" };
 import history from "./0006-history.sql" with { type: "text" };
+import nodes from "./0007-nodes.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -18,4 +19,5 @@ export const migrations: readonly Migration[] = [
   { name: "0004-symbols", sql: symbols },
   { name: "0005-users", sql: users },
   { name: "0006-history", sql: history },
+  { name: "0007-nodes", sql: nodes },
 ];

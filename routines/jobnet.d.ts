@@ -305,16 +305,24 @@ export interface Api {
   messages: {
     send(input: { to: string | string[]; text: string; subject?: string }): Promise<Done>;
   };
+  /** With `node`, those of that node. */
   files: {
-    exists(path: string): Promise<boolean>;
-    stat(path: string): Promise<FileFacts | null>;
-    list(path: string): Promise<(FileFacts & { name: string })[]>;
-    read(path: string): Promise<string>;
-    write(path: string, text: string, options?: { append?: boolean }): Promise<void>;
-    copy(from: string, to: string): Promise<void>;
+    exists(path: string, options?: { node?: string }): Promise<boolean>;
+    stat(path: string, options?: { node?: string }): Promise<FileFacts | null>;
+    list(path: string, options?: { node?: string }): Promise<(FileFacts & { name: string })[]>;
+    read(path: string, options?: { node?: string }): Promise<string>;
+    write(path: string, text: string, options?: { append?: boolean; node?: string }): Promise<void>;
+    copy(from: string, to: string, options?: { node?: string }): Promise<void>;
   };
   disk: {
-    space(path: string): Promise<{ totalBytes: number; freeBytes: number }>;
+    space(path: string, options?: { node?: string }): Promise<{ totalBytes: number; freeBytes: number }>;
+  };
+  operator: {
+    /** A z/OS operator command, and the lines of its response. */
+    command(request: { node: string; command: string }): Promise<{
+      lineStatus: "YES" | "NO";
+      lines: { line: string; lineLength: number; tokens: string[]; numberOfTokens: number; timeStamp: string }[];
+    }>;
   };
   processes: {
     list(): Promise<{ pid: number; parent: number; uid: number; name: string; memoryKb: number }[]>;

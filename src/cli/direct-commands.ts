@@ -11,6 +11,7 @@ import type { Answer, Session } from "../direct/words.ts";
 import type { Client } from "../operations/index.ts";
 import { editText } from "./editor.ts";
 import { noteOutage } from "./follow-run.ts";
+import { logOn } from "./node-commands.ts";
 import { command, EXIT_REFUSED } from "./options.ts";
 import { formatFault, localTime, present, printError, printFailure, printRaw, visible } from "./output.ts";
 import { patiently, remoteClient } from "./remote-client.ts";
@@ -45,6 +46,7 @@ async function act(self: Command, client: Client, answer: Answer): Promise<void>
     present(self, { text: answer.text }, ({ text }) => text.split("\n").map(visible).join("\n"));
   else if (answer.kind === "file") printRaw(answer.text);
   else if (answer.kind === "activity") await followLog(client);
+  else if (answer.kind === "logon") await logOn(self, client, answer.node, answer.user);
   else if (answer.kind === "edit") {
     const { file, text, version } = await client("openDraft", answer.draft);
     await editText(file, text, async (edited) => {

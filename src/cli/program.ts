@@ -14,6 +14,7 @@ import { addJclCommands } from "./jcl-commands.ts";
 import { addListCommands } from "./list-commands.ts";
 import { addMailCommands } from "./mail-commands.ts";
 import { addMonitorCommands } from "./monitor-commands.ts";
+import { addNodeCommands } from "./node-commands.ts";
 import { EXIT_BAD_INPUT, EXIT_REFUSED, examples, globalOptions, homeOf, parseEncoding } from "./options.ts";
 import { printFailure, printJson } from "./output.ts";
 import { addReportCommands } from "./report-commands.ts";
@@ -65,6 +66,7 @@ export function createProgram(): Command {
   addSteerCommands(program.commandsGroup("Steering runs and jobs:"));
   addResourceCommands(program.commandsGroup("Resources, variables and messages:"));
   addMailCommands(program);
+  addNodeCommands(program.commandsGroup("Nodes:"));
   addTimeCommands(program.commandsGroup("Schedules and times:"));
   addConditionCommands(program.commandsGroup("Conditions and symbols:"));
   addSymbolCommands(program);

@@ -1,8 +1,9 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
+import { decodeText } from "../definitions/decode-text.ts";
 import { sameName } from "../definitions/names.ts";
 import { message } from "../messages/message.ts";
-import { Refusal } from "../messages/refusal.ts";
+import { invalid, Refusal } from "../messages/refusal.ts";
 import type { Client, InputOf, OutputOf } from "../operations/index.ts";
 import { printError, visible } from "./output.ts";
 
@@ -81,4 +82,17 @@ async function answerTo(
       printError(error.message);
     }
   }
+}
+
+/** On a terminal each is asked for unseen; else they are the lines of standard input. */
+export async function secrets(...questions: string[]): Promise<string[]> {
+  if (!process.stdin.isTTY) {
+    const decoded = decodeText(await Bun.stdin.bytes());
+    if ("problem" in decoded) throw invalid(`standard input: ${decoded.problem}`);
+    return decoded.text.split("\n");
+  }
+  using questioner = new Questioner();
+  const answers: string[] = [];
+  for (const question of questions) answers.push(await questioner.ask(`${question}: `, true));
+  return answers;
 }

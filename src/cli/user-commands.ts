@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { decodeText } from "../definitions/decode-text.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { invalid } from "../messages/refusal.ts";
 import type { Client } from "../operations/index.ts";
@@ -7,24 +6,11 @@ import { parseAddress, parseFilter } from "./addresses.ts";
 import { listCommand, presentList } from "./list-commands.ts";
 import { collect, command, parseAssignments } from "./options.ts";
 import { localTime, present, presentDone, printError, table } from "./output.ts";
-import { Questioner } from "./prompting.ts";
+import { secrets } from "./prompting.ts";
 import { remoteClient, remoteLogIn } from "./remote-client.ts";
 
 const split = (words: string[] | undefined): string[] | undefined =>
   words?.flatMap((word) => word.split(",")).filter(Boolean);
-
-/** On a terminal each is asked for unseen; else they are the lines of standard input. */
-async function secrets(...questions: string[]): Promise<string[]> {
-  if (!process.stdin.isTTY) {
-    const decoded = decodeText(await Bun.stdin.bytes());
-    if ("problem" in decoded) throw invalid(`standard input: ${decoded.problem}`);
-    return decoded.text.split("\n");
-  }
-  using questioner = new Questioner();
-  const answers: string[] = [];
-  for (const question of questions) answers.push(await questioner.ask(`${question}: `, true));
-  return answers;
-}
 
 async function userOrSelf(client: Client, user: string | undefined): Promise<string> {
   return user ?? (await client("status", {})).user;

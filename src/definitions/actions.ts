@@ -2,6 +2,7 @@ import { z } from "zod";
 import { errorText } from "../messages/wording.ts";
 import { destinations } from "./destination.ts";
 import { conditionOutput, variableName } from "./inputs.ts";
+import { placeSchema } from "./node.ts";
 import { symbolName, symbolValues } from "./symbol-table.ts";
 import { duration, fields, filledText, flag, integer, name, oneOf, text } from "./values.ts";
 
@@ -66,6 +67,7 @@ export const actionSchema = z.union([
   fields({ activate: z.union([activation, name.transform((network): Activate => ({ network }))]) }),
   fields({ message: filledText.max(10_000), to: destinations, subject: filledText.max(200).optional() }),
   fields({ sysout: oneOf("log", "delete") }),
+  fields({ copySysout: placeSchema }),
   fields({ release: name.describe("A resource that this run, or until released this network, holds.") }),
   fields({ routine: name }),
   fields({ recover: recovery }),

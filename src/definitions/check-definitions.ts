@@ -4,6 +4,7 @@ import { localDay } from "../calendar/zoned-time.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
 import { checkNetwork, checkTimes } from "./check-network.ts";
+import { checkNode } from "./check-nodes.ts";
 import { checkScheduleFires, checkScheduleKeys } from "./check-schedule.ts";
 import { checkSecretsAgree, checkSymbolTable } from "./check-symbols.ts";
 import {
@@ -98,6 +99,8 @@ function checkContent(definition: Definition, catalog: Catalog, today: Day): Ite
         return [{ path: ["quantity"], text: "quantity: an on-off resource is on or off" }];
       }
       return definition.every && !definition.routine ? [{ path: ["every"], text: '"every" needs a "routine"' }] : [];
+    case "node":
+      return checkNode(definition, catalog);
     case "calendar": {
       const warning = coverageWarning(definition, today);
       return warning ? [{ path: ["years"], text: warning.text, warning: true }] : [];

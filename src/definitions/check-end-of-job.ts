@@ -8,7 +8,7 @@ import { type Job, runsOnNode } from "./job.ts";
 /** A job's checks, actions and log, seen alone. */
 export function* checkEndOfJob(job: Job, own: NetworkName): Generator<Finding> {
   const { endOfJob } = job;
-  const isJudged = (runsOnNode(job) || job.routine !== undefined) && !job.startService;
+  const isJudged = (runsOnNode(job) || (job.routine ?? job.transfer) !== undefined) && !job.startService;
   const needsOutput = (path: Path): Finding[] =>
     isJudged ? [] : [{ path, text: `job ${job.name} has no exit code or sysout to go by; remove this` }];
 
@@ -26,7 +26,8 @@ export function* checkEndOfJob(job: Job, own: NetworkName): Generator<Finding> {
   }
   for (const { path, action } of allActions(endOfJob)) {
     yield* under(path, checkAction(action, own));
-    if ("sysout" in action || ("fromSysout" in action && action.fromSysout)) yield* needsOutput(path);
+    if ("sysout" in action || "copySysout" in action || ("fromSysout" in action && action.fromSysout))
+      yield* needsOutput(path);
     const onOk = path[1] === "ok" || endOfJob?.checks?.[Number(path[2])]?.means === "ok";
     if (("recover" in action || "retry" in action) && onOk && path[1] !== "notOk") {
       yield { path, text: "only a job that is not ok can be retried or recovered" };

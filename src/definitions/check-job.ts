@@ -44,7 +44,8 @@ function* checkCombinations(job: Job, written: Job): Generator<Finding> {
   const { data, cyclic, startService, recoveryOnly, estimate, latestStart, deadline } = job;
 
   if (!runsOnNode(job))
-    for (const key of ONLY_ON_A_NODE) yield* clash(key, `"${typesOf(job)[0]}", which starts no process`);
+    for (const key of ONLY_ON_A_NODE.filter((one) => one !== "submitUser" || !job.transfer))
+      yield* clash(key, `"${typesOf(job)[0]}", which starts no process`);
   if (startService)
     for (const key of ["cyclic", "forEach", "timeout", "data"] as const) yield* clash(key, '"startService"');
   if (recoveryOnly) {

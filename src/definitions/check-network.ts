@@ -1,13 +1,15 @@
 import type { Day } from "../calendar/days.ts";
 import { checkJob } from "./check-job.ts";
 import { checkLinks } from "./check-links.ts";
+import { checkJobOnNode } from "./check-nodes.ts";
 import { checkScheduleUse } from "./check-schedule.ts";
 import { checkTargets } from "./check-targets.ts";
 import { checkTimeFrame } from "./check-time-frame.ts";
 import { type Catalog, DEFAULT_SETTINGS, SETTINGS } from "./definition.ts";
 import { type Finding, under } from "./finding.ts";
+import { inherit } from "./inherit.ts";
 import { nameKey } from "./names.ts";
-import { inherit, type Network } from "./network.ts";
+import type { Network } from "./network.ts";
 import { resolveDependency, resolveSchedule } from "./resolve-schedule.ts";
 import type { Dependent } from "./schedule.ts";
 
@@ -22,7 +24,11 @@ export function* checkNetwork(network: Network, catalog: Catalog, today: Day): G
       yield { path: ["jobs", index, "name"], text: `duplicate job name "${job.name}"; rename one of the two` };
     }
     seen.add(nameKey(job.name));
-    yield* under(["jobs", index], checkJob(inherit(job, network, settings), job, own, catalog));
+    const whole = inherit(job, network, settings, catalog);
+    yield* under(
+      ["jobs", index],
+      [...checkJob(whole, job, own, catalog), ...checkJobOnNode(whole, job, network, catalog)],
+    );
   }
   yield* checkLinks(network, catalog);
   yield* checkTargets(network, catalog);

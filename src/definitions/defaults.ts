@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { maxExitCode } from "./end-of-job.ts";
-import { duration, fields, filledText, matching, oneOf, text } from "./values.ts";
-
-export const LOCAL_NODE = "local";
+import { slurmSchema } from "./node.ts";
+import { duration, fields, filledText, matching, name, text } from "./values.ts";
 
 const escapeCharacter = matching(
   /^[^\p{L}\p{N}\s_.,<>{}!?*'"\\-]$/u,
@@ -24,7 +23,9 @@ export const inheritedFields = {
     activation: escapeCharacter.optional(),
     submission: escapeCharacter.optional().describe("There is none by default."),
   }).optional(),
-  node: oneOf(LOCAL_NODE).optional().describe("Where it runs."),
+  node: name.optional().describe("Where it runs: the name or number of a node or group. The default is local."),
+  jclNode: name.optional().describe("Where its scriptFile is; the default is its node."),
+  slurm: slurmSchema.optional().describe("What it asks of a Slurm node."),
   submitUser: accountName.optional().describe("The account that it runs as."),
   submitGroup: accountName.optional().describe("Its primary group; the default is the account's own."),
   killAfter: duration().optional().describe("Between SIGTERM and SIGKILL when it is stopped; the default is 10s."),
@@ -35,21 +36,26 @@ const defaultsSchema = fields({ ...inheritedFields, maxExitCode });
 export const systemDefaultsSchema = fields({
   ...defaultsSchema.shape,
   unix: defaultsSchema.optional().describe("For jobs on UNIX nodes; it comes before the rest."),
+  zos: fields({ escapes: inheritedFields.escapes, killAfter: inheritedFields.killAfter, maxExitCode })
+    .optional()
+    .describe("For jobs on z/OS nodes, likewise."),
 });
 
 export type Defaults = z.output<typeof defaultsSchema>;
 
-/** Later levels win; `env` and `escapes` are merged key by key. */
+/** Later levels win; `env`, `escapes` and `slurm` are merged key by key. */
 export function mergeDefaults(...levels: (Defaults | undefined)[]): Defaults {
   const last = <Key extends keyof Defaults>(key: Key): Defaults[Key] =>
     levels.findLast((level) => level?.[key] !== undefined)?.[key];
-  const merged = <Key extends "env" | "escapes">(key: Key): Defaults[Key] =>
+  const merged = <Key extends "env" | "escapes" | "slurm">(key: Key): Defaults[Key] =>
     last(key) && Object.assign({}, ...levels.map((level) => level?.[key]));
   return {
     env: merged("env"),
     escapes: merged("escapes"),
     cwd: last("cwd"),
     node: last("node"),
+    jclNode: last("jclNode"),
+    slurm: merged("slurm"),
     submitUser: last("submitUser"),
     submitGroup: last("submitGroup"),
     killAfter: last("killAfter"),

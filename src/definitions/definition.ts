@@ -4,6 +4,7 @@ import { calendarSchema } from "./calendar.ts";
 import { memberSchema } from "./member.ts";
 import { nameKey, SYSTEM_OWNER } from "./names.ts";
 import { networkSchema } from "./network.ts";
+import { isLocal, LOCAL, type NodeDefinition, nodeSchema } from "./node.ts";
 import { resourceSchema } from "./resource.ts";
 import { scheduleSchema } from "./schedule.ts";
 import { settingsSchema } from "./settings.ts";
@@ -27,6 +28,7 @@ export const documentSchemas = {
   schedule: scheduleSchema,
   member: memberSchema,
   resource: resourceSchema,
+  node: nodeSchema,
   settings: settingsSchema,
   routine: routineSchema,
 };
@@ -70,6 +72,7 @@ export function identityAt({ kind, owner, name }: Identity): Identity {
 
 /** The owner's definition of that name; for a calendar, schedule or member, else the system-wide one. */
 export function findShared<K extends Kind>(catalog: Catalog, identity: Identity<K>): DefinitionOf<K> | undefined {
+  if (identity.kind === "node") return findNode(catalog, identity.name) as DefinitionOf<K> | undefined;
   const isShared = identity.kind === "calendar" || identity.kind === "schedule" || identity.kind === "member";
   return catalog.find(identity) ?? (isShared ? catalog.find({ ...identity, owner: SYSTEM_OWNER }) : undefined);
 }
@@ -78,12 +81,12 @@ export function identityKey({ kind, owner, name }: Identity): string {
   return nameKey(`${kind}/${owner}/${name}`);
 }
 
-/** Routines and resources have no owner. */
-export function isSystemKind(kind: Kind): kind is "routine" | "resource" {
-  return kind === "routine" || kind === "resource";
+/** Routines, resources and nodes have no owner. */
+export function isSystemKind(kind: Kind): kind is "routine" | "resource" | "node" {
+  return kind === "routine" || kind === "resource" || kind === "node";
 }
 
-export function systemIdentity<K extends "routine" | "resource">(kind: K, name: string): Identity<K> {
+export function systemIdentity<K extends "routine" | "resource" | "node">(kind: K, name: string): Identity<K> {
   return { kind, owner: SYSTEM_OWNER, name };
 }
 
@@ -118,3 +121,17 @@ export function catalogOf(definitions: readonly Definition[], below?: Catalog): 
 }
 
 export const DEFAULT_SETTINGS = settingsSchema.parse({ kind: "settings" });
+
+/** By its name or its number. `local` is there without being defined. */
+export function findNode(catalog: Catalog, name: string | null | undefined): NodeDefinition | undefined {
+  if (!name || isLocal(name)) return LOCAL;
+  const named = catalog.find({ kind: "node", owner: SYSTEM_OWNER, name });
+  return named ?? (/^\d+$/.test(name) ? catalog.all("node").find((node) => node.number === Number(name)) : undefined);
+}
+
+/** The nodes that a name stands for: a group's members in their order, or the one. */
+export function nodesBehind(catalog: Catalog, name: string | null | undefined): NodeDefinition[] {
+  const node = findNode(catalog, name);
+  if (node?.type !== "group") return node ? [node] : [];
+  return (node.members ?? []).flatMap((member) => findNode(catalog, member) ?? []);
+}

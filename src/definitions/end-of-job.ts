@@ -2,7 +2,7 @@ import { z } from "zod";
 import { type Action, actionSchema, searchText } from "./actions.ts";
 import type { Path } from "./finding.ts";
 import { comparisonFields, operator, variableName } from "./inputs.ts";
-import { fields, filledText, flag, integer, listOf, name, oneOf } from "./values.ts";
+import { fields, filledText, flag, integer, listOf, matching, name, oneOf } from "./values.ts";
 
 const actions = listOf(actionSchema, 100).optional();
 
@@ -19,7 +19,17 @@ const search = {
 export const maxExitCode = integer(0, 4095).optional().describe("The highest exit code that is ok; the default is 0.");
 
 export const checkSchema = z.union([
-  fields({ exitCode: integer(0, 4095), op: operator.optional().describe("The default is EQ."), ...event }),
+  fields({
+    exitCode: integer(0, 4095),
+    op: operator.optional().describe("The default is EQ."),
+    step: matching(
+      /^(\/ANYSTEP|\/MAXCC|[\w$#@-]{1,64}(\.[\w$#@-]{1,64})?)$/i,
+      "is not STEP, STEP.PROCSTEP, /ANYSTEP or /MAXCC",
+    )
+      .optional()
+      .describe("Whose code is compared, instead of the job's."),
+    ...event,
+  }),
   fields({ sysout: searchText, ...search, ...event }),
   fields({ file: filledText, contains: searchText, ...search, ...event }),
   fields({ routine: name.describe("The event is an rc other than 0."), ...event }),

@@ -1,3 +1,4 @@
+import { type Catalog, nodesBehind } from "./definition.ts";
 import type { Job } from "./job.ts";
 import { sameName } from "./names.ts";
 import type { Settings } from "./settings.ts";
@@ -12,6 +13,8 @@ export function grantOf({ grants = [] }: Settings, owner: string, more: Grant = 
     read: joined("read"),
     write: joined("write"),
     hosts: joined("hosts"),
+    nodes: joined("nodes"),
+    consoles: joined("consoles"),
     processes: all.some((grant) => grant.processes),
     submitUsers: joined("submitUsers"),
     submitGroups: joined("submitGroups"),
@@ -31,10 +34,33 @@ export function isHostGranted({ hosts = [] }: Grant, url: URL): boolean {
   );
 }
 
+/** A grant of a group is one of its members. `*` stands for all, and is given only to a person's own commands. */
+export function isNodeGranted(catalog: Catalog, granted: readonly string[] = [], name: string): boolean {
+  const allowed = new Set(granted.flatMap((one) => nodesBehind(catalog, one)).map((node) => node.name));
+  return (
+    granted.includes("*") || nodesBehind(catalog, name).every((node) => node.type === "local" || allowed.has(node.name))
+  );
+}
+
+/** As whom a job of a confined owner acts on a node: on another than the daemon's machine, as that node's user. */
+export function grantedIdentityOn(
+  catalog: Catalog,
+  grant: Grant,
+  owner: string,
+  job: SubmitIdentity,
+  node: string | null | undefined,
+): SubmitIdentity | { problem: string } {
+  if (node && !isNodeGranted(catalog, grant.nodes, node))
+    return {
+      problem: `owner ${owner} may not use node ${node}; an administrator names its nodes under grants in the settings`,
+    };
+  return nodesBehind(catalog, node).some(({ type }) => type === "local") ? grantedIdentity(grant, owner, job) : {};
+}
+
 export type SubmitIdentity = Pick<Job, "submitUser" | "submitGroup">;
 
 /** As whom a job of a confined owner runs: the account that it names, or else the first one granted. */
-export function grantedIdentity(
+function grantedIdentity(
   { submitUsers = [], submitGroups = [] }: Grant,
   owner: string,
   { submitUser = submitUsers[0], submitGroup }: SubmitIdentity,

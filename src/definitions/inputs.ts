@@ -45,7 +45,8 @@ const conditionInput = fields({
 });
 
 const fileInput = fields({
-  file: filledText.describe("A path on the job's node; it may hold symbols."),
+  file: filledText.describe("A path, or on z/OS a data set; it may hold symbols."),
+  node: name.optional().describe("The default is the job's."),
   absent: flag.optional().describe("The file must not exist."),
   unchangedFor: duration().optional().describe("The file must not have been written for this long."),
   every,

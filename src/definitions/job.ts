@@ -4,6 +4,7 @@ import { inheritedFields } from "./defaults.ts";
 import { endOfJobSchema, userLogSchema } from "./end-of-job.ts";
 import type { Path } from "./finding.ts";
 import { inputSchema, outputSchema } from "./inputs.ts";
+import { placeSchema } from "./node.ts";
 import { jobResources } from "./resource.ts";
 import { scheduleDependency } from "./schedule.ts";
 import { symbolName } from "./symbol-table.ts";
@@ -30,6 +31,9 @@ const typeFields = {
     .union([subNetwork, name.transform((only): z.output<typeof subNetwork> => ({ name: only }))])
     .optional()
     .describe("A sub-network; the job lasts as long as its run."),
+  transfer: fields({ from: placeSchema, to: placeSchema })
+    .optional()
+    .describe("Copies a file from one node to another."),
   stopService: name.optional().describe("Stops the service that a startService job has started."),
   dummy: flag.optional().describe("Does nothing, for as long as its estimate."),
 };

@@ -1,11 +1,10 @@
 import { z } from "zod";
-import { inheritedFields, mergeDefaults } from "./defaults.ts";
+import { inheritedFields } from "./defaults.ts";
 import { maxExitCode } from "./end-of-job.ts";
-import { type Job, jobSchema } from "./job.ts";
+import { jobSchema } from "./job.ts";
 import { DEFAULT_OWNER } from "./names.ts";
 import { runResources } from "./resource.ts";
 import { catchUp, networkSchedule } from "./schedule.ts";
-import type { Settings } from "./settings.ts";
 import { timeFrameFields } from "./time-frame.ts";
 import { description, fields, filledText, name, timezone } from "./values.ts";
 import { versionFields } from "./versions.ts";
@@ -39,18 +38,3 @@ export const networkSchema = fields({
 });
 
 export type Network = z.output<typeof networkSchema>;
-
-/** The job with all that it takes over from its network and from the system's defaults, as a run keeps it. */
-export function inherit(job: Job, network: Omit<Network, "jobs">, { defaults }: Settings): Job {
-  const own = { ...job, maxExitCode: job.endOfJob?.maxExitCode };
-  const { maxExitCode, ...inherited } = mergeDefaults(defaults, defaults?.unix, network, own);
-  const notOk = job.retry ? [{ retry: job.retry }, ...(job.endOfJob?.notOk ?? [])] : job.endOfJob?.notOk;
-  return {
-    ...job,
-    ...inherited,
-    retry: undefined,
-    latestStart: job.latestStart ?? (job.recoveryOnly ? undefined : network.latestStart),
-    lateMessage: job.lateMessage ?? network.lateMessage,
-    endOfJob: maxExitCode === undefined && !notOk ? job.endOfJob : { ...job.endOfJob, maxExitCode, notOk },
-  };
-}

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { sameName } from "./names.ts";
 import {
   description,
   duration,
@@ -73,3 +74,9 @@ export const placeSchema = fields({
 });
 
 export type Place = z.output<typeof placeSchema>;
+
+export const LOCAL: NodeDefinition = { kind: "node", name: LOCAL_NODE, type: "local" };
+
+export function isLocal(name: string | null | undefined): boolean {
+  return !name || sameName(name, LOCAL_NODE);
+}

@@ -67,8 +67,22 @@ export function usesOf(definition: Definition): Identity[] {
 function mentionsOf(definition: Definition): Mention[] {
   if (definition.kind === "schedule") return scheduleMentions(definition);
   if (definition.kind === "settings") {
-    return Object.entries(definition.exits ?? {}).map(([key, name]) => ["routine", name, "exits", key]);
+    const { exits = {}, defaults, grants = [] } = definition;
+    return [
+      ...Object.entries(exits).map(([key, name]): Mention => ["routine", name, "exits", key]),
+      ...below(["defaults"], [...nodeMentions(defaults), ...below(["unix"], nodeMentions(defaults?.unix))]),
+      ...grants.flatMap((grant, index) =>
+        (["nodes", "consoles"] as const).flatMap((key) =>
+          (grant[key] ?? []).map((name): Mention => ["node", name, "grants", index, key]),
+        ),
+      ),
+    ];
   }
+  if (definition.kind === "node")
+    return [
+      ["node", definition.via, "via"],
+      ...(definition.members ?? []).map((name): Mention => ["node", name, "members"]),
+    ];
   if (definition.kind === "symbols") {
     return symbolsOf(definition).map(([name, { check }]) => ["routine", check, "symbols", name, "check"]);
   }
@@ -79,8 +93,16 @@ function mentionsOf(definition: Definition): Mention[] {
     ["calendar", definition.calendar, "calendar"],
     ["routine", definition.symbolNotFound, "symbolNotFound"],
     ...resourceMentions(definition.resources),
+    ...nodeMentions(definition),
     ...below(["schedule"], scheduleMentions(definition.schedule)),
     ...definition.jobs.flatMap((job, index) => below(["jobs", index], jobMentions(job))),
+  ];
+}
+
+function nodeMentions({ node, jclNode }: Pick<Job, "node" | "jclNode"> = {}): Mention[] {
+  return [
+    ["node", node, "node"],
+    ["node", jclNode, "jclNode"],
   ];
 }
 
@@ -95,8 +117,13 @@ function dependencyMentions({ onlyOn, exceptOn }: Dependent): Mention[] {
 
 /** What an input, check or action names. */
 function partMentions(whole: object): Mention[] {
-  const part: Dependent & { routine?: string; table?: string } = whole;
-  return [["routine", part.routine, "routine"], ["symbols", part.table, "table"], ...dependencyMentions(part)];
+  const part: Dependent & { routine?: string; table?: string; node?: string } = whole;
+  return [
+    ["routine", part.routine, "routine"],
+    ["symbols", part.table, "table"],
+    ...nodeMentions(part),
+    ...dependencyMentions(part),
+  ];
 }
 
 function resourceMentions(resources: object = {}): Mention[] {
@@ -110,6 +137,7 @@ function networkMention(owner: string | undefined, name: string | undefined, key
 function actionMentions(action: Action): Mention[] {
   if ("activate" in action) return [networkMention(action.activate.owner, action.activate.network, "activate")];
   if ("recover" in action) return [networkMention(action.recover.owner, action.recover.network, "recover")];
+  if ("copySysout" in action) return below(["copySysout"], nodeMentions(action.copySysout));
   return "release" in action ? [["resource", action.release, "release"]] : partMentions(action);
 }
 
@@ -119,6 +147,8 @@ function jobMentions(job: Job): Mention[] {
     ["routine", job.routine, "routine"],
     networkMention(job.network?.owner, job.network?.name, "network"),
     ...resourceMentions(job.resources),
+    ...nodeMentions(job),
+    ...(["from", "to"] as const).flatMap((end) => below(["transfer", end], nodeMentions(job.transfer?.[end]))),
     ...allActions(job.endOfJob).flatMap(({ path, action }) => below(path, actionMentions(action))),
     ...dependencyMentions(job),
     ...(job.inputs ?? []).flatMap((input, index) => below(["inputs", index], partMentions(input))),

@@ -8,7 +8,7 @@ const absolutePath = matching(/^\/[^\0]*$/, "is not an absolute path");
 export const settingsSchema = fields({
   kind: z.literal("settings"),
   timezone: timezone.optional().describe("For networks that name none; the default is the machine's."),
-  maxRunningJobs: integer(1, 100_000).default(64).describe("How many jobs may run at once."),
+  maxRunningJobs: integer(1, 100_000).default(64).describe("How many jobs may run at once on the daemon's machine."),
   pollInterval: duration("100ms").default("2s").describe("How often a file or routine input is looked at."),
   extractAhead: duration("1m").default("1d").describe("How far ahead starts are planned."),
   activationLead: duration().default("0s").describe("How long before its start a scheduled run is activated."),
@@ -52,6 +52,8 @@ export const settingsSchema = fields({
         matching(/^(\*\.)?([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i, "is not HOST, HOST:PORT or *.DOMAIN"),
       ).optional(),
       processes: flag.optional().describe("They may list the machine's processes."),
+      nodes: listOf(name).optional().describe("Nodes and groups that its routines, and its jobs if confined, may use."),
+      consoles: listOf(name).optional().describe("z/OS nodes on which its routines may issue operator commands."),
       submitUsers: listOf(accountName).optional().describe("Its jobs run only as these; the first is the default."),
       submitGroups: listOf(accountName).optional(),
     }),

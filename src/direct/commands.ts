@@ -6,7 +6,7 @@ import type { Client } from "../operations/index.ts";
 import { translatedError } from "../operations/translate.ts";
 import { wallTime } from "../reports/sheet.ts";
 import { ADD, EDIT, MODIFY } from "./editing.ts";
-import { ACTIVE_STATES, LIST, LOG_COLUMNS, listing, mail, nodes } from "./listings.ts";
+import { ACTIVE_STATES, LIST, LOG_COLUMNS, listing, mail, nodeStatus } from "./listings.ts";
 import { crossReferences, diagram, keywords, reportNames, reports } from "./reporting.ts";
 import { type Answer, type Branch, type Call, choose, type Leaf, leaf, owned, type Session } from "./words.ts";
 
@@ -107,7 +107,7 @@ const STATUS: Branch = {
         ...(status.warnings.length > 0 && { Warnings: status.warnings.join("; ") }),
       });
     }),
-    NODES: nodes,
+    NODES: nodeStatus,
     ACTIVE: leaf("", "The jobs of open runs, counted by state", async (call) => {
       const { jobs, lateJobs } = await call.client("overview", {});
       return facts(call, "Jobs of open runs", { ...jobs, late: lateJobs });
@@ -133,6 +133,23 @@ const COMMANDS: Branch = {
       const { entries } = await call.client("listLog", { owner, network, ...filter, limit: call.limit });
       return listing(call, "Log", entries, LOG_COLUMNS);
     }),
+    LOGOFF: {
+      words: {
+        NODE: leaf("node", "Starts no more jobs on it, and forgets its password", async ({ client }, node = "") =>
+          say((await client("logoffNode", { node })).text),
+        ),
+      },
+    },
+    LOGON: {
+      words: {
+        NODE: leaf(
+          "node [user]",
+          "Lets jobs start on it; with a user, asks for the password",
+          async ({ client }, node = "", user) =>
+            user ? { kind: "logon", node, user } : say((await client("logonNode", { node })).text),
+        ),
+      },
+    },
     MAIL: mail,
     MENU: menu,
     MODIFY,

@@ -20,6 +20,7 @@ const KINDS = {
   TABLE: "symbols",
   MEMBER: "member",
   RESOURCE: "resource",
+  NODE: "node",
   ROUTINE: "routine",
 };
 

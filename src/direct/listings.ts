@@ -85,13 +85,21 @@ export const mail = leaf("[mailbox]", "Messages and requests", async (call, mail
   }),
 );
 
-export const nodes = leaf("[pattern]", "The places where jobs run", async (call, name) =>
-  listing(call, "Nodes", (await call.client("listNodes", { name })).nodes, {
-    Node: (one) => one.name,
-    Slots: (one) => one.slots,
-    Free: (one) => one.freeSlots,
-  }),
-);
+const nodeListing = (does: string, probe: boolean): Leaf =>
+  leaf("[pattern]", does, async (call, name) =>
+    listing(call, "Nodes", (await call.client("listNodes", { name, probe })).nodes, {
+      Node: (one) => one.name,
+      Slots: (one) => one.slots,
+      Free: (one) => one.freeSlots,
+      Number: (one) => one.number,
+      Type: (one) => one.type,
+      State: (one) => one.state,
+      Note: (one) => one.problem ?? one.members.join(", "),
+    }),
+  );
+
+const nodes = nodeListing("The places where jobs run", false);
+export const nodeStatus = nodeListing("Asks each node whether it is active", true);
 
 export const LIST: Branch = {
   words: {

@@ -28,6 +28,7 @@ export type Answer =
   | { readonly kind: "text"; readonly text: string }
   | { readonly kind: "file"; readonly name: string; readonly type: string; readonly text: string }
   | { readonly kind: "edit"; readonly draft: InputOf<"openDraft"> }
+  | { readonly kind: "logon"; readonly node: string; readonly user: string }
   | { readonly kind: "activity" | "quit" };
 
 export interface Leaf {
@@ -45,10 +46,15 @@ export function leaf(operands: string, does: string, run: Leaf["run"]): Leaf {
   return { operands, does, run };
 }
 
+/** Beginnings that keep their meaning, though a later word begins alike. */
+const ABBREVIATIONS: Record<string, string> = { LO: "LOG" };
+
 /** The one of the choices that a word is, or begins, in any letter case. */
 export function choose<Word extends string>(typed: string, choices: readonly Word[]): Word {
   const wanted = typed.toUpperCase();
-  const exact = choices.find((choice) => choice.toUpperCase() === wanted);
+  const exact =
+    choices.find((choice) => choice.toUpperCase() === (ABBREVIATIONS[wanted] ?? wanted)) ??
+    choices.find((choice) => choice.toUpperCase() === wanted);
   const [first, ...others] = exact
     ? [exact]
     : choices.filter((choice) => wanted && choice.toUpperCase().startsWith(wanted));

@@ -1,8 +1,8 @@
 import { type Catalog, catalogOf, DEFAULT_SETTINGS, type Definition, SETTINGS } from "../definitions/definition.ts";
 import type { Path } from "../definitions/finding.ts";
+import { inherit } from "../definitions/inherit.ts";
 import { inlineJcl } from "../definitions/job.ts";
 import { membersFor } from "../definitions/member.ts";
-import { inherit } from "../definitions/network.ts";
 import type { Located } from "../definitions/parse-definitions.ts";
 import type { Settings } from "../definitions/settings.ts";
 import type { Fault } from "../messages/refusal.ts";
@@ -59,7 +59,7 @@ function* macrosOf(
     const template = orJclError(() =>
       buildTemplate(
         source,
-        activationEscape(inherit(job, definition, settings)),
+        activationEscape(inherit(job, definition, settings, catalog)),
         membersFor(catalog, definition.owner),
       ),
     );

@@ -52,6 +52,7 @@ export function templateOf(kind: Kind | "user", owner: string, name: string): st
     schedule: `${head}cron: "0 22 * * mon-fri"\n`,
     member: `${head}text: |\n  echo hello\n`,
     resource: `kind: resource\nname: ${name}\nquantity: 1\n`,
+    node: `kind: node\nname: ${name}\ntype: ssh # or slurm, zosmf, command, group\nhost: ${name.toLowerCase()}.example.com\nuser: batch\n`,
     settings: "kind: settings\n",
     routine: "export default async function (p, api) {\n  return { rc: 0 };\n}\n",
     user: `name: ${name}\ntype: general # or operator, or administrator\nowner: ${owner}\nowners: []\nmailboxes: []\nlanguage: en\nrights: {}\n`,

@@ -207,6 +207,31 @@ export const catalogue = {
   serviceStopped: { code: "JNT7011", text: "Ended ok: service {service} is down" },
   serviceEnded: { code: "JNT7012", text: "Service {service} {how}" },
 
+  // Nodes
+  nodeAwaited: { code: "EOR3221", text: "Waits for {what}" },
+  nodeNotActive: { code: "EOR5999", text: "Node {node} is not active: {reason}" },
+  nodeActive: { code: "JNT9001", text: "Node {node} is active again" },
+  nodeLoggedOn: { code: "JNT9002", text: "Logged on to node {node} as {user}" },
+  nodeLoggedOff: { code: "JNT9003", text: "Logged off from node {node}; no more jobs start there" },
+  logonFailed: { code: "EOR5509", text: "The logon is stored, but node {node} is not active: {reason}" },
+  jobOutOfReach: {
+    code: "JNT9004",
+    text: "Running as far as is known; node {node} is not active or in trouble: {reason}",
+  },
+  submissionInDoubt: {
+    code: "JNT9005",
+    text: "It is unknown whether the submission arrived on node {node}. Look there, then say: jobnet settle {job} --not-arrived, or --arrived ID",
+  },
+  sysoutCopied: { code: "JNT9006", text: "Sysout copied to {place}" },
+  lineTooLong: { code: "EOR4520", text: "Not run, JCL error: {reason}" },
+  endedAtTimeLimit: { code: "JNT9010", text: "Ended not ok: it reached its time limit ({reason})" },
+  endedOutOfMemory: { code: "JNT9011", text: "Ended not ok: it ran out of memory ({reason})" },
+  endedByNodeFailure: { code: "JNT9012", text: "Ended not ok: the cluster's machine failed ({reason})" },
+  endedByPreemption: { code: "JNT9013", text: "Ended not ok: preempted by a job of higher priority ({reason})" },
+  endedByAbend: { code: "JNT9014", text: "Ended not ok: abend ({reason})" },
+  endedByJclError: { code: "JNT9015", text: "Ended not ok: z/OS reports a JCL error ({reason})" },
+  endedBySecurity: { code: "JNT9016", text: "Ended not ok: refused by the security system ({reason})" },
+
   // Messages
   messageQueued: { code: "EOR2508", text: "Message for {to}: {text}" },
   messageDelivered: { code: "JNT8001", text: "Message delivered to {to}" },

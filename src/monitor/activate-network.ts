@@ -4,9 +4,10 @@ import { CalendarGap } from "../calendar/workdays.ts";
 import { localDay } from "../calendar/zoned-time.ts";
 import { isOfRun } from "../conditions/condition-name.ts";
 import { catalogOf } from "../definitions/definition.ts";
+import { inherit } from "../definitions/inherit.ts";
 import type { Job } from "../definitions/job.ts";
 import { formatAddress, sameName } from "../definitions/names.ts";
-import { inherit, type Network } from "../definitions/network.ts";
+import type { Network } from "../definitions/network.ts";
 import { timezoneOf } from "../definitions/settings.ts";
 import { message } from "../messages/message.ts";
 import { noSuchJob, Refusal } from "../messages/refusal.ts";
@@ -92,9 +93,10 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   setRunSymbols(work, run, activation.symbols ?? []);
   requestForRun(work, run);
 
-  const preparer = new JobPreparer(work, run, catalogOf([], storedCatalog(store)), activation);
+  const catalog = catalogOf([], storedCatalog(store));
+  const preparer = new JobPreparer(work, run, catalog, activation);
   const { settings } = work;
-  for (const job of jobs) addJob(work, run, inherit(job, master, settings), preparer);
+  for (const job of jobs) addJob(work, run, inherit(job, master, settings, catalog), preparer);
   try {
     const deadlineAt = preparer.instant(master.deadline);
     if (deadlineAt !== null) updateRun(work, run, { deadlineAt, alarmAt: deadlineAt });
@@ -128,7 +130,7 @@ export function activateInto(
   addJob(
     work,
     run,
-    inherit(job, run.definition, work.settings),
+    inherit(job, run.definition, work.settings, storedCatalog(work.store)),
     new JobPreparer(work, run, storedCatalog(work.store), activation),
   );
   updateRun(work, run, { deactivated: 0 });

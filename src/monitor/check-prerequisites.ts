@@ -9,6 +9,7 @@ import { unmetPrerequisites, type Wait } from "./prerequisites.ts";
 import { advanceRecovery } from "./recovery.ts";
 import { leaveQueues } from "./resource-queue.ts";
 import { resourceWaits } from "./resources.ts";
+import { queueOf } from "./slots.ts";
 import { continueJob, startJob } from "./start-job.ts";
 import { endIfTooLate } from "./watch-deadlines.ts";
 import type { Work } from "./work.ts";
@@ -69,7 +70,10 @@ function askFacts(work: Work, job: ActiveJob, step: "probing" | "confirming"): v
     () => probeFacts(work.engine, job, scope),
     (later, current, probe) => {
       if (!probe)
-        updateJob(later, current, { factsHeldAt: later.nowMs, step: step === "probing" ? "check" : "queued" });
+        updateJob(later, current, {
+          factsHeldAt: later.nowMs,
+          ...(step === "probing" ? { step: "check" } : queueOf(later, current)),
+        });
       else if ("ok" in probe) endJob(later, current, probe);
       else sleep(later, current, probe);
     },
@@ -78,20 +82,23 @@ function askFacts(work: Work, job: ActiveJob, step: "probing" | "confirming"): v
 
 function enqueue(work: Work, job: ActiveJob): void {
   updateJob(work, job, {
-    step: "queued",
+    ...queueOf(work, job),
     readyAt: work.nowMs,
     message: message("jobWaits", { what: "a free slot" }).text,
   });
 }
 
-function sleep(work: Work, job: ActiveJob, wait: Wait): void {
+export function sleep(work: Work, job: ActiveJob, wait: Wait): void {
   if (wait.isPermanent) {
     endJob(work, job, { ok: false, message: message("permanentError", { reason: `it needs ${wait.text}` }) });
     return;
   }
   if (wait.kind !== "resource") leaveQueues(work, job);
   wait.begin?.();
-  const waits = message(wait.kind === "resource" ? "resourceAwaited" : "jobWaits", { what: wait.text });
+  const waits = message(
+    wait.kind === "resource" ? "resourceAwaited" : wait.kind === "node" ? "nodeAwaited" : "jobWaits",
+    { what: wait.text },
+  );
   // Waiting for a predecessor is the normal course of a run, and a repetition has been announced.
   if (waits.text !== job.message && wait.kind !== "job" && wait.kind !== "recovery" && wait.name !== "nextStart")
     work.log(waits, subjectOf(job));

@@ -7,10 +7,13 @@ import { errorText } from "../messages/wording.ts";
 import { definitionsOfKind } from "../store/definitions.ts";
 import * as expiry from "../store/expiry.ts";
 import { monitorState, updateMonitorState } from "../store/monitor-state.ts";
+import { nodeRow, nodesOfRun } from "../store/nodes.ts";
+import { sysoutCopiesOf } from "../store/outbox.ts";
 import { insertRow, updateRow } from "../store/query.ts";
 import { findRun } from "../store/runs.ts";
 import { serviceOfRun } from "../store/services.ts";
 import { newFolder } from "./activate-network.ts";
+import { nodeForFiles, nodeNamed } from "./reach-node.ts";
 import { forgetRequestsOfRun } from "./resources.ts";
 import type { Work } from "./work.ts";
 
@@ -105,11 +108,13 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   return { lastId: batch.length < RUNS_PER_BATCH ? undefined : lastId, removed };
 }
 
-/** Its service is up, or its caller may yet go on with it. */
-function isStillNeeded(work: Work, { id, callerRunId }: ReturnType<typeof expiry.runsAfter>[number]): boolean {
+/** Its service is up, its sysout is still to be copied, or its caller may yet go on with it. */
+function isStillNeeded(work: Work, run: ReturnType<typeof expiry.runsAfter>[number]): boolean {
+  const { id, callerRunId } = run;
   const caller = callerRunId === null ? undefined : work.findRun(callerRunId);
   return (
     serviceOfRun(work.store, { runId: id }) !== undefined ||
+    sysoutCopiesOf(work.store, run).length > 0 ||
     (caller !== undefined && caller.state !== "ok" && caller.state !== "deactivated")
   );
 }
@@ -120,7 +125,9 @@ function discardFiles(
   run: ReturnType<typeof expiry.runsAfter>[number],
   removed: "files" | "jobs",
 ): void {
-  if (run.removed === null) insertRow(store, "trash", { folder: run.folder });
+  const nodes =
+    run.removed === null ? [null, ...nodesOfRun(store, { runId: run.id }).flatMap(({ node }) => node ?? [])] : [];
+  for (const node of nodes) insertRow(store, "trash", { folder: run.folder, node });
   if (run.removed !== removed) updateRow(store, "runs", run.id, { removed, folder: newFolder(run) });
 }
 
@@ -128,13 +135,19 @@ function discardFiles(
 function sweepFiles(work: Work, afterId: number): ReturnType<Sweep> {
   const { engine } = work;
   const batch = expiry.trashAfter(work.store, { afterId, limit: FOLDERS_PER_BATCH });
-  for (const { id, folder } of batch) {
+  for (const { id, folder, node } of batch) {
     const removed = (): void => engine.post((later) => expiry.deleteTrash(later.store, { id }));
     const failed = (error: unknown): void =>
       engine.post((later) => later.log(message("filesNotRemoved", { folder, reason: errorText(error) })));
-    work.afterCommit(() => engine.track(engine.node.removeFolder(folder).then(removed, failed)));
+    // What lies on a node that is no longer defined is out of reach for good.
+    const remove = async (): Promise<void> =>
+      nodeNamed(
+        engine,
+        node && nodeRow(engine.store, { name: node }) ? nodeForFiles(engine.store, node) : null,
+      ).removeFolder(folder);
+    work.afterCommit(() => engine.track(remove().then(removed, failed)));
   }
-  return { lastId: batch.at(-1)?.id, removed: batch.length };
+  return { lastId: batch.at(-1)?.id, removed: batch.filter(({ node }) => node === null).length };
 }
 
 function sweepRows(

@@ -1,5 +1,6 @@
-import { type Grant, grantedIdentity, grantOf, type SubmitIdentity } from "../definitions/grants.ts";
-import { readSettings } from "../store/definitions.ts";
+import { type Grant, grantedIdentityOn, grantOf, type SubmitIdentity } from "../definitions/grants.ts";
+import { isLocal } from "../definitions/node.ts";
+import { readSettings, storedCatalog } from "../store/definitions.ts";
 import type { Store } from "../store/store.ts";
 import { confinedOwner } from "../store/users.ts";
 import { JclError } from "../symbols/jcl-error.ts";
@@ -14,11 +15,22 @@ export function confinementOf(store: Store, owner: string, settings = readSettin
   return grant.submitUsers?.length || confinedOwner(store, { owner }) ? grant : undefined;
 }
 
-/** As whom the job runs and reads its files. One that may not is a JclError. */
-export function identityOfJob(store: Store, { run, definition }: ActiveJob): SubmitIdentity {
+/** As whom the job runs and has its files on a node. One that may not is a JclError. */
+export function identityOfJob(
+  store: Store,
+  { run, definition }: ActiveJob,
+  node: string | null | undefined,
+): SubmitIdentity {
   const { submitUser, submitGroup } = definition;
   const grant = confinementOf(store, run.owner);
-  const identity = grant ? grantedIdentity(grant, run.owner, definition) : { submitUser, submitGroup };
+  const identity = grant
+    ? grantedIdentityOn(storedCatalog(store), grant, run.owner, definition, node)
+    : { submitUser, submitGroup };
   if ("problem" in identity) throw new JclError(identity.problem);
   return identity;
+}
+
+/** Whether a file is there may be asked on any node that the owner may use, whoever its jobs run as. */
+export function requireNodeGranted(store: Store, job: ActiveJob, node: string | undefined): void {
+  if (!isLocal(node)) identityOfJob(store, job, node);
 }

@@ -12,6 +12,7 @@ import { nextErrandDueMs, runErrands } from "./run-errands.ts";
 import { canSubmit, submitJobs } from "./submit-jobs.ts";
 import { watchClock } from "./watch-clock.ts";
 import { watchDeadlines } from "./watch-deadlines.ts";
+import { watchNodes } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 /** One cycle, in one transaction. Each phase takes a bounded batch; what is left over starts the next cycle at once. */
@@ -29,6 +30,7 @@ export function runCycle(work: Work, events: readonly ((work: Work) => void)[]):
   generateJcl(work);
   checkPrerequisites(work);
   submitJobs(work);
+  watchNodes(work);
   runErrands(work);
   if (isClockTrusted) cleanUp(work);
 }

@@ -3,6 +3,7 @@ import type { Check } from "../definitions/end-of-job.ts";
 import { type CheckResult, effectiveCode, notOk, type Severity } from "../end-of-job/judge.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 import { checkKey, codeKey, type Found } from "../end-of-job/searches.ts";
+import { isStepCheck, stepsMatching, stepsNamed, stepsOf } from "../end-of-job/steps.ts";
 import { cite, errorText } from "../messages/wording.ts";
 import { type AttemptRow, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
 import { readSettings } from "../store/definitions.ts";
@@ -12,6 +13,7 @@ import type { Scope } from "../symbols/scope.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
 import { identityOfJob } from "./confinement.ts";
+import { nodeNamed } from "./reach-node.ts";
 import { resolving } from "./resolve-needs.ts";
 import { hiddenFor } from "./secrets.ts";
 import { variableValue } from "./variables.ts";
@@ -63,6 +65,13 @@ export async function examine(
       occurs ? { event: text, means: check.means } : undefined;
     const searched = (where: string, text: string, missing = false, [hit]: readonly Hit[] = []): CheckResult =>
       event(missing === !hit, hit ? `${where} has ${cite(hit.line)}` : `${where} lacks ${cite(text)}`);
+    if (isStepCheck(check)) {
+      const steps = stepsOf(outcomeOf(attempt));
+      if (steps.length > 0 && stepsNamed(steps, check.step).length === 0)
+        throw new Error(`the job has no step ${check.step}`);
+      const [step] = stepsMatching(steps, check);
+      return step && event(true, `a check matches the code ${step.code} of step ${step.name || check.step}`);
+    }
     if ("exitCode" in check) {
       return event(
         exitCode !== undefined && holds(exitCode, check.op ?? "EQ", check.exitCode),
@@ -72,10 +81,11 @@ export async function examine(
     if ("sysout" in check) return searched("the sysout", check.sysout, check.missing, found[checkKey(index)]);
     if ("file" in check) {
       const path = await resolving(engine, job, scope, () => new Expander(scope, "submission").text(check.file));
-      const [hits] = await engine.node.scan(
+      const { node } = launchOfAttempt(attempt);
+      const [hits] = await nodeNamed(engine, node).scan(
         path,
         [{ text: check.contains, isPattern: check.pattern, keep: 1, hidden }],
-        identityOfJob(engine.store, job),
+        identityOfJob(engine.store, job, node),
       );
       return searched(`the file ${path}`, check.contains, check.missing, hits);
     }

@@ -8,7 +8,8 @@ import { scopeOf } from "./job-scope.ts";
 import { factInputs, probeFile } from "./outside-facts.ts";
 import { otherWaits, type Wait } from "./prerequisites.ts";
 import { resourceWaits } from "./resources.ts";
-import { freeSlots } from "./submit-jobs.ts";
+import { slotWait } from "./slots.ts";
+import { nodeWait } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 /** Everything that a waiting job waits for, each with how it stands. Files are looked at; routines are not called. */
@@ -20,10 +21,10 @@ export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
   if (job.step === "generate" || job.step === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
   }
-  if (job.step === "queued" && freeSlots(work) === 0) {
-    const text = `a free slot: the limit of ${work.settings.maxRunningJobs} running jobs (maxRunningJobs) is reached`;
-    waits.push({ kind: "slot", name: "maxRunningJobs", text });
-  }
+  const { scriptFile, jclNode, node } = job.definition;
+  const forScript =
+    !job.generated && scriptFile !== undefined && jclNode !== node ? nodeWait(work, jclNode) : undefined;
+  waits.push(...[forScript, slotWait(work, job)].filter((wait) => wait !== undefined));
   if (job.factsHeldAt !== null) return waits;
 
   const scope = scopeOf(work, job);

@@ -1,14 +1,18 @@
 import { formatDuration } from "../calendar/duration.ts";
+import { formatAddress } from "../definitions/names.ts";
 import { describeOutcome } from "../end-of-job/outcome.ts";
-import { message } from "../messages/message.ts";
-import type { AttemptEnd, Launch } from "../nodes/node.ts";
+import { type Message, message } from "../messages/message.ts";
+import type { AttemptEnd, AttemptListener, Launch } from "../nodes/node.ts";
 import { attemptOf, launchOfAttempt, recordEnd } from "../store/attempts.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteService, serviceOfAttempt } from "../store/services.ts";
 import { maskText } from "../symbols/mask.ts";
 import { type ActiveJob, subjectOf, updateJob, withJob } from "./active-job.ts";
+import { nodeNamed } from "./reach-node.ts";
 import { hiddenFor, withSecrets } from "./secrets.ts";
+import { sendMessage } from "./send-message.ts";
 import { setVariablesOfJob } from "./variables.ts";
+import { doubtNode } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 export function serviceTopic(id: number): string {
@@ -29,17 +33,39 @@ export function followAttempt(
     if (job.definition.startService) noteServiceEnd(later, job, attempt, end);
     if (job.attempt === attempt && job.step === "executing") noteEnd(later, job, end);
   };
-  work.afterCommit(() =>
-    engine.node.follow(
-      withSecrets(engine, launch),
-      {
-        ended: (end) => report((later, job) => ended(later, job, end)),
-        delayed: (reason) =>
-          report((later, job) => later.log(message("submissionDelayed", { reason }), subjectOf(job))),
-      },
-      stopGraceMs,
-    ),
-  );
+  const { node } = launch;
+  const whileExecuting = (handle: (work: Work, job: ActiveJob) => void): void =>
+    report((later, job) => job.attempt === attempt && job.step === "executing" && handle(later, job));
+  const listener: AttemptListener = {
+    ended: (end) => report((later, job) => ended(later, job, end)),
+    delayed: (reason) =>
+      whileExecuting((later, job) => {
+        if (!node) return void later.log(message("submissionDelayed", { reason }), subjectOf(job));
+        doubtNode(later, node);
+        announce(later, job, message("jobOutOfReach", { node, reason }));
+      }),
+    noted: (standing) =>
+      whileExecuting(
+        (later, job) => job.stop === null && job.message !== standing && updateJob(later, job, { message: standing }),
+      ),
+    inDoubt: () => whileExecuting((later, job) => askOperator(later, job, node ?? "")),
+  };
+  work.afterCommit(() => nodeNamed(engine, node).follow(withSecrets(engine, launch), listener, stopGraceMs));
+}
+
+/** Returns whether it is news. */
+function announce(work: Work, job: ActiveJob, note: Message): boolean {
+  if (job.message === note.text) return false;
+  updateJob(work, job, { message: note.text });
+  work.log(note, subjectOf(job));
+  return true;
+}
+
+function askOperator(work: Work, job: ActiveJob, node: string): void {
+  const { run } = job;
+  const question = message("submissionInDoubt", { node, job: formatAddress(subjectOf(job)) });
+  if (announce(work, job, question))
+    sendMessage(work, { to: [run.definition.promptMailbox ?? run.owner], text: question.text }, subjectOf(job));
 }
 
 /** Records the end of the job's present attempt, and has it judged. */

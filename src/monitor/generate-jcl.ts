@@ -1,13 +1,16 @@
+import { SECOND_MS } from "../calendar/duration.ts";
 import { runsOnNode } from "../definitions/job.ts";
 import { Expander } from "../symbols/expand.ts";
 import { JclError, keepJclError, orJclError, within } from "../symbols/jcl-error.ts";
 import { type ActiveJob, AT_REST, forJobsIn, JOBS_PER_PHASE, offload, subjectOf, updateJob } from "./active-job.ts";
+import { sleep } from "./check-prerequisites.ts";
 import { endJob } from "./end-job.ts";
-import { type Generated, immediateJcl, jclOf, jclVerdict, replacementNote } from "./job-jcl.ts";
+import { type Generated, immediateJcl, JclNodeDown, jclOf, jclVerdict, replacementNote } from "./job-jcl.ts";
 import { scopeOf } from "./job-scope.ts";
 import { multiplyJob } from "./multiply-job.ts";
 import { resolving, supplierOf } from "./resolve-needs.ts";
 import { gateWait, holdTopicOf } from "./run-gate.ts";
+import { doubtNode, nodeWait } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 /** Gives each newly activated job its JCL: at once where it can, and else off the monitor's path. */
@@ -26,9 +29,16 @@ export function generateJcl(work: Work): void {
   });
 }
 
+const jclNodeOf = ({ definition }: ActiveJob): string | undefined => definition.jclNode ?? definition.node;
+
 function generate(work: Work, job: ActiveJob): void {
   const { engine } = work;
   const { forEach } = job.definition;
+  const wait = !forEach && job.definition.scriptFile !== undefined && nodeWait(work, jclNodeOf(job));
+  if (wait) {
+    sleep(work, job, wait);
+    return;
+  }
   const scope = scopeOf(work, job);
   const result = orJclError(() =>
     forEach ? multiplyJob(work, job, forEach, scope) : immediateJcl(engine, job, scope),
@@ -50,6 +60,11 @@ function generate(work: Work, job: ActiveJob): void {
 }
 
 function accept(work: Work, job: ActiveJob, result: Generated | null | JclError): void {
+  if (result instanceof JclNodeDown) {
+    doubtNode(work, jclNodeOf(job));
+    updateJob(work, job, { ...AT_REST, wakeAt: work.nowMs + SECOND_MS });
+    return;
+  }
   if (result instanceof JclError) {
     endJob(work, job, jclVerdict(result));
     return;

@@ -4,17 +4,19 @@ import { membersFor } from "../definitions/member.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
 import { type Message, message } from "../messages/message.ts";
 import { cite, errorText, listSome } from "../messages/wording.ts";
+import { NodeDown } from "../nodes/driver.ts";
 import type { Module } from "../sandbox/sandbox.ts";
 import { readSettings, storedCatalog } from "../store/definitions.ts";
 import { assembleJcl, commandJcl, everyLine, programName } from "../symbols/assemble-jcl.ts";
 import { Expander, MAX_JCL_LENGTH } from "../symbols/expand.ts";
-import { JclError, keepJclError, within } from "../symbols/jcl-error.ts";
+import { JclError, keepJclError, LineTooLong, within } from "../symbols/jcl-error.ts";
 import { MACRO_FILE, macroEmissions, macroInput, macroModule } from "../symbols/macro.ts";
 import type { Scope } from "../symbols/scope.ts";
 import { buildTemplate, placing, type Source, type Template } from "../symbols/template.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import { capsOf, jobParameters, logOutput } from "./call-routine.ts";
 import { identityOfJob } from "./confinement.ts";
+import { nodeForFiles, nodeNamed } from "./reach-node.ts";
 import { resolving } from "./resolve-needs.ts";
 import type { Engine } from "./work.ts";
 
@@ -23,9 +25,14 @@ export interface Generated {
   readonly replaced: ReadonlyMap<string, string>;
 }
 
-export function jclVerdict({ message: reason, need }: JclError): Verdict {
-  return { ok: false, message: message(need?.kind === "symbol" ? "symbolNotFound" : "jclError", { reason }) };
+export function jclVerdict(error: JclError): Verdict {
+  const key =
+    error instanceof LineTooLong ? "lineTooLong" : error.need?.kind === "symbol" ? "symbolNotFound" : "jclError";
+  return { ok: false, message: message(key, { reason: error.message }) };
 }
+
+/** The JCL cannot be generated yet, because the node that has the script file is down. */
+export class JclNodeDown extends JclError {}
 
 export function replacementNote(when: "activation" | "submission", replaced: Generated["replaced"]): Message {
   return message("symbolsReplaced", {
@@ -80,13 +87,20 @@ export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Gen
 
     const path = within("scriptFile", () => programName(scriptFile, new Expander(scope)));
     const result = await readScript(engine, job, path).then(fromSource).catch(keepJclError);
+    if (result instanceof JclNodeDown) throw result;
     if (result instanceof JclError) throw new JclError(`${path}: ${result.message}`, undefined, result.need);
     return result;
   });
 }
 
-async function readScript({ node, store }: Engine, job: ActiveJob, path: string): Promise<Source> {
-  const bytes = await node.readFile(path, MAX_JCL_LENGTH, identityOfJob(store, job)).catch((error: unknown) => {
+async function readScript(engine: Engine, job: ActiveJob, path: string): Promise<Source> {
+  const name = job.definition.jclNode ?? job.definition.node;
+  const as = identityOfJob(engine.store, job, name);
+  const read = (): Promise<Uint8Array> =>
+    nodeNamed(engine, nodeForFiles(engine.store, name)).readFile(path, MAX_JCL_LENGTH, as);
+  const bytes = await Promise.try(read).catch((error: unknown) => {
+    if (error instanceof NodeDown)
+      throw new JclNodeDown(`${path} cannot be read, as node ${name} is not active: ${error.message}`);
     throw new JclError(`the script file cannot be read: ${errorText(error)}`);
   });
   const decoded = decodeText(bytes);

@@ -1,8 +1,8 @@
 import type { Day } from "../calendar/days.ts";
 import { runDays } from "../calendar/run-days.ts";
 import { Workdays } from "../calendar/workdays.ts";
-import { LOCAL_NODE } from "../definitions/defaults.ts";
 import { nameKey, SYSTEM_OWNER } from "../definitions/names.ts";
+import { LOCAL_NODE } from "../definitions/node.ts";
 import { calendarOf, resolveSchedule } from "../definitions/resolve-schedule.ts";
 import { COMMON_TABLE, isSecret, valueList } from "../definitions/symbol-table.ts";
 import { RUN_TABLE, type StoredSymbol } from "../store/active-symbols.ts";
@@ -32,7 +32,8 @@ export interface SymbolUser {
   readonly run: Run;
   readonly id?: number;
   readonly name?: string;
-  readonly definition: Pick<RunJob, "symbolTable" | "escapes" | "copy">;
+  readonly node?: string | null;
+  readonly definition: Pick<RunJob, "symbolTable" | "escapes" | "copy" | "node">;
 }
 
 function callerOf(work: Work, { callerRunId, callerJob }: Run): SymbolUser | undefined {
@@ -88,7 +89,7 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
     ...identityOf(user),
     nowMs: work.nowMs,
     jobId: user.id,
-    node: LOCAL_NODE,
+    node: user.node ?? definition.node ?? LOCAL_NODE,
     copyValue: definition.copy?.value,
     caller: caller && identityOf(caller),
   };

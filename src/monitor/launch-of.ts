@@ -1,9 +1,12 @@
+import { nodesBehind } from "../definitions/definition.ts";
 import { runsOnNode } from "../definitions/job.ts";
+import type { Place } from "../definitions/node.ts";
 import type { Launch } from "../nodes/node.ts";
+import { storedCatalog } from "../store/definitions.ts";
 import { jobById } from "../store/jobs.ts";
 import { assembleJcl, everyLine } from "../symbols/assemble-jcl.ts";
 import { Expander, joinPieces } from "../symbols/expand.ts";
-import { within } from "../symbols/jcl-error.ts";
+import { LineTooLong, within } from "../symbols/jcl-error.ts";
 import { parseLines } from "../symbols/parse-jcl.ts";
 import type { Scope } from "../symbols/scope.ts";
 import { quoteForShell } from "../symbols/shell-quoting.ts";
@@ -35,7 +38,17 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
   const failedJob = run.origin === "recovery" ? (run.callerJob ?? undefined) : served;
   const commandLine = `CMDLINE-${definition.copy?.of ?? job.name}`;
   const { env, ...sealed } = environmentOf(engine, definition.env ?? {}, scope);
+  const { transfer } = definition;
+  const target = runsOnNode(definition)
+    ? nodesBehind(storedCatalog(engine.store), job.node ?? definition.node)[0]
+    : undefined;
+  const node = target?.type === "local" ? undefined : target?.name;
+  if (target?.type === "zosmf") requireCards(jcl);
+  const place = (end: Place): Place => ({ node: end.node ?? definition.node, file: expand("transfer", end.file) });
   return {
+    node,
+    slurm: target?.type === "slurm" ? definition.slurm : undefined,
+    transfer: transfer && { from: place(transfer.from), to: place(transfer.to) },
     folder: run.folder,
     key: `${job.name}.${attempt}.${uniqueSuffix()}`,
     epoch: engine.node.epoch,
@@ -48,7 +61,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
         joinPieces(value).split(/\s+/).filter(Boolean),
       ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
-    ...(runsOnNode(definition) && identityOfJob(engine.store, job)),
+    ...(runsOnNode(definition) && identityOfJob(engine.store, job, node)),
     ...sealed,
     env: {
       ...env,
@@ -61,6 +74,17 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
       ...(failedJob && { JOBNET_FAILED_JOB: failedJob }),
     },
   };
+}
+
+const CARD_COLUMNS = 80;
+
+/** JES would cut a longer line off, and run what is left. */
+function requireCards(jcl: string): void {
+  for (const [index, line] of jcl.split("\n").entries()) {
+    const columns = [...line.trimEnd()].length;
+    if (columns > CARD_COLUMNS)
+      throw new LineTooLong(`it has ${columns} columns after replacement, and z/OS takes ${CARD_COLUMNS}`, index + 1);
+  }
 }
 
 /** The launch is stored, so a variable that holds a secret is sealed, and so is each secret itself, for masking. */

@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from "../clock/clock.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
-import type { ExecutionNode } from "../nodes/node.ts";
+import type { ExecutionNode, OtherNodes } from "../nodes/node.ts";
 import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { monitorState } from "../store/monitor-state.ts";
@@ -22,6 +22,7 @@ export class Monitor implements Engine {
   readonly store: Store;
   readonly clock: Clock;
   readonly node: ExecutionNode;
+  readonly otherNodes: OtherNodes;
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
   readonly vault: Vault;
@@ -35,6 +36,7 @@ export class Monitor implements Engine {
 
   private readonly events: ((work: Work) => void)[] = [];
   private readonly tasks = new Set<Promise<void>>();
+  private readonly aborts = new Map<number, AbortController>();
   private cycleDone: PromiseWithResolvers<void> | undefined;
   private cancelAlarm: Cancel | undefined;
   private lastError = "";
@@ -49,6 +51,7 @@ export class Monitor implements Engine {
     this.store = parts.store;
     this.clock = parts.clock;
     this.node = parts.node;
+    this.otherNodes = parts.otherNodes;
     this.sandbox = parts.sandbox;
     this.notifier = parts.notifier;
     this.vault = parts.vault;
@@ -73,6 +76,8 @@ export class Monitor implements Engine {
     this.pause();
     this.stopped = true;
     this.node.close();
+    this.otherNodes.close();
+    for (const jobId of this.aborts.keys()) this.abort(jobId);
     this.sandbox.close();
   }
 
@@ -101,6 +106,16 @@ export class Monitor implements Engine {
   track(task: Promise<void>): void {
     const tracked = task.catch((error) => this.reportError(error)).finally(() => this.tasks.delete(tracked));
     this.tasks.add(tracked);
+  }
+
+  abortable<Result>(jobId: number, task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const controller = new AbortController();
+    this.aborts.set(jobId, controller);
+    return task(controller.signal).finally(() => this.aborts.get(jobId) === controller && this.aborts.delete(jobId));
+  }
+
+  abort(jobId: number): void {
+    this.aborts.get(jobId)?.abort();
   }
 
   /** What keeps the monitor from doing all of its work. */

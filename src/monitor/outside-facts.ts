@@ -1,16 +1,21 @@
 import { durationMs } from "../calendar/duration.ts";
 import type { FileInput, RoutineInput } from "../definitions/inputs.ts";
+import { isLocal } from "../definitions/node.ts";
 import type { Verdict } from "../end-of-job/judge.ts";
 import { errorText } from "../messages/wording.ts";
+import { NodeDown } from "../nodes/driver.ts";
 import { readSettings } from "../store/definitions.ts";
 import { Expander } from "../symbols/expand.ts";
 import { JclError, keepJclError, within } from "../symbols/jcl-error.ts";
 import type { Scope } from "../symbols/scope.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "./call-routine.ts";
+import { requireNodeGranted } from "./confinement.ts";
 import { jclVerdict } from "./job-jcl.ts";
 import type { Wait } from "./prerequisites.ts";
+import { nodeForFiles, nodeNamed } from "./reach-node.ts";
 import { resolving } from "./resolve-needs.ts";
+import { doubtNode } from "./watch-nodes.ts";
 import type { Engine } from "./work.ts";
 
 /** An input that no event announces, and that is therefore polled. */
@@ -39,14 +44,22 @@ export async function probeFile(engine: Engine, job: ActiveJob, input: FileInput
   const expand = (): string => within(`file ${input.file}`, () => new Expander(scope, "submission").text(input.file));
   const path = await resolving(engine, job, scope, expand).catch(keepJclError);
   if (path instanceof JclError) return jclVerdict(path);
-  const wait = (text: string): Wait => ({ kind: "file", name: path, text });
+  const node = input.node ?? job.definition.node;
+  const wait = (text: string): Wait => ({
+    kind: "file",
+    name: path,
+    text: isLocal(node) ? text : text.replace(path, () => `${node}:${path}`),
+  });
   try {
-    const facts = await engine.node.fileFacts(path);
+    requireNodeGranted(engine.store, job, node);
+    const facts = await nodeNamed(engine, nodeForFiles(engine.store, node)).fileFacts(path);
     if (input.absent) return facts && wait(`the file ${path} to be absent`);
     if (!facts) return wait(`the file ${path}`);
     const isSettled = !input.unchangedFor || engine.clock.now() - facts.modifiedAtMs >= durationMs(input.unchangedFor);
     return isSettled ? undefined : wait(`the file ${path} to be unchanged for ${input.unchangedFor}`);
   } catch (error) {
+    if (error instanceof JclError) return jclVerdict(error);
+    if (error instanceof NodeDown) engine.post((later) => doubtNode(later, node));
     return wait(`the file ${path}, which cannot be looked at (${errorText(error)})`);
   }
 }

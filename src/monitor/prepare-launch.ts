@@ -10,6 +10,7 @@ import { type Generated, jclVerdict, replacementNote } from "./job-jcl.ts";
 import { scopeOf } from "./job-scope.ts";
 import { launchOf, submissionJcl } from "./launch-of.ts";
 import { resolving, supplierOf } from "./resolve-needs.ts";
+import { queueOf } from "./slots.ts";
 import type { Engine, Work } from "./work.ts";
 
 /**
@@ -40,7 +41,10 @@ export function prepareLaunch(work: Work, job: ActiveJob): Launch | undefined {
       (later, current, cleared) => {
         if ("ok" in cleared) endJob(later, current, cleared);
         else {
-          updateJob(later, current, { clearedJcl: cleared.jcl, step: isOnNode ? "queued" : "check" });
+          updateJob(later, current, {
+            clearedJcl: cleared.jcl,
+            ...(isOnNode ? queueOf(later, current) : { step: "check" }),
+          });
           logReplacements(later, current, cleared);
         }
       },

@@ -5,6 +5,7 @@ import { holdWaits } from "./holds.ts";
 import { recoveryWait } from "./recovery.ts";
 import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
 import { CLOCK_TOPIC } from "./watch-clock.ts";
+import { nodeWaits } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 export const WAIT_KINDS = [
@@ -24,6 +25,7 @@ export const WAIT_KINDS = [
   "routine",
   "slot",
   "jcl",
+  "node",
 ] as const;
 
 /** One thing that keeps a job from starting. */
@@ -57,6 +59,7 @@ export function* otherWaits(work: Work, job: ActiveJob): Generator<Wait> {
   yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
   yield* timeWaits(work, job);
   yield* holdWaits(work, job.run);
+  yield* nodeWaits(work, job.definition);
   yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
   yield* inputs.flatMap((input, index) => ("mailbox" in input && mailboxWait(work, job, input, index)) || []);
 }

@@ -7,6 +7,7 @@ import { forJobsIn, graceMsOf, subjectOf } from "./active-job.ts";
 import { followAttempt, noteEnd } from "./follow-attempt.ts";
 import { resumeErrands } from "./run-errands.ts";
 import { settleRestored } from "./settle-restored.ts";
+import { resumeProbes } from "./watch-nodes.ts";
 import type { Subject, Work } from "./work.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
@@ -56,7 +57,10 @@ export function resumeWork(work: Work): void {
     if (live.subject) work.log(message("jobResumed", { attempt: live.attempt }), live.subject);
     followAttempt(work, live, live.launch, live.stopGraceMs);
   }
-  const outcome = { kind: "lost", reason: "The daemon stopped while its routine ran" } as const;
-  forJobsIn(work, "calling", ALL, (job) => noteEnd(work, job, { outcome, endedAtMs: work.nowMs }));
+  forJobsIn(work, "calling", ALL, (job) => {
+    const reason = `The daemon stopped while its ${job.definition.transfer ? "transfer" : "routine"} ran`;
+    noteEnd(work, job, { outcome: { kind: "lost", reason }, endedAtMs: work.nowMs });
+  });
+  resumeProbes(work);
   resumeErrands(work);
 }

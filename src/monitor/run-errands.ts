@@ -1,14 +1,24 @@
 import { MINUTE_MS, SECOND_MS } from "../calendar/duration.ts";
 import { SYSTEM_OWNER } from "../definitions/names.ts";
+import { LOCAL_NODE } from "../definitions/node.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText, shorten } from "../messages/wording.ts";
 import type { Notice } from "../notify/notifier.ts";
 import { readSettings } from "../store/definitions.ts";
 import { nextErrandMs } from "../store/next-due.ts";
-import { deleteErrand, dueErrands, errandsUnderWay, type OutboxRow, outboxById } from "../store/outbox.ts";
+import {
+  deleteErrand,
+  dueErrands,
+  errandsUnderWay,
+  type OutboxRow,
+  outboxById,
+  sysoutCopiesOf,
+} from "../store/outbox.ts";
 import { insertRow, updateRow } from "../store/query.ts";
 import { takeActivationAnswer } from "./activation-exit.ts";
 import { callRoutine, describeAnswer } from "./call-routine.ts";
+import { copySysout } from "./copy-sysout.ts";
+import { nodeForFiles, nodeNamed } from "./reach-node.ts";
 import { type Errand, shownDestination } from "./send-message.ts";
 import type { Engine, Work } from "./work.ts";
 
@@ -27,6 +37,7 @@ export const errandOf = (row: OutboxRow): Errand => JSON.parse(row.errand) as Er
 
 export function errandTarget(errand: Errand): string {
   if ("routine" in errand) return `routine ${errand.routine}`;
+  if (errand.kind === "copy-sysout") return `${errand.node ?? LOCAL_NODE}:${errand.file}`;
   return errand.kind === "delete-sysout" ? "the node" : shownDestination(errand.notice.to);
 }
 
@@ -43,12 +54,13 @@ export function runErrands(work: Work): void {
     updateRow(store, "outbox", row.id, { dueAt: null, tries: row.tries + 1 });
     const succeeded = (conclude: Conclusion): void => engine.post((later) => finish(later, row, conclude));
     const failed = (error: unknown): void => engine.post((later) => postpone(later, row, errorText(error)));
-    work.afterCommit(() => engine.track(perform(engine, errandOf(row)).then(succeeded, failed)));
+    work.afterCommit(() => engine.track(perform(engine, row).then(succeeded, failed)));
   }
 }
 
 /** Returns what is to be written when the errand is done. */
-async function perform(engine: Engine, errand: Errand): Promise<Conclusion> {
+async function perform(engine: Engine, row: OutboxRow): Promise<Conclusion> {
+  const errand = errandOf(row);
   switch (errand.kind) {
     case "routine": {
       const result = await callRoutine(engine, errand.routine, errand.p);
@@ -60,8 +72,12 @@ async function perform(engine: Engine, errand: Errand): Promise<Conclusion> {
       const result = await callRoutine(engine, errand.routine, errand.p);
       return (work) => takeActivationAnswer(work, errand.runId, errand.routine, result);
     }
+    case "copy-sysout":
+      return logging(await copySysout(engine, errand));
     case "delete-sysout":
-      await engine.node.deleteSysout(errand.launch);
+      if (sysoutCopiesOf(engine.store, row).some((copy) => copy.job === row.job))
+        throw new Error("it is to be copied first");
+      await nodeNamed(engine, nodeForFiles(engine.store, errand.launch.node)).deleteSysout(errand.launch);
       return logging();
     default:
       return deliver(engine, errand);

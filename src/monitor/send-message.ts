@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { DESTINATION_FORMS, type DestinationKind, destinationKind } from "../definitions/destination.ts";
-import { isHostGranted } from "../definitions/grants.ts";
+import { isHostGranted, type SubmitIdentity } from "../definitions/grants.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { message } from "../messages/message.ts";
 import { cite, shorten } from "../messages/wording.ts";
@@ -24,6 +24,14 @@ export type Errand =
       readonly runId: number;
     }
   | { readonly kind: "routine"; readonly routine: string; readonly p: RoutineParameters }
+  | {
+      readonly kind: "copy-sysout";
+      readonly launch: Launch;
+      readonly runId: number;
+      readonly node: string | undefined;
+      readonly file: string;
+      readonly as: SubmitIdentity;
+    }
   | { readonly kind: "delete-sysout"; readonly launch: Launch };
 
 export function queueErrand({ store, nowMs }: Work, errand: Errand, { owner, network, run, job }: Subject): void {

@@ -6,6 +6,7 @@ import { findService } from "../store/services.ts";
 import { type ActiveJob, AT_REST, graceMsOf, updateJob } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { serviceTopic } from "./follow-attempt.ts";
+import { nodeNamed } from "./reach-node.ts";
 import type { Work } from "./work.ts";
 
 export function registerService(
@@ -19,7 +20,7 @@ export function registerService(
 /** The service has stayed up for its `readyAfter`. Its job ends, and its attempt goes on. */
 export function confirmService(work: Work, job: ActiveJob, service: string): void {
   const launch = launchOfAttempt(attemptOf(work.store, job.id, job.attempt));
-  if (work.engine.node.hasStarted(launch))
+  if (nodeNamed(work.engine, launch.node).hasStarted(launch))
     endJob(work, job, { ok: true, message: message("serviceStarted", { service }) });
   else updateJob(work, job, { timeoutAt: work.nowMs + SECOND_MS });
 }
@@ -36,5 +37,5 @@ export function continueServiceStop(work: Work, job: ActiveJob, name: string): v
   const launch = launchOfAttempt(attemptOf(store, service.jobId, service.attempt));
   updateRow(store, "services", service.id, { stopGraceMs });
   updateJob(work, job, { ...AT_REST, waitsFor: serviceTopic(service.id) });
-  work.afterCommit(() => engine.node.stop(launch, stopGraceMs));
+  work.afterCommit(() => nodeNamed(engine, launch.node).stop(launch, stopGraceMs));
 }

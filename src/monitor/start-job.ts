@@ -13,6 +13,7 @@ import { takeResources } from "./resources.ts";
 import { callRoutineJob } from "./routine-job.ts";
 import { continueServiceStop, registerService } from "./services.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
+import { startTransfer } from "./transfer-job.ts";
 import type { Work } from "./work.ts";
 
 const DEFAULT_READY_AFTER = "1s";
@@ -29,7 +30,7 @@ export function startJob(work: Work, job: ActiveJob): void {
     });
     return;
   }
-  const needsLaunch = runsOnNode(definition) || definition.routine !== undefined;
+  const needsLaunch = runsOnNode(definition) || (definition.routine ?? definition.transfer) !== undefined;
   const launch = needsLaunch ? prepareLaunch(work, job) : undefined;
   if (needsLaunch && !launch) return;
 
@@ -62,6 +63,7 @@ export function startJob(work: Work, job: ActiveJob): void {
 
   insertRow(store, "attempts", { jobId: job.id, attempt, startedAt: nowMs, launch: JSON.stringify(launch) });
   if (definition.routine) callRoutineJob(work, job, definition.routine, launch);
+  else if (launch.transfer) startTransfer(work, job, launch, launch.transfer);
   else {
     if (startService) registerService(work, job, startService.name);
     updateJob(work, job, { step: "executing" });

@@ -15,6 +15,7 @@ import {
 } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { noteEnd } from "./follow-attempt.ts";
+import { nodeNamed } from "./reach-node.ts";
 import type { Work } from "./work.ts";
 
 /** Ends a running job for a timeout or by an operator's wish; `reason` becomes its message. */
@@ -24,8 +25,12 @@ export function stopJob(work: Work, job: ActiveJob, reason: Message, mayRepeat: 
   updateJob(work, job, { stop: JSON.stringify(stop), timeoutAt: null });
   if (job.step === "judge" || job.step === "judging") return;
   if (job.step === "calling") {
+    work.afterCommit(() => engine.abort(job.id));
     noteEnd(work, job, {
-      outcome: { kind: "failed", reason: "its routine is no longer waited for" },
+      outcome: {
+        kind: "failed",
+        reason: `its ${job.definition.transfer ? "transfer" : "routine"} is no longer waited for`,
+      },
       endedAtMs: nowMs,
     });
   } else if (job.step === "executing" || job.definition.network) {
@@ -35,7 +40,7 @@ export function stopJob(work: Work, job: ActiveJob, reason: Message, mayRepeat: 
     if (job.subRunId !== null) cancelRun(work, job.subRunId, job);
     else {
       const launch = launchOfAttempt(attemptOf(store, job.id, job.attempt));
-      work.afterCommit(() => engine.node.stop(launch, graceMsOf(job)));
+      work.afterCommit(() => nodeNamed(engine, launch.node).stop(launch, graceMsOf(job)));
     }
   } else endJob(work, job, { ok: false, message: reason }, { mayRepeat });
 }

@@ -1,24 +1,63 @@
-import { countInSteps } from "../store/jobs.ts";
-import { forJobsIn, hasJobsIn } from "./active-job.ts";
+import { findNode, nodesBehind } from "../definitions/definition.ts";
+import type { NodeDefinition } from "../definitions/node.ts";
+import { isLocal } from "../definitions/node.ts";
+import { storedCatalog } from "../store/definitions.ts";
+import { firstBoundFor, nodeRow, nodesWithQueue } from "../store/nodes.ts";
+import { type ActiveJob, forJobsIn, hasJobsIn, updateJob, withJob } from "./active-job.ts";
 import { isReady } from "./check-prerequisites.ts";
+import { inactivityOf } from "./reach-node.ts";
+import { freeSlots, slotsTaken } from "./slots.ts";
 import { startJob } from "./start-job.ts";
+import { doubtNode } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
 /** Starting a process takes the monitor's thread about a millisecond. */
 const SUBMISSIONS_PER_CYCLE = 64;
-
-export function freeSlots(work: Work): number {
-  const taken = countInSteps(work.store, { first: "executing", second: "confirming" })?.count ?? 0;
-  return Math.max(0, work.settings.maxRunningJobs - taken);
-}
+/** A job is handed only to a node that has answered this recently, so that it waits instead of hanging there. */
+const NODE_ANSWER_HOLDS_MS = 5000;
 
 export function canSubmit(work: Work): boolean {
-  return hasJobsIn(work, "queued") && freeSlots(work) > 0;
+  if (hasJobsIn(work, "queued") && freeSlots(work) > 0) return true;
+  return (
+    hasJobsIn(work, "bound") &&
+    nodesWithQueue(work.store).some(({ name }) => typeof chooseNode(work, name) === "object")
+  );
 }
 
 /** Starts queued jobs in the free slots. Each is checked again, as its prerequisites must hold at this moment. */
 export function submitJobs(work: Work): void {
-  forJobsIn(work, "queued", Math.min(freeSlots(work), SUBMISSIONS_PER_CYCLE), (job) => {
-    if (isReady(work, job, "confirming")) startJob(work, job);
-  });
+  if (hasJobsIn(work, "queued"))
+    forJobsIn(work, "queued", Math.min(freeSlots(work), SUBMISSIONS_PER_CYCLE), (job) => submit(work, job));
+  if (hasJobsIn(work, "bound")) for (const { name } of nodesWithQueue(work.store)) submitTo(work, name);
+}
+
+function submit(work: Work, job: ActiveJob): void {
+  if (isReady(work, job, "confirming")) startJob(work, job);
+}
+
+function submitTo(work: Work, target: string): void {
+  for (let left = SUBMISSIONS_PER_CYCLE; left > 0; left--) {
+    const row = firstBoundFor(work.store, { node: target });
+    const choice = row && chooseNode(work, target);
+    if (choice === "unconfirmed") doubtNode(work, target);
+    if (!row || typeof choice !== "object") return;
+    withJob(work, row.id, (job) => {
+      updateJob(work, job, choice.node ? { node: choice.node.name } : { step: "check" });
+      if (choice.node) submit(work, job);
+    });
+  }
+}
+
+/** Without a node, none is active, and the queue's jobs are to go back to waiting. */
+function chooseNode(work: Work, target: string): { node?: NodeDefinition } | "unconfirmed" | "full" {
+  const { store, nowMs } = work;
+  const catalog = storedCatalog(store);
+  const active = nodesBehind(catalog, target).filter((node) => !inactivityOf(store, node));
+  if (active.length === 0) return {};
+  const free = active.filter((node) => freeSlots(work, node) > 0);
+  const isByLoad = findNode(catalog, target)?.choose === "least-busy";
+  const [node] = isByLoad ? free.sort((a, b) => slotsTaken(work, a) - slotsTaken(work, b)) : free;
+  if (!node) return "full";
+  const seenAt = isLocal(node.name) ? nowMs : (nodeRow(store, node)?.seenAt ?? 0);
+  return Math.abs(nowMs - seenAt) <= NODE_ANSWER_HOLDS_MS ? { node } : "unconfirmed";
 }

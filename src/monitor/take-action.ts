@@ -14,6 +14,7 @@ import { activateFor, requireMaster } from "./activate-for.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import { jobParameters } from "./call-routine.ts";
 import { applyOutput } from "./conditions.ts";
+import { queueSysoutCopy } from "./copy-sysout.ts";
 import { scopeOf, wordsFor, writtenAssignments } from "./job-scope.ts";
 import { type Assignment, setMasterSymbol } from "./master-symbols.ts";
 import { release } from "./resources.ts";
@@ -42,7 +43,8 @@ export function takeAction(work: Work, job: ActiveJob, action: PlainAction, verd
   } else if ("sysout" in action) {
     if (action.sysout === "delete") deleteSysout(work, job);
     else if (!job.definition.log?.sysout) logLines(work, job, "sysout", found[WHOLE_KEY]);
-  } else if ("release" in action) releaseHeld(work, job, action.release);
+  } else if ("copySysout" in action) queueSysoutCopy(work, job, action.copySysout);
+  else if ("release" in action) releaseHeld(work, job, action.release);
   else {
     const exitCode = findAttempt(work.store, { jobId: job.id, attempt: job.attempt })?.exitCode ?? null;
     const p = {

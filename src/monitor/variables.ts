@@ -1,6 +1,6 @@
-import { LOCAL_NODE } from "../definitions/defaults.ts";
 import { variableName } from "../definitions/inputs.ts";
 import { nameKey } from "../definitions/names.ts";
+import { LOCAL_NODE } from "../definitions/node.ts";
 import { type Message, message } from "../messages/message.ts";
 import { cite } from "../messages/wording.ts";
 import { wakeTopic } from "../store/jobs.ts";

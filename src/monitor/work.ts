@@ -1,7 +1,7 @@
 import type { Clock } from "../clock/clock.ts";
 import type { Settings } from "../definitions/settings.ts";
 import type { Message } from "../messages/message.ts";
-import type { ExecutionNode } from "../nodes/node.ts";
+import type { ExecutionNode, OtherNodes } from "../nodes/node.ts";
 import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { readSettings } from "../store/definitions.ts";
@@ -26,11 +26,13 @@ export interface Caller extends Subject {
   readonly user?: string | undefined;
 }
 
-/** What the monitor is given. Tests and forecasts give it a virtual clock and a simulated node. */
+/** What the monitor is given. Tests and forecasts give it a virtual clock and simulated nodes. */
 export interface Parts {
   readonly store: Store;
   readonly clock: Clock;
+  /** The daemon's own machine. It also holds the sysout of every attempt that has ended. */
   readonly node: ExecutionNode;
+  readonly otherNodes: OtherNodes;
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
   readonly vault: Vault;
@@ -47,6 +49,9 @@ export interface Engine extends Parts {
   post(event: (work: Work) => void): void;
   /** Tells the monitor of work on another thread, so that it knows when it is idle. */
   track(task: Promise<void>): void;
+  /** Runs a job's work in the daemon, so that `abort`, or the monitor's end, stops it. */
+  abortable<Result>(jobId: number, task: (signal: AbortSignal) => Promise<Result>): Promise<Result>;
+  abort(jobId: number): void;
 }
 
 export interface Subject {

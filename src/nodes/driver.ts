@@ -1,18 +1,5 @@
-import type { NodeDefinition } from "../definitions/node.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { FileFacts, Launch } from "./node.ts";
-
-/** All that it takes to reach a node. */
-export interface NodeAccess {
-  readonly definition: NodeDefinition;
-  readonly user?: string | undefined;
-  readonly password?: string | undefined;
-  /** Changes with each logon, after which a password that was rejected is tried again. */
-  readonly loggedOnAt?: number | undefined;
-  /** Why it cannot even be tried. */
-  readonly problem?: string | undefined;
-  readonly via?: NodeAccess | undefined;
-}
 
 /** The node does not answer, or does not let us in. */
 export class NodeDown extends Error {
@@ -35,7 +22,13 @@ export interface Submitted {
 export type Standing =
   /** The engine has answered, and knows nothing of it. */
   | { readonly state: "absent" }
-  | { readonly state: "queued" | "running"; readonly id?: string | undefined; readonly note?: string | undefined }
+  | {
+      readonly state: "queued" | "running";
+      readonly id?: string | undefined;
+      readonly note?: string | undefined;
+      /** The engine would not say; `note` has its reason. */
+      readonly isAssumed?: boolean;
+    }
   | {
       readonly state: "ended";
       readonly id?: string | undefined;

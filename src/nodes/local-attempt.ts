@@ -6,13 +6,18 @@ import { type LocalLaunch, prepareLaunch, readVariables } from "./local-launch.t
 import type { AttemptListener } from "./node.ts";
 import { groupIsAlive, isAlive, signalGroup } from "./processes.ts";
 import { lookUpAccount } from "./submit-user.ts";
-import { CLAIM_NOT_WRITTEN, type ProcessFacts, parseRecord, WITHDRAWN_RECORD, type WrapperRecord } from "./wrapper.ts";
+import {
+  CLAIM_NOT_WRITTEN,
+  EMPTY_CLAIM_LIMIT_MS,
+  type ProcessFacts,
+  parseRecord,
+  WITHDRAWN,
+  type WrapperRecord,
+} from "./wrapper.ts";
 
 /** A wrapper that is not our child gives no exit event, so it is looked at: soon at first, then at this pace. */
 const MAX_LOOK_INTERVAL_MS = 500;
 const MAX_RETRY_INTERVAL_MS = 5000;
-/** A wrapper fills its record right after making it; one that has not by now has died in between. */
-const EMPTY_CLAIM_LIMIT_MS = 10_000;
 
 /** One attempt on this machine. Every event leads to `look`, which acts on the record and the processes alone. */
 export class LocalAttempt {
@@ -74,7 +79,7 @@ export class LocalAttempt {
   private withdraw(): void {
     try {
       mkdirSync(dirname(this.launch.stem), { recursive: true });
-      writeFileSync(`${this.launch.stem}.record`, WITHDRAWN_RECORD, { flag: "wx" });
+      writeFileSync(`${this.launch.stem}.record`, `${WITHDRAWN}\n`, { flag: "wx" });
     } catch (error) {
       if (errorCode(error) !== "EEXIST") throw error;
     }

@@ -1,7 +1,7 @@
 import { chownSync, closeSync, mkdirSync, openSync, readSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { interpreterOf } from "../symbols/interpreter.ts";
-import type { Launch } from "./node.ts";
+import { type Launch, MAX_VARIABLES_BYTES, wholeVariables } from "./node.ts";
 import { type Account, asAccount } from "./submit-user.ts";
 import { wrapperFor } from "./wrapper.ts";
 
@@ -14,15 +14,13 @@ export interface LocalLaunch extends Launch {
   readonly sameBoot: boolean;
 }
 
-const MAX_VARIABLES_BYTES = 1024 * 1024;
-
 /** Writes the attempt's script, and gives the command that starts its wrapper. */
 export function prepareLaunch(
   { stem, runFolder, script, work, baseEnv, ...launch }: LocalLaunch,
   account: Account | undefined,
 ): { command: string[]; env: Record<string, string> } | { problem: string } {
   if (launch.problem) return { problem: launch.problem };
-  const start = !account ? work : isFolder(account.home) ? account.home : "/";
+  const start = account ? startFolderOf(account) : work;
   const cwd = resolve(start, launch.cwd ?? ".");
   if (!isFolder(cwd)) return { problem: `the working folder ${cwd} does not exist` };
 
@@ -46,15 +44,18 @@ export function prepareLaunch(
   return { command: [...wrapper, "/", ...switched.command, ...(launch.arguments ?? [])], env: switched.env };
 }
 
+export function startFolderOf({ home }: Account): string {
+  return isFolder(home) ? home : "/";
+}
+
 export function readVariables(stem: string): string | undefined {
   const path = `${stem}.variables`;
   const facts = statSync(path, { throwIfNoEntry: false });
   if (!facts?.isFile() || facts.size === 0) return undefined;
-  const buffer = Buffer.alloc(Math.min(facts.size, MAX_VARIABLES_BYTES));
+  const buffer = Buffer.alloc(Math.min(facts.size, MAX_VARIABLES_BYTES + 1));
   const descriptor = openSync(path, "r");
   try {
-    const text = buffer.toString("utf8", 0, readSync(descriptor, buffer));
-    return facts.size > MAX_VARIABLES_BYTES ? `${text.slice(0, text.lastIndexOf("\n") + 1)}(more than 1 MiB)` : text;
+    return wholeVariables(buffer.subarray(0, readSync(descriptor, buffer)));
   } finally {
     closeSync(descriptor);
   }

@@ -1,24 +1,32 @@
-import { constants, mkdir, open, rm, stat, writeFile } from "node:fs/promises";
+import { rmSync } from "node:fs";
+import { constants, open, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import type { SubmitIdentity } from "../definitions/grants.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 import { LocalAttempt } from "./local-attempt.ts";
-import type { AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
+import { startFolderOf } from "./local-launch.ts";
+import type { AttemptListener, ExecutionNode, FileFacts, Launch, TransferLimits } from "./node.ts";
 import { bootId } from "./processes.ts";
 import { scanFile } from "./scan-file.ts";
-import { requireAccount, requireOpenable } from "./submit-user.ts";
+import { LocalShell } from "./shell/shell.ts";
+import { ShellFiles } from "./shell/shell-files.ts";
+import { Spool, STAGING_FOLDER } from "./spool.ts";
+import { becoming, requireAccount, requireOpenable } from "./submit-user.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
 /** The machine that the daemon runs on. */
-export class LocalNode implements ExecutionNode {
+export class LocalNode extends Spool implements ExecutionNode {
   readonly epoch = bootId();
   private readonly attempts = new Map<string, LocalAttempt>();
   private readonly baseEnv = baseEnvironment();
 
-  constructor(private readonly folders: { readonly spool: string; readonly work: string }) {}
+  constructor(private readonly folders: { readonly spool: string; readonly work: string }) {
+    super(folders.spool);
+    rmSync(join(folders.spool, STAGING_FOLDER), { recursive: true, force: true });
+  }
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
     const stem = this.stem(launch);
@@ -53,14 +61,7 @@ export class LocalNode implements ExecutionNode {
     return this.attempts.get(this.stem(launch))?.hasStarted() ?? false;
   }
 
-  async writeSysout(launch: Launch, text: string): Promise<void> {
-    await mkdir(join(this.folders.spool, launch.folder), { recursive: true });
-    await writeFile(`${this.stem(launch)}.sysout`, text);
-  }
-
-  deleteSysout(launch: Launch): Promise<void> {
-    return rm(`${this.stem(launch)}.sysout`, { force: true });
-  }
+  async probe(): Promise<void> {}
 
   async scan(source: Launch | string, searches: readonly Search[], as: SubmitIdentity = {}): Promise<Hit[][]> {
     if (typeof source !== "string") return scanFile(`${this.stem(source)}.sysout`, searches);
@@ -85,27 +86,17 @@ export class LocalNode implements ExecutionNode {
     return await file.readFile();
   }
 
-  async sysoutSize(launch: Launch): Promise<number> {
-    return (await unlessMissing(stat(`${this.stem(launch)}.sysout`)))?.size ?? 0;
-  }
-
-  async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {
-    await using file = await unlessMissing(open(`${this.stem(launch)}.sysout`));
-    if (!file) return new Uint8Array();
-    const { size } = await file.stat();
-    const position = offset < 0 ? Math.max(0, size + offset) : offset;
-    const buffer = new Uint8Array(Math.max(0, Math.min(maxBytes, size - position)));
-    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
-    return buffer.subarray(0, bytesRead);
-  }
-
   async fileFacts(path: string): Promise<FileFacts | undefined> {
     const facts = await unlessMissing(stat(resolve(this.folders.work, path)));
     return facts && { sizeBytes: facts.size, modifiedAtMs: Math.round(facts.mtimeMs) };
   }
 
-  removeFolder(folder: string): Promise<void> {
-    return rm(join(this.folders.spool, folder), { recursive: true, force: true });
+  async download(path: string, target: string, limits: TransferLimits): Promise<boolean> {
+    return (await this.filesFor(limits.as)).download(path, target, limits);
+  }
+
+  async upload(source: string, path: string, { as, signal }: TransferLimits): Promise<void> {
+    return (await this.filesFor(as)).upload(source, path, signal);
   }
 
   close(): void {
@@ -113,8 +104,11 @@ export class LocalNode implements ExecutionNode {
     this.attempts.clear();
   }
 
-  private stem({ folder, key }: Launch): string {
-    return join(this.folders.spool, folder, key);
+  private async filesFor(identity: SubmitIdentity = {}): Promise<ShellFiles> {
+    const account = await requireAccount(identity);
+    return new ShellFiles(
+      account ? new LocalShell(startFolderOf(account), becoming(account)) : new LocalShell(this.folders.work),
+    );
   }
 }
 

@@ -1,9 +1,13 @@
 import type { SubmitIdentity } from "../definitions/grants.ts";
+import type { NodeDefinition, Place, SlurmOptions } from "../definitions/node.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 
 /** Everything that starts one attempt. It is stored with the intent, so a restart hands over the very same. */
 export interface Launch extends SubmitIdentity {
+  /** Without one, the daemon's own machine. */
+  readonly node?: string | undefined;
+  readonly slurm?: SlurmOptions | undefined;
   /** The run's folder on the node. */
   readonly folder: string;
   /** Names the attempt within the folder; never used twice. */
@@ -24,6 +28,8 @@ export interface Launch extends SubmitIdentity {
     readonly lost?: string;
   };
   readonly arguments?: readonly string[] | undefined;
+  /** For a transfer job, which has no script. */
+  readonly transfer?: { readonly from: Place; readonly to: Place } | undefined;
   /** What the user generated, where `script` is only the means to write it to a file. */
   readonly data?: string | undefined;
 }
@@ -40,8 +46,57 @@ export interface AttemptEnd {
 export interface AttemptListener {
   /** Called once. */
   ended(end: AttemptEnd): void;
-  /** The attempt has not started for a reason that may pass; the node keeps trying. */
+  /** It cannot be started or looked at, for a reason that may pass; the node keeps trying. */
   delayed(reason: string): void;
+  /** How it stands in its engine's words, whenever that changes. */
+  noted?(standing: string): void;
+  /** Its submission may or may not have arrived. The node keeps looking, and takes a settlement. */
+  inDoubt?(): void;
+}
+
+/** An operator's word on an attempt that the node cannot clear up. */
+export type Settlement = { readonly as: "not-arrived" | "lost" } | { readonly as: "arrived"; readonly id: string };
+
+export const MAX_VARIABLES_BYTES = 1024 * 1024;
+
+/** The text of a $JOBNET_VARIABLES file, of which one byte more than the limit has been read. */
+export function wholeVariables(bytes: Buffer): string | undefined {
+  const text = bytes.toString();
+  return bytes.length > MAX_VARIABLES_BYTES
+    ? `${text.slice(0, text.lastIndexOf("\n") + 1)}(more than 1 MiB)`
+    : text || undefined;
+}
+
+/** A path in the daemon's spool, whose file is removed on disposal. */
+export interface Staging extends AsyncDisposable {
+  readonly path: string;
+}
+
+export interface TransferLimits {
+  readonly maxBytes?: number;
+  readonly signal?: AbortSignal;
+  readonly as?: SubmitIdentity;
+}
+
+export interface FileEntry extends FileFacts {
+  readonly name: string;
+  readonly type: "file" | "folder" | "link" | "other";
+}
+
+/** What routines' file views need of another machine, besides transfers. */
+export interface FileSystem {
+  /** Where they lead through every link, whether or not anything is there. */
+  realPaths(paths: readonly string[]): Promise<string[]>;
+  entry(path: string): Promise<FileEntry | undefined>;
+  entries(path: string, most: number): Promise<FileEntry[]>;
+  append(path: string, text: string): Promise<void>;
+  space(path: string): Promise<{ totalBytes: number; freeBytes: number }>;
+}
+
+/** Every node but the daemon's own machine. */
+export interface OtherNodes {
+  reach(access: NodeAccess): ExecutionNode;
+  close(): void;
 }
 
 export interface FileFacts {
@@ -61,6 +116,9 @@ export interface ExecutionNode {
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void;
   /** Ends a followed attempt with all its processes: politely, and by force after the grace time. */
   stop(launch: Launch, graceMs: number): void;
+  /** Throws the reason if it would not take a job now. */
+  probe(): Promise<void>;
+  settle?(launch: Launch, settlement: Settlement): Promise<void>;
   /** Whether a followed attempt's script has begun. */
   hasStarted(launch: Launch): boolean;
   /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
@@ -74,8 +132,27 @@ export interface ExecutionNode {
   readFile(path: string, maxBytes: number, as?: SubmitIdentity): Promise<Uint8Array>;
   /** Nothing if there is no such file; any other trouble is thrown. */
   fileFacts(path: string): Promise<FileFacts | undefined>;
+  staging(): Promise<Staging>;
+  /** Copies one of its files to the daemon's file `target`. Returns whether there is such a file. */
+  download(path: string, target: string, limits: TransferLimits): Promise<boolean>;
+  /** No reader sees half a file. */
+  upload(source: string, path: string, limits: TransferLimits): Promise<void>;
+  readonly fileSystem?: FileSystem | undefined;
+  operatorCommand?(command: string, signal: AbortSignal): Promise<string[]>;
   /** Removes a run's folder, with the files of all its attempts. */
   removeFolder(folder: string): Promise<void>;
   /** Stops following. The attempts go on. */
   close(): void;
+}
+
+/** All that it takes to reach a node. */
+export interface NodeAccess {
+  readonly definition: NodeDefinition;
+  readonly user?: string | undefined;
+  readonly password?: string | undefined;
+  /** Changes with each logon, after which a password that was rejected is tried again. */
+  readonly loggedOnAt?: number | undefined;
+  /** Why it cannot even be tried. */
+  readonly problem?: string | undefined;
+  readonly via?: NodeAccess | undefined;
 }

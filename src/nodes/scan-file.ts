@@ -1,14 +1,14 @@
 import { readFile, stat } from "node:fs/promises";
 import { type Hit, SCAN_BUFFER_BYTES, type Search, scanBytes } from "../end-of-job/scanner.ts";
 import { workerUrl } from "../sandbox/worker-url.ts";
+import { Lane } from "./lane.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 const MAX_WORKERS = 4;
 /** A pattern can take for ever on one line. */
 const STALL_LIMIT_MS = 30_000;
 
-let workers = 0;
-const waiting: (() => void)[] = [];
+const workers = new Lane(MAX_WORKERS);
 
 /** A file that is missing holds nothing. Users' patterns, and large files, are searched on another thread. */
 export async function scanFile(path: string, searches: readonly Search[]): Promise<Hit[][]> {
@@ -18,13 +18,7 @@ export async function scanFile(path: string, searches: readonly Search[]): Promi
   if (facts.size <= SCAN_BUFFER_BYTES && !searches.some((search) => search.isPattern)) {
     return scanBytes(await readFile(path), searches);
   }
-  if (++workers > MAX_WORKERS) await new Promise<void>((resume) => waiting.push(resume));
-  try {
-    return await inWorker({ path, sizeBytes: facts.size, searches });
-  } finally {
-    workers -= 1;
-    waiting.shift()?.();
-  }
+  return workers.take(() => inWorker({ path, sizeBytes: facts.size, searches }));
 }
 
 function inWorker(task: object): Promise<Hit[][]> {

@@ -1,11 +1,24 @@
 import type { Cancel, Clock } from "../clock/clock.ts";
+import { nameKey } from "../definitions/names.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import { type Hit, type Search, scanBytes } from "../end-of-job/scanner.ts";
-import type { AttemptEnd, AttemptListener, ExecutionNode, FileFacts, Launch } from "./node.ts";
+import { NodeDown } from "./driver.ts";
+import type {
+  AttemptEnd,
+  AttemptListener,
+  ExecutionNode,
+  FileFacts,
+  Launch,
+  NodeAccess,
+  OtherNodes,
+  Staging,
+} from "./node.ts";
 
 export interface Behaviour {
   readonly durationMs: number;
   readonly exitCode?: number;
+  /** Instead of an exit. */
+  readonly outcome?: Outcome;
   readonly sysout?: string;
   readonly variables?: string;
 }
@@ -21,17 +34,29 @@ interface SimulatedAttempt {
 export class SimulatedNode implements ExecutionNode {
   readonly epoch = "simulated";
   readonly files = new Map<string, FileFacts & { readonly text?: string }>();
-  private readonly attempts = new Map<string, SimulatedAttempt>();
+  /** While it has one, it is down. */
+  problem: string | undefined;
 
   constructor(
     private readonly clock: Clock,
     private readonly behave: (launch: Launch) => Behaviour,
+    private readonly attempts = new Map<string, SimulatedAttempt>(),
   ) {}
+
+  /** Another node, with files and troubles of its own. As in earnest, its sysout can be read here. */
+  sibling(): SimulatedNode {
+    return new SimulatedNode(this.clock, this.behave, this.attempts);
+  }
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
     const attempt = this.attempts.getOrInsertComputed(launch.key, () => {
-      const { durationMs, exitCode = 0, sysout = "", variables } = this.behave(launch);
-      const outcome: Outcome = { kind: "exited", exitCode, cpuMs: 0 };
+      const {
+        durationMs,
+        exitCode = 0,
+        sysout = "",
+        variables,
+        outcome = { kind: "exited", exitCode, cpuMs: 0 },
+      } = this.behave(launch);
       return {
         folder: launch.folder,
         sysout,
@@ -56,6 +81,10 @@ export class SimulatedNode implements ExecutionNode {
     this.follow(launch, attempt.following.listener);
   }
 
+  async probe(): Promise<void> {
+    if (this.problem) throw new NodeDown(this.problem, true);
+  }
+
   hasStarted(launch: Launch): boolean {
     return this.attempts.has(launch.key);
   }
@@ -76,6 +105,7 @@ export class SimulatedNode implements ExecutionNode {
   }
 
   async readFile(path: string): Promise<Uint8Array> {
+    await this.probe();
     if (!this.files.has(path)) throw new Error("there is no such file");
     return new TextEncoder().encode(this.files.get(path)?.text);
   }
@@ -89,7 +119,22 @@ export class SimulatedNode implements ExecutionNode {
   }
 
   async fileFacts(path: string): Promise<FileFacts | undefined> {
+    await this.probe();
     return this.files.get(path);
+  }
+
+  /** Nothing is carried: a transfer only makes a file be there. */
+  async staging(): Promise<Staging> {
+    return { path: "/dev/null", [Symbol.asyncDispose]: async () => {} };
+  }
+
+  async download(path: string): Promise<boolean> {
+    return (await this.fileFacts(path)) !== undefined;
+  }
+
+  async upload(_source: string, path: string): Promise<void> {
+    await this.probe();
+    this.files.set(path, { sizeBytes: 0, modifiedAtMs: this.clock.now() });
   }
 
   async removeFolder(folder: string): Promise<void> {
@@ -101,5 +146,23 @@ export class SimulatedNode implements ExecutionNode {
       attempt.following?.cancel();
       attempt.following = undefined;
     }
+  }
+}
+
+export class SimulatedNodes implements OtherNodes {
+  private readonly nodes = new Map<string, SimulatedNode>();
+
+  constructor(private readonly local: SimulatedNode) {}
+
+  named(name: string): SimulatedNode {
+    return this.nodes.getOrInsertComputed(nameKey(name), () => this.local.sibling());
+  }
+
+  reach({ definition }: NodeAccess): SimulatedNode {
+    return this.named(definition.name);
+  }
+
+  close(): void {
+    this.local.close();
   }
 }

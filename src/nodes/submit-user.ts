@@ -48,7 +48,7 @@ export async function requireAccount(identity: SubmitIdentity): Promise<Account 
   return account;
 }
 
-function becoming({ uid, gid }: Account): string[] {
+export function becoming({ uid, gid }: Account): string[] {
   return [Bun.which("setpriv") ?? "setpriv", `--reuid=${uid}`, `--regid=${gid}`, "--init-groups"];
 }
 

@@ -11,31 +11,48 @@ export const CLAIM_NOT_WRITTEN = 73;
  * only built-ins, so a job costs one process more than its script. Signals to the process group are caught, not
  * ignored, so the job gets them while the wrapper lives to record the end.
  */
-const CLAIM = `trap : HUP INT QUIT TERM USR1 USR2 ALRM
+const CATCH = "trap : HUP INT QUIT TERM USR1 USR2 ALRM";
+const OPEN_RECORD = `${CATCH}
 read -r jobnet_stat </proc/$$/stat
 set -C
-exec >"$1.record" 2>&1
+exec >"$1.record" 2>&1`;
+
+const CLAIM = `${OPEN_RECORD}
 echo "claimed $jobnet_stat" || exit ${CLAIM_NOT_WRITTEN}`;
+
+/** On another machine the claim names the boot and is synced, so that its absence proves something after a reboot too. */
+const DURABLE_CLAIM = `${OPEN_RECORD}
+read -r jobnet_boot </proc/sys/kernel/random/boot_id
+echo "claimed $jobnet_stat $jobnet_boot" && command -p sync -- "$1.record" "\${1%/*}" "\${1%/*/*}" 2>/dev/null ||
+  { command -p rm -f -- "$1.record"; exit ${CLAIM_NOT_WRITTEN}; }`;
 
 const START = `cd -- "$2" || exit 126; unset OLDPWD; shift 2; exec "$@"`;
 
-const DIRECT = `${CLAIM}
-(exec >>"$1.sysout" 2>&1; ${START})
-echo "status $?"
-times
-echo end`;
+const DIRECT = `(exec >>"$1.sysout" 2>&1; ${START})
+echo "status $?"`;
 
-const RELAYED = `${CLAIM}
-exec 3>&1
-{ trap : HUP INT QUIT TERM USR1 USR2 ALRM; (exec 2>&1 3>&-; ${START}); echo "status $?" >&3; } |
-  (trap '' HUP INT QUIT TERM USR1 USR2 ALRM; exec /bin/cat >>"$1.sysout" 3>&-)
-times
-echo end`;
+const RELAYED = `exec 3>&1
+{ ${CATCH}; (exec 2>&1 3>&-; ${START}); echo "status $?" >&3; } |
+  (trap '' HUP INT QUIT TERM USR1 USR2 ALRM; exec /bin/cat >>"$1.sysout" 3>&-)`;
+
+/**
+ * Slurm's own records then show how the script ended. Without cgroups Slurm loses sight of what a script that was
+ * stopped leaves behind, so the wrapper takes its group with it.
+ */
+const forSlurm = (body: string): string => `trap jobnet_stopped=1 TERM
+${body}
+[ -z "$jobnet_stopped" ] || kill -s KILL -- -$$ 2>/dev/null
+while read -r jobnet_word jobnet_rest; do [ "$jobnet_word" != status ] || exit "$jobnet_rest"; done <"$1.record"`;
 
 /** `>/dev/stderr` opens the sysout file anew and would empty it, so a script that names it writes through a pipe. */
-export function wrapperFor(script: string): string {
-  return /\/dev\/(stdout|stderr|fd\/[12])|\/proc\/self\/fd\/[12]/.test(script) ? RELAYED : DIRECT;
+export function wrapperFor(script: string, place: "local" | "remote" | "slurm" = "local"): string {
+  const body = /\/dev\/(stdout|stderr|fd\/[12])|\/proc\/self\/fd\/[12]/.test(script) ? RELAYED : DIRECT;
+  const whole = `${body}\ntimes\necho end`;
+  return `${place === "local" ? CLAIM : DURABLE_CLAIM}\n${place === "slurm" ? forSlurm(whole) : whole}`;
 }
+
+/** A wrapper fills its record right after making it; one that has not by now has died in between. */
+export const EMPTY_CLAIM_LIMIT_MS = 10_000;
 
 export interface ProcessFacts {
   readonly pid: number;
@@ -63,11 +80,13 @@ export interface WrapperRecord {
   readonly complete: boolean;
 }
 
-export const WITHDRAWN_RECORD = "withdrawn\n";
+/** A record that is this word, perhaps with a reason, keeps every wrapper from starting the attempt. */
+export const WITHDRAWN = "withdrawn";
 
 export function parseRecord(text: string): WrapperRecord {
-  if (text === WITHDRAWN_RECORD) {
-    return { outcome: { kind: "not-started", reason: "it was stopped first" }, complete: true };
+  if (text.startsWith(WITHDRAWN)) {
+    const reason = text.slice(WITHDRAWN.length).trim() || "it was stopped first";
+    return { outcome: { kind: "not-started", reason }, complete: true };
   }
   const claim = /^claimed (.*)\n/.exec(text)?.[1];
   const [, notice = "", status] = /^claimed .*\n([\s\S]*?)^status (\d+)\n/m.exec(text) ?? [];

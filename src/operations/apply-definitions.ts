@@ -1,9 +1,17 @@
 import { z } from "zod";
 import { checkDefinitions } from "../definitions/check-definitions.ts";
-import { catalogOf, type Definition, describeIdentity, identityOf, type Kind } from "../definitions/definition.ts";
-import { grantedIdentity } from "../definitions/grants.ts";
-import { runsOnNode } from "../definitions/job.ts";
-import { inherit } from "../definitions/network.ts";
+import { nodeUses } from "../definitions/check-nodes.ts";
+import {
+  catalogOf,
+  type Definition,
+  describeIdentity,
+  identityOf,
+  type Kind,
+  systemIdentity,
+} from "../definitions/definition.ts";
+import { grantedIdentityOn } from "../definitions/grants.ts";
+import { inherit } from "../definitions/inherit.ts";
+import { isLocal } from "../definitions/node.ts";
 import { type Parsed, parseDefinitions } from "../definitions/parse-definitions.ts";
 import { fields, flag } from "../definitions/values.ts";
 import { checkCode } from "../exchange/check-code.ts";
@@ -18,9 +26,11 @@ import { confinementOf } from "../monitor/confinement.ts";
 import { reviseMasterValues, withSecretsSealed } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
 import { defineResource } from "../monitor/resource-quantities.ts";
+import { reviseNodes } from "../monitor/watch-nodes.ts";
 import type { Work } from "../monitor/work.ts";
-import { type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
+import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
 import { admitDefinition, requireReading } from "./definition-rights.ts";
+import { prepareNodeChange } from "./nodes.ts";
 import { type Context, operation } from "./operation.ts";
 import { prune } from "./prune.ts";
 
@@ -128,14 +138,24 @@ export async function applyParsed(
 /** What would stop a job at its start is said now, at its line. */
 function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
   const settings = located.map(({ definition }) => definition).find((one) => one.kind === "settings") ?? work.settings;
+  const catalog = catalogOf(
+    located.map(({ definition }) => definition),
+    storedCatalog(work.store),
+  );
   return located.flatMap(({ definition, fault }) => {
     const grant = definition.kind === "network" && confinementOf(work.store, definition.owner, settings);
     if (!grant) return [];
-    return definition.jobs.flatMap((job, index) => {
-      const identity = grantedIdentity(grant, definition.owner, inherit(job, definition, settings));
-      return runsOnNode(job) && "problem" in identity
-        ? fault({ path: ["jobs", index, "submitUser"], text: identity.problem })
-        : [];
+    return definition.jobs.flatMap((written, index) => {
+      const job = inherit(written, definition, settings, catalog);
+      // Anyone may ask whether a file is on the daemon's machine.
+      const uses = nodeUses(job).filter(({ path, node }) => path[0] !== "inputs" || !isLocal(node));
+      const faults = uses.flatMap(({ path, node }) => {
+        const identity = grantedIdentityOn(catalog, grant, definition.owner, job, node);
+        return "problem" in identity
+          ? fault({ path: ["jobs", index, ...(isLocal(node) ? ["submitUser"] : path)], text: identity.problem })
+          : [];
+      });
+      return faults.slice(0, 1);
     });
   });
 }
@@ -149,11 +169,14 @@ export function refuseErrors(faults: readonly Fault[]): Fault[] {
 }
 
 export function save(work: Work, definition: Definition, savedBy?: string): SaveResult {
+  if (definition.kind === "node")
+    prepareNodeChange(work, findDefinition(work.store, systemIdentity("node", definition.name)), definition);
   const result = saveDefinition(work.store, definition, work.user, work.nowMs, savedBy);
   if (result === "unchanged") return result;
   const identity = identityOf(definition);
   const what = describeIdentity(identity);
   if (definition.kind === "resource") defineResource(work, definition);
+  if (definition.kind === "node") reviseNodes(work, definition);
   if (definition.kind === "symbols") reviseMasterValues(work, definition.owner, definition.name);
   if (definition.kind === "network") {
     const subject = { owner: definition.owner, network: definition.name };

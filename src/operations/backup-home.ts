@@ -96,13 +96,14 @@ function readKey(keyFile: string): string {
   }
 }
 
-/** Whether the vault opens a secret of the backup's symbol tables, or there is none. */
+/** Whether the vault opens a secret of the backup's symbol tables and nodes, or there is none. */
 function opensSecrets(vault: Vault, file: string): boolean {
   using database = new Database(file, { readonly: true });
+  const hasNodes = database.query("SELECT 1 FROM sqlite_schema WHERE name = 'nodes'").get() !== null;
   const secrets = database
     .query<{ sealed: string }, []>(
       `SELECT node.value ->> 'value' AS sealed FROM definitions, json_tree(body) AS node
-       WHERE kind = 'symbols' AND CASE node.type WHEN 'object' THEN node.value ->> 'secret' = 1 AND sealed <> '' END`,
+       WHERE kind = 'symbols' AND CASE node.type WHEN 'object' THEN node.value ->> 'secret' = 1 AND sealed <> '' END${hasNodes ? " UNION ALL SELECT password FROM nodes WHERE password IS NOT NULL" : ""}`,
     )
     .all();
   const opens = ({ sealed }: { sealed: string }): boolean => {

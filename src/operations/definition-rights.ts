@@ -23,6 +23,7 @@ const RIGHT_OF_KIND: Record<Exclude<Kind, "routine">, GradedRight> = {
   schedule: "calendars",
   member: "jcl",
   resource: "resources",
+  node: "nodes",
   settings: "defaults",
 };
 
@@ -62,7 +63,8 @@ export function requireReading(actor: Actor, identity: Identity): void {
 /** Lets someone other than an administrator write what an owner's jobs run, and confines that owner for good. */
 export function admitCode({ store, settings }: Work, actor: Actor, owner: string): void {
   if (isAdministrator(actor)) return;
-  if (!grantOf(settings, owner).submitUsers?.length)
+  const { submitUsers, nodes } = grantOf(settings, owner);
+  if (!submitUsers?.length && !nodes?.length)
     throw new Refusal("forbidden", message("noSubmitUsers", { user: actor.name, owner }));
   confineOwner(store, { owner });
 }
@@ -106,6 +108,12 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
     const changed = powers.find((key) => differs((one) => one.kind === "settings" && one[key]));
     if (changed) requireAdministrator(actor, `change ${changed} in the settings`);
   }
+  // A node's other keys say which programs run, and which keys and passwords go where.
+  if (
+    definition.kind === "node" &&
+    differs((one) => ({ ...one, description: undefined, maxJobs: undefined, every: undefined }))
+  )
+    requireAdministrator(actor, "add a node, or change more of one than description, maxJobs and every");
   if (definition.kind === "symbols") {
     const files = (one: Definition | undefined): string[] =>
       one?.kind === "symbols" ? symbolsOf(one).flatMap(([, { file }]) => file ?? []) : [];

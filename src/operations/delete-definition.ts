@@ -18,11 +18,13 @@ import { didYouMean, listSome } from "../messages/wording.ts";
 import { reviseMasterValues } from "../monitor/master-symbols.ts";
 import { planNetwork } from "../monitor/plan-network.ts";
 import { removeResource } from "../monitor/resource-quantities.ts";
+import { reviseNodes } from "../monitor/watch-nodes.ts";
 import type { Work } from "../monitor/work.ts";
 import { removeDefinition, storedCatalog } from "../store/definitions.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
 import { deleteGrantsOn } from "../store/users.ts";
 import { requireReach, rightFor } from "./definition-rights.ts";
+import { requireNoAttempts } from "./nodes.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { type Actor, requireRight } from "./rights.ts";
 
@@ -78,7 +80,9 @@ function remove(work: Work, target: Definition, users: readonly string[], catalo
     planNetwork(work, { ...target, schedule: undefined }, catalog);
   }
   if (target.kind === "resource") removeResource(work, target.name);
+  if (target.kind === "node") requireNoAttempts(work, target.name, "delete");
   removeDefinition(work.store, identity, work.user, work.nowMs);
+  if (target.kind === "node") reviseNodes(work, target, true);
   if (target.kind === "symbols") reviseMasterValues(work, target.owner, target.name);
   return done(work, message("objectDeleted", { what }), { owner: identity.owner });
 }

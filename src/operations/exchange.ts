@@ -14,7 +14,17 @@ import { operation } from "./operation.ts";
 import { type Actor, reaches } from "./rights.ts";
 
 /** What others use comes first. */
-const ORDER: Kind[] = ["routine", "settings", "resource", "calendar", "schedule", "member", "symbols", "network"];
+const ORDER: Kind[] = [
+  "routine",
+  "node",
+  "settings",
+  "resource",
+  "calendar",
+  "schedule",
+  "member",
+  "symbols",
+  "network",
+];
 
 function mayRead(actor: Actor, definition: Definition): boolean {
   try {

@@ -5,11 +5,12 @@ import { basename, dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { decodeText } from "../definitions/decode-text.ts";
+import type { ExecutionNode } from "../nodes/node.ts";
 import { unlessMissing } from "../nodes/unless-missing.ts";
 import type { PathGuard } from "./grants.ts";
 
 export const MAX_READ_BYTES = 4 * 1024 * 1024;
-const MAX_ENTRIES = 10_000;
+export const MAX_ENTRIES = 10_000;
 
 export interface FileView {
   readonly type: "file" | "folder" | "link" | "other";
@@ -35,7 +36,14 @@ async function openReal(real: string, flags: number): Promise<FileHandle> {
 
 /** The file system as a routine sees it. */
 export class FileViews {
-  constructor(private readonly guard: PathGuard) {}
+  constructor(
+    private readonly guard: PathGuard,
+    private readonly node: ExecutionNode,
+  ) {}
+
+  async exists(path: string): Promise<boolean> {
+    return (await this.node.fileFacts(await this.guard.admit(path, "exists"))) !== undefined;
+  }
 
   async stat(path: string): Promise<FileView | null> {
     const facts = await unlessMissing(stat(await this.guard.admit(path, "read")));

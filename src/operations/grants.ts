@@ -16,7 +16,7 @@ export interface RoutineFolders {
 export type Access = "exists" | "read" | "write";
 
 /** The daemon's own memory, environment and devices are in these. */
-const SYSTEM_FOLDERS = ["/proc", "/sys", "/dev"];
+export const SYSTEM_FOLDERS = ["/proc", "/sys", "/dev"];
 const MAX_LINKS = 40;
 
 export function notGranted(what: string, owner: string): Refusal {
@@ -40,8 +40,12 @@ async function realTarget(path: string, links = 0): Promise<string> {
 }
 
 async function isWithin(path: string, folders: readonly string[]): Promise<boolean> {
-  const real = await Promise.all(folders.map((folder) => realTarget(folder)));
-  return real.some((folder) => path === folder || path.startsWith(folder === "/" ? folder : `${folder}/`));
+  return liesWithin(path, await Promise.all(folders.map((folder) => realTarget(folder))));
+}
+
+/** For real paths. */
+export function liesWithin(path: string, folders: readonly string[]): boolean {
+  return folders.some((folder) => path === folder || path.startsWith(folder === "/" ? folder : `${folder}/`));
 }
 
 /** Decides on real paths, so neither `..` nor a link leads out of a grant. */

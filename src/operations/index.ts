@@ -22,8 +22,9 @@ import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./monito
 import { NEEDS, type Need } from "./needs.ts";
 import { grantAccess, listGrants, revokeAccess } from "./network-grants.ts";
 import { listDates, listNetworks, listStarts } from "./networks.ts";
+import { listNodes, logoffNode, logonNode, settleJob } from "./nodes.ts";
 import type { Context, Operation } from "./operation.ts";
-import { listJobs, listNodes, metrics, overview } from "./overview.ts";
+import { listJobs, metrics, overview } from "./overview.ts";
 import { checkAnswers, listPrompts } from "./prompts.ts";
 import { checkJcl, renderJcl } from "./rehearse-jcl.ts";
 import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports.ts";
@@ -109,6 +110,9 @@ export const operations = {
   metrics,
   listJobs,
   listNodes,
+  logonNode,
+  logoffNode,
+  settleJob,
   listUsers,
   showUser,
   saveUser,

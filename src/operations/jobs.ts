@@ -1,17 +1,19 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
+import { LOCAL_NODE } from "../definitions/node.ts";
 import { fields, integer, oneOf } from "../definitions/values.ts";
 import { describeOutcome } from "../end-of-job/outcome.ts";
+import { stepsOf } from "../end-of-job/steps.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { hasEnded, subjectOf } from "../monitor/active-job.ts";
+import { maskedSysout, sysoutHolder } from "../monitor/copy-sysout.ts";
 import { explainWait } from "../monitor/explain-wait.ts";
 import { WAIT_KINDS } from "../monitor/prerequisites.ts";
-import { hiddenFor } from "../monitor/secrets.ts";
 import { attemptsOfJob, findAttempt, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
 import { JOB_STATES } from "../store/tables.ts";
-import { maskBytes, unfinishedSecretLength } from "../symbols/mask.ts";
+import { unfinishedSecretLength } from "../symbols/mask.ts";
 import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { operation } from "./operation.ts";
 import { instant } from "./run-views.ts";
@@ -73,15 +75,10 @@ export const readSysout = operation({
       throw new Refusal("not-found", message("noSysout", { job: formatAddress(subjectOf(job)), reason }));
     }
     const offset =
-      input.offset < 0 ? Math.max(0, (await monitor.node.sysoutSize(launch)) + input.offset) : input.offset;
-    // A secret may lie across either end of the part, so a margin is read with it.
-    const hidden = hiddenFor(monitor, job.run, launch);
-    const margin = Buffer.byteLength(hidden[0] ?? "") * 4;
-    const lead = Math.min(margin, offset);
-    const wide = maskBytes(
-      await monitor.node.readSysout(launch, offset - lead, lead + SYSOUT_BYTES_PER_ANSWER + margin),
-      hidden,
-    );
+      input.offset < 0
+        ? Math.max(0, (await sysoutHolder(monitor, launch).sysoutSize(launch)) + input.offset)
+        : input.offset;
+    const { wide, lead, hidden } = await maskedSysout(monitor, job.run, launch, offset, SYSOUT_BYTES_PER_ANSWER);
     const running = attempt.endedAt === null;
     const read = wide.subarray(
       lead,
@@ -112,6 +109,8 @@ export const listAttempts = operation({
         endedAt: instant.nullable(),
         end: z.string().nullable(),
         cpuMs: z.int().nullable(),
+        node: z.string(),
+        steps: z.array(z.object({ name: z.string(), code: z.int().optional() })),
       }),
     ),
   }),
@@ -122,6 +121,8 @@ export const listAttempts = operation({
       endedAt: isoTime(row.endedAt),
       end: row.outcome && describeOutcome(outcomeOf(row)),
       cpuMs: row.cpuMs,
+      node: launchOfAttempt(row).node ?? LOCAL_NODE,
+      steps: row.outcome ? stepsOf(outcomeOf(row)).filter((step) => step.name) : [],
     })),
   }),
 });

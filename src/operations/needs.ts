@@ -43,6 +43,9 @@ export const NEEDS = {
   retryOutbox: ["operate", "special"],
   discardMessage: ["operate", "special"],
   listNodes: ["read", "nodes:read"],
+  logonNode: ["operate", "nodes:write"],
+  logoffNode: ["operate", "nodes:write"],
+  settleJob: ["operate", "resubmit", "cancel"],
 
   listUsers: ["read", "users:read"],
   showUser: ["read"],

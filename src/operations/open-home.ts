@@ -4,6 +4,7 @@ import { type Message, message } from "../messages/message.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { MONITOR_USER } from "../monitor/work.ts";
 import { LocalNode } from "../nodes/local-node.ts";
+import { RemoteNodes } from "../nodes/remote/remote-nodes.ts";
 import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import type { Home } from "../store/home.ts";
@@ -41,6 +42,7 @@ export function openHome(
       store,
       clock: systemClock,
       node: new LocalNode({ spool: home.spool, work }),
+      otherNodes: new RemoteNodes({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
       notifier,
       vault: new Vault(home),

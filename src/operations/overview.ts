@@ -1,10 +1,7 @@
 import { z } from "zod";
 import { DAY_MS, SECOND_MS } from "../calendar/duration.ts";
 import { isoTime } from "../calendar/zoned-time.ts";
-import { LOCAL_NODE } from "../definitions/defaults.ts";
-import { matchesPattern } from "../definitions/names.ts";
 import { fields, flag, namePattern, oneOf } from "../definitions/values.ts";
-import { freeSlots } from "../monitor/submit-jobs.ts";
 import type { Histogram } from "../monitor/timings.ts";
 import type { Reach } from "../store/filters.ts";
 import { countOpenJobs, lateRuns, listJobRows, missedStarts, outboxLength } from "../store/overview.ts";
@@ -111,15 +108,4 @@ export const metrics = operation({
     cycle: inSeconds(monitor.timings.cycle),
     submissionDelay: inSeconds(monitor.timings.submissionDelay),
   }),
-});
-
-export const listNodes = operation({
-  summary: "List the places where jobs run",
-  input: fields({ name: namePattern.default("*") }),
-  output: z.object({ nodes: z.array(z.object({ name: z.string(), slots: z.int(), freeSlots: z.int() })) }),
-  run({ monitor }, { name }) {
-    const work = monitor.view();
-    const nodes = [{ name: LOCAL_NODE, slots: work.settings.maxRunningJobs, freeSlots: freeSlots(work) }];
-    return { nodes: nodes.filter((node) => matchesPattern(node.name, name)) };
-  },
 });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { durationMs } from "../calendar/duration.ts";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
+import { LOCAL_NODE } from "../definitions/node.ts";
 import type { Work } from "../monitor/work.ts";
 import { findAttempt } from "../store/attempts.ts";
 import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
@@ -26,6 +27,7 @@ const jobViewSchema = z.object({
   deadline: instant.nullable(),
   late: z.boolean(),
   expectedEnd: instant.nullable().describe("Of a running job that has an estimate."),
+  node: z.string().nullable().describe("Where it has started, or is to start again."),
   subRun: z.string().nullable().describe("The address of its sub-network's run."),
 });
 
@@ -98,6 +100,7 @@ function jobView(work: Work, job: JobRow): JobView {
     deadline: isoTime(job.deadlineAt),
     late: job.late === 1,
     expectedEnd: estimate && startedAt !== null ? isoTime(startedAt + durationMs(estimate)) : null,
+    node: last ? (job.node ?? LOCAL_NODE) : null,
     subRun: subRun ? formatAddress(subRun) : null,
   };
 }

@@ -40,7 +40,7 @@ export function openScratchHome(report: (trouble: Message) => void, allowed: Gra
     report,
     work: process.cwd(),
     manualOnly: true,
-    ownGrant: { read: ["/"], processes: true, ...allowed },
+    ownGrant: { read: ["/"], nodes: ["*"], processes: true, ...allowed },
   });
   return {
     client: localClient({ monitor, actor: ADMINISTRATOR }),

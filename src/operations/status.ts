@@ -6,7 +6,7 @@ import { timezoneOf } from "../definitions/settings.ts";
 import { fields } from "../definitions/values.ts";
 import { LANGUAGES } from "../messages/language.ts";
 import { calendarWarnings } from "../monitor/clean-up.ts";
-import { freeSlots } from "../monitor/submit-jobs.ts";
+import { freeSlots } from "../monitor/slots.ts";
 import { monitorState } from "../store/monitor-state.ts";
 import { operation } from "./operation.ts";
 import { instant } from "./run-views.ts";

@@ -1,14 +1,17 @@
 import { readdir, readFile } from "node:fs/promises";
 import { z } from "zod";
 import { durationMs } from "../calendar/duration.ts";
+import { findNode } from "../definitions/definition.ts";
 import { type Grant, grantOf } from "../definitions/grants.ts";
 import { parseOrRefuse } from "../definitions/schema-findings.ts";
-import { fields, filledText, flag, oneOf, text } from "../definitions/values.ts";
+import { fields, filledText, flag, matching, name, oneOf, text } from "../definitions/values.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { isLoopback } from "../notify/notifier.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
+import { storedCatalog } from "../store/definitions.ts";
 import { FileViews, MAX_READ_BYTES } from "./file-views.ts";
 import { notGranted, PathGuard, type RoutineFolders, requireHost } from "./grants.ts";
+import { NodeFileViews, operatorCommand } from "./node-views.ts";
 
 const MAX_REDIRECTS = 5;
 
@@ -19,32 +22,52 @@ const requestSchema = fields({
   body: text.optional(),
 });
 
+const commandSchema = fields({
+  node: name,
+  command: matching(/^[ -~]{1,126}$/, "is not one line of up to 126 ASCII characters"),
+});
+
 /** The views of the system that an owner's routines have. `changing` guards all that has an effect. */
 export function systemViews(monitor: Monitor, folders: RoutineFolders, owner: string, changing: () => void): HostApi {
   const { settings } = monitor.view();
   const grant = grantOf(settings, owner, folders.ownGrant);
   const guard = new PathGuard(folders, grant, owner);
-  const files = new FileViews(guard);
   const path = (given: unknown): string => parseOrRefuse(fields({ path: filledText }), { path: given }).path;
   const withinCap = (): AbortSignal => AbortSignal.timeout(durationMs(settings.routines.timeout));
+  const filesOf = (options: unknown): FileViews | NodeFileViews => {
+    // `paths.map(api.files.read)` hands over an index here.
+    const { node } = parseOrRefuse(fields({ node: name.optional() }), (typeof options === "object" && options) || {});
+    const isHere = findNode(storedCatalog(monitor.store), node)?.type === "local";
+    return isHere || !node
+      ? new FileViews(guard, monitor.node)
+      : new NodeFileViews(monitor, node, grant, owner, withinCap());
+  };
   return {
-    "files.exists": async (at) => (await monitor.node.fileFacts(await guard.admit(path(at), "exists"))) !== undefined,
-    "files.stat": (at) => files.stat(path(at)),
-    "files.list": (at) => files.list(path(at)),
-    "files.read": (at) => files.read(path(at)),
+    "files.exists": (at, options) => filesOf(options).exists(path(at)),
+    "files.stat": (at, options) => filesOf(options).stat(path(at)),
+    "files.list": (at, options) => filesOf(options).list(path(at)),
+    "files.read": (at, options) => filesOf(options).read(path(at)),
     "files.write": (at, content, options) => {
       changing();
-      const { text: written, append = false } = parseOrRefuse(fields({ text: z.string(), append: flag.optional() }), {
+      const {
+        text: written,
+        append = false,
+        node,
+      } = parseOrRefuse(fields({ text: z.string(), append: flag.optional(), node: name.optional() }), {
         text: content,
         ...(options as object),
       });
-      return files.write(path(at), written, append);
+      return filesOf({ node }).write(path(at), written, append);
     },
-    "files.copy": (from, to) => {
+    "files.copy": (from, to, options) => {
       changing();
-      return files.copy(path(from), path(to), withinCap());
+      return filesOf(options).copy(path(from), path(to), withinCap());
     },
-    "disk.space": (at) => files.space(path(at)),
+    "disk.space": (at, options) => filesOf(options).space(path(at)),
+    "operator.command": (given) => {
+      changing();
+      return operatorCommand(monitor, parseOrRefuse(commandSchema, given), { grant, owner, signal: withinCap() });
+    },
     "processes.list": () => {
       if (!grant.processes) throw notGranted("Listing processes", owner);
       return listProcesses();

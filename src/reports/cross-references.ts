@@ -1,6 +1,6 @@
 import { isGlobal } from "../conditions/condition-name.ts";
 import { conditionInputs, conditionOutputs } from "../conditions/job-links.ts";
-import { LOCAL_NODE } from "../definitions/defaults.ts";
+import { nodeUses } from "../definitions/check-nodes.ts";
 import {
   catalogOf,
   type Definition,
@@ -10,9 +10,11 @@ import {
   identityOf,
   type Kind,
 } from "../definitions/definition.ts";
+import { inherit } from "../definitions/inherit.ts";
 import { inlineJcl, runsOnNode } from "../definitions/job.ts";
 import { matchesPattern, nameKey, sameName } from "../definitions/names.ts";
-import { inherit, type Network } from "../definitions/network.ts";
+import type { Network } from "../definitions/network.ts";
+import { isLocal, LOCAL_NODE } from "../definitions/node.ts";
 import { referencesOf, usesOf } from "../definitions/references.ts";
 import { isSecret, valueList } from "../definitions/symbol-table.ts";
 import { invalid } from "../messages/refusal.ts";
@@ -135,9 +137,14 @@ export const nodes: Report["make"] = (work, selection, title) =>
   sheetOf(
     title,
     selectedJobs(work, selection)
-      .filter(({ job }) => runsOnNode(job))
-      .map(({ network, job }) => ({ network, job: inherit(job, network, work.settings) })),
-    { Node: ({ job }) => job.node ?? LOCAL_NODE, ...JOB_COLUMNS, "Submit user": ({ job }) => job.submitUser },
+      .map(({ network, job }) => ({ network, job: inherit(job, network, work.settings, storedCatalog(work.store)) }))
+      .flatMap((one) => nodeUses(one.job).map((use) => ({ ...one, use }))),
+    {
+      Node: ({ use }) => use.node ?? LOCAL_NODE,
+      ...JOB_COLUMNS,
+      "Submit user": ({ job, use }) => (isLocal(use.node) ? job.submitUser : undefined),
+      Use: ({ use }) => (use.forFiles ? `files (${String(use.path[0])})` : "runs"),
+    },
     selection.limit,
   );
 

@@ -66,7 +66,7 @@ export const accounting: Report["make"] = ({ store }, selection, title) =>
       Ended: ["time", (row) => isoTime(row.endedAt)],
       Elapsed: ["milliseconds", (row) => (row.endedAt ?? row.startedAt) - row.startedAt],
       CPU: ["milliseconds", (row) => row.cpuMs],
-      End: (row) => describeOutcome(outcomeOf({ ...row, launch: "" })),
+      End: (row) => describeOutcome(outcomeOf(row)),
     },
     selection.limit,
   );

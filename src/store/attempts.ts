@@ -30,10 +30,10 @@ export const attemptsOfJob = many((p: { jobId: number }) =>
 );
 
 const updateEnd = change((p: AttemptKey & Partial<AttemptRow>) => {
-  const { startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason } = p;
+  const { startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason, details } = p;
   return db
     .updateTable("attempts")
-    .set({ startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason })
+    .set({ startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason, details })
     .where("jobId", "=", p.jobId)
     .where("attempt", "=", p.attempt);
 });
@@ -43,18 +43,29 @@ export const markSysoutDeleted = change((p: AttemptKey) =>
 );
 
 export function recordEnd(store: Store, key: AttemptKey, startedAt: number, endedAt: number, outcome: Outcome): void {
-  updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind });
+  const { steps, cause }: { kind: string; steps?: unknown; cause?: unknown } = outcome;
+  const details = (steps ?? cause) ? JSON.stringify({ steps, cause }) : null;
+  updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind, details });
 }
 
-export function outcomeOf({ outcome, exitCode, signal, cpuMs, reason }: AttemptRow): Outcome {
-  if (outcome === "exited" && exitCode !== null) return { kind: outcome, exitCode, cpuMs: cpuMs ?? 0 };
+export function outcomeOf({
+  outcome,
+  exitCode,
+  signal,
+  cpuMs,
+  reason,
+  details,
+}: Pick<AttemptRow, "outcome" | "exitCode" | "signal" | "cpuMs" | "reason"> & Partial<AttemptRow>): Outcome {
+  const more: object = details ? JSON.parse(details) : {};
+  if (outcome === "exited" && exitCode !== null) return { kind: outcome, exitCode, cpuMs: cpuMs ?? 0, ...more };
   if (outcome === "signalled" && signal !== null) return { kind: outcome, signal, cpuMs: cpuMs ?? 0 };
   if ((outcome === "lost" || outcome === "not-started" || outcome === "failed") && reason !== null)
-    return { kind: outcome, reason };
+    return { kind: outcome, reason, ...more };
   throw new Error("the attempt has no recorded end");
 }
 
-type EndedAttempt = Omit<Row<"attempts">, "launch"> & Pick<Row<"runs">, "owner" | "network" | "run"> & { job: string };
+type EndedAttempt = Omit<Row<"attempts">, "launch" | "details"> &
+  Pick<Row<"runs">, "owner" | "network" | "run"> & { job: string };
 
 /** The newest first. */
 export function listEndedAttempts(

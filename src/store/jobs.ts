@@ -53,7 +53,7 @@ export const runActivity = one((p: { runId: number }) =>
   db.selectNoFrom((eb) => {
     const some = jobs().select(sql`1`.as("one")).where("runId", "=", p.runId);
     const inState = (state: JobState) => eb.exists(some.where("state", "=", state));
-    const underWay: Step[] = ["generate", "generating", "check", "probing", "queued", "confirming"];
+    const underWay: Step[] = ["generate", "generating", "check", "probing", "queued", "bound", "confirming"];
     return [
       inState("running").as("running"),
       inState("waiting").as("waiting"),
@@ -68,6 +68,9 @@ export const jobsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   jobs().select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
 );
 
+/** Any node has become active, or has been changed. */
+export const NODES_TOPIC = "nodes";
+
 /** Whether any job of any run will move without help from outside. */
 export const anythingMoves = one(() =>
   db.selectNoFrom((eb) => {
@@ -79,7 +82,8 @@ export const anythingMoves = one(() =>
       eb.exists(db.selectFrom("resourceWaits").select("id")),
       eb.exists(db.selectFrom("resources").select("id").where("askAt", "is not", null)),
     ]);
-    return eb.or([some("step"), some("wakeAt"), timed, untried, stopping, mayFree]).as("moves");
+    const forNode = eb.exists(jobs().select("id").where("waitsFor", "=", NODES_TOPIC));
+    return eb.or([some("step"), some("wakeAt"), forNode, timed, untried, stopping, mayFree]).as("moves");
   }),
 );
 

@@ -5,7 +5,7 @@ import type { Tables } from "./tables.ts";
 
 type DueColumns = { [Table in keyof Tables]?: (keyof Tables[Table] & string)[] };
 
-/** The earliest time in these columns. Each has an index. */
+/** The earliest time in these columns. Each has an index, or a table of few rows. */
 function earliestOf(columns: DueColumns): (store: Store) => number | undefined {
   const query = one(() => {
     const parts = Object.entries(columns).flatMap(([table, names]) =>
@@ -23,9 +23,10 @@ export const nextDueMs = earliestOf({
   runs: ["alarmAt"],
   jobs: ["wakeAt", "alarmAt"],
   resources: ["askAt"],
+  nodes: ["probeAt"],
   monitor: ["cleanUpAt"],
 });
 
-export const nextWakeMs = earliestOf({ jobs: ["wakeAt"] });
+export const nextWakeMs = earliestOf({ jobs: ["wakeAt"], nodes: ["probeAt"] });
 
 export const nextErrandMs = earliestOf({ outbox: ["dueAt"] });

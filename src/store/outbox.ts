@@ -18,3 +18,11 @@ export const deleteErrand = change((p: { id: number }) => db.deleteFrom("outbox"
 export const hastenErrands = change((p: { nowMs: number }) =>
   db.updateTable("outbox").set({ dueAt: p.nowMs }).where("dueAt", ">", p.nowMs),
 );
+
+export const sysoutCopiesOf = many((p: { owner: string | null; network: string | null; run: number | null }) =>
+  outbox()
+    .where("kind", "=", "copy-sysout")
+    .where("owner", "=", p.owner)
+    .where("network", "=", p.network)
+    .where("run", "=", p.run),
+);

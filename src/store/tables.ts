@@ -17,7 +17,8 @@ export type Origin = (typeof ORIGINS)[number];
 
 /**
  * A job's way through the monitor. In the steps that end in "-ing" it is in other hands: the sandbox's or a node's.
- * `confirming` is `probing` for a job at the head of the queue, which keeps its slot meanwhile.
+ * `confirming` is `probing` for a job at the head of the queue, which keeps its slot meanwhile. `bound` is
+ * `queued` for another node, or for a group.
  */
 export type Step =
   | "generate"
@@ -25,6 +26,7 @@ export type Step =
   | "check"
   | "probing"
   | "queued"
+  | "bound"
   | "confirming"
   | "executing"
   | "calling"
@@ -145,6 +147,7 @@ export interface Tables {
     cycles: Generated<number>;
     clearedJcl: string | null;
     readyAt: number | null;
+    node: string | null;
     jcl: string | null;
     definition: string;
   };
@@ -159,6 +162,7 @@ export interface Tables {
     cpuMs: number | null;
     reason: string | null;
     sysoutDeleted: Generated<0 | 1>;
+    details: string | null;
     launch: string;
   };
   conditions: {
@@ -226,7 +230,20 @@ export interface Tables {
   };
   masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
   answers: { runId: number; key: string; value: string };
-  trash: { id: Generated<number>; folder: string };
+  trash: { id: Generated<number>; folder: string; node: string | null };
+  nodes: {
+    id: Generated<number>;
+    name: string;
+    seenAt: number | null;
+    problem: string | null;
+    failures: Generated<number>;
+    probeAt: number | null;
+    probing: Generated<0 | 1>;
+    loggedOff: Generated<0 | 1>;
+    loggedOnAt: number | null;
+    user: string | null;
+    password: string | null;
+  };
   monitor: {
     id: number;
     held: 0 | 1;

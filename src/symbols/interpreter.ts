@@ -7,7 +7,9 @@ export function interpreterOf(script: string): string[] {
   return argument?.trim() ? [program, argument.trim()] : [program];
 }
 
+/** What begins with a JOB statement is for z/OS. */
 export function runsInShell(script: string): boolean {
+  if (/^\/\/\S* +JOB\b/.test(script)) return false;
   const [program = "", argument = ""] = interpreterOf(script);
   const named = program.endsWith("/env") ? argument.split(/\s+/).find((word) => !/^-|=/.test(word)) : program;
   return POSIX_SHELL.test(named ?? "");

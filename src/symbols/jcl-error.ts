@@ -15,6 +15,8 @@ export class JclError extends Error {
   }
 }
 
+export class LineTooLong extends JclError {}
+
 /** Runs `body`, and places a JclError that has no line yet on this one. */
 export function onLine<Result>(line: number | undefined, body: () => Result): Result {
   const result = orJclError(body);

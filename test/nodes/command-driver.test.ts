@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { CommandDriver } from "../../src/nodes/command-driver.ts";
-import { keyOf } from "../../src/nodes/command-protocol.ts";
+import { CommandDriver } from "../../src/nodes/command/command-driver.ts";
+import { keyOf } from "../../src/nodes/command/command-protocol.ts";
 import { NodeDown } from "../../src/nodes/driver.ts";
 import { atEnd, eventually, folder, isRunning, linesOf } from "../support/files.ts";
 

@@ -172,11 +172,11 @@ describe("submitting", () => {
     expect(await standing({ launch })).toEqual({ state: "absent" });
   });
 
-  test("under JES3 a submission in doubt is lost, never absent", async () => {
+  test("under JES3 a submission in doubt cannot be found", async () => {
     zos.isJes3 = true;
     const attempt = await submit(WAIT);
     expect((await standing(attempt)).state).toBe("running");
-    expect((await standing({ launch: attempt.launch })).outcome.kind).toBe("lost");
+    expect(await standing({ launch: attempt.launch })).toEqual({ state: "absent" });
   });
 
   test("a submission is not repeated when a connection closes without a word", async () => {

@@ -8,7 +8,7 @@ export const BINARY = join(ROOT, "dist/jobnet");
 export function spawnJobnet(words, { cwd = folder(), env = {}, binary = BINARY, input = undefined } = {}) {
   const child = Bun.spawn([binary, ...words], {
     cwd,
-    env: { PATH: process.env.PATH, HOME: cwd, TZ: "UTC", ...env },
+    env: { PATH: process.env.PATH, HOME: cwd, TZ: "UTC", SLURM_CONF: process.env.SLURM_CONF, ...env },
     stdio: [input === undefined ? "ignore" : Buffer.from(input), "pipe", "pipe"],
   });
   atEnd(async () => {
@@ -69,6 +69,10 @@ export class Daemon {
 
   cli(...words) {
     return jobnet([...words, "--home", this.home]);
+  }
+
+  cliWith(input, ...words) {
+    return jobnet([...words, "--home", this.home], { input });
   }
 
   async apply(...documents) {

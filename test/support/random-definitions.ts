@@ -50,6 +50,7 @@ export function randomDefinitions(seed) {
       { activate: { network: "OTHER", set: { A: pick("1", ["1", "2"], []), B: line() } } },
       { routine: "check" },
       { sysout: "log" },
+      { copySysout: { node: maybe("db1"), file: line() } },
     );
   const job = (name, after) => ({
     name,
@@ -76,6 +77,7 @@ export function randomDefinitions(seed) {
       ),
     ),
     outputs: maybe(["OUT", { condition: "+G", reset: true }]),
+    node: pick(undefined, "146", "hpc", "any"),
     resources: maybe({ DB: pick(1, 0.25, { hold: "run" }) }),
     env: pick(undefined, {}, { A: text(), B_2: "" }),
     retry: pick(undefined, 2, { limit: 3, wait: "1m" }),
@@ -96,6 +98,7 @@ export function randomDefinitions(seed) {
     job("A", []),
     job("b-2", ["A"]),
     job("OWNER", ["A", "b-2"]),
+    { name: "COPY", transfer: { from: { node: "db1", file: line() }, to: { file: line() } } },
     { name: "SUB", network: { name: "OTHER", set: maybe({ X: text() }) } },
   ];
   return [
@@ -112,6 +115,31 @@ export function randomDefinitions(seed) {
       messageCodes: maybe([{ code: line(), severity: 8 }]),
       defaults: maybe({ env: { TZ: "UTC" }, unix: { killAfter: "1m" } }),
     },
+    {
+      kind: "node",
+      name: "db1",
+      number: 146,
+      type: "ssh",
+      host: "db1.example.com",
+      identityFile: maybe("/a b/id"),
+      description: maybe(text()),
+    },
+    {
+      kind: "node",
+      name: "hpc",
+      type: "slurm",
+      via: "db1",
+      spool: "/shared/x",
+      slurm: maybe({ cpus: 2, memory: "4G", time: "2h" }),
+    },
+    {
+      kind: "node",
+      name: "vse",
+      type: "command",
+      programs: { submit: ["q", text()], status: ["q"], cancel: ["q", ""], output: ["o"] },
+      submitsOnce: maybe(true),
+    },
+    { kind: "node", name: "any", type: "group", members: pick(["db1"], ["146", "local"]), choose: maybe("least-busy") },
     { kind: "resource", name: "DB", quantity: pick(10, 100, 1234.5, 2.05), description: maybe(text()) },
     {
       kind: "calendar",

@@ -42,6 +42,10 @@ export class Sshd {
     return this.#logged("Accepted ");
   }
 
+  get connections() {
+    return sshdsBelow(this.#listener.pid).length;
+  }
+
   /** Breaks the open connections. What their sessions started is not signalled. */
   async cut() {
     if (!this.#listener) return;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { durationMs } from "../../src/calendar/duration.ts";
 import { VirtualClock } from "../../src/clock/virtual-clock.ts";
 import { Monitor } from "../../src/monitor/monitor.ts";
-import { SimulatedNode } from "../../src/nodes/simulated-node.ts";
+import { SimulatedNode, SimulatedNodes } from "../../src/nodes/simulated-node.ts";
 import { localClient } from "../../src/operations/index.ts";
 import { ADMINISTRATOR, actorOf } from "../../src/operations/rights.ts";
 import { routineApi } from "../../src/operations/routine-api.ts";
@@ -41,6 +41,7 @@ export class World {
       this.started.push({ network, run: Number(run), job, date, at: this.now, launch });
       return this.behave(launch);
     });
+    this.otherNodes = new SimulatedNodes(this.node);
     this.store = openStore(join(this.home, "jobnet.db")).store;
     this.store.database.run("PRAGMA synchronous = OFF");
     this.start();
@@ -68,6 +69,7 @@ export class World {
       store,
       clock,
       node,
+      otherNodes: this.otherNodes,
       sandbox: new WorkerSandbox(),
       notifier: this.notifier,
       vault: new Vault(new Home(this.home)),

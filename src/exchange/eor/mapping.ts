@@ -27,6 +27,7 @@ export const OBJECT_TYPES = {
       name: "NETWORK",
       version: "NETWORK-VERSION",
       node: "DEF-EX-NODE",
+      jclNode: "DEF-JCL-NODE",
       submitUser: "DEF-SUBMIT-USERID",
       submitGroup: "DEF-SUMBIT-GROUP",
       symbolTable: "DEF-SYMBOL-TABLE",
@@ -71,6 +72,11 @@ export const OBJECT_TYPES = {
   },
   SCHEDULE: { kind: "schedule", holds: "definition", names: { name: "SCHEDULE", dates: "EX-DATE" } },
   "RESOURCE-DEFINITION": { kind: "resource", holds: "definition", names: { name: "RESOURCE" } },
+  "NODE-DEFINITION": {
+    kind: "node",
+    holds: "definition",
+    names: { name: "NODE", number: "NODE-NUMBER", type: "NODE-TYPE", members: "MEMBER" },
+  },
   "USER-ROUTINE": { kind: "routine", holds: "definition", names: { name: "ROUTINE" } },
   DEFAULTS: { kind: "settings", holds: "definition", names: { defaults: "DEF" } },
 } satisfies Record<string, ObjectType>;
@@ -86,7 +92,7 @@ export const LINE_KEYS = new Set(["script", "macro", "text", "source", "descript
 export const SHORT_DESCRIPTION = { keyword: "SHDESC", maxLength: 70 };
 
 /** Keywords that are no key of a definition. `state` is accepted and not kept; `foreign` has no equivalent, and is a loss. */
-export const OTHER_KEYWORDS: Record<string, "state" | "foreign" | "node" | "last-run" | "grant" | "job-type"> = {
+export const OTHER_KEYWORDS: Record<string, "state" | "foreign" | "last-run" | "grant" | "job-type"> = {
   "MOD-USER": "state",
   "MOD-TIME": "state",
   "LAST-SUBMIT-RUN": "state",
@@ -96,7 +102,6 @@ export const OTHER_KEYWORDS: Record<string, "state" | "foreign" | "node" | "last
   "LAST-RUN": "last-run",
   GRANT: "grant",
   "JOB-TYPE": "job-type",
-  "DEF-JCL-NODE": "node",
   ...Object.fromEntries(
     [
       "FILE",

@@ -1,5 +1,5 @@
 import { checkDefinitions } from "../../definitions/check-definitions.ts";
-import { type Catalog, type Definition, identityKey } from "../../definitions/definition.ts";
+import { type Catalog, catalogOf, type Definition, findNode, identityKey } from "../../definitions/definition.ts";
 import type { Finding } from "../../definitions/finding.ts";
 import { isPattern, matchesPattern, nameKey } from "../../definitions/names.ts";
 import type { Located } from "../../definitions/parse-definitions.ts";
@@ -160,8 +160,16 @@ export function planImport(
   };
   const isSelected = selector(options);
   const scanned = scan(lines, { ...options, isKeyword: isKnown(true), isIdentifier: isKnown(false) });
+  const ownNodes = scanned.objects
+    .filter((raw) => map.typeOf(raw.type) === "NODE-DEFINITION")
+    .map((raw) => readObject({ ...raw, problems: [] }, map, () => true))
+    .filter(isSelected)
+    .flatMap(({ values }) => [values.name, values.number].map((value) => nameKey(String(value))));
+  const known = catalogOf([], stored);
+  const isNode = (name: string): boolean =>
+    ownNodes.includes(nameKey(name).replace(/^0+(?=\d+$)/, "")) || findNode(known, name) !== undefined;
   const objects = scanned.objects
-    .map((raw) => readObject(options.mode === "check" ? { ...raw, mode: "check" } : raw, map))
+    .map((raw) => readObject(options.mode === "check" ? { ...raw, mode: "check" } : raw, map, isNode))
     .filter(isSelected);
   nameMembers(objects, stored);
 

@@ -1,4 +1,3 @@
-import { LOCAL_NODE } from "../../definitions/defaults.ts";
 import { FRAME_KEYS } from "../../definitions/time-frame.ts";
 import { cite, didYouMean } from "../../messages/wording.ts";
 import { ENTRY_NAME, ENTRY_VALUE, type Field, keywordsOf, pathOf } from "./keywords.ts";
@@ -73,7 +72,7 @@ function valueIn(field: Field, slot: Slot): unknown {
   return items.length === 1 && (field.isSingle || isEmptyMark) && slot.entries.length === 0 ? first : items;
 }
 
-export function readObject(raw: RawObject, map: SiteMap): ReadObject {
+export function readObject(raw: RawObject, map: SiteMap, isNode: (name: string) => boolean): ReadObject {
   const type = map.typeOf(raw.type);
   const known = type === IGNORED ? undefined : type;
   const object: ReadObject = { ...raw, known, values: {}, lost: [], grants: [], lineOfKey: new Map() };
@@ -112,8 +111,7 @@ export function readObject(raw: RawObject, map: SiteMap): ReadObject {
     seen.add(keyword);
     if (value === "") return;
     if (role === "grant") object.grants.push(value);
-    else if (role === "foreign" || (role === "node" && value.toLowerCase() !== LOCAL_NODE))
-      lose(word, "has no equivalent");
+    else if (role === "foreign") lose(word, "has no equivalent");
     else if (role === "last-run" && !/^\d{1,9}$/.test(value))
       report(word, `${word.keyword}: ${cite(value)} is not a run number`);
     else if (role === "last-run") object.lastRun = value;
@@ -124,8 +122,8 @@ export function readObject(raw: RawObject, map: SiteMap): ReadObject {
   const takeField = (word: Word, field: Field, value: string): void => {
     const isMark = !word.isQuoted && (value === EMPTY_LIST || value === EMPTY_MAPPING);
     if (!word.isQuoted && value === "" && field.format !== "lines") return;
-    if (field.key === "node" && value.toLowerCase() !== LOCAL_NODE) {
-      lose(word, "names another node");
+    if ((field.key === "node" || field.key === "jclNode") && !isNode(value)) {
+      lose(word, `names the node ${cite(value)}, which is not defined`);
       return;
     }
     if (!word.isQuoted && field.format !== "lines" && /\s[A-Z][A-Z\d-]+=/.test(value))

@@ -5,7 +5,7 @@ import { readCookie, writeCookie } from "./cookies.ts";
 import { editorLink } from "./editor.tsx";
 import { Hidden } from "./forms.tsx";
 import { SheetTable } from "./tables.tsx";
-import { download, PAGE_SIZE, type Pages, paging } from "./visit.ts";
+import { download, link, PAGE_SIZE, type Pages, paging } from "./visit.ts";
 
 const word = z.string().max(140).optional().catch(undefined);
 const sessionSchema = z.object({
@@ -67,6 +67,8 @@ export const commandPages: Pages = {
       case "edit":
         await v.client("openDraft", answer.draft);
         return c.redirect(editorLink(answer.draft), 303);
+      case "logon":
+        return c.redirect(link("/nodes", { node: answer.node, user: answer.user }), 303);
       case "activity":
         return c.redirect("/log", 303);
       case "quit":

@@ -26,6 +26,7 @@ import { Document, Layout } from "./layout.tsx";
 import { listPages } from "./lists.tsx";
 import { addLogin } from "./login.tsx";
 import { networkPages } from "./networks.tsx";
+import { nodePages } from "./nodes.tsx";
 import { Problem } from "./parts.tsx";
 import { reportPages } from "./reports.tsx";
 import { runPages } from "./runs.tsx";
@@ -39,6 +40,7 @@ export const PAGES: Pages = {
   ...activationPages,
   ...calendarPages,
   ...listPages,
+  ...nodePages,
   ...editorPages,
   ...reportPages,
   ...commandPages,

@@ -110,6 +110,7 @@ const LABELS: Record<(typeof KINDS)[number], string> = {
   schedule: "Schedules",
   member: "Members",
   resource: "Resources",
+  node: "Nodes",
   routine: "Routines",
   settings: "Settings",
 };

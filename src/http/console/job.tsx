@@ -1,10 +1,12 @@
 import type { Child } from "hono/jsx";
 import { formatDuration } from "../../calendar/duration.ts";
 import { formatAddress, sameName } from "../../definitions/names.ts";
+import { isLocal } from "../../definitions/node.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import { goOn } from "./cookies.ts";
 import { Editor } from "./editor.tsx";
 import { Action } from "./forms.tsx";
+import { Settling } from "./nodes.tsx";
 import { Facts, Live, State, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
 import { LogTable, Table } from "./tables.tsx";
@@ -111,6 +113,9 @@ export const jobPages: Pages = {
             "Sub-network": job?.subRun && <a href={`/runs/${job.subRun}`}>{job.subRun}</a>,
           }}
         />
+        {state === "running" && !isLocal(attempts.at(-1)?.node) && v.can("resubmit") && v.can("cancel") && (
+          <Settling v={v} address={address} />
+        )}
         <div class="columns">
           {v.can("sysout") && attempts.length > 0 && (
             <section>
@@ -133,7 +138,8 @@ export const jobPages: Pages = {
             Started: (one) => time(one.startedAt),
             Ended: (one) => time(one.endedAt),
             CPU: (one) => one.cpuMs !== null && formatDuration(one.cpuMs),
-            End: (one) => one.end,
+            Node: (one) => one.node,
+            End: (one) => [one.end, ...one.steps.map(({ name, code }) => `${name}: ${code ?? "not run"}`)].join("; "),
           }}
         />
         {v.can("log") && (

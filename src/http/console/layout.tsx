@@ -13,6 +13,7 @@ const SECTIONS: [label: string, href: string, right?: Right][] = [
   ["Mailbox", "/mail", "mail"],
   ["Conditions", "/conditions", "conditions:read"],
   ["Resources", "/resources", "activePrerequisites:read"],
+  ["Nodes", "/nodes", "nodes:read"],
   ["Log", "/log", "log"],
   ["Menu", "/menu"],
 ];

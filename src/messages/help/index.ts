@@ -4,6 +4,7 @@ import { definitions } from "./definitions.ts";
 import type { Help } from "./help.ts";
 import { jobs } from "./jobs.ts";
 import { monitor } from "./monitor.ts";
+import { nodes } from "./nodes.ts";
 import { requests } from "./requests.ts";
 import { resources } from "./resources.ts";
 import { runs } from "./runs.ts";
@@ -17,4 +18,5 @@ export const help: Record<keyof typeof catalogue, Help> = {
   ...jobs,
   ...actions,
   ...resources,
+  ...nodes,
 };

@@ -2,7 +2,8 @@ import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { isLoopback } from "../../notify/notifier.ts";
-import { type NodeAccess, NodeDown } from "../driver.ts";
+import { NodeDown } from "../driver.ts";
+import type { NodeAccess } from "../node.ts";
 import { describeFailure, documentOf, errorOf } from "./answer.ts";
 
 const TIMEOUT_MS = 60_000;

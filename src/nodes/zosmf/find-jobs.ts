@@ -33,11 +33,7 @@ async function findId(client: ZosmfClient, { launch }: Submitted): Promise<strin
   const job = tagged.find((one) => bearsTag(one, launch));
   if (job) return idOf(job);
   if (tagged.length > 0) throw new NodeDown("z/OSMF does not select jobs by their correlator");
-  // JES3 answers every search for a correlator with an empty list.
-  const [sample] = await listJobs(client, { owner: "*", prefix: "*", "max-jobs": "1" });
-  if (sample && !sample["job-correlator"]) {
-    throw new Untraceable("The submission got no answer, and this JES keeps no correlator to find the job by");
-  }
+  // JES3 answers every search for a correlator with an empty list, so there the operator is asked.
   return undefined;
 }
 

@@ -32,7 +32,8 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: Job |
   } catch (error) {
     if (error instanceof Untraceable) return { state: "ended", outcome: { kind: "lost", reason: error.message } };
     // Trouble with one job must not hide the ends of the others.
-    if (error instanceof Rejection && id !== undefined) return { state: "running", id, note: error.message };
+    if (error instanceof Rejection && id !== undefined)
+      return { state: "running", id, note: error.message, isAssumed: true };
     throw error;
   }
 }

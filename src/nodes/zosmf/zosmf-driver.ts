@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { type Driver, type NodeAccess, NodeDown, type NodeFiles, type Standing, type Submitted } from "../driver.ts";
-import type { Launch } from "../node.ts";
+import { type Driver, NodeDown, type NodeFiles, type Standing, type Submitted } from "../driver.ts";
+import type { Launch, NodeAccess } from "../node.ts";
 import { Rejection } from "./answer.ts";
 import { ZosmfClient } from "./client.ts";
 import { issueCommand } from "./console.ts";

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { z } from "zod";
-import type { NodeDefinition } from "../definitions/node.ts";
-import { cite, shorten } from "../messages/wording.ts";
+import type { NodeDefinition } from "../../definitions/node.ts";
+import { cite, shorten } from "../../messages/wording.ts";
+import { type Driver, NodeDown, type Standing, type Submitted } from "../driver.ts";
+import type { Launch, NodeAccess } from "../node.ts";
 import { EXIT_TRY_LATER, keyOf, PROTOCOL, standingOf, statusAnswer, submitAnswer } from "./command-protocol.ts";
-import { type Driver, type NodeAccess, NodeDown, type Standing, type Submitted } from "./driver.ts";
-import type { Launch } from "./node.ts";
 import { MAX_ERRORS_BYTES, runProgram } from "./site-program.ts";
 
 type Program = keyof NonNullable<NodeDefinition["programs"]>;

@@ -1,4 +1,4 @@
-import { errorCode, errorText } from "../messages/wording.ts";
+import { errorCode, errorText } from "../../messages/wording.ts";
 
 export interface ProgramCall {
   readonly command: readonly string[];

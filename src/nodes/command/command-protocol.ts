@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import type { Outcome } from "../end-of-job/outcome.ts";
-import type { Standing } from "./driver.ts";
-import type { Launch } from "./node.ts";
+import type { Outcome } from "../../end-of-job/outcome.ts";
+import type { Standing } from "../driver.ts";
+import type { Launch } from "../node.ts";
 
 export const PROTOCOL = 1;
 /** EX_TEMPFAIL of sysexits.h. */

@@ -1,0 +1,60 @@
+import { join } from "node:path";
+import { nameKey } from "../../definitions/names.ts";
+import { CommandDriver } from "../command/command-driver.ts";
+import type { Driver } from "../driver.ts";
+import type { ExecutionNode, NodeAccess, OtherNodes } from "../node.ts";
+import { LocalShell } from "../shell/shell.ts";
+import { SlurmDriver } from "../shell/slurm-driver.ts";
+import { SshDriver } from "../shell/ssh-driver.ts";
+import { SshShell } from "../shell/ssh-shell.ts";
+import { ZosmfDriver } from "../zosmf/zosmf-driver.ts";
+import { RemoteNode } from "./remote-node.ts";
+
+interface Folders {
+  readonly spool: string;
+  readonly work: string;
+}
+
+/** The real nodes besides the daemon's own machine, each opened when it is first asked for. */
+export class RemoteNodes implements OtherNodes {
+  private readonly nodes = new Map<string, RemoteNode>();
+
+  constructor(private readonly folders: Folders) {}
+
+  reach(access: NodeAccess): ExecutionNode {
+    const node = this.nodes.getOrInsertComputed(
+      nameKey(access.definition.name),
+      () => new RemoteNode(this.folders.spool, access, (latest) => driverFor(latest, this.folders)),
+    );
+    node.use(access);
+    return node;
+  }
+
+  close(): void {
+    for (const node of this.nodes.values()) node.close();
+  }
+}
+
+function driverFor(access: NodeAccess, { spool, work }: Folders): Driver {
+  const { definition, via } = access;
+  const sockets = join(spool, ".ssh");
+  switch (definition.type) {
+    case "ssh":
+      return new SshDriver(new SshShell(access, sockets), definition.spool);
+    case "slurm": {
+      // Its own connection, which closing the ssh node does not take away.
+      const login = via && { ...via, definition: { ...via.definition, name: definition.name } };
+      return new SlurmDriver(
+        login ? new SshShell(login, sockets) : new LocalShell(work),
+        definition.spool,
+        definition.slurm,
+      );
+    }
+    case "zosmf":
+      return new ZosmfDriver(access);
+    case "command":
+      return new CommandDriver(access, { work });
+    default:
+      throw new Error(`node ${definition.name} is of type ${definition.type}, and cannot be reached as a remote one`);
+  }
+}

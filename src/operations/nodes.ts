@@ -1,0 +1,205 @@
+import { z } from "zod";
+import { isoTime } from "../calendar/zoned-time.ts";
+import { findNode, nodesBehind } from "../definitions/definition.ts";
+import { formatAddress, matchesPattern, SYSTEM_OWNER } from "../definitions/names.ts";
+import { isLocal, LOCAL, loginName, NODE_TYPES, type NodeDefinition } from "../definitions/node.ts";
+import { fields, filledText, flag, name, namePattern, oneOf } from "../definitions/values.ts";
+import { message } from "../messages/message.ts";
+import { invalid, notFound, Refusal, wrongState } from "../messages/refusal.ts";
+import { didYouMean, errorText } from "../messages/wording.ts";
+import { type Stop, subjectOf, updateJob } from "../monitor/active-job.ts";
+import { inactivityOf, nodeNamed } from "../monitor/reach-node.ts";
+import { freeSlots, slotsOf } from "../monitor/slots.ts";
+import { noteProbe, probe, reviseNodes } from "../monitor/watch-nodes.ts";
+import { MONITOR_USER, type Work } from "../monitor/work.ts";
+import type { Settlement } from "../nodes/node.ts";
+import { attemptOf, launchOfAttempt } from "../store/attempts.ts";
+import { storedCatalog } from "../store/definitions.ts";
+import { type NodeRow, nodeRow, someAttemptOn } from "../store/nodes.ts";
+import { updateRow } from "../store/query.ts";
+import { jobAddress, requireJob } from "./find.ts";
+import { type Context, done, doneSchema, operation } from "./operation.ts";
+import { requireAdministrator } from "./rights.ts";
+import { instant } from "./run-views.ts";
+
+const nodeView = z.object({
+  name: z.string(),
+  number: z.int().nullable(),
+  type: z.enum(NODE_TYPES),
+  state: z.enum(["active", "not-active", "logged-off", "unknown"]).describe("unknown: it has not been asked yet."),
+  problem: z.string().nullable(),
+  seenAt: instant.nullable(),
+  user: z.string().nullable(),
+  members: z.array(z.string()),
+  slots: z.int(),
+  freeSlots: z.int(),
+});
+
+function viewOf(work: Work, definition: NodeDefinition): z.output<typeof nodeView> {
+  const { store } = work;
+  const { name, number = null, type, members = [] } = definition;
+  const row = nodeRow(store, { name });
+  const nodes = nodesBehind(storedCatalog(store), name);
+  const usable = nodes.filter((node) => !inactivityOf(store, node));
+  const isKnown = usable.some((node) => node.type === "local" || nodeRow(store, node)?.seenAt);
+  return {
+    name,
+    number,
+    type,
+    state: row?.loggedOff ? "logged-off" : usable.length === 0 ? "not-active" : isKnown ? "active" : "unknown",
+    problem: row?.problem ?? null,
+    seenAt: isoTime(row?.seenAt ?? null),
+    user: row?.user ?? definition.user ?? null,
+    members,
+    slots: nodes.reduce((sum, node) => sum + slotsOf(work, node), 0),
+    freeSlots: usable.reduce((sum, node) => sum + freeSlots(work, node), 0),
+  };
+}
+
+async function probeNow({ monitor }: Context, node: NodeDefinition): Promise<string | undefined> {
+  const problem = await probe(monitor, node.name);
+  monitor.transact(MONITOR_USER, (work) => noteProbe(work, node.name, problem));
+  return problem;
+}
+
+export const listNodes = operation({
+  summary: "List the places where jobs run",
+  input: fields({
+    name: namePattern.default("*"),
+    probe: flag.optional().describe("First ask each whether it would take a job."),
+  }),
+  output: z.object({ nodes: z.array(nodeView) }),
+  async run(context, input) {
+    const { monitor } = context;
+    const catalog = storedCatalog(monitor.store);
+    const defined = catalog.all("node");
+    const nodes = [
+      defined.find((node) => node.type === "local") ?? LOCAL,
+      ...defined.filter((node) => node.type !== "local"),
+    ].filter((node) => matchesPattern(node.name, input.name) || String(node.number) === input.name);
+    const behind = new Map(nodes.flatMap((node) => nodesBehind(catalog, node.name)).map((node) => [node.name, node]));
+    const asked = input.probe
+      ? [...behind.values()].filter((node) => nodeRow(monitor.store, node)?.loggedOff === 0)
+      : [];
+    await Promise.all(asked.map((node) => probeNow(context, node)));
+    return { nodes: nodes.map((node) => viewOf(monitor.view(), node)) };
+  },
+});
+
+function requireRemote({ store }: Work, wanted: string): { node: NodeDefinition; row: NodeRow } {
+  const catalog = storedCatalog(store);
+  const node = findNode(catalog, wanted);
+  if (!node) throw notFound(`The node ${wanted}`, didYouMean(wanted, catalog.names("node", SYSTEM_OWNER)));
+  const row = node.type === "group" ? undefined : nodeRow(store, node);
+  if (!row)
+    throw invalid(`${node.name} is ${node.type === "group" ? "a group; name a member" : "the daemon's own machine"}`);
+  return { node, row };
+}
+
+/** Attempts are looked for where they were sent, so that must stay as it is while there are any. */
+export function requireNoAttempts(work: Work, node: string, action: string): void {
+  const names = [
+    node,
+    ...storedCatalog(work.store)
+      .all("node")
+      .flatMap((one) => (one.via && findNode(storedCatalog(work.store), one.via)?.name === node ? one.name : [])),
+  ];
+  const job = names.map((one) => someAttemptOn(work.store, { node: one })).find(Boolean);
+  if (job) throw wrongState(action, `node ${node}`, `${formatAddress(job)} runs on it`);
+}
+
+const PLACE_KEYS = ["type", "host", "user", "spool", "via", "url"] as const;
+
+/** Before a node's definition is replaced. A stored password is not sent to another place. */
+export function prepareNodeChange(work: Work, before: NodeDefinition | undefined, after: NodeDefinition): void {
+  const moved = before && PLACE_KEYS.find((key) => before[key] !== after[key]);
+  const row = nodeRow(work.store, after);
+  if (!moved || !row) return;
+  requireNoAttempts(work, before.name, `change the ${moved} of`);
+  if (moved !== "spool") updateRow(work.store, "nodes", row.id, { user: null, password: null });
+}
+
+export const logonNode = operation({
+  summary: "Let jobs start on a node again, and store the user and password for it",
+  input: fields({ node: name, user: loginName.optional(), password: filledText.max(1000).optional() }),
+  output: doneSchema,
+  async run(context, { node: wanted, user, password }) {
+    const { monitor, actor } = context;
+    const { node, note } = monitor.transact(actor.name, (work) => {
+      const { node, row } = requireRemote(work, wanted);
+      if (node.type === "slurm" && (user ?? password))
+        throw invalid("a Slurm node has no logon of its own; log on to the ssh node that it goes via");
+      if (user && user !== (row.user ?? node.user) && node.type === "ssh") {
+        // Otherwise the node's key would open every account that trusts it.
+        requireAdministrator(actor, "choose the user of an ssh node");
+        requireNoAttempts(work, node.name, "change the user of");
+      }
+      const credentials = { ...(user && { user }), ...(password && { password: monitor.vault.seal(password) }) };
+      updateRow(work.store, "nodes", row.id, {
+        ...credentials,
+        loggedOff: 0,
+        loggedOnAt: Math.max(work.nowMs, (row.loggedOnAt ?? 0) + 1),
+      });
+      reviseNodes(work, node);
+      return {
+        node,
+        note: done(
+          work,
+          message("nodeLoggedOn", { node: node.name, user: user ?? row.user ?? node.user ?? "its usual user" }),
+        ),
+      };
+    });
+    const reason = await probeNow(context, node);
+    if (reason) throw new Refusal("conflict", message("logonFailed", { node: node.name, reason }));
+    return note;
+  },
+});
+
+export const logoffNode = operation({
+  summary: "Start no more jobs on a node, and forget its password",
+  input: fields({ node: name }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const { node, row } = requireRemote(work, input.node);
+      updateRow(work.store, "nodes", row.id, { loggedOff: 1, password: null });
+      reviseNodes(work, node);
+      return done(work, message("nodeLoggedOff", { node: node.name }));
+    }),
+});
+
+export const settleJob = operation({
+  summary: "Say what became of a running job about which its node cannot tell",
+  input: fields({
+    ...jobAddress,
+    as: oneOf("not-arrived", "arrived", "lost").describe(
+      "not-arrived submits it; lost ends it, without a retry or recovery.",
+    ),
+    id: filledText.max(200).optional().describe("With arrived: its id on the node."),
+  }),
+  output: doneSchema,
+  async run({ monitor, actor }, { as, id, ...address }) {
+    if ((as === "arrived") !== (id !== undefined)) throw invalid('"arrived" and the job\'s id on the node go together');
+    const settlement: Settlement = as === "arrived" ? { as, id: id ?? "" } : { as };
+    const job = monitor.transact(actor.name, (work) => {
+      const found = requireJob(work, actor, address);
+      if (found.step !== "executing" || isLocal(found.node))
+        throw wrongState("settle", formatAddress(subjectOf(found)), "it is not running on another node");
+      const stop: Stop = {
+        reason: message("jobLost", { reason: `${actor.name} has given it up` }),
+        atMs: work.nowMs,
+        mayRepeat: false,
+      };
+      if (as === "lost") updateJob(work, found, { stop: JSON.stringify(stop), timeoutAt: null });
+      return found;
+    });
+    const launch = launchOfAttempt(attemptOf(monitor.store, job.id, job.attempt));
+    await nodeNamed(monitor, launch.node)
+      .settle?.(launch, settlement)
+      .catch((error: unknown) => {
+        throw wrongState("settle", formatAddress(subjectOf(job)), errorText(error));
+      });
+    const action = message("operatorAction", { action: "Settled", what: id ? `${as} as ${id}` : as });
+    return monitor.transact(actor.name, (work) => done(work, action, subjectOf(job)));
+  },
+});

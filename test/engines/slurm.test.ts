@@ -1,0 +1,93 @@
+import { describe, expect, test } from "bun:test";
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { Daemon } from "../support/binary.ts";
+import { eventually, folder, linesOf, network } from "../support/files.ts";
+import { follow, machine } from "../support/machines.ts";
+import {
+  hasEngines,
+  provokeNodeFailure,
+  provokePreemption,
+  provokeTimeout,
+  reaches,
+  slurm,
+  stateOf,
+} from "../support/slurm.ts";
+
+async function running(job, node = {}) {
+  const spool = folder();
+  const daemon = await Daemon.start(
+    { kind: "node", name: "hpc", type: "slurm", spool, every: "200ms", ...node },
+    network("N", [{ name: "A", node: "hpc", script: "echo ran >> runs; sleep 100", ...job }]),
+  );
+  await daemon.cli("activate", "N");
+  const idOf = async () =>
+    /^Running as Slurm job (\d+)/.exec((await daemon.api("/runs/DEFAULT/N/1")).jobs[0].message)?.[1];
+  const id = await eventually(idOf);
+  await eventually(() => existsSync(join(daemon.work, "runs")));
+  return { daemon, id, spool };
+}
+
+describe.skipIf(!hasEngines)("a Slurm node", () => {
+  test("asks for the job's partition, CPUs, memory and time, and keeps secrets from Slurm", async () => {
+    const job = { slurm: { cpus: 2, memory: "300m", time: "90s" }, env: { PW: "hunter2" } };
+    const { daemon, id, spool } = await running(job, { slurm: { partition: "urgent", cpus: 1 } });
+    const shown = await slurm("scontrol", "show", "job", id);
+    for (const fact of ["Partition=urgent", "CPUs/Task=2", "MinMemoryNode=300M", "TimeLimit=00:02:00", "Requeue=0"])
+      expect(shown).toContain(fact);
+    expect(await slurm("scontrol", "write", "batch_script", id, "-")).not.toContain("hunter2");
+    expect(Bun.spawnSync(["grep", "-r", "hunter2", spool]).exitCode).toBe(1);
+    await daemon.cli("cancel", "N/1/A");
+    expect((await daemon.ended("DEFAULT/N/1")).jobs[0].message).toContain("cancelled by");
+    expect(await stateOf(id)).toBeOneOf(["FAILED", "CANCELLED"]);
+  });
+
+  test.each([
+    ["a timeout", provokeTimeout, "JNT9010"],
+    ["a node failure", provokeNodeFailure, "JNT9012"],
+    ["preemption", provokePreemption, "JNT9013"],
+    ["somebody's scancel", (id) => slurm("scancel", id), "JNT4011"],
+  ])("%s has its own message, and the job is not run again", async (_, provoke, code) => {
+    const { daemon, id } = await running({});
+    await provoke(id);
+    const { jobs } = await daemon.ended("DEFAULT/N/1");
+    const { entries } = await daemon.api(`/log?code=${code}`);
+    expect([jobs[0].state, entries.map(({ text }) => text)]).toEqual([
+      "not-ok",
+      [expect.stringContaining(`Slurm job ${id}`)],
+    ]);
+    expect(linesOf(join(daemon.work, "runs"))).toEqual(["ran"]);
+  });
+
+  test.each([
+    [{ partition: "nowhere" }, "partition"],
+    [{ memory: "900T" }, "Memory specification"],
+  ])("a request for %j is refused with Slurm's reason", async (options, reason) => {
+    const { node, launch, job, runs } = await machine("slurm");
+    const { outcome } = await follow(node, launch(job({}), { slurm: options }));
+    expect([outcome, runs()]).toEqual([{ kind: "not-started", reason: expect.stringContaining(reason) }, 0]);
+  });
+
+  test("a queued job tells why, is not submitted again after a crash, and can be withdrawn", async () => {
+    const { node, open, launch, job, runs, forgetAnswers, definition } = await machine("slurm");
+    await slurm("scontrol", "update", "PartitionName=batch", "State=DOWN");
+    try {
+      const [one, heard] = [launch(job({})), []];
+      follow(node, one, { heard });
+      const [, id] = await eventually(() => /Queued as Slurm job (\d+) \(PartitionDown\)/.exec(heard.at(-1)));
+      node.close();
+      forgetAnswers();
+      const later = open();
+      const ended = follow(later, one, { heard });
+      const count = heard.length;
+      await eventually(() => heard.length > count);
+      expect(await slurm("squeue", "-h", "-o", "%i")).toBe(id);
+      later.stop(one, 1000);
+      expect([(await ended).outcome.kind, runs()]).toEqual(["not-started", 0]);
+      await reaches(id, "CANCELLED");
+      expect(readdirSync(join(definition.spool, one.folder)).filter((name) => name.endsWith(".env"))).toEqual([]);
+    } finally {
+      await slurm("scontrol", "update", "PartitionName=batch", "State=UP");
+    }
+  });
+});
