@@ -3,37 +3,49 @@ import { Daemon } from "../test/support/binary.ts";
 import { folder, linesOf, network } from "../test/support/files.ts";
 
 const ROUNDS = 3;
-const MAX_RATIO = 5;
-
-export const chain = () => compare(500, 1, (n) => (n > 0 ? [`J${n - 1}`] : []));
-export const independent = () => compare(1000, 8, () => []);
+const MAX_RATIO = 2.5;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
-/** Both sides are timed from the command's start to the stamp that the last script writes. */
-async function compare(count, parallel, after) {
-  const stamps = join(folder(), "stamps");
-  const script = `date +%s%N >> ${stamps}`;
-  const scriptFile = join(folder({ "job.sh": script }), "job.sh");
-  const jobs = Array.from({ length: count }, (_, n) => ({ name: `J${n}`, script, after: after(n) }));
-  const daemon = await Daemon.start({ kind: "settings", maxRunningJobs: 8 }, network("N", jobs));
+export function chainOf(count, script) {
+  return Array.from({ length: count }, (_, n) => ({ name: `J${n}`, script, after: n > 0 ? [`J${n - 1}`] : [] }));
+}
 
-  const msPerJob = async (runAll) => {
-    await Bun.write(stamps, "");
-    const startMs = Date.now();
-    await runAll();
-    const written = linesOf(stamps);
-    if (written.length !== count) throw new Error(`${written.length} of ${count} scripts ran`);
-    return (Math.max(...written.map(Number)) / 1e6 - startMs) / count;
+/** A script that writes the time, and the measure: from a command's start to the stamp that the last script writes. */
+export function stamping() {
+  const stamps = join(folder(), "stamps");
+  return {
+    script: `date +%s%N >> ${stamps}`,
+    async msPerJob(count, runAll) {
+      await Bun.write(stamps, "");
+      const startMs = Date.now();
+      await runAll();
+      const written = linesOf(stamps);
+      if (written.length !== count) throw new Error(`${written.length} of ${count} scripts ran`);
+      return (Math.max(...written.map(Number)) / 1e6 - startMs) / count;
+    },
   };
+}
+
+export const chain = () => compare(1, (script) => chainOf(500, script));
+export const independent = () =>
+  compare(8, (script) => Array.from({ length: 2000 }, (_, n) => ({ name: `J${n}`, script })));
+
+async function compare(parallel, jobsOf) {
+  const { script, msPerJob } = stamping();
+  const scriptFile = join(folder({ "job.sh": script }), "job.sh");
+  const jobs = jobsOf(script);
+  const count = jobs.length;
+  const daemon = await Daemon.start({ kind: "settings", maxRunningJobs: 8 }, network("N", jobs));
   const [floor, ours] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     floor.push(
       await msPerJob(
+        count,
         () => Bun.spawn(["sh", "-c", `seq ${count} | xargs -P${parallel} -n1 /bin/sh ${scriptFile}`]).exited,
       ),
     );
-    ours.push(await msPerJob(() => daemon.cli("activate", "N", "--wait")));
+    ours.push(await msPerJob(count, () => daemon.cli("activate", "N", "--wait")));
   }
   const ratio = median(ours) / median(floor);
   return {

@@ -5,6 +5,7 @@ import symbols from "./0004-symbols.sql" with { type: "text" };
 import users from "./0005-users.sql" with { type: "text" };
 import history from "./0006-history.sql" with { type: "text" };
 import nodes from "./0007-nodes.sql" with { type: "text" };
+import outlook from "./0008-outlook.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -20,4 +21,5 @@ export const migrations: readonly Migration[] = [
   { name: "0005-users", sql: users },
   { name: "0006-history", sql: history },
   { name: "0007-nodes", sql: nodes },
+  { name: "0008-outlook", sql: outlook },
 ];

@@ -60,7 +60,7 @@ export function addFileCommands(program: Command): void {
       program,
       "run <path> [network]",
       "run one network now, to its end, in a temporary home",
-      "jobnet run examples",
+      "jobnet run examples/nightly-sales.yaml",
       "jobnet run examples NIGHTLY --date 2027-03-31 --set DELIVERY=sales.csv --sysout",
     ),
   )

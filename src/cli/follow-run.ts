@@ -44,8 +44,18 @@ export async function followRun(client: Client, started: RunSummary, own: boolea
   return patiently(() => client("showRun", address), noteOutage);
 }
 
-export function stateText({ state, late }: { state: string; late: boolean }): string {
-  return late ? `${state}, late` : state;
+export function stateText({
+  state,
+  late,
+  willBeLate,
+  overdue,
+}: {
+  state: string;
+  late: boolean;
+  willBeLate?: boolean;
+  overdue?: boolean;
+}): string {
+  return `${state}${late ? ", late" : willBeLate ? ", will be late" : ""}${overdue && state === "running" ? ", overdue" : ""}`;
 }
 
 export function formatRun(run: RunView): string {
@@ -58,7 +68,7 @@ export function formatRun(run: RunView): string {
     job.message,
   ]);
   const jobs = table(["JOB", "STATE", "EXIT", "STARTED", "ELAPSED", "MESSAGE"], rows);
-  return `${formatAddress(run)} for ${run.date}: ${stateText(run)}\n${jobs}`;
+  return `${formatAddress(run)} for ${run.date}: ${stateText(run)}${run.expectedEnd ? `, expected to end at ${localTime(run.expectedEnd)}` : ""}\n${jobs}`;
 }
 
 export function formatWhy(why: OutputOf<"why">): string {

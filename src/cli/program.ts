@@ -9,6 +9,7 @@ import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
 import { addDirectCommands } from "./direct-commands.ts";
 import { addFileCommands } from "./file-commands.ts";
+import { addForecastCommand } from "./forecast-commands.ts";
 import { addImportCommands } from "./import-commands.ts";
 import { addJclCommands } from "./jcl-commands.ts";
 import { addListCommands } from "./list-commands.ts";
@@ -56,6 +57,7 @@ export function createProgram(): Command {
       )}\n\nExit status: 0 success; 1 the run ended not ok, or the operation was refused; 2 bad usage or input.`,
     );
   addFileCommands(program.commandsGroup("Without a daemon:"));
+  addForecastCommand(program);
   addImportCommands(program);
   addRoutineCommands(program);
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));

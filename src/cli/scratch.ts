@@ -32,6 +32,6 @@ export async function withDefinitions(
     if (!(error instanceof Refusal) || error.kind !== "not-found") throw error;
     throw new Refusal("invalid", { code: error.code, text: error.message });
   } finally {
-    home.remove();
+    await home.remove();
   }
 }

@@ -15,6 +15,8 @@ export type Outcome =
       readonly exitCode: number;
       readonly cpuMs: number;
       readonly steps?: readonly JobStep[] | undefined;
+      /** Why the daemon does not have all of its sysout. */
+      readonly sysoutProblem?: string | undefined;
     }
   | { readonly kind: "signalled"; readonly signal: string; readonly cpuMs: number }
   /** It may have run, in part or whole; no record of its end exists. */

@@ -41,6 +41,8 @@ export const catalogue = {
   commandUnknown: { code: "JNT5010", text: "{word} is not one of: {choices}" },
   commandAmbiguous: { code: "JNT5011", text: "{word} could be any of: {choices}" },
   applicationCalled: { code: "JNT5012", text: "Application {application} called" },
+  forecastsBusy: { code: "JNT5014", text: "{count} forecasts are under way; try again when one has ended" },
+  forecastFailed: { code: "JNT5015", text: "The forecast failed: {reason}" },
   applicationFailed: { code: "JNT5013", text: "Application {application} failed: {reason}" },
 
   // Definitions
@@ -121,6 +123,11 @@ export const catalogue = {
   timeFrameChanged: { code: "JNT3009", text: "Time frame changed: {changes}" },
   timesOutOfOrder: { code: "EOR0164", text: "For {what}, {later} would be before {earlier}" },
   deadlineMissed: { code: "JNT3010", text: "Late: not done by its deadline {time}; {standing}{note}" },
+  deadlineUnreachable: {
+    code: "JNT3014",
+    text: "Late: its deadline {time} cannot be met, as {cause}; expected at {end}, {by} late{note}",
+  },
+  jobOverdue: { code: "JNT3015", text: "Far over its usual time: running for {elapsed}, where {usual} is usual" },
   networkActivated: { code: "EOR1042", text: "Activated for {date} ({origin})" },
   runEndedOk: { code: "JNT3001", text: "Run ended ok" },
   runEndedNotOk: { code: "JNT3002", text: "Run ended not ok: {jobs}" },

@@ -104,6 +104,9 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
     if (!(gap instanceof CalendarGap)) throw gap;
     work.log({ ...gap.reason, text: `${gap.message}, so the run's deadline is not watched` }, run);
   }
+  if (!work.engine.observer && (master.deadline || jobs.some((job) => job.deadline)))
+    updateRun(work, run, { outlookAt: nowMs });
+  work.engine.observer?.activated(run);
   const exit = settings.exits?.activation;
   if (!exit) passSymbolGate(work, run);
   else {
@@ -133,7 +136,7 @@ export function activateInto(
     inherit(job, run.definition, work.settings, storedCatalog(work.store)),
     new JobPreparer(work, run, storedCatalog(work.store), activation),
   );
-  updateRun(work, run, { deactivated: 0 });
+  updateRun(work, run, { deactivated: 0, outlookAt: work.nowMs });
   work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);
 }
 
@@ -155,7 +158,7 @@ function addJob(work: Work, run: Run, job: Job, preparer: JobPreparer): void {
   const row = { runId: run.id, name: job.name, ...beginning };
   try {
     const { definition, ...times } = preparer.prepare(job);
-    const alarmAt = alarmOf({ ...times, state: row.state, attempt: 0, late: 0, timeoutAt: null });
+    const alarmAt = alarmOf({ ...times, state: row.state, attempt: 0, late: 0, timeoutAt: null, overdueAt: null });
     insertRow(work.store, "jobs", { ...row, ...times, alarmAt, definition: JSON.stringify(definition) });
   } catch (gap) {
     if (!(gap instanceof CalendarGap)) throw gap;

@@ -104,6 +104,7 @@ export function closeJob(work: Work, job: ActiveJob, state: "ok" | "not-ok" | "d
   const ended = { state, message: reason.text, endCode: reason.code, endedAt: job.endedAt ?? nowMs };
   updateJob(work, job, { ...AT_REST, ...ended, timeoutAt: null, notBeforeAt: null, recovery: null });
   work.log(reason, subjectOf(job));
+  work.engine.observer?.ended(job);
   letGo(work, job);
   withdrawOpenRequests(store, { jobId: job.id });
   if (job.definition.skipped) {
@@ -114,6 +115,7 @@ export function closeJob(work: Work, job: ActiveJob, state: "ok" | "not-ok" | "d
 
 /** Has a job whose attempt is over wait for its next, which starts no earlier than `notBeforeAt`. */
 export function waitAgain(work: Work, job: ActiveJob, notBeforeAt: number | null, note: Message): void {
+  work.engine.observer?.ended(job);
   letGo(work, job);
   updateJob(work, job, {
     ...AT_REST,

@@ -95,6 +95,7 @@ export function sleep(work: Work, job: ActiveJob, wait: Wait): void {
   }
   if (wait.kind !== "resource") leaveQueues(work, job);
   wait.begin?.();
+  work.engine.observer?.slept(job, wait);
   const waits = message(
     wait.kind === "resource" ? "resourceAwaited" : wait.kind === "node" ? "nodeAwaited" : "jobWaits",
     { what: wait.text },

@@ -59,8 +59,8 @@ function waitOf(work: Work, job: ActiveJob, input: ConditionInput): Wait | undef
   if (!found && !hasUsedUp(job, input)) {
     const predecessor = isOwn ? jobOfOkCondition(name) : undefined;
     return predecessor
-      ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic }
-      : { kind: isOwn ? "condition" : "outside-condition", name, text, topic };
+      ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic, selection }
+      : { kind: isOwn ? "condition" : "outside-condition", name, text, topic, selection };
   }
   const key = lockKey(job, input, selection);
   const user = userOfLock(work.store, { lockKey: key });

@@ -77,7 +77,11 @@ export function topicOf({ owner, network, name, instances }: Selection): string 
 
 function announce(work: Work, { owner, network, name, run, date }: Condition): void {
   const ways: Instances[] = [{ kind: "run", run }, { kind: "dates", from: date, to: date }, { kind: "any" }];
-  for (const instances of ways) wakeTopic(work.store, { topic: topicOf({ owner, network, name, instances }) });
+  for (const instances of ways) {
+    const topic = topicOf({ owner, network, name, instances });
+    wakeTopic(work.store, { topic });
+    work.engine.observer?.announced(topic);
+  }
 }
 
 export function setCondition(work: Work, condition: Omit<Condition, "setAt">): Condition {

@@ -10,6 +10,7 @@ import { judgeJobs } from "./judge-jobs.ts";
 import { askResources } from "./resource-quantities.ts";
 import { nextErrandDueMs, runErrands } from "./run-errands.ts";
 import { canSubmit, submitJobs } from "./submit-jobs.ts";
+import { warnEarly } from "./warn-early.ts";
 import { watchClock } from "./watch-clock.ts";
 import { watchDeadlines } from "./watch-deadlines.ts";
 import { watchNodes } from "./watch-nodes.ts";
@@ -31,6 +32,7 @@ export function runCycle(work: Work, events: readonly ((work: Work) => void)[]):
   checkPrerequisites(work);
   submitJobs(work);
   watchNodes(work);
+  if (isClockTrusted) warnEarly(work);
   runErrands(work);
   if (isClockTrusted) cleanUp(work);
 }

@@ -2,10 +2,11 @@ import { durationMs } from "../calendar/duration.ts";
 import { formatLocal } from "../calendar/zoned-time.ts";
 import { okCondition } from "../conditions/job-links.ts";
 import { actionsAt, type PlacedAction } from "../definitions/end-of-job.ts";
-import { notOk, type Verdict } from "../end-of-job/judge.ts";
+import { ENDED_OK, notOk, type Verdict } from "../end-of-job/judge.ts";
 import type { Found } from "../end-of-job/searches.ts";
 import { message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
+import { noteDuration } from "../store/durations.ts";
 import { isStorageError } from "../store/store.ts";
 import { type ActiveJob, closeJob, subjectOf, updateJob, waitAgain } from "./active-job.ts";
 import { applyOutput, setCondition } from "./conditions.ts";
@@ -53,6 +54,14 @@ function endOk(
 ): void {
   const { definition } = job;
   const nextMs = mayRepeat ? nextCycleMs(work, job) : undefined;
+  const { startedAt, endedAt } = job;
+  if (
+    verdict.message.code === ENDED_OK.message.code &&
+    startedAt !== null &&
+    !definition.dummy &&
+    !work.engine.observer
+  )
+    noteDuration(work.store, job.run, job.name, (endedAt ?? work.nowMs) - startedAt);
   let due = actions;
   if (nextMs === undefined) {
     closeJob(work, job, "ok", verdict.message);

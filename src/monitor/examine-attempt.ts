@@ -42,6 +42,9 @@ export async function examine(
   let found: Found;
   let hidden: string[];
   try {
+    const outcome = outcomeOf(attempt);
+    const needsSysout = searches.size > 0 || job.definition.endOfJob?.checks?.some((check) => "routine" in check);
+    if (needsSysout && outcome.kind === "exited" && outcome.sysoutProblem) throw new Error(outcome.sysoutProblem);
     hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
     const hits =
       searches.size > 0

@@ -1,7 +1,4 @@
-import { giversOf, linksOf } from "../conditions/job-links.ts";
-import { nameKey } from "../definitions/names.ts";
-import { listSome } from "../messages/wording.ts";
-import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
+import type { NetworkName } from "../conditions/condition-name.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
 import { scopeOf } from "./job-scope.ts";
@@ -9,15 +6,27 @@ import { factInputs, probeFile } from "./outside-facts.ts";
 import { otherWaits, type Wait } from "./prerequisites.ts";
 import { resourceWaits } from "./resources.ts";
 import { slotWait } from "./slots.ts";
+import { traceWait } from "./trace-wait.ts";
 import { nodeWait } from "./watch-nodes.ts";
 import type { Work } from "./work.ts";
 
+const MAX_TRACED = 50;
+
 /** Everything that a waiting job waits for, each with how it stands. Files are looked at; routines are not called. */
-export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
+export async function explainWait(
+  work: Work,
+  job: ActiveJob,
+  mayShow?: (network: NetworkName) => boolean,
+): Promise<(Wait & { chain?: string[] })[]> {
   if (job.state !== "waiting" && job.state !== "held") return [];
-  const waits = [...unmetConditions(work, job)].reverse().map((wait) => withCause(work, job, wait));
+  // A job may wait for thousands, each at the end of a long chain.
+  const traced = (wait: Wait, index: number): Wait & { chain?: string[] } => {
+    const { text, chain } = index < MAX_TRACED ? traceWait(work, job, wait, mayShow) : { text: "", chain: [] };
+    return { ...wait, text: wait.text + text, chain };
+  };
+  const waits = [...unmetConditions(work, job)].reverse().map(traced);
   if (job.state === "held") waits.unshift({ kind: "hold", name: job.name, text: "its release: it is held" });
-  waits.push(...otherWaits(work, job), ...resourceWaits(work, job));
+  waits.push(...otherWaits(work, job), ...resourceWaits(work, job).map(traced));
   if (job.step === "generate" || job.step === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
   }
@@ -40,26 +49,4 @@ export async function explainWait(work: Work, job: ActiveJob): Promise<Wait[]> {
     }
   }
   return waits;
-}
-
-function withCause(work: Work, { runId, run }: ActiveJob, wait: Wait): Wait {
-  const { byName, givers } = work.remember(`links ${runId}`, () => {
-    const rows = jobsOfRun(work.store, { runId });
-    return {
-      byName: new Map(rows.map((row) => [nameKey(row.name), row])),
-      givers: giversOf(rows.map((row) => linksOf(definitionOf(row), run))),
-    };
-  });
-  if (wait.kind === "job") return { ...wait, text: `${wait.text}; it ${standing(byName.get(nameKey(wait.name)))}` };
-  if (wait.kind !== "condition") return wait;
-  const setters = (givers.get(nameKey(wait.name)) ?? []).map(
-    ({ job: { name } }) => `${name}, which ${standing(byName.get(nameKey(name)))}`,
-  );
-  const cause = setters.length > 0 ? `set by ${listSome(setters)}` : "which no job of this run sets";
-  return { ...wait, text: `${wait.text}, ${cause}` };
-}
-
-function standing(job: JobRow | undefined): string {
-  if (!job) return "is not in this run";
-  return job.state === "not-ok" ? `is not ok (${job.message})` : `is ${job.state}`;
 }

@@ -7,7 +7,7 @@ import { attemptOf, launchOfAttempt, recordEnd } from "../store/attempts.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteService, serviceOfAttempt } from "../store/services.ts";
 import { maskText } from "../symbols/mask.ts";
-import { type ActiveJob, subjectOf, updateJob, withJob } from "./active-job.ts";
+import { type ActiveJob, stopOf, subjectOf, updateJob, withJob } from "./active-job.ts";
 import { nodeNamed } from "./reach-node.ts";
 import { hiddenFor, withSecrets } from "./secrets.ts";
 import { sendMessage } from "./send-message.ts";
@@ -69,7 +69,13 @@ function askOperator(work: Work, job: ActiveJob, node: string): void {
 }
 
 /** Records the end of the job's present attempt, and has it judged. */
-export function noteEnd(work: Work, job: ActiveJob, { outcome, startedAtMs, endedAtMs, variables }: AttemptEnd): void {
+export function noteEnd(
+  work: Work,
+  job: ActiveJob,
+  { outcome, startedAtMs, endedAtMs, variables, isUndisturbed }: AttemptEnd,
+): void {
+  // A timeout that could not reach the job must not have finished work repeated.
+  if (isUndisturbed && outcome.kind === "exited" && stopOf(job)?.mayRepeat) updateJob(work, job, { stop: null });
   const startedAt = startedAtMs ?? job.startedAt ?? endedAtMs;
   const endedAt = Math.max(startedAt, endedAtMs);
   recordEnd(work.store, { jobId: job.id, attempt: job.attempt }, startedAt, endedAt, outcome);

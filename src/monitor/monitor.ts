@@ -8,6 +8,7 @@ import { monitorState } from "../store/monitor-state.ts";
 import { isStorageError, type Store } from "../store/store.ts";
 import type { Vault } from "../store/vault.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
+import type { Observer } from "./observer.ts";
 import { wakeResourceWaiters } from "./resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
 import { settleRuns } from "./settle-runs.ts";
@@ -28,6 +29,7 @@ export class Monitor implements Engine {
   readonly vault: Vault;
   readonly routineApi: (caller: Caller) => HostApi;
   readonly manualOnly: boolean;
+  readonly observer: Observer | undefined;
   readonly startedAtMs: number;
   readonly timings = newTimings();
   isRunning = false;
@@ -57,6 +59,7 @@ export class Monitor implements Engine {
     this.vault = parts.vault;
     this.routineApi = parts.routineApi;
     this.manualOnly = parts.manualOnly ?? false;
+    this.observer = parts.observer;
     this.startedAtMs = parts.clock.now();
   }
 

@@ -1,6 +1,7 @@
 import { formatLocal } from "../calendar/zoned-time.ts";
 import type { ActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
+import type { Selection } from "./conditions.ts";
 import { holdWaits } from "./holds.ts";
 import { recoveryWait } from "./recovery.ts";
 import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
@@ -35,6 +36,8 @@ export interface Wait {
   readonly name: string;
   /** Completes "Waits for …". */
   readonly text: string;
+  /** The instances of a condition, one of which is to be set. */
+  readonly selection?: Selection;
   /** The event that may end the wait. */
   readonly topic?: string;
   /** The time at which to look again. */

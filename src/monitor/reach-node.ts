@@ -19,7 +19,9 @@ export function nodeNamed(parts: Parts, name: string | null | undefined): Execut
 }
 
 /** Why no job can start on a node. */
-export function inactivityOf(store: Store, { name, type }: NodeDefinition): string | undefined {
+export function inactivityOf(store: Store, { name, type, via }: NodeDefinition): string | undefined {
+  const login = via && findNode(storedCatalog(store), via);
+  if (login && nodeRow(store, login)?.loggedOff) return `${login.name} is logged off`;
   const row = type === "local" ? undefined : nodeRow(store, { name });
   return row?.loggedOff ? "it is logged off" : (row?.problem ?? undefined);
 }

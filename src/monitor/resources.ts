@@ -112,6 +112,7 @@ export function allocate(
       brief: brief ? 1 : 0,
       takenAt,
     });
+  work.engine.observer?.took(resource.name, resource.used + amount);
   work.log(message("resourceTaken", { quantity: units(amount), resource: resource.name }), subject);
   if (!brief || resource.type === "consumable") work.changedResources.add(EVERY_RESOURCE);
 }
@@ -125,6 +126,7 @@ export function requestForRun({ store, nowMs }: Work, { id: runId, owner, networ
 
 function noteRelease(work: Work, { resource, amount, brief, owner, network, run, job }: Allocation): void {
   work.changedResources.add(brief ? nameKey(resource) : EVERY_RESOURCE);
+  work.engine.observer?.released(resource);
   work.log(message("resourceReleased", { quantity: units(amount), resource }), {
     owner,
     network,

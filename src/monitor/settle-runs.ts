@@ -18,7 +18,9 @@ export function settleRuns(work: Work): void {
     const state = stateOf(work, run);
     const hasEnded = state === "ok" || state === "not-ok" || state === "deactivated";
     if (state !== run.state) {
+      const wasOver = run.endedAt !== null;
       updateRun(work, run, { state, endedAt: hasEnded ? work.nowMs : null, ...(!hasEnded && { removed: null }) });
+      if (wasOver && !hasEnded && !work.engine.observer) updateRun(work, run, { outlookAt: work.nowMs });
       work.log(announcement(work, run), run);
     }
     // Also without a change of state: a run can be reopened and end again within one transaction.

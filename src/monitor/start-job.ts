@@ -14,6 +14,7 @@ import { callRoutineJob } from "./routine-job.ts";
 import { continueServiceStop, registerService } from "./services.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
+import { overdueAtMs } from "./usual-time.ts";
 import type { Work } from "./work.ts";
 
 const DEFAULT_READY_AFTER = "1s";
@@ -24,6 +25,7 @@ export function startJob(work: Work, job: ActiveJob): void {
   const { definition, run } = job;
   const { startService, temporaryDummy, skipped } = definition;
   if (temporaryDummy) {
+    work.engine.observer?.started(job);
     endJob(work, job, {
       ok: true,
       message: skipped ? message("jobSkipped", { user: skipped.by }) : message("notDue", { date: run.date }),
@@ -34,6 +36,7 @@ export function startJob(work: Work, job: ActiveJob): void {
   const launch = needsLaunch ? prepareLaunch(work, job) : undefined;
   if (needsLaunch && !launch) return;
 
+  work.engine.observer?.started(job);
   takeConditions(work, job);
   takeResources(work, job);
   const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;
@@ -48,6 +51,8 @@ export function startJob(work: Work, job: ActiveJob): void {
     notBeforeAt: null,
     stop: null,
     consumed: "all",
+    overdue: 0,
+    overdueAt: work.engine.observer ? null : overdueAtMs(store, run, definition, nowMs),
     timeoutAt: limit === undefined ? null : nowMs + durationMs(limit),
   });
   if (startService && findService(store, { owner: run.owner, name: startService.name })) {

@@ -4,7 +4,6 @@ import type { Outcome } from "../end-of-job/outcome.ts";
 import { message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
 import { NodeDown } from "../nodes/driver.ts";
-import { Lane } from "../nodes/lane.ts";
 import type { Launch } from "../nodes/node.ts";
 import { recordEnd } from "../store/attempts.ts";
 import { type ActiveJob, offload, waitAgain } from "./active-job.ts";
@@ -14,8 +13,6 @@ import { nodeForFiles, nodeNamed } from "./reach-node.ts";
 import { doubtNode } from "./watch-nodes.ts";
 import type { Engine, Work } from "./work.ts";
 
-const transfers = new Lane(8);
-
 type Ends = NonNullable<Launch["transfer"]>;
 
 const shown = ({ node = LOCAL_NODE, file }: Place): string => `${node}:${file}`;
@@ -24,9 +21,7 @@ const shown = ({ node = LOCAL_NODE, file }: Place): string => `${node}:${file}`;
 export function startTransfer(work: Work, job: ActiveJob, launch: Launch, ends: Ends): void {
   const { engine } = work;
   const run = async (): Promise<Outcome> => {
-    const outcome = await engine.abortable(job.id, (signal) =>
-      transfers.take(() => transfer(engine, job, ends, signal)),
-    );
+    const outcome = await engine.abortable(job.id, (signal) => transfer(engine, job, ends, signal));
     await engine.node.writeSysout(
       launch,
       "reason" in outcome ? `${outcome.reason}\n` : `copied ${shown(ends.from)} to ${shown(ends.to)}\n`,

@@ -1,16 +1,16 @@
+import { formatDuration } from "../calendar/duration.ts";
 import { formatLocal } from "../calendar/zoned-time.ts";
-import type { Job } from "../definitions/job.ts";
-import { type Message, message } from "../messages/message.ts";
+import { message } from "../messages/message.ts";
 import { listSome } from "../messages/wording.ts";
 import { type JobRow, jobsOfRun, jobsWithAlarm } from "../store/jobs.ts";
 import { type Run, runsWithAlarm } from "../store/runs.ts";
 import { type ActiveJob, JOBS_PER_PHASE, subjectOf, updateJob, updateRun, withJob } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { alarmOf, tooLateToStartMs } from "./job-alarm.ts";
-import { type SymbolUser, wordsFor } from "./job-scope.ts";
-import { destinationsFor, sendMessage } from "./send-message.ts";
+import { type Lateness, lateNote, sendLate } from "./late-message.ts";
 import { confirmService } from "./services.ts";
 import { stopJob } from "./stop-job.ts";
+import { usualMs } from "./usual-time.ts";
 import type { Subject, Work } from "./work.ts";
 
 /** Reports what has missed its deadline, once, and ends the jobs that are past their latest start or timeout. */
@@ -43,6 +43,7 @@ function soundAlarm(work: Work, job: ActiveJob): void {
     if (startService) confirmService(work, job, startService.name);
     else stopJob(work, job, message("jobTimedOut", { timeout }), true);
   }
+  if (job.overdueAt !== null && work.nowMs >= job.overdueAt) flagOverdue(work, job);
   const { deadlineAt, late } = job;
   const isDue = deadlineAt !== null && !late && work.nowMs >= deadlineAt;
   if (isDue && !isDoneBy(job, deadlineAt)) {
@@ -53,32 +54,32 @@ function soundAlarm(work: Work, job: ActiveJob): void {
   updateJob(work, job, { alarmAt: alarmOf(isDue ? { ...job, deadlineAt: null } : job) });
 }
 
+function flagOverdue(work: Work, job: ActiveJob): void {
+  const isRunning = job.state === "running" && job.endedAt === null;
+  updateJob(work, job, { overdueAt: null, overdue: isRunning ? 1 : 0 });
+  if (!isRunning) return;
+  const [elapsed, usual] = [work.nowMs - (job.startedAt ?? 0), usualMs(work.store, job.run, job.definition) ?? 0];
+  work.log(message("jobOverdue", { elapsed: formatDuration(elapsed), usual: formatDuration(usual) }), subjectOf(job));
+}
+
 function soundRunAlarm(work: Work, run: Run): void {
   const deadlineMs = run.deadlineAt ?? Infinity;
   const open = jobsOfRun(work.store, { runId: run.id }).filter((job) => !isDoneBy(job, deadlineMs));
   updateRun(work, run, { alarmAt: null, late: open.length > 0 ? 1 : 0 });
   if (open.length === 0) return;
   const standing = `not done were ${listSome(open.map((job) => `${job.name} (${job.state})`))}`;
-  reportLate(work, { run, definition: run.definition }, deadlineMs, standing, run);
+  reportLate(work, { run, definition: run.definition, warned: run.warned }, deadlineMs, standing, run);
 }
 
-function reportLate(work: Work, late: Lateness, deadlineMs: number, standing: string, subject: Subject): void {
+function reportLate(
+  work: Work,
+  late: Lateness & { warned: 0 | 1 },
+  deadlineMs: number,
+  standing: string,
+  subject: Subject,
+): void {
   const time = formatLocal(deadlineMs, late.run.timezone);
   const report = message("deadlineMissed", { time, standing, note: lateNote(work, late) });
   work.log(report, subject);
-  sendLate(work, late, report, subject);
-}
-
-type Lateness = SymbolUser & { readonly definition: Pick<Job, "lateMessage"> };
-
-function lateNote(work: Work, late: Lateness): string {
-  const { lateMessage } = late.definition;
-  const template = typeof lateMessage === "string" ? lateMessage : lateMessage?.text;
-  return template ? `. ${wordsFor(work, late, template)}` : "";
-}
-
-function sendLate(work: Work, late: Lateness, { text }: Message, subject: Subject): void {
-  const { lateMessage } = late.definition;
-  if (typeof lateMessage === "object")
-    sendMessage(work, { to: destinationsFor(work, late, lateMessage.to), text }, subject);
+  if (!late.warned) sendLate(work, late, report, subject);
 }

@@ -11,6 +11,7 @@ import { type Run, runById } from "../store/runs.ts";
 import type { Store } from "../store/store.ts";
 import type { SubjectColumns } from "../store/tables.ts";
 import type { Vault } from "../store/vault.ts";
+import type { Observer } from "./observer.ts";
 import type { Timings } from "./timings.ts";
 
 /** The user that the log names for what the monitor does by itself. */
@@ -38,6 +39,7 @@ export interface Parts {
   readonly vault: Vault;
   /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
+  readonly observer?: Observer | undefined;
   routineApi(caller: Caller): HostApi;
 }
 
@@ -132,7 +134,12 @@ export class Work {
   }
 
   /** Returns the entry's id. */
-  log({ code, text }: Message, { owner, network, run, job }: Subject | SubjectColumns = {}): number {
+  log(entry: Message, subject: Subject | SubjectColumns = {}): number {
+    if (this.engine.observer) {
+      this.engine.observer.logged(entry, subject);
+      return 0;
+    }
+    const [{ code, text }, { owner, network, run, job }] = [entry, subject];
     return insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
   }
 }

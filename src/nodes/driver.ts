@@ -65,7 +65,7 @@ export interface Driver {
   /** Asks it to end; `status` tells when it has. */
   cancel(attempt: Submitted, force: boolean): Promise<void>;
   /** Brings the daemon's copy of the sysout, the file `target`, up to date. */
-  fetchOutput(attempt: Submitted, target: string): Promise<void>;
+  fetchOutput(attempt: Submitted, target: string, isFinal?: boolean): Promise<void>;
   removeOutput?(launch: Launch): Promise<void>;
   removeFolder?(folder: string): Promise<void>;
   /** Issues an operator command, and returns the lines of its response. */

@@ -21,6 +21,7 @@ const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/b
 export class LocalNode extends Spool implements ExecutionNode {
   readonly epoch = bootId();
   private readonly attempts = new Map<string, LocalAttempt>();
+  private readonly files = new Map<string, ShellFiles>();
   private readonly baseEnv = baseEnvironment();
 
   constructor(private readonly folders: { readonly spool: string; readonly work: string }) {
@@ -106,8 +107,12 @@ export class LocalNode extends Spool implements ExecutionNode {
 
   private async filesFor(identity: SubmitIdentity = {}): Promise<ShellFiles> {
     const account = await requireAccount(identity);
-    return new ShellFiles(
-      account ? new LocalShell(startFolderOf(account), becoming(account)) : new LocalShell(this.folders.work),
+    return this.files.getOrInsertComputed(
+      JSON.stringify(account ?? null),
+      () =>
+        new ShellFiles(
+          account ? new LocalShell(startFolderOf(account), becoming(account)) : new LocalShell(this.folders.work),
+        ),
     );
   }
 }

@@ -39,6 +39,8 @@ export interface AttemptEnd {
   /** Known when the node started the attempt in this life of the daemon, or kept a record. */
   readonly startedAtMs?: number | undefined;
   readonly endedAtMs: number;
+  /** It ended by itself: no stop has reached it. */
+  readonly isUndisturbed?: boolean;
   /** What the job wrote to $JOBNET_VARIABLES. */
   readonly variables?: string | undefined;
 }

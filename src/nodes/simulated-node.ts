@@ -18,7 +18,9 @@ export interface Behaviour {
   readonly durationMs: number;
   readonly exitCode?: number;
   /** Instead of an exit. */
-  readonly outcome?: Outcome;
+  readonly outcome?: Outcome | undefined;
+  /** It has been running since then; `durationMs` is what is left. */
+  readonly startedAtMs?: number;
   readonly sysout?: string;
   readonly variables?: string;
 }
@@ -55,12 +57,13 @@ export class SimulatedNode implements ExecutionNode {
         exitCode = 0,
         sysout = "",
         variables,
+        startedAtMs = this.clock.now(),
         outcome = { kind: "exited", exitCode, cpuMs: 0 },
       } = this.behave(launch);
       return {
         folder: launch.folder,
         sysout,
-        end: { outcome, variables, startedAtMs: this.clock.now(), endedAtMs: this.clock.now() + durationMs },
+        end: { outcome, variables, startedAtMs, endedAtMs: this.clock.now() + durationMs },
       };
     });
     attempt.following?.cancel();

@@ -21,6 +21,7 @@ import { removeResource } from "../monitor/resource-quantities.ts";
 import { reviseNodes } from "../monitor/watch-nodes.ts";
 import type { Work } from "../monitor/work.ts";
 import { removeDefinition, storedCatalog } from "../store/definitions.ts";
+import { deleteDurations } from "../store/durations.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
 import { deleteGrantsOn } from "../store/users.ts";
 import { requireReach, rightFor } from "./definition-rights.ts";
@@ -76,6 +77,7 @@ function remove(work: Work, target: Definition, users: readonly string[], catalo
     const unfinished = unfinishedRunOf(work.store, network);
     if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
     deleteGrantsOn(work.store, network);
+    deleteDurations(work.store, network);
     // Its run numbers and past starts stay, should it be defined again.
     planNetwork(work, { ...target, schedule: undefined }, catalog);
   }

@@ -11,6 +11,7 @@ import { deleteDefinition } from "./delete-definition.ts";
 import { networkDiagram, runDiagram } from "./diagrams.ts";
 import { listDefinitions, openDraft, saveDraft } from "./drafts.ts";
 import { exportDefinitions, importDefinitions } from "./exchange.ts";
+import { dropForecast, showForecast, startForecast } from "./forecasts.ts";
 import { copyDefinition, listRevisions, releaseNetwork, restoreRevision, showRevision } from "./history.ts";
 import { editJcl, regenerateJcl, showJcl } from "./jcl.ts";
 import { listAttempts, readSysout, why } from "./jobs.ts";
@@ -113,6 +114,9 @@ export const operations = {
   logonNode,
   logoffNode,
   settleJob,
+  startForecast,
+  showForecast,
+  dropForecast,
   listUsers,
   showUser,
   saveUser,

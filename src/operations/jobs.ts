@@ -16,6 +16,7 @@ import { JOB_STATES } from "../store/tables.ts";
 import { unfinishedSecretLength } from "../symbols/mask.ts";
 import { attemptNumber, jobAddress, requireJob } from "./find.ts";
 import { operation } from "./operation.ts";
+import { reaches } from "./rights.ts";
 import { instant } from "./run-views.ts";
 
 const SYSOUT_BYTES_PER_ANSWER = 1024 * 1024;
@@ -30,12 +31,21 @@ export const why = operation({
     job: z.string(),
     state: z.enum(JOB_STATES),
     message: z.string(),
-    waits: z.array(z.object({ kind: z.enum(WAIT_KINDS), name: z.string(), text: z.string() })),
+    waits: z.array(
+      z.object({
+        kind: z.enum(WAIT_KINDS),
+        name: z.string(),
+        text: z.string(),
+        chain: z.array(z.string()).describe("The jobs that lie behind it, the root last."),
+      }),
+    ),
   }),
   async run({ monitor, actor }, address) {
     const work = monitor.view();
     const job = requireJob(work, actor, address);
-    const waits = (await explainWait(work, job)).map(({ kind, name, text }) => ({ kind, name, text }));
+    const waits = (await explainWait(work, job, ({ owner, network }) => reaches(actor, owner, network))).map(
+      ({ kind, name, text, chain = [] }) => ({ kind, name, text, chain }),
+    );
     return { ...subjectOf(job), state: job.state, message: job.message, waits };
   },
 });

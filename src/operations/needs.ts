@@ -102,6 +102,9 @@ export const NEEDS = {
   pauseSchedule: ["operate", "holdRelease"],
   resumeSchedule: ["operate", "holdRelease"],
 
+  startForecast: ["read", "activeJobs:read"],
+  showForecast: ["read", "activeJobs:read"],
+  dropForecast: ["read", "activeJobs:read"],
   overview: ["read", "activeJobs:read"],
   listRuns: ["read", "activeJobs:read"],
   listJobs: ["read", "activeJobs:read"],

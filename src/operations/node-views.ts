@@ -56,7 +56,7 @@ export class NodeFileViews {
     const real = await this.admit(path, "write");
     if (append) return this.system.append(real, text);
     await using copy = await this.node.staging();
-    await writeFile(copy.path, text, { mode: 0o600 });
+    await writeFile(copy.path, text);
     await this.node.upload(copy.path, real, { signal: this.signal });
   }
 

@@ -108,11 +108,11 @@ export function requireNoAttempts(work: Work, node: string, action: string): voi
   if (job) throw wrongState(action, `node ${node}`, `${formatAddress(job)} runs on it`);
 }
 
-const PLACE_KEYS = ["type", "host", "user", "spool", "via", "url"] as const;
+const PLACE_KEYS = ["type", "host", "port", "user", "configFile", "spool", "via", "url", "programs"] as const;
 
 /** Before a node's definition is replaced. A stored password is not sent to another place. */
 export function prepareNodeChange(work: Work, before: NodeDefinition | undefined, after: NodeDefinition): void {
-  const moved = before && PLACE_KEYS.find((key) => before[key] !== after[key]);
+  const moved = before && PLACE_KEYS.find((key) => !Bun.deepEquals(before[key], after[key]));
   const row = nodeRow(work.store, after);
   if (!moved || !row) return;
   requireNoAttempts(work, before.name, `change the ${moved} of`);

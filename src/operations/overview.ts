@@ -37,6 +37,7 @@ export const listJobs = operation({
         endedAt: instant.nullable(),
         deadline: instant.nullable(),
         late: z.boolean(),
+        overdue: z.boolean(),
       }),
     ),
   }),
@@ -47,6 +48,7 @@ export const listJobs = operation({
       endedAt: isoTime(row.endedAt),
       deadline: isoTime(deadlineAt),
       late: row.late === 1,
+      overdue: row.overdue === 1,
     })),
   }),
 });

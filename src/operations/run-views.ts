@@ -1,11 +1,13 @@
 import { z } from "zod";
-import { durationMs } from "../calendar/duration.ts";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { formatAddress } from "../definitions/names.ts";
 import { LOCAL_NODE } from "../definitions/node.ts";
+import { type ActiveJob, hasEnded } from "../monitor/active-job.ts";
+import { type Expectation, Outlook } from "../monitor/outlook.ts";
+import { jobsAndSetters } from "../monitor/setters.ts";
 import type { Work } from "../monitor/work.ts";
 import { findAttempt } from "../store/attempts.ts";
-import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
+import { type JobRow, jobsOfRun } from "../store/jobs.ts";
 import type { Run } from "../store/runs.ts";
 import { JOB_STATES, ORIGINS, RUN_STATES } from "../store/tables.ts";
 
@@ -26,7 +28,9 @@ const jobViewSchema = z.object({
   latestStart: instant.nullable(),
   deadline: instant.nullable(),
   late: z.boolean(),
-  expectedEnd: instant.nullable().describe("Of a running job that has an estimate."),
+  willBeLate: z.boolean().describe("It has been reported that its deadline cannot be met."),
+  expectedEnd: instant.nullable().describe("The earliest that it can end, by the usual times of the jobs up to it."),
+  overdue: z.boolean().describe("Its attempt is, or was, far over its usual time."),
   node: z.string().nullable().describe("Where it has started, or is to start again."),
   subRun: z.string().nullable().describe("The address of its sub-network's run."),
 });
@@ -44,12 +48,13 @@ export const runSummarySchema = z.object({
   scheduledAt: instant.nullable(),
   deadline: instant.nullable(),
   late: z.boolean(),
+  willBeLate: z.boolean(),
   held: z.boolean(),
   waitsForSymbols: z.boolean(),
   endedAt: instant.nullable(),
 });
 
-export const runViewSchema = runSummarySchema.extend({ jobs: z.array(jobViewSchema) });
+export const runViewSchema = runSummarySchema.extend({ expectedEnd: instant.nullable(), jobs: z.array(jobViewSchema) });
 
 export type JobView = z.output<typeof jobViewSchema>;
 export type RunSummary = z.output<typeof runSummarySchema>;
@@ -69,6 +74,7 @@ export function runSummary(run: Run): RunSummary {
     scheduledAt: isoTime(run.scheduledAt),
     deadline: isoTime(run.deadlineAt),
     late: run.late === 1,
+    willBeLate: run.warned === 1 && run.endedAt === null,
     held: run.held === 1,
     waitsForSymbols: run.gate === "symbols",
     endedAt: isoTime(run.endedAt),
@@ -76,12 +82,20 @@ export function runSummary(run: Run): RunSummary {
 }
 
 export function runView(work: Work, run: Run): RunView {
-  return { ...runSummary(run), jobs: jobsOfRun(work.store, { runId: run.id }).map((job) => jobView(work, job)) };
+  const outlook = run.endedAt === null ? new Outlook(work) : undefined;
+  const told = (expected: Expectation | undefined): string | null =>
+    expected?.root && expected.isFounded ? isoTime(expected.endMs) : null;
+  const jobs: (JobRow | ActiveJob)[] = outlook
+    ? jobsAndSetters(work, run.id).jobs
+    : jobsOfRun(work.store, { runId: run.id });
+  const views = jobs.map((job) =>
+    jobView(work, job, "run" in job && !hasEnded(job) ? told(outlook?.ofJob(job)) : null),
+  );
+  return { ...runSummary(run), expectedEnd: told(outlook?.ofRun(run.id)), jobs: views };
 }
 
-function jobView(work: Work, job: JobRow): JobView {
+export function jobView(work: Work, job: Omit<JobRow, "definition">, expectedEnd: string | null): JobView {
   const { id, name, state, message, attempt, startedAt, endedAt } = job;
-  const estimate = state === "running" ? definitionOf(job).estimate : undefined;
   const subRun = job.subRunId === null ? undefined : work.findRun(job.subRunId);
   const last = startedAt === null ? undefined : findAttempt(work.store, { jobId: id, attempt });
   return {
@@ -99,7 +113,9 @@ function jobView(work: Work, job: JobRow): JobView {
     latestStart: isoTime(job.latestStartAt),
     deadline: isoTime(job.deadlineAt),
     late: job.late === 1,
-    expectedEnd: estimate && startedAt !== null ? isoTime(startedAt + durationMs(estimate)) : null,
+    willBeLate: job.warned === 1 && state !== "ok",
+    expectedEnd,
+    overdue: job.overdue === 1,
     node: last ? (job.node ?? LOCAL_NODE) : null,
     subRun: subRun ? formatAddress(subRun) : null,
   };

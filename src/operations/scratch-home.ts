@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Grant } from "../definitions/grants.ts";
 import { readDefinitionFiles } from "../exchange/read-files.ts";
-import type { Message } from "../messages/message.ts";
-import { stopEverything } from "../monitor/stop-everything.ts";
+import { type Message, message } from "../messages/message.ts";
+import { clearOtherNodes, stopEverything } from "../monitor/stop-everything.ts";
 import { Home } from "../store/home.ts";
 import { refuseErrors } from "./apply-definitions.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
@@ -30,7 +30,7 @@ export interface ScratchHome {
   /** Ends the running jobs with all their processes, and starts no more. */
   stopJobs(): Promise<void>;
   /** Leaves nothing behind. */
-  remove(): void;
+  remove(): Promise<void>;
 }
 
 /** The real monitor in a temporary home, for the commands that need no daemon. Jobs start in the current folder, and routines may read what the person may. */
@@ -45,8 +45,12 @@ export function openScratchHome(report: (trouble: Message) => void, allowed: Gra
   return {
     client: localClient({ monitor, actor: ADMINISTRATOR }),
     start,
-    stopJobs: () => stopEverything(monitor),
-    remove() {
+    async stopJobs() {
+      for (const text of await stopEverything(monitor))
+        report(message("operatorAction", { action: "Not stopped", what: text }));
+    },
+    async remove() {
+      await clearOtherNodes(monitor);
       close();
       rmSync(home.path, { recursive: true, force: true, maxRetries: 3 });
     },

@@ -67,7 +67,8 @@ export const mayYetStart = (job: ActiveJob): boolean =>
 
 export function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
-  updateJob(work, job, { ...changes, late: "deadlineAt" in changes ? 0 : job.late });
+  updateJob(work, job, { ...changes, ...("deadlineAt" in changes && { late: 0, warned: 0 }) });
+  if (job.run.outlookAt !== work.nowMs) updateRun(work, job.run, { outlookAt: work.nowMs });
   if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {
     reopenJob(work, job, "Its latest start has been moved");
   }
@@ -105,7 +106,8 @@ export const setRunTimeFrame = operation({
       if (run.state === "ok" || (deadlineAt === undefined && open.length === 0)) {
         throw wrongState("change the time frame of", formatAddress(run), "none of its jobs has yet to start");
       }
-      if (deadlineAt !== undefined) updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0 });
+      if (deadlineAt !== undefined)
+        updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0, warned: 0, outlookAt: work.nowMs });
       if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, starts);
       return done(work, note, run);
     }),

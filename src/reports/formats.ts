@@ -20,16 +20,24 @@ const STYLE = `:root{color-scheme:light dark;font:14px system-ui}table{border-co
 td,th{border-bottom:1px solid #8885;padding:.3em .7em;text-align:left;vertical-align:top}pre{margin:0}`;
 
 /** A page that stands alone. */
-export function sheetAsHtml({ title, columns, rows, more }: Sheet, timezone: string): string {
+export function htmlPage(title: string, body: string): string {
+  return `<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>${escapeMarkup(title)}</title><style>${STYLE}</style>
+<h1>${escapeMarkup(title)}</h1>
+${body}</html>
+`;
+}
+
+export function sheetAsHtml(sheet: Sheet, timezone: string): string {
+  const note = `Times are in ${escapeMarkup(timezone)}.${sheet.more ? " There are more rows than the limit." : ""}`;
+  return htmlPage(sheet.title, `${sheetAsTable(sheet, timezone)}\n<p>${note}</p>`);
+}
+
+export function sheetAsTable({ columns, rows }: Sheet, timezone: string): string {
   const cell = (value: SheetCell, index: number): string => {
     const text = escapeMarkup(cellText(value, columns[index], timezone));
     return `<td>${columns[index]?.type === "code" ? `<pre>${text}</pre>` : text}</td>`;
   };
-  return `<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>${escapeMarkup(title)}</title><style>${STYLE}</style>
-<h1>${escapeMarkup(title)}</h1>
-<table><thead><tr>${columns.map(({ name }) => `<th>${escapeMarkup(name)}</th>`).join("")}</tr></thead><tbody>
-${rows.map((row) => `<tr>${row.map(cell).join("")}</tr>\n`).join("")}</tbody></table>
-<p>Times are in ${escapeMarkup(timezone)}.${more ? " There are more rows than the limit." : ""}</p></html>
-`;
+  return `<table><thead><tr>${columns.map(({ name }) => `<th>${escapeMarkup(name)}</th>`).join("")}</tr></thead><tbody>
+${rows.map((row) => `<tr>${row.map(cell).join("")}</tr>\n`).join("")}</tbody></table>`;
 }

@@ -43,8 +43,9 @@ export const markSysoutDeleted = change((p: AttemptKey) =>
 );
 
 export function recordEnd(store: Store, key: AttemptKey, startedAt: number, endedAt: number, outcome: Outcome): void {
-  const { steps, cause }: { kind: string; steps?: unknown; cause?: unknown } = outcome;
-  const details = (steps ?? cause) ? JSON.stringify({ steps, cause }) : null;
+  const { steps, cause, sysoutProblem }: { kind: string; steps?: unknown; cause?: unknown; sysoutProblem?: unknown } =
+    outcome;
+  const details = (steps ?? cause ?? sysoutProblem) ? JSON.stringify({ steps, cause, sysoutProblem }) : null;
   updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind, details });
 }
 

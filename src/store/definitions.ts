@@ -48,6 +48,17 @@ export function definitionsOfKind<K extends Kind>(store: Store, kind: K): Defini
   return selectOfKind(store, { kind }).map((row) => JSON.parse(row.body) as DefinitionOf<K>);
 }
 
+const selectMentioning = many((p: { pattern: string }) =>
+  db.selectFrom("definitions").select("body").where("kind", "=", "network").where("body", "like", p.pattern),
+);
+
+/** The networks in which a word occurs, and perhaps some more. */
+export function networksMentioning(store: Store, word: string): DefinitionOf<"network">[] {
+  return selectMentioning(store, { pattern: `%"${word}"%` }).map(
+    (row) => JSON.parse(row.body) as DefinitionOf<"network">,
+  );
+}
+
 export function storedCatalog(store: Store): Catalog {
   return {
     find: (identity) => findDefinition(store, identity),

@@ -20,7 +20,7 @@ function earliestOf(columns: DueColumns): (store: Store) => number | undefined {
 export const nextDueMs = earliestOf({
   networks: ["extractAt"],
   activations: ["activateAt"],
-  runs: ["alarmAt"],
+  runs: ["alarmAt", "outlookAt"],
   jobs: ["wakeAt", "alarmAt"],
   resources: ["askAt"],
   nodes: ["probeAt"],

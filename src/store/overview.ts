@@ -23,7 +23,9 @@ const jobsOfRuns = (reach: Reach) =>
   db.selectFrom("runs").crossJoin("jobs").whereRef("jobs.runId", "=", "runs.id").where(withinReach(reach));
 
 export type ListedJob = Pick<Row<"runs">, "owner" | "network" | "run" | "date"> &
-  Pick<Row<"jobs">, "state" | "message" | "startedAt" | "endedAt" | "deadlineAt" | "late"> & { job: string };
+  Pick<Row<"jobs">, "state" | "message" | "startedAt" | "endedAt" | "deadlineAt" | "late" | "overdue"> & {
+    job: string;
+  };
 
 /** The newest run first. */
 export function listJobRows(
@@ -32,7 +34,7 @@ export function listJobRows(
 ): ListedJob[] {
   let query = jobsOfRuns(reach)
     .select(["owner", "network", "run", "date", "jobs.name as job", "jobs.state", "message"])
-    .select(["startedAt", "jobs.endedAt", "jobs.deadlineAt", "jobs.late"])
+    .select(["startedAt", "jobs.endedAt", "jobs.deadlineAt", "jobs.late", "overdue"])
     .where(matchingAll({ owner, network, "jobs.name": job, "jobs.state": state }));
   if (open) query = query.where("runs.state", "in", OPEN_RUNS);
   if (late) query = query.where("jobs.state", "in", UNENDED).where("jobs.late", "=", 1);
@@ -56,7 +58,7 @@ export function lateRuns(store: Store, reach: Reach, limit: number): Pick<Row<"r
     .selectFrom("runs")
     .select("id")
     .where("state", "in", UNENDED as RunState[])
-    .where("late", "=", 1);
+    .where((eb) => eb("late", "=", 1).or("warned", "=", 1));
   return select(store, query.where(withinReach(reach)).orderBy("id", "desc").limit(limit));
 }
 

@@ -33,6 +33,27 @@ export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   db.selectFrom("runs").select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
 );
 
+export const runsWithOutlook = many((p: { nowMs: number; limit: number }) =>
+  db.selectFrom("runs").select("id").where("outlookAt", "<=", p.nowMs).orderBy("outlookAt").limit(p.limit),
+);
+
+const idsOfNetwork = (p: NetworkName & { limit: number }) =>
+  db
+    .selectFrom("runs")
+    .select("id")
+    .where("owner", "=", p.owner)
+    .where("network", "=", p.network)
+    .orderBy("id", "desc")
+    .limit(p.limit);
+
+export const runIdsOfDates = many((p: NetworkName & { from: string; to: string; limit: number }) =>
+  idsOfNetwork(p).where("date", ">=", p.from).where("date", "<=", p.to),
+);
+
+export const openRunIds = many((p: NetworkName & { limit: number }) =>
+  idsOfNetwork(p).where("state", "not in", ["ok", "deactivated"]),
+);
+
 function toRun(row: Row<"runs">): Run {
   return { ...row, definition: JSON.parse(row.definition) as Run["definition"] };
 }

@@ -105,6 +105,8 @@ export interface Tables {
     late: Generated<0 | 1>;
     held: Generated<0 | 1>;
     deactivated: Generated<0 | 1>;
+    outlookAt: number | null;
+    warned: Generated<0 | 1>;
     gate: "exit" | "symbols" | null;
     callerRunId: number | null;
     callerJob: string | null;
@@ -147,6 +149,9 @@ export interface Tables {
     cycles: Generated<number>;
     clearedJcl: string | null;
     readyAt: number | null;
+    warned: Generated<0 | 1>;
+    overdueAt: number | null;
+    overdue: Generated<0 | 1>;
     node: string | null;
     jcl: string | null;
     definition: string;
@@ -229,6 +234,7 @@ export interface Tables {
     errand: string;
   };
   masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
+  durations: { owner: string; network: string; job: string; recent: string };
   answers: { runId: number; key: string; value: string };
   trash: { id: Generated<number>; folder: string; node: string | null };
   nodes: {

@@ -1,6 +1,8 @@
+import { isUtf8 } from "node:buffer";
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
+import { decodeText } from "../definitions/decode-text.ts";
 import type { Home } from "./home.ts";
 
 const KEY_FILE = "secret.key";
@@ -17,9 +19,11 @@ export function readCredential(path: string): string {
   const facts = statSync(file);
   if (!facts.isFile() || facts.size > MAX_CREDENTIAL_BYTES)
     throw new Error(`${file} is not a plain file of up to 64 KiB`);
-  return readFileSync(file, "utf8")
-    .replace(/^\ufeff/, "")
-    .replace(/\r?\n$/, "");
+  const bytes = readFileSync(file);
+  // A key's own line ends stay as they are.
+  const decoded = isUtf8(bytes) && !bytes.includes(0) ? { text: bytes.toString() } : decodeText(bytes);
+  if ("problem" in decoded || decoded.text.includes("\0")) throw new Error(`${file} does not hold text`);
+  return decoded.text.replace(/^\ufeff/, "").replace(/\r?\n$/, "");
 }
 
 /** Encrypts secrets with AES-256-GCM, under a key that is not in the database. The key is made when first needed. */

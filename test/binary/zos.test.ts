@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Daemon } from "../support/binary.ts";
-import { atEnd, eventually, network, routine } from "../support/files.ts";
+import { atEnd, eventually, folder, network, routine } from "../support/files.ts";
 import { exampleQueue } from "../support/machines.ts";
 import { ZosStandIn } from "../support/zosmf.ts";
 
@@ -153,4 +153,38 @@ test("the example queue runs a job as a command node", async () => {
     node: "site",
   });
   expect((await daemon.cli("sysout", "N/1/A")).out).toBe("A\n");
+});
+
+test("a job whose sysout is not to be had can be ended, and a check of it fails", async () => {
+  const { type, programs } = exampleQueue();
+  const node = { kind: "node", name: "site", type, programs: { ...programs, output: ["false"] } };
+  const job = { name: "A", node: "site", script: "true", timeout: "2s", endOfJob: { checks: { sysout: "ORA-" } } };
+  const daemon = await Daemon.start(node, network("N", [job]));
+  const { jobs } = (await daemon.cli("activate", "N", "--wait", "--json")).json;
+  expect(jobs[0]).toMatchObject({ exitCode: 0, message: expect.stringContaining("sysout cannot be searched") });
+});
+
+test("a password file may be UTF-16, and a rejected password is not sent again after a change to the node", async () => {
+  const zos = new ZosStandIn();
+  atEnd(() => zos.stop());
+  const utf16 = (text) => Buffer.from(`\ufeff${text}\r\n`, "utf16le");
+  const files = folder({ right: utf16(zos.password), wrong: utf16("wrong") });
+  const node = (name, more) => ({
+    kind: "node",
+    name,
+    type: "zosmf",
+    url: zos.url,
+    user: zos.user,
+    passwordFile: join(files, name),
+    ...more,
+  });
+  const daemon = await Daemon.start(node("right"), node("wrong"));
+  await daemon.cli("nodes");
+  await daemon.apply(node("wrong", { maxJobs: 5 }));
+  expect((await daemon.cli("nodes", "--json")).json.nodes.map(({ state }) => state)).toEqual([
+    "active",
+    "active",
+    "not-active",
+  ]);
+  expect(zos.rejectedLogons).toBe(1);
 });

@@ -188,5 +188,27 @@ describe.skipIf(!hasEngines)("an ssh node", () => {
     const { json } = await runAlone([nodeOf(sshd), network("N", [{ name: "A", node: "db1", script: "exit 3" }])]);
     expect(json.jobs[0]).toMatchObject({ exitCode: 3, node: "db1" });
     await eventually(() => sshd.connections === 0);
+    expect(readdirSync(join(sshd.home, ".jobnet/spool"))).toEqual([]);
+  });
+
+  test("a job that has ended by itself while its timeout could not reach it keeps its result", async () => {
+    const sshd = await Sshd.start();
+    const job = {
+      name: "A",
+      node: "db1",
+      timeout: "2s",
+      retry: 1,
+      script: "echo ran >> runs; until [ -e go ]; do sleep 0.05; done",
+    };
+    const daemon = await Daemon.start(nodeOf(sshd), network("N", [job]));
+    await daemon.cli("activate", "N");
+    await eventually(() => existsSync(join(sshd.home, "runs")));
+    await sshd.stop();
+    await eventually(async () => (await daemon.api("/log?code=JNT4017")).entries.length > 0);
+    await Bun.sleep(100);
+    writeFileSync(join(sshd.home, "go"), "");
+    await sshd.restart();
+    await daemon.cli("nodes");
+    expect([(await daemon.ended("DEFAULT/N/1")).state, linesOf(join(sshd.home, "runs"))]).toEqual(["ok", ["ran"]]);
   });
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, folder, isRunning, linesOf } from "../support/files.ts";
 import { AWKWARD, follow, hasSshd, machine, sysoutOf } from "../support/machines.ts";
@@ -125,11 +125,43 @@ describe.each(TYPES)("a node of type %s", (type) => {
     expect(textOf(file(`to ${AWKWARD}`))).toBe("one\ntwo ü\n");
   });
 
+  test.if(hasShell && hasFiles)(
+    "writes through a link, keeps a file's mode, and replaces only plain files",
+    async () => {
+      const { node, file, textOf } = await machine(type);
+      const [copy, modeOf] = [join(folder(), "copy"), (path) => statSync(path).mode & 0o777];
+      chmodSync(file("secret", "new"), 0o600);
+      chmodSync(file("old", "old"), 0o640);
+      symlinkSync(file("old"), file("link"));
+      await node.download(file("secret"), copy, {});
+      for (const name of ["link", "fresh"]) await node.upload(copy, file(name), {});
+      expect([textOf(file("old")), modeOf(file("old")), modeOf(file("fresh"))]).toEqual(["new", 0o640, 0o600]);
+      Bun.spawnSync(["mkfifo", file("pipe")]);
+      await expect(node.upload(copy, file("pipe"), {})).rejects.toThrow("not a plain file");
+    },
+  );
+
+  test.if(hasShell)("gives the sysout as it is at the end, whoever has read it before it was emptied", async () => {
+    const { node, launch, job, release } = await machine(type);
+    const one = launch(
+      `${job({ say: "first", waits: true }).replace(/exit 0$/, "")} e=stderr; echo "a longer failure" >/dev/$e`,
+    );
+    const ended = follow(node, one);
+    await eventually(async () => (await sysoutOf(node, one)) === "first\n");
+    release();
+    await ended;
+    expect(await sysoutOf(node, one)).toBe("a longer failure\n");
+  });
+
   test.if(hasShell)("hands over variables, arguments and the working folder as text", async () => {
     const { node, launch, sshd, folders } = await machine(type);
     const value = `${AWKWARD} "d" \\n \\\\ \n\t$HOME !`;
     const cwd = join(folder({ [`${AWKWARD} "d"/x`]: "" }), `${AWKWARD} "d"`);
-    const one = launch('printf "%s|" "$V" "$@" "$PWD"', { env: { V: value }, arguments: [value, "-x", "*"], cwd });
+    const one = launch('printf "%s|" "$V" "$@" "$PWD"', {
+      env: { V: value, PATH: "/nowhere" },
+      arguments: [value, "-x", "*"],
+      cwd,
+    });
     expect((await follow(node, one)).outcome.exitCode).toBe(0);
     expect(await sysoutOf(node, one)).toBe(`${value}|${value}|-x|*|${cwd}|`);
     for (const place of [cwd, folders.work, sshd?.home ?? cwd]) expect(existsSync(join(place, "pwned"))).toBe(false);

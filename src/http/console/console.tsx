@@ -20,6 +20,7 @@ import { calendarPages } from "./calendar.tsx";
 import { commandPages } from "./command.tsx";
 import { readCookie, writeCookie } from "./cookies.ts";
 import { editorPages } from "./editor.tsx";
+import { forecastPages } from "./forecast.tsx";
 import { frontPages } from "./front.tsx";
 import { jobPages } from "./job.tsx";
 import { Document, Layout } from "./layout.tsx";
@@ -41,6 +42,7 @@ export const PAGES: Pages = {
   ...calendarPages,
   ...listPages,
   ...nodePages,
+  ...forecastPages,
   ...editorPages,
   ...reportPages,
   ...commandPages,

@@ -154,7 +154,7 @@ export const jobPages: Pages = {
     );
     const aside = (
       <>
-        <State state={state} late={job?.late ?? false} />
+        <State state={state} late={job?.late ?? false} willBeLate={job?.willBeLate} overdue={job?.overdue} />
         <Steering v={v} address={address} state={state} />
       </>
     );

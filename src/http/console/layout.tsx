@@ -10,6 +10,7 @@ const SECTIONS: [label: string, href: string, right?: Right][] = [
   ["Runs", "/runs", "activeJobs:read"],
   ["Networks", "/networks"],
   ["Calendar", "/calendar", "activeJobs:read"],
+  ["Forecast", "/forecast", "activeJobs:read"],
   ["Mailbox", "/mail", "mail"],
   ["Conditions", "/conditions", "conditions:read"],
   ["Resources", "/resources", "activePrerequisites:read"],

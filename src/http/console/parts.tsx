@@ -6,11 +6,23 @@ import type { LogEntry } from "../../operations/log.ts";
 import { wallTime } from "../../reports/sheet.ts";
 import { linkTo, type Visit } from "./visit.ts";
 
-export function State({ state, late }: { state: string; late?: boolean }): JSX.Element {
+export function State({
+  state,
+  late,
+  willBeLate,
+  overdue,
+}: {
+  state: string;
+  late?: boolean;
+  willBeLate?: boolean | undefined;
+  overdue?: boolean | undefined;
+}): JSX.Element {
   return (
     <span class="states">
       <span class={`state ${state}`}>{state.replace("-", " ")}</span>
       {late && <span class="state late">late</span>}
+      {willBeLate && !late && <span class="state late">will be late</span>}
+      {overdue && state === "running" && <span class="state late">overdue</span>}
     </span>
   );
 }

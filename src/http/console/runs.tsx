@@ -109,6 +109,7 @@ export const runPages: Pages = {
               </>
             ),
             Deadline: run.deadline && <Time v={v} at={run.deadline} />,
+            "Expected end": run.expectedEnd && <Time v={v} at={run.expectedEnd} />,
             Ended: run.endedAt && <Time v={v} at={run.endedAt} />,
             Jobs: (
               <span class="states">

@@ -96,7 +96,7 @@ export const nodes = {
       "Continue the statement on the next line, or shorten the value.",
     ],
     de: [
-      "Nicht gelaufen, JCL-Fehler: {reason}",
+      "Nicht ausgeführt, JCL-Fehler: {reason}",
       "Nach dem Ersetzen der Symbole hat eine Zeile der JCL mehr als die 80 Spalten, die z/OS annimmt.",
       "Die Anweisung in der nächsten Zeile fortsetzen oder den Wert kürzen.",
     ],

@@ -263,6 +263,22 @@ export const requests = {
       NICHTS,
     ],
   },
+  forecastsBusy: {
+    en: ["Only so many forecasts are made at once, so that the batch keeps its machine.", "Wait for one to end."],
+    de: [
+      "{count} Prognosen laufen gerade; bitte nach dem Ende einer davon erneut versuchen",
+      "Es laufen nur wenige Prognosen zugleich, damit die Maschine dem Batch bleibt.",
+      "Das Ende einer Prognose abwarten.",
+    ],
+  },
+  forecastFailed: {
+    en: ["The process that simulates ended without a result. Nothing was changed.", "Try a shorter range."],
+    de: [
+      "Die Prognose ist fehlgeschlagen: {reason}",
+      "Der simulierende Prozess endete ohne Ergebnis. Nichts wurde geändert.",
+      "Einen kürzeren Zeitraum versuchen.",
+    ],
+  },
   applicationFailed: {
     en: [
       "The application's routine threw an error, passed a cap or returned no usable result.",

@@ -153,6 +153,28 @@ export const runs = {
       "Klären Sie mit jobnet why, was ihn aufhält; jobnet time-frame --deadline verschiebt den Endtermin.",
     ],
   },
+  deadlineUnreachable: {
+    en: [
+      "Even if every job that is left takes only its usual time, the deadline will be missed. This is said once, in place of the message at the deadline.",
+      "Look at the job that is named; jobnet forecast shows what a change would gain.",
+    ],
+    de: [
+      "Verspätet: Der Endtermin {time} ist nicht mehr zu halten, denn {cause}; erwartet um {end}, {by} zu spät{note}",
+      "Selbst wenn jeder übrige Job nur so lange braucht wie üblich, wird der Endtermin verfehlt. Das wird einmal gemeldet, anstelle der Meldung zum Endtermin.",
+      "Den genannten Job ansehen; jobnet forecast zeigt, was eine Änderung brächte.",
+    ],
+  },
+  jobOverdue: {
+    en: [
+      "The job has run twice as long as the median of its recent runs, or as its estimate. It goes on.",
+      "Look at its sysout, and cancel it if it hangs. A timeout would do that by itself.",
+    ],
+    de: [
+      "Weit über der üblichen Zeit: läuft seit {elapsed}, üblich sind {usual}",
+      "Der Job läuft doppelt so lange wie der Median seiner letzten Läufe oder wie seine Schätzung. Er läuft weiter.",
+      "Seinen Sysout ansehen und ihn abbrechen, falls er hängt. Ein timeout täte das von selbst.",
+    ],
+  },
   networkActivated: {
     en: [
       "A run of the network was created for that business date. The brackets say what started it.",

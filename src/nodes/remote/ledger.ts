@@ -6,6 +6,7 @@ import type { AttemptEnd } from "../node.ts";
 
 export interface Entry {
   readonly id?: string | undefined;
+  readonly isSignalled?: boolean;
   readonly end?: AttemptEnd;
 }
 

@@ -1,5 +1,6 @@
+import { appendFile } from "node:fs/promises";
 import type { Outcome } from "../../end-of-job/outcome.ts";
-import { errorText } from "../../messages/wording.ts";
+import { errorCode, errorText } from "../../messages/wording.ts";
 import { type Driver, NodeDown, type Standing, type Submitted } from "../driver.ts";
 import type { AttemptEnd, AttemptListener, Launch, Settlement } from "../node.ts";
 import { Ledger } from "./ledger.ts";
@@ -7,6 +8,7 @@ import { Ledger } from "./ledger.ts";
 /** A submission in doubt is looked for this often, this far apart, before the operator is asked. */
 const LOOKS_BEFORE_ASKING = 3;
 const LOOKS_APART_MS = 1000;
+const FETCH_PATIENCE_MS = 20_000;
 
 /** One attempt on another node. Its `RemoteNode` calls one of these methods at a time. */
 export class RemoteAttempt implements Submitted {
@@ -18,6 +20,9 @@ export class RemoteAttempt implements Submitted {
   isOver = false;
   private readonly ledger: Ledger;
   private stopping: { graceMs: number; killAt?: number; isKilled?: boolean } | undefined;
+  private isSignalled = false;
+  private fetchFailures = 0;
+  private fetchFailedAt: number | undefined;
   private misses = 0;
   private missedAt = -Infinity;
   private hasAsked = false;
@@ -53,6 +58,7 @@ export class RemoteAttempt implements Submitted {
   resume(): void {
     const entry = this.ledger.read();
     [this.isSent, this.id] = [entry !== undefined, entry?.id];
+    this.isSignalled = entry?.isSignalled ?? false;
     if (entry?.end) this.report(entry.end);
   }
 
@@ -85,22 +91,23 @@ export class RemoteAttempt implements Submitted {
     if (standing.state === "ended") {
       const endedAtMs = Date.now() - (standing.endedAgoMs ?? 0);
       const wasKilled = standing.outcome.kind === "lost" && this.stopping?.isKilled;
-      // A copy that began before the end may lack the last lines.
-      await this.fetching?.catch(() => {});
-      await this.fetchOutput();
-      return this.end(wasKilled ? { kind: "signalled", signal: "SIGKILL", cpuMs: 0 } : standing.outcome, {
-        endedAtMs,
-        variables: standing.variables,
-      });
+      const sysoutProblem = await this.fetchAll();
+      const { outcome, variables } = standing;
+      const told: Outcome = wasKilled
+        ? { kind: "signalled", signal: "SIGKILL", cpuMs: 0 }
+        : outcome.kind === "exited"
+          ? { ...outcome, sysoutProblem }
+          : outcome;
+      return this.end(told, { endedAtMs, variables, isUndisturbed: !this.isSignalled });
     }
     this.hasStarted ||= standing.state === "running";
     this.tell(standing.note ?? "Running");
     await this.press();
   }
 
-  fetchOutput(): Promise<void> {
+  fetchOutput(isFinal = false): Promise<void> {
     this.fetching ??= this.driver()
-      .fetchOutput(this, `${this.stem}.sysout`)
+      .fetchOutput(this, `${this.stem}.sysout`, isFinal)
       .finally(() => {
         this.fetching = undefined;
       });
@@ -125,6 +132,26 @@ export class RemoteAttempt implements Submitted {
     const trouble = errorText(error);
     if (trouble !== this.trouble && !this.isOver) this.listener.delayed(trouble);
     [this.trouble, this.note] = [trouble, undefined];
+  }
+
+  /** Gives the reason if the sysout is not to be had, though the node answers; until that is clear it throws. */
+  private async fetchAll(): Promise<string | undefined> {
+    // A copy that began before the end may lack the last lines.
+    await this.fetching?.catch(() => {});
+    try {
+      await this.fetchOutput(true);
+      return undefined;
+    } catch (error) {
+      this.fetchFailedAt ??= performance.now();
+      const isHopeless =
+        ++this.fetchFailures > 2 && (this.isStopping || performance.now() - this.fetchFailedAt > FETCH_PATIENCE_MS);
+      if (!isHopeless || errorCode(error) === "ENOSPC") throw error;
+      await appendFile(
+        `${this.stem}.sysout`,
+        `\njobnet: the rest of the sysout could not be read: ${errorText(error)}\n`,
+      );
+      return errorText(error);
+    }
   }
 
   private async submit(): Promise<void> {
@@ -172,6 +199,8 @@ export class RemoteAttempt implements Submitted {
     if (!stopping) return;
     const force = stopping.killAt !== undefined && performance.now() >= stopping.killAt;
     if (stopping.killAt !== undefined && !force) return;
+    if (!this.isSignalled) await this.ledger.add({ isSignalled: true });
+    this.isSignalled = true;
     stopping.isKilled ||= force;
     await this.driver().cancel(this, force);
     stopping.killAt ??= performance.now() + stopping.graceMs;

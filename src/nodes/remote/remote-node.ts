@@ -56,7 +56,8 @@ export class RemoteNode extends Spool implements ExecutionNode {
 
   /** From now on it is reached like this. */
   use(access: NodeAccess): void {
-    if (JSON.stringify(access) === this.reached.key) return;
+    this.reached.everyMs = durationMs(access.definition.every ?? DEFAULT_EVERY);
+    if (keyOf(access) === this.reached.key) return;
     this.driver.close();
     this.reached = this.open(access);
     this.hurry();
@@ -180,7 +181,7 @@ export class RemoteNode extends Spool implements ExecutionNode {
 
   private open(access: NodeAccess): RemoteNode["reached"] {
     return {
-      key: JSON.stringify(access),
+      key: keyOf(access),
       driver: this.driverFor(access),
       everyMs: durationMs(access.definition.every ?? DEFAULT_EVERY),
     };
@@ -259,6 +260,13 @@ export class RemoteNode extends Spool implements ExecutionNode {
         attempt.isBusy = false;
       });
   }
+}
+
+/** A driver remembers that its password was rejected, so it is kept as long as the way to the node is the same. */
+function keyOf(access: NodeAccess): string {
+  return JSON.stringify(access, (key, value) =>
+    ["description", "number", "maxJobs", "every"].includes(key) ? undefined : value,
+  );
 }
 
 function backOffMs(failures: number): number {

@@ -1,4 +1,4 @@
-import { stat } from "node:fs/promises";
+import { chmod, stat } from "node:fs/promises";
 import type { NodeFiles } from "../driver.ts";
 import type { FileEntry, FileFacts, FileSystem } from "../node.ts";
 import { type Shell, sh } from "./shell.ts";
@@ -35,30 +35,37 @@ export class ShellFiles implements NodeFiles, FileSystem {
     target: string,
     { maxBytes = Infinity, signal }: { maxBytes?: number; signal?: AbortSignal },
   ): Promise<boolean> {
-    const facts = await this.facts(path);
-    if (!facts) return false;
-    if (facts.sizeBytes > maxBytes) throw new Error(`it is larger than ${maxBytes} bytes`);
-    await this.shell.run(
-      sh`file=${operand(path)}
+    const file = operand(path);
+    const mode = await this.shell.run(sh`file=${file}\n${UNLESS_MISSING}
 [ -f "$file" ] || { echo "it is not a plain file" >&2; exit 1; }
-exec head -c ${facts.sizeBytes} -- "$file"`,
-      { output: { file: target }, isTransfer: true, signal },
-    );
+exec stat -L -c %a -- "$file"`);
+    if (mode === "") return false;
+    const script = maxBytes === Infinity ? sh`exec cat -- ${file}` : sh`exec head -c ${maxBytes + 1} -- ${file}`;
+    await this.shell.run(script, { output: { file: target }, lane: "transfer", signal });
+    if ((await stat(target)).size > maxBytes) throw new Error(`it is larger than ${maxBytes} bytes`);
+    await chmod(target, (Number.parseInt(mode, 8) & 0o777) | 0o600);
     return true;
   }
 
-  /** A connection that is cut looks like the end of the input, so the size is checked. */
+  /**
+   * As cp does, it writes through a link, and the file keeps its mode or gets the source's. A connection that is cut looks
+   * like the end of the input, so the size is checked.
+   */
   async upload(source: string, path: string, signal?: AbortSignal): Promise<void> {
+    const { size, mode } = await stat(source);
     await this.shell.run(
-      sh`file=${operand(path)}
-[ ! -d "$file" ] || { echo "$file is a folder" >&2; exit 1; }
-[ -d "$(dirname -- "$file")" ] || { echo "the folder of $file does not exist" >&2; exit 1; }
-draft=$(dirname -- "$file")/.jobnet.$$.new
+      sh`file=$(realpath -m -- ${operand(path)} && echo .) || exit 1
+file=\${file%??}
+[ ! -e "$file" ] || [ -f "$file" ] || { echo "$file is not a plain file" >&2; exit 1; }
+[ -d "\${file%/*}/" ] || { echo "the folder of $file does not exist" >&2; exit 1; }
+draft=\${file%/*}/.jobnet.$$.new
 trap 'rm -f -- "$draft"' EXIT; trap 'exit 1' HUP TERM PIPE
-cat >"$draft" || exit 1
-[ "$(stat -c %s -- "$draft")" = ${(await stat(source)).size} ] || { echo "only a part arrived" >&2; exit 1; }
-sync -- "$draft" && mv -f -- "$draft" "$file"`,
-      { input: { file: source }, isTransfer: true, signal },
+(umask 077; cat >"$draft") || exit 1
+[ "$(stat -c %s -- "$draft")" = ${size} ] || { echo "only a part arrived" >&2; exit 1; }
+if [ -e "$file" ]; then chmod --reference="$file" -- "$draft"
+else chmod "$(printf %o $((${{ code: String(mode & 0o777) }} & ~$(umask))))" -- "$draft"; fi &&
+  sync -- "$draft" && mv -f -- "$draft" "$file"`,
+      { input: { file: source }, lane: "transfer", signal },
     );
   }
 

@@ -1,5 +1,5 @@
 import { open } from "node:fs/promises";
-import { errorText, shorten } from "../../messages/wording.ts";
+import { errorCode, shorten } from "../../messages/wording.ts";
 import { quoteForShell } from "../../symbols/shell-quoting.ts";
 import { NodeDown } from "../driver.ts";
 import { Lane } from "../lane.ts";
@@ -9,8 +9,8 @@ export interface ShellCall {
   readonly input?: string | { readonly file: string };
   /** Its standard output goes here instead of into the result. */
   readonly output?: { readonly file: string; readonly append?: boolean };
-  /** It may take as long as it needs. */
-  readonly isTransfer?: boolean;
+  /** In these it may take as long as it needs. */
+  readonly lane?: "transfer" | "output";
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -30,8 +30,8 @@ export const BOOTSTRAP = 'IFS= read -r jobnet_script && eval "$(printf %b "$jobn
 const MARK = "\n-- jobnet --\n";
 const CALL_LIMIT_MS = 60_000;
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
-/** sshd allows ten sessions on a connection. Transfers cannot take the places of other calls. */
-const PLACES = { call: 6, transfer: 3 };
+/** sshd allows ten sessions on a connection. Neither transfers nor sysouts can take the others' places. */
+const PLACES = { call: 4, transfer: 2, output: 3 };
 
 /** A shell script in which each inserted value is one quoted word, and a list several. `{ code }` is inserted as it is. */
 export function sh(
@@ -49,7 +49,11 @@ export function sh(
 
 /** Runs scripts in /bin/sh, here or on another machine. */
 export abstract class Shell {
-  private readonly lanes = { call: new Lane(PLACES.call), transfer: new Lane(PLACES.transfer) };
+  private readonly lanes = {
+    call: new Lane(PLACES.call),
+    transfer: new Lane(PLACES.transfer),
+    output: new Lane(PLACES.output),
+  };
 
   /** What every script begins with. */
   protected readonly opening: string = "";
@@ -65,9 +69,7 @@ export abstract class Shell {
 
   /** A script that fails is an Error with what it said. No script exits with 255, which is ssh's own status. */
   run(script: string, call: ShellCall = {}): Promise<string> {
-    return this.lanes[call.isTransfer ? "transfer" : "call"].take(async () =>
-      this.runOn(await this.carrier(), script, call),
-    );
+    return this.lanes[call.lane ?? "call"].take(async () => this.runOn(await this.carrier(), script, call));
   }
 
   protected async runOn({ command, cwd, env }: Carrier, script: string, call: ShellCall): Promise<string> {
@@ -77,7 +79,7 @@ export abstract class Shell {
       cwd,
       env,
       signal: call.signal,
-      timeout: call.isTransfer ? undefined : CALL_LIMIT_MS,
+      timeout: call.lane ? undefined : CALL_LIMIT_MS,
     });
     const line = `printf %s ${quoteForShell(MARK)}\n${this.opening}\n${script}`
       .replaceAll("\\", "\\\\")
@@ -141,7 +143,8 @@ function spawnOrDown(
     // Without a terminal of its own, ssh can ask nobody anything, and Ctrl-C does not reach it.
     return Bun.spawn([...command], { ...options, detached: true, stdio: ["pipe", "pipe", "pipe"] });
   } catch (error) {
-    throw new NodeDown(`${command[0]} cannot be started: ${errorText(error)}`, true);
+    // The error's own text may quote the environment, and so a password.
+    throw new NodeDown(`${command[0]} cannot be started (${errorCode(error)})`, true);
   }
 }
 

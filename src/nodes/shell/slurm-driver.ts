@@ -52,7 +52,7 @@ scontrol ping 2>&1 | grep -q " is UP" || { echo "no Slurm controller answers" >&
     // Slurm keeps and shows a batch script, so the environment, with its secrets, goes through a file that is read once.
     const batch = sh`#!/bin/sh
 jobnet_stem=$1 jobnet_folder=\${1%/*}
-. "$jobnet_stem.env" && rm -f -- "$jobnet_stem.env" || exit 1
+. "$jobnet_stem.env" && command -p rm -f -- "$jobnet_stem.env" || exit 1
 exec /bin/sh -c ${wrapperFor(launch.script, "slurm")} "$@"\n`;
     try {
       const id = await this.shell.run(

@@ -40,12 +40,20 @@ export abstract class SpoolDriver implements Driver {
   abstract status(attempts: readonly Submitted[]): Promise<Standing[]>;
   abstract cancel(attempt: Submitted, force: boolean): Promise<void>;
 
-  async fetchOutput({ launch }: Submitted, target: string): Promise<void> {
-    const have = (await unlessMissing(stat(target)))?.size ?? 0;
+  /** Only what is new is fetched. A job can empty its sysout, so at its end the part that is here already is compared. */
+  async fetchOutput({ launch }: Submitted, target: string, isFinal = false): Promise<void> {
+    let have = (await unlessMissing(stat(target)))?.size ?? 0;
+    if (isFinal && have > 0) {
+      const hash = new Bun.CryptoHasher("sha256");
+      for await (const part of Bun.file(target).stream()) hash.update(part);
+      const script = sh`${this.at(launch)}\nhead -c ${have} -- "$jobnet_stem.sysout" 2>/dev/null | sha256sum`;
+      if (!(await this.shell.run(script, { lane: "output" })).startsWith(hash.digest("hex"))) have = 0;
+    }
     await this.shell.run(
       sh`${this.at(launch)}
+${{ code: isFinal ? '[ ! -e "$jobnet_stem.env" ] || rm -f -- "$jobnet_stem.env"' : "" }}
 [ ! -e "$jobnet_stem.sysout" ] || exec tail -c +${have + 1} -- "$jobnet_stem.sysout"`,
-      { output: { file: target, append: true }, isTransfer: true },
+      { output: { file: target, append: have > 0 }, lane: "output" },
     );
   }
 
