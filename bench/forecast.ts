@@ -46,7 +46,7 @@ export async function accuracy() {
 }
 
 /** 40 networks of 50 jobs a day, with dependencies within and between them, shared resources and deadlines. */
-function batch() {
+export function batch() {
   const random = seededRandom(2);
   const jobsOf = (index) =>
     Array.from({ length: 50 }, (_, n) => ({

@@ -1,5 +1,5 @@
 import { isGlobal, type NetworkName } from "../conditions/condition-name.ts";
-import { describeInstances } from "../conditions/reference.ts";
+import { describeInstances, NO_RUN } from "../conditions/reference.ts";
 import { formatAddress, sameName } from "../definitions/names.ts";
 import { listSome } from "../messages/wording.ts";
 import { allocationsOfResource } from "../store/resources.ts";
@@ -117,6 +117,7 @@ function withoutSetter(
       : "";
   }
   if (!selection || (!isGlobal(selection.name) && !mayShow(selection))) return "";
+  if (selection.instances.kind === "run" && selection.instances.run === NO_RUN) return "";
   if (kind === "job") return "; it is not in this run";
   if (kind === "condition") return ", which no job of this run sets";
   const setters = absentSetters(work, selection);

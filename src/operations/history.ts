@@ -119,6 +119,7 @@ export const copyDefinition = operation({
       ...source,
       name: target.name,
       ...("owner" in source && { owner: input.toOwner ?? source.owner }),
+      ...(source.kind === "node" && { number: undefined }),
       ...(hasVersions && { version: target.version, validFrom: undefined, validTo: undefined }),
       ...(source.kind === "network" &&
         target.version && { schedule: undefined, catchUp: undefined, timezone: undefined }),

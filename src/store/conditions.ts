@@ -76,7 +76,14 @@ const uses = () =>
     .limit(1);
 
 /** A job that uses it; an exclusive user if there is one. */
-export const userOfLock = one((p: { lockKey: string }) => uses().where("lockKey", "=", p.lockKey));
+const firstUserOfLock = one((p: { lockKey: string }) => uses().where("lockKey", "=", p.lockKey));
+const anyUseOfLock = one((p: { lockKey: string }) =>
+  db.selectFrom("conditionUses").select("jobId").where("lockKey", "=", p.lockKey),
+);
+
+/** Sorting costs SQLite a temporary table even where there is no row, which is the usual case. */
+export const userOfLock: typeof firstUserOfLock = (store, p) => anyUseOfLock(store, p) && firstUserOfLock(store, p);
+
 export const userOfCondition = one((p: { id: number }) => uses().where("conditionId", "=", p.id));
 
 export const releaseConditionUses = many((p: { jobId: number }) =>

@@ -1,6 +1,11 @@
 import type { Database, Statement } from "bun:sqlite";
 import { errorCode } from "../messages/wording.ts";
 
+/** SQLite plans with the value of a bare parameter in a limit or comparison, and then compiles the statement anew at each use. */
+function withOpaqueParameters(sql: string): string {
+  return sql.replace(/ (limit|offset|[<>]=?|=) \?/g, " $1 +?");
+}
+
 /** An open database with its prepared statements. Everything on it is synchronous. */
 export class Store {
   private readonly statements = new Map<string, Statement>();
@@ -8,7 +13,9 @@ export class Store {
   constructor(readonly database: Database) {}
 
   prepared(sql: string): Statement {
-    return this.statements.getOrInsertComputed(sql, () => this.database.prepare(sql));
+    return (
+      this.statements.get(sql) ?? this.statements.getOrInsert(sql, this.database.prepare(withOpaqueParameters(sql)))
+    );
   }
 
   /** All of `body` or none of it; inside another transaction it is a savepoint. `body` must not be async. */

@@ -35,7 +35,9 @@ test("an operator steers schedules, conditions and times from the command line",
   expect(await say("delete calendar C")).toMatch(/exit 1: .*used by network DEFAULT\/DAILY.*EOR3011/);
 
   await say("activate N --date 2099-03-30");
-  expect(await say("why N/1/A")).toMatch(/CLOSED of 2099-03-30\n.*symbol GO.*\n.*its start time 2100-01-24/);
+  expect(await say("why N/1/A")).toMatch(
+    /CLOSED of 2099-03-30, set by DAILY\/A.*\n.*symbol GO.*\n.*its start time 2100-01-24/,
+  );
   expect(await say("condition set DEFAULT/DAILY/CLOS* --date 2099-03-30")).toMatch(
     /DEFAULT\/DAILY\/CLOSED +- +2099-03-30/,
   );

@@ -154,6 +154,8 @@ const INPUTS = {
   activation: { ...NETWORK, function: "H" },
   activate: { hold: true },
   setPassword: { password: "long enough" },
+  settleJob: { as: "lost" },
+  startForecast: { from: "2099-01-29", to: "2099-01-29" },
   setLanguage: { language: "en" },
 };
 const PATH_VALUES = { releaseResource: { name: "R" }, revokeToken: { id: "0".repeat(12) } };
@@ -246,6 +248,7 @@ const FORMS = {
     "PATCH /symbols/:owner/:table",
   ],
   "POST /applications/:name": [{}, "POST /applications/:name"],
+  "POST /forecast": [{ from: "2099-01-29", to: "2099-01-29" }, "POST /forecasts"],
   "POST /command": [{ line: "LOG SALES/SECRETIVE" }, "GET /log", true],
   "POST /do/:name": [{ ...NETWORK, run: 1, job: "B", action: "hold" }, "POST JOB/actions/:action"],
 };

@@ -140,7 +140,7 @@ test("the selection goes by owner, network and job, and the limits cancel the im
 });
 
 test("unknown names come as a map to fill in; what is ignored or foreign holds the network", () => {
-  const text = `${NET + job("A", "SKRIPT=x\nCOLOUR=red") + job("B", "SKRIPT=x")}OBJECT=NODE-DEFINITION NODE=1 END-OBJECT`;
+  const text = `${NET + job("A", "SKRIPT=x\nCOLOUR=red") + job("B", "SKRIPT=x")}OBJECT=MAILBOX-DEFINITION MAILBOX=1 END-OBJECT`;
   const [first, second] = [new SiteMap(), new SiteMap()];
   plan(text, {}, [], first);
   const filled = first

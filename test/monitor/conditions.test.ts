@@ -20,7 +20,9 @@ test("a job of Monday's run that ends on Tuesday at 01:00 satisfies DAT for Mond
   expect(world.started.filter(({ network }) => network === "USER")).toMatchObject([
     { date: "2027-03-01", at: "2027-03-02T01:00:00Z" },
   ]);
-  expect(await world.why("USER/2/A")).toEqual(["condition DEFAULT/SETTER/CLOSED of 2027-03-02"]);
+  expect(await world.why("USER/2/A")).toEqual([
+    "condition DEFAULT/SETTER/CLOSED of 2027-03-02, set by SETTER/A, whose network has no run of 2027-03-02, and none is scheduled",
+  ]);
   await world.activate("USER", { date: "2027-03-01" });
   expect(world.started.at(-1)).toMatchObject({ network: "USER", run: 4 });
 });
@@ -261,7 +263,7 @@ test("a job that is not due is a dummy that keeps its place, and an input applie
   await world.activate("N", { date: "2027-03-31" });
   expect([(await world.job("N/2/MONTHLY")).state, await world.why("N/2/LAST")]).toEqual([
     "not-ok",
-    [expect.any(String), "condition +WEEKLY of 2027-03-31"],
+    [expect.any(String), "condition +WEEKLY of 2027-03-31, which no job sets"],
   ]);
 });
 

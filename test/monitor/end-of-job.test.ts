@@ -284,7 +284,7 @@ test.each([
   [{ script: undefined, network: "N" }, "a network cannot call itself: N -> N"],
   [{ cyclic: { every: "5m" } }, "or the job never ends"],
   [{ resources: { DB: 1 } }, "resource DB is not defined"],
-  [{ node: "db1" }, '"db1" is not one of local'],
+  [{ node: "db1" }, "node db1 is not defined"],
 ])("%j is refused", (job, text) => {
   expect(faultsOf(one(job))).toEqual([expect.stringContaining(text)]);
 });

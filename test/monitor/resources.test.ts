@@ -13,7 +13,7 @@ test("two jobs that each need 60 of 100 run one after the other, and usage is li
     holders: [{ holder: "DEFAULT/N/1/A", hold: "job" }],
     waiters: [{ job: "DEFAULT/N/1/B", quantity: 60 }],
   });
-  expect(await world.why("N/1/B")).toEqual(["60 of resource R; 40 of 100 are free"]);
+  expect(await world.why("N/1/B")).toEqual(["60 of resource R; 40 of 100 are free; held by DEFAULT/N/1/A"]);
   await expect(world.call("setResource", { name: "R", quantity: 59.99 })).rejects.toMatchObject({ code: "EOR1754" });
   await world.pass("1h");
   expect([world.timeline, (await usage(world)).used]).toEqual([["A 12:00", "B 12:01"], 0]);
