@@ -2,10 +2,24 @@ import { cpus } from "node:os";
 import { cleanUp } from "../test/support/files.ts";
 import { accuracy, forecasting } from "./forecast.ts";
 import { importing } from "./importing.ts";
-import { routines, sysout } from "./memory.ts";
+import { idle, routines, sysout, thousand } from "./memory.ts";
+import { dummies, full, networks } from "./scale.ts";
 import { chain, independent } from "./submission.ts";
 
-const benchmarks = { chain, independent, sysout, routines, importing, accuracy, forecasting };
+const benchmarks = {
+  chain,
+  independent,
+  full,
+  dummies,
+  networks,
+  idle,
+  thousand,
+  sysout,
+  routines,
+  importing,
+  accuracy,
+  forecasting,
+};
 const chosen = process.argv.slice(2);
 
 console.log(`${cpus().length} cores (${cpus()[0]?.model}), Bun ${Bun.version}`);

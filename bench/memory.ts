@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { Daemon } from "../test/support/binary.ts";
-import { network } from "../test/support/files.ts";
+import { join } from "node:path";
+import { Daemon, ROOT } from "../test/support/binary.ts";
+import { eventually, folder, linesOf, network } from "../test/support/files.ts";
 import { median } from "./submission.ts";
 
 const MAX_SYSOUT_GROWTH_MB = 50;
@@ -61,5 +62,52 @@ export async function routines() {
   return {
     text: `${CALLS} calls; the daemon has ${earlyMb.toFixed(0)} MB at calls 10,000 to 20,000 and ${lateMb.toFixed(0)} MB at 40,000 to 50,000 (at most ${MAX_ROUTINE_GROWTH_MB} more)`,
     met: lateMb - earlyMb <= MAX_ROUTINE_GROWTH_MB,
+  };
+}
+
+const MAX_IDLE_MB = 70;
+const MAX_IDLE_PERCENT = 0.5;
+const IDLE_SECONDS = 60;
+const MAX_BUSY_MB = 200;
+
+function cpuSeconds(daemon) {
+  const fields = readFileSync(`/proc/${daemon.process.child.pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}
+
+/** It has the examples with their schedules, has run one of them, routine and all, and has been left alone for a minute. */
+export async function idle() {
+  const daemon = await Daemon.start();
+  await daemon.cli("apply", join(ROOT, "examples"));
+  if ((await daemon.cli("activate", "SALES/NIGHTLY", "--wait")).status !== 0)
+    throw new Error("the example did not end ok");
+  await Bun.sleep(IDLE_SECONDS * 1000);
+  const before = cpuSeconds(daemon);
+  await Bun.sleep(IDLE_SECONDS * 1000);
+  const [percent, mb] = [((cpuSeconds(daemon) - before) / IDLE_SECONDS) * 100, memoryMb(daemon, "VmRSS")];
+  return {
+    text: `${mb.toFixed(0)} MB (under ${MAX_IDLE_MB}), of which ${memoryMb(daemon, "RssFile").toFixed(0)} are the binary's own pages; ${percent.toFixed(2)}% of a core (under ${MAX_IDLE_PERCENT})`,
+    met: mb < MAX_IDLE_MB && percent < MAX_IDLE_PERCENT,
+  };
+}
+
+/** The peak over the daemon's whole life, in which all of them wait for one lock at the same time. */
+export async function thousand() {
+  const lock = join(folder({ lock: "" }), "lock");
+  const holder = Bun.spawn(["flock", lock, "cat"], { stdin: "pipe" });
+  const jobs = Array.from({ length: 1000 }, (_, n) => ({
+    name: `J${n}`,
+    script: `echo >> started; exec flock -s ${lock} true`,
+  }));
+  const daemon = await Daemon.start({ kind: "settings", maxRunningJobs: 1000 }, network("N", jobs));
+  await daemon.cli("activate", "N");
+  await eventually(() => linesOf(join(daemon.work, "started")).length === 1000, 120_000);
+  const { running } = (await daemon.api("/overview")).jobs;
+  await holder.stdin.end();
+  const { state } = await daemon.ended("DEFAULT/N/1");
+  const mb = memoryMb(daemon, "VmHWM");
+  return {
+    text: `${running} jobs at once, ended ${state}; the daemon's peak is ${mb.toFixed(0)} MB (under ${MAX_BUSY_MB})`,
+    met: running === 1000 && state === "ok" && mb < MAX_BUSY_MB,
   };
 }

@@ -7,6 +7,7 @@ import { definitionsJsonSchema } from "../src/definitions/json-schema.ts";
 import { routes } from "../src/http/routes.ts";
 import { ROOT } from "./support/binary.ts";
 import { faultsOf } from "./support/faults.ts";
+import { folder } from "./support/files.ts";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const pages = [
@@ -53,4 +54,19 @@ test("the manual names every key of a definition, and every route", () => {
       .replace("/networks/:owner/:network", "NETWORK");
   const lines = Object.values(routes).map(([method, path]) => `\`${method} ${short(path)}\``);
   expect(lines.filter((line) => !read("docs/http-api.md").includes(line))).toEqual([]);
+});
+
+test("the tutorial does what it says, pasted into a shell", async () => {
+  const script = [...read("docs/tutorial.md").matchAll(/```sh\n([\s\S]*?)```/g)].map(([, text]) => text).join("");
+  const env = { PATH: `${join(ROOT, "dist")}:${process.env.PATH}`, TZ: "UTC" };
+  const shell = Bun.spawn(["bash", "-ec", `trap 'kill %1 2>/dev/null; wait' EXIT\n${script}`], {
+    cwd: folder(),
+    env,
+    stderr: "pipe",
+  });
+  const [out, err] = await Promise.all([shell.stdout.text(), shell.stderr.text()]);
+  expect(await shell.exited, err).toBe(0);
+  expect(out).toMatch(
+    /^7 EUR on \d{4}.*job CHECK to end ok; it waits for the file .*^cake,four$.*^7 EUR on.*no deadline missed.*missed by 1h10m/ms,
+  );
 });

@@ -17,7 +17,7 @@ const PAUSE_MS_PER_JOB = 5;
 
 /**
  * Reports a deadline as soon as it cannot be met, once. An expected end recedes no faster than time passes, unless
- * something happens; so a run is looked at when its slack would be used up, and each minute.
+ * something happens; so a run is looked at when its slack would be used up, and after each tenth of that.
  */
 export function warnEarly(work: Work): void {
   const due = runsWithOutlook(work.store, { nowMs: work.nowMs, limit: RUNS_PER_CYCLE });
@@ -68,6 +68,9 @@ function lookAhead(work: Work, run: Run, outlook: Outlook): void {
     updateRow(store, "runs", run.id, { warned: 1 });
     run.warned = 1;
   }
-  const pauseMs = Math.max(Math.min(slackMs + SECOND_MS, MINUTE_MS), jobs.length * PAUSE_MS_PER_JOB);
+  const pauseMs = Math.max(
+    Math.min(slackMs + SECOND_MS, Math.max(MINUTE_MS, slackMs / 10)),
+    jobs.length * PAUSE_MS_PER_JOB,
+  );
   if (slackMs < Infinity) updateRow(store, "runs", run.id, { outlookAt: nowMs + pauseMs });
 }

@@ -4,7 +4,7 @@ import { isoTime } from "../calendar/zoned-time.ts";
 import { fields, flag, namePattern, oneOf } from "../definitions/values.ts";
 import type { Histogram } from "../monitor/timings.ts";
 import type { Reach } from "../store/filters.ts";
-import { countOpenJobs, lateRuns, listJobRows, missedStarts, outboxLength } from "../store/overview.ts";
+import { countLateJobs, countOpenJobs, lateRuns, listJobRows, missedStarts, outboxLength } from "../store/overview.ts";
 import type { Store } from "../store/store.ts";
 import { JOB_STATES, type JobState } from "../store/tables.ts";
 import { listLimit, networkFilter } from "./find.ts";
@@ -60,8 +60,11 @@ const countFields = {
 
 function counts(store: Store, reach: Reach): { jobs: Record<JobState, number>; lateJobs: number } {
   const rows = countOpenJobs(store, reach);
-  const jobs = JOB_STATES.map((state) => [state, rows.find((row) => row.state === state)?.count ?? 0]);
-  return { jobs: Object.fromEntries(jobs), lateJobs: rows.reduce((sum, row) => sum + row.late, 0) };
+  const jobs = JOB_STATES.map((state) => [
+    state,
+    rows.reduce((sum, row) => sum + (row.state === state ? row.count : 0), 0),
+  ]);
+  return { jobs: Object.fromEntries(jobs), lateJobs: countLateJobs(store, reach) };
 }
 
 export const overview = operation({

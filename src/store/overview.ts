@@ -2,10 +2,12 @@ import { sql } from "kysely";
 import { matchingAll, type Reach, type Selection, withinReach } from "./filters.ts";
 import { db, select } from "./query.ts";
 import type { Store } from "./store.ts";
-import type { JobState, Row, RunState } from "./tables.ts";
+import type { JobState, Row } from "./tables.ts";
 
-/** A run that is not ok stays open until somebody mends or deactivates it. */
-const OPEN_RUNS: RunState[] = ["waiting", "held", "running", "not-ok"];
+/* These conditions are spelt as in the partial indexes that serve them. A run that is not ok stays open until somebody mends or deactivates it. */
+const RUN_IS_OPEN = sql<boolean>`runs.state NOT IN ('ok', 'deactivated')`;
+const RUN_IS_LATE = sql<boolean>`(late OR warned) AND endedAt IS NULL`;
+const JOB_IS_LATE = sql<boolean>`jobs.late AND jobs.state IN ('waiting', 'held', 'running')`;
 
 export interface JobFilter extends Selection {
   readonly job?: string | undefined;
@@ -16,11 +18,16 @@ export interface JobFilter extends Selection {
   readonly open?: boolean | undefined;
 }
 
-const UNENDED: JobState[] = ["waiting", "held", "running"];
-
-// CROSS JOIN makes SQLite start from the runs, of which few are open.
+// CROSS JOIN makes SQLite start from the runs, of which few are open, or from the jobs, of which few are late.
 const jobsOfRuns = (reach: Reach) =>
   db.selectFrom("runs").crossJoin("jobs").whereRef("jobs.runId", "=", "runs.id").where(withinReach(reach));
+const lateJobs = (reach: Reach) =>
+  db
+    .selectFrom("jobs")
+    .crossJoin("runs")
+    .whereRef("jobs.runId", "=", "runs.id")
+    .where(withinReach(reach))
+    .where(JOB_IS_LATE);
 
 export type ListedJob = Pick<Row<"runs">, "owner" | "network" | "run" | "date"> &
   Pick<Row<"jobs">, "state" | "message" | "startedAt" | "endedAt" | "deadlineAt" | "late" | "overdue"> & {
@@ -32,34 +39,47 @@ export function listJobRows(
   store: Store,
   { owner, network, job, state, late, open, reach, limit }: JobFilter,
 ): ListedJob[] {
-  let query = jobsOfRuns(reach)
+  let query = (late ? lateJobs : jobsOfRuns)(reach)
     .select(["owner", "network", "run", "date", "jobs.name as job", "jobs.state", "message"])
     .select(["startedAt", "jobs.endedAt", "jobs.deadlineAt", "jobs.late", "overdue"])
     .where(matchingAll({ owner, network, "jobs.name": job, "jobs.state": state }));
-  if (open) query = query.where("runs.state", "in", OPEN_RUNS);
-  if (late) query = query.where("jobs.state", "in", UNENDED).where("jobs.late", "=", 1);
+  if (open) query = query.where(RUN_IS_OPEN);
   return select(store, query.orderBy("runs.id", "desc").orderBy("jobs.id").limit(limit));
 }
 
-export function countOpenJobs(store: Store, reach: Reach): { state: JobState; count: number; late: number }[] {
-  const query = jobsOfRuns(reach)
-    .where("runs.state", "in", OPEN_RUNS)
-    .select((eb) => [
-      "jobs.state",
-      eb.fn.countAll<number>().as("count"),
-      eb.fn.countAll<number>().filterWhere("jobs.late", "=", 1).filterWhere("jobs.state", "in", UNENDED).as("late"),
-    ])
+/** A state may come more than once. */
+export function countOpenJobs(store: Store, reach: Reach): { state: JobState; count: number }[] {
+  const owners = reach === "all" ? reach : { ...reach, networks: [] };
+  const counted = select(
+    store,
+    db
+      .selectFrom("openJobs")
+      .select(["state", "count"])
+      .where(withinReach(owners, "owner", "owner")),
+  );
+  if (reach === "all" || reach.networks.length === 0) return counted;
+  const granted = jobsOfRuns(reach)
+    .where(RUN_IS_OPEN)
+    .where((eb) => eb.not(withinReach(owners)))
+    .select((eb) => ["jobs.state", eb.fn.countAll<number>().as("count")])
     .groupBy("jobs.state");
-  return select(store, query);
+  return [...counted, ...select(store, granted)];
+}
+
+export function countLateJobs(store: Store, reach: Reach): number {
+  return (
+    select(
+      store,
+      lateJobs(reach).select((eb) => eb.fn.countAll<number>().as("count")),
+    )[0]?.count ?? 0
+  );
 }
 
 export function lateRuns(store: Store, reach: Reach, limit: number): Pick<Row<"runs">, "id">[] {
-  const query = db
-    .selectFrom("runs")
-    .select("id")
-    .where("state", "in", UNENDED as RunState[])
-    .where((eb) => eb("late", "=", 1).or("warned", "=", 1));
-  return select(store, query.where(withinReach(reach)).orderBy("id", "desc").limit(limit));
+  return select(
+    store,
+    db.selectFrom("runs").select("id").where(RUN_IS_LATE).where(withinReach(reach)).orderBy("id", "desc").limit(limit),
+  );
 }
 
 /** The codes are spelt as in the index logOfMissedStarts. */

@@ -44,6 +44,9 @@ export function copyForSimulation(file: string, withRuns: boolean): Buffer {
   const { SQLITE_OPEN_READWRITE, SQLITE_OPEN_CREATE, SQLITE_OPEN_URI } = constants;
   using database = new Database(":memory:", SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_URI);
   for (const { sql } of migrations) database.run(sql);
+  // They only keep counts for the front page.
+  for (const [name] of database.query("SELECT name FROM sqlite_schema WHERE type = 'trigger'").values())
+    database.run(`DROP TRIGGER ${name}`);
   database.run("ATTACH ? AS live", [`${pathToFileURL(file)}?mode=ro`]);
   database.run("PRAGMA busy_timeout = 10000; BEGIN");
   for (const [table, filter] of Object.entries({ ...DEFINED, ...(withRuns && UNDER_WAY) }))

@@ -235,6 +235,7 @@ export interface Tables {
   };
   masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
   durations: { owner: string; network: string; job: string; recent: string };
+  openJobs: { owner: string; state: JobState; count: number };
   answers: { runId: number; key: string; value: string };
   trash: { id: Generated<number>; folder: string; node: string | null };
   nodes: {

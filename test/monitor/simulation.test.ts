@@ -116,6 +116,9 @@ test.each(SEEDS)("random networks, failures, operators and restarts keep the inv
   const runs = () => sql("SELECT network, run, state FROM runs");
 
   for (let step = 0; step < 120; step++) {
+    const counted =
+      "SELECT jobs.state, count(*) AS count FROM jobs JOIN runs ON runs.id = runId WHERE runs.state NOT IN ('ok', 'deactivated') GROUP BY 1";
+    expect(sql("SELECT state, count FROM openJobs WHERE count <> 0 ORDER BY 1")).toEqual(sql(counted));
     const run = dice.pick(runs());
     const roll = random();
     if (!run || roll < 0.07) await world.activate(dice.pick(["A", "B"]));
