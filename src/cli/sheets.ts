@@ -8,7 +8,7 @@ import { print, printError, printJson, printRaw, table, visible } from "./output
 export const FORMAT_OPTION = ["--format <format>", "table, csv, json or html", "table"] as const;
 
 /** Code would lose its lines in a table, so a sheet that has some is printed entry by entry. */
-export function sheetAsText({ columns, rows }: Sheet): string {
+function sheetAsText({ columns, rows }: Sheet): string {
   const zone = Temporal.Now.timeZoneId();
   const texts = rows.map((row) => row.map((cell, index) => cellText(cell, columns[index], zone)));
   if (!columns.some(({ type }) => type === "code"))

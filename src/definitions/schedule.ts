@@ -17,7 +17,7 @@ import {
   time,
 } from "./values.ts";
 
-export const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"] as const;
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"] as const;
 export const MONTH_NAMES =
   "january february march april may june july august september october november december".split(" ");
 

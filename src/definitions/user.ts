@@ -70,7 +70,7 @@ function each<Value>(graded: (defaults: readonly string[]) => Value, simple = gr
   ]);
 }
 
-export const DEFAULT_RIGHTS = {
+const DEFAULT_RIGHTS = {
   administrator: each(
     () => "delete",
     () => "yes",

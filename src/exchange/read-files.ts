@@ -6,7 +6,7 @@ import { importedRoutines } from "../definitions/routine-imports.ts";
 import { type Fault, invalid, Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 
-export const MAX_FILE_BYTES = 32 * 1024 * 1024;
+const MAX_FILE_BYTES = 32 * 1024 * 1024;
 const MAX_ENTRIES = 200_000;
 
 const DEFINITION_FILE = /\.(ya?ml|json)$/i;

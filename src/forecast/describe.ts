@@ -27,7 +27,7 @@ export function summaryOf(forecast: Forecast): string {
   return `${difference ? "What-if" : "Forecast"} for ${from}${from === to ? "" : ` to ${to}`} (${timezone}): ${counts}; ${verdict.join(", ")}`;
 }
 
-export function marginOf(end: Pick<Deadline, "lateByMs"> | null): string {
+function marginOf(end: Pick<Deadline, "lateByMs"> | null): string {
   if (!end) return "no such deadline";
   if (end.lateByMs === null) return "missed: it does not end ok";
   return end.lateByMs > 0

@@ -1,42 +1,18 @@
 import { appendFile, writeFile } from "node:fs/promises";
 import { LOCAL_NODE, type Place } from "../definitions/node.ts";
 import { type Message, message } from "../messages/message.ts";
-import type { ExecutionNode, Launch } from "../nodes/node.ts";
 import { findAttempt, launchOfAttempt } from "../store/attempts.ts";
-import { nodeRow } from "../store/nodes.ts";
-import { type Run, runById } from "../store/runs.ts";
+import { runById } from "../store/runs.ts";
 import { Expander } from "../symbols/expand.ts";
-import { maskBytes } from "../symbols/mask.ts";
 import { type ActiveJob, subjectOf } from "./active-job.ts";
 import { identityOfJob } from "./confinement.ts";
 import { scopeOf } from "./job-scope.ts";
 import { nodeForFiles, nodeNamed } from "./reach-node.ts";
-import { hiddenFor } from "./secrets.ts";
+import { maskedSysout } from "./read-sysout.ts";
 import { type Errand, queueErrand } from "./send-message.ts";
 import type { Engine, Work } from "./work.ts";
 
 const PART_BYTES = 1024 * 1024;
-
-/** Only the node of a running attempt may have more of its sysout than the daemon has. */
-export function sysoutHolder(engine: Engine, { node }: Launch): ExecutionNode {
-  return node && nodeRow(engine.store, { name: node }) ? nodeNamed(engine, node) : engine.node;
-}
-
-/** A part of an attempt's sysout with its secrets blanked, and what was read beyond it. */
-export async function maskedSysout(
-  engine: Engine,
-  run: Run,
-  launch: Launch,
-  offset: number,
-  maxBytes: number,
-): Promise<{ wide: Buffer; lead: number; hidden: string[] }> {
-  // A secret may lie across either end of the part, so a margin is read with it.
-  const hidden = hiddenFor(engine, run, launch);
-  const margin = Buffer.byteLength(hidden[0] ?? "") * 4;
-  const lead = Math.min(margin, offset);
-  const read = await sysoutHolder(engine, launch).readSysout(launch, offset - lead, lead + maxBytes + margin);
-  return { wide: maskBytes(read, hidden), lead, hidden };
-}
 
 export function queueSysoutCopy(work: Work, job: ActiveJob, place: Place): void {
   const attempt = findAttempt(work.store, { jobId: job.id, attempt: job.attempt });

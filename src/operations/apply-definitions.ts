@@ -30,7 +30,7 @@ import { reviseNodes } from "../monitor/watch-nodes.ts";
 import type { Work } from "../monitor/work.ts";
 import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../store/definitions.ts";
 import { admitDefinition, requireReading } from "./definition-rights.ts";
-import { prepareNodeChange } from "./nodes.ts";
+import { prepareNodeChange } from "./node-changes.ts";
 import { type Context, operation } from "./operation.ts";
 import { prune } from "./prune.ts";
 

@@ -25,7 +25,7 @@ import { deleteDurations } from "../store/durations.ts";
 import { unfinishedRunOf } from "../store/runs.ts";
 import { deleteGrantsOn } from "../store/users.ts";
 import { requireReach, rightFor } from "./definition-rights.ts";
-import { requireNoAttempts } from "./nodes.ts";
+import { requireNoAttempts } from "./node-changes.ts";
 import { done, doneSchema, operation } from "./operation.ts";
 import { type Actor, requireRight } from "./rights.ts";
 

@@ -23,7 +23,7 @@ import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./monito
 import { NEEDS, type Need } from "./needs.ts";
 import { grantAccess, listGrants, revokeAccess } from "./network-grants.ts";
 import { listDates, listNetworks, listStarts } from "./networks.ts";
-import { listNodes, logoffNode, logonNode, settleJob } from "./nodes.ts";
+import { listNodes, logoffNode, logonNode } from "./nodes.ts";
 import type { Context, Operation } from "./operation.ts";
 import { listJobs, metrics, overview } from "./overview.ts";
 import { checkAnswers, listPrompts } from "./prompts.ts";
@@ -33,6 +33,7 @@ import { allocateResource, listResources, releaseResource, setResource } from ".
 import { requireRight, withAccess } from "./rights.ts";
 import { activate, listRuns, runProgress, showRun } from "./runs.ts";
 import { listServices } from "./services.ts";
+import { settleJob } from "./settle-job.ts";
 import { status } from "./status.ts";
 import { steerJob, steerRun } from "./steer.ts";
 import { testRoutine } from "./test-routine.ts";

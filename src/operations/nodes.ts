@@ -1,23 +1,20 @@
 import { z } from "zod";
 import { isoTime } from "../calendar/zoned-time.ts";
 import { findNode, nodesBehind } from "../definitions/definition.ts";
-import { formatAddress, matchesPattern, SYSTEM_OWNER } from "../definitions/names.ts";
-import { isLocal, LOCAL, loginName, NODE_TYPES, type NodeDefinition } from "../definitions/node.ts";
-import { fields, filledText, flag, name, namePattern, oneOf } from "../definitions/values.ts";
+import { matchesPattern, SYSTEM_OWNER } from "../definitions/names.ts";
+import { LOCAL, loginName, NODE_TYPES, type NodeDefinition } from "../definitions/node.ts";
+import { fields, filledText, flag, name, namePattern } from "../definitions/values.ts";
 import { message } from "../messages/message.ts";
-import { invalid, notFound, Refusal, wrongState } from "../messages/refusal.ts";
-import { didYouMean, errorText } from "../messages/wording.ts";
-import { type Stop, subjectOf, updateJob } from "../monitor/active-job.ts";
-import { inactivityOf, nodeNamed } from "../monitor/reach-node.ts";
+import { invalid, notFound, Refusal } from "../messages/refusal.ts";
+import { didYouMean } from "../messages/wording.ts";
+import { inactivityOf } from "../monitor/reach-node.ts";
 import { freeSlots, slotsOf } from "../monitor/slots.ts";
 import { noteProbe, probe, reviseNodes } from "../monitor/watch-nodes.ts";
 import { MONITOR_USER, type Work } from "../monitor/work.ts";
-import type { Settlement } from "../nodes/node.ts";
-import { attemptOf, launchOfAttempt } from "../store/attempts.ts";
 import { storedCatalog } from "../store/definitions.ts";
-import { type NodeRow, nodeRow, someAttemptOn } from "../store/nodes.ts";
+import { type NodeRow, nodeRow } from "../store/nodes.ts";
 import { updateRow } from "../store/query.ts";
-import { jobAddress, requireJob } from "./find.ts";
+import { requireNoAttempts } from "./node-changes.ts";
 import { type Context, done, doneSchema, operation } from "./operation.ts";
 import { requireAdministrator } from "./rights.ts";
 import { instant } from "./run-views.ts";
@@ -96,29 +93,6 @@ function requireRemote({ store }: Work, wanted: string): { node: NodeDefinition;
   return { node, row };
 }
 
-/** Attempts are looked for where they were sent, so that must stay as it is while there are any. */
-export function requireNoAttempts(work: Work, node: string, action: string): void {
-  const names = [
-    node,
-    ...storedCatalog(work.store)
-      .all("node")
-      .flatMap((one) => (one.via && findNode(storedCatalog(work.store), one.via)?.name === node ? one.name : [])),
-  ];
-  const job = names.map((one) => someAttemptOn(work.store, { node: one })).find(Boolean);
-  if (job) throw wrongState(action, `node ${node}`, `${formatAddress(job)} runs on it`);
-}
-
-const PLACE_KEYS = ["type", "host", "port", "user", "configFile", "spool", "via", "url", "programs"] as const;
-
-/** Before a node's definition is replaced. A stored password is not sent to another place. */
-export function prepareNodeChange(work: Work, before: NodeDefinition | undefined, after: NodeDefinition): void {
-  const moved = before && PLACE_KEYS.find((key) => !Bun.deepEquals(before[key], after[key]));
-  const row = nodeRow(work.store, after);
-  if (!moved || !row) return;
-  requireNoAttempts(work, before.name, `change the ${moved} of`);
-  if (moved !== "spool") updateRow(work.store, "nodes", row.id, { user: null, password: null });
-}
-
 export const logonNode = operation({
   summary: "Let jobs start on a node again, and store the user and password for it",
   input: fields({ node: name, user: loginName.optional(), password: filledText.max(1000).optional() }),
@@ -166,40 +140,4 @@ export const logoffNode = operation({
       reviseNodes(work, node);
       return done(work, message("nodeLoggedOff", { node: node.name }));
     }),
-});
-
-export const settleJob = operation({
-  summary: "Say what became of a running job about which its node cannot tell",
-  input: fields({
-    ...jobAddress,
-    as: oneOf("not-arrived", "arrived", "lost").describe(
-      "not-arrived submits it; lost ends it, without a retry or recovery.",
-    ),
-    id: filledText.max(200).optional().describe("With arrived: its id on the node."),
-  }),
-  output: doneSchema,
-  async run({ monitor, actor }, { as, id, ...address }) {
-    if ((as === "arrived") !== (id !== undefined)) throw invalid('"arrived" and the job\'s id on the node go together');
-    const settlement: Settlement = as === "arrived" ? { as, id: id ?? "" } : { as };
-    const job = monitor.transact(actor.name, (work) => {
-      const found = requireJob(work, actor, address);
-      if (found.step !== "executing" || isLocal(found.node))
-        throw wrongState("settle", formatAddress(subjectOf(found)), "it is not running on another node");
-      const stop: Stop = {
-        reason: message("jobLost", { reason: `${actor.name} has given it up` }),
-        atMs: work.nowMs,
-        mayRepeat: false,
-      };
-      if (as === "lost") updateJob(work, found, { stop: JSON.stringify(stop), timeoutAt: null });
-      return found;
-    });
-    const launch = launchOfAttempt(attemptOf(monitor.store, job.id, job.attempt));
-    await nodeNamed(monitor, launch.node)
-      .settle?.(launch, settlement)
-      .catch((error: unknown) => {
-        throw wrongState("settle", formatAddress(subjectOf(job)), errorText(error));
-      });
-    const action = message("operatorAction", { action: "Settled", what: id ? `${as} as ${id}` : as });
-    return monitor.transact(actor.name, (work) => done(work, action, subjectOf(job)));
-  },
 });

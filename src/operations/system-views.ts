@@ -11,7 +11,8 @@ import type { HostApi } from "../sandbox/sandbox.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { FileViews, MAX_READ_BYTES } from "./file-views.ts";
 import { notGranted, PathGuard, type RoutineFolders, requireHost } from "./grants.ts";
-import { NodeFileViews, operatorCommand } from "./node-views.ts";
+import { NodeFileViews } from "./node-views.ts";
+import { operatorCommand } from "./operator-command.ts";
 
 const MAX_REDIRECTS = 5;
 

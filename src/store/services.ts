@@ -1,7 +1,4 @@
 import { change, db, many, one } from "./query.ts";
-import type { Row } from "./tables.ts";
-
-export type ServiceRow = Row<"services">;
 
 const services = () => db.selectFrom("services").selectAll();
 

@@ -177,3 +177,10 @@ test.each([
     expect.stringContaining("was given at run time"),
   ]);
 });
+
+test("a script file that is empty is a JCL error, not a job that ends ok", async () => {
+  const world = await World.with(network("N", [{ name: "A", scriptFile: "/empty.sh" }]));
+  world.node.files.set("/empty.sh", { text: " \r\n" });
+  await world.activate("N");
+  expect([(await world.job("N/1/A")).message, world.order]).toEqual([expect.stringContaining("is empty"), []]);
+});

@@ -96,3 +96,16 @@ test("a secret is not in the draft, and keeps its value", async () => {
   });
   expect(stored()).toEqual([sealed, "2"]);
 });
+
+test("the editor asks for the same rights and submit users as apply", async () => {
+  const world = await World.with(TWO_JOBS);
+  const call = await world.user("PLANNER", { rights: { jcl: "read" } });
+  const change = (from, to) => edit({ call }, N, (text) => text.replace(from, to));
+  await expect(change("name: A\n", "name: A\n    estimate: 1m\n")).rejects.toThrow("until an administrator names");
+  await world.apply({ kind: "settings", grants: [{ owner: "DEFAULT", submitUsers: ["batch"] }] });
+  await change("name: A\n", "name: A\n    estimate: 1m\n");
+  await expect(change("echo a", "echo mine")).rejects.toThrow("lacks the right jcl:write");
+  await expect(change("name: A\n", "name: A\n    submitUser: root\n")).rejects.toMatchObject({
+    faults: [{ text: expect.stringContaining("may not submit as root") }],
+  });
+});
