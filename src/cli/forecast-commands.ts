@@ -36,22 +36,27 @@ function pairsOf(option: string, form: string, words: readonly string[] = []): R
 }
 
 /** A long one shows its progress, and Ctrl-C cancels it in the daemon too. */
-async function awaitForecast(client: Client, input: InputOf<"startForecast">): Promise<Forecast> {
+async function awaitForecast(client: Client, input: InputOf<"startForecast">): Promise<Forecast | undefined> {
   let answer = await client("startForecast", { ...input, wait: "0s" });
   const { id } = answer;
+  let isInterrupted = false;
   const drop = (): Promise<unknown> => client("dropForecast", { id }).catch(() => undefined);
-  process.once("SIGINT", drop);
+  const interrupt = (): void => {
+    isInterrupted = true;
+  };
+  process.once("SIGINT", interrupt);
   try {
-    for (let told = -1; !answer.done; ) {
+    for (let told = -1; !answer.done && !isInterrupted; ) {
       answer = await client("showForecast", { id, wait: "1s" });
       const tenths = Math.floor(answer.progress * 10);
       if (!answer.done && tenths > told) printError(`Simulating: ${tenths * 10}%`);
       told = tenths;
     }
   } finally {
-    process.off("SIGINT", drop);
+    process.off("SIGINT", interrupt);
     await drop();
   }
+  if (!answer.done) return undefined;
   const { id: _id, done: _done, progress: _progress, ...forecast } = answer;
   return forecast as Forecast;
 }
@@ -68,6 +73,11 @@ async function forecast(self: Command, client: Client, options: Options): Promis
     files: changed?.files,
   };
   const result = await awaitForecast(client, { from, to, defaultDuration, afresh, ...whatIf });
+  if (!result) {
+    printError("Interrupted by SIGINT");
+    process.exitCode = 130;
+    return;
+  }
   present(self, result, (data) => forecastAsText(data, options.all ?? false));
   try {
     if (options.html) writeFileSync(options.html, forecastAsHtml(result));

@@ -24,7 +24,7 @@ export async function withDefinitions(
     );
     const signal = await Promise.race([working, interrupted]);
     if (!signal) return;
-    printError(`Interrupted by ${signal}; stopping the jobs`);
+    printError(`Interrupted by ${signal}; stopping what runs`);
     await home.stopJobs();
     process.exitCode = 128 + constants.signals[signal];
   } catch (error) {

@@ -14,7 +14,7 @@ export function hasTrouble({ deadlines, stuck, missedStarts }: Forecast): boolea
 }
 
 export function summaryOf(forecast: Forecast): string {
-  const { from, to, runs, deadlines, stuck, timezone, difference } = forecast;
+  const { from, to, runs, deadlines, stuck, missedStarts, timezone, difference } = forecast;
   const missed = deadlines.filter((deadline) => deadline.missed).length;
   const counts = `${plural(runs.length, "run")}, ${plural(
     runs.reduce((sum, run) => sum + run.jobs.length, 0),
@@ -23,6 +23,7 @@ export function summaryOf(forecast: Forecast): string {
   const verdict = [
     missed > 0 ? `${missed} of ${plural(deadlines.length, "deadline")} missed` : "no deadline missed",
     stuck.length > 0 ? `${plural(stuck.length, "job")} stuck` : "no job stuck",
+    ...(missedStarts.length > 0 ? [`${plural(missedStarts.length, "start")} missed`] : []),
   ];
   return `${difference ? "What-if" : "Forecast"} for ${from}${from === to ? "" : ` to ${to}`} (${timezone}): ${counts}; ${verdict.join(", ")}`;
 }

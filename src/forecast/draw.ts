@@ -30,7 +30,8 @@ export function clockOf({ fromMs, toMs }: Timeline, timezone: string): (ms: numb
 
 export function timesOf({ startMs, endMs, state }: Bar, clock: (ms: number) => string): string {
   if (startMs === undefined) return state === "ok" ? "not due" : state === "deactivated" ? state : "never starts";
-  return `${clock(startMs)}–${endMs === undefined ? "" : clock(endMs)}${state === "ok" ? "" : ` ${state.replace("-", " ")}`}`;
+  const days = Math.floor(((endMs ?? startMs) - startMs) / (24 * HOUR_MS));
+  return `${clock(startMs)}–${endMs === undefined ? "" : clock(endMs)}${days > 0 ? ` +${days}d` : ""}${state === "ok" ? "" : ` ${state.replace("-", " ")}`}`;
 }
 
 /** It has no style attributes, which the console's pages do not allow. */

@@ -1,6 +1,7 @@
 import { isoTime } from "../calendar/zoned-time.ts";
 import { LOCAL_NODE } from "../definitions/node.ts";
 import { timezoneOf } from "../definitions/settings.ts";
+import { hasRight } from "../definitions/user.ts";
 import { catalogue } from "../messages/catalogue.ts";
 import { toActiveJob } from "../monitor/active-job.ts";
 import { unmetPrerequisites } from "../monitor/prerequisites.ts";
@@ -8,7 +9,7 @@ import { resourceWaits, units } from "../monitor/resources.ts";
 import { jobBehind, traceWait } from "../monitor/trace-wait.ts";
 import type { Work } from "../monitor/work.ts";
 import { type Actor, reaches } from "../operations/rights.ts";
-import { jobView, type RunView, runSummary } from "../operations/run-views.ts";
+import { jobView, runSummary } from "../operations/run-views.ts";
 import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
 import { allResources } from "../store/resources.ts";
 import type { Run } from "../store/runs.ts";
@@ -49,7 +50,7 @@ export function findingsOf(work: Work, { request, actor, recorder, isReported, .
   const { store } = work;
   const mayShow = ({ owner, network }: { owner: string | null; network: string | null }): boolean =>
     owner === null || reaches(actor, owner, network);
-  const runs: RunView[] = [];
+  const runs: Forecast["runs"] = [];
   const stuck: Forecast["stuck"] = [];
   const deadlines: (Deadline & { lastJobId: number | undefined })[] = [];
   const assumptions = assumed.assumptions.filter(mayShow);
@@ -59,9 +60,14 @@ export function findingsOf(work: Work, { request, actor, recorder, isReported, .
     .map(({ id }) => work.run(id))
     .filter((one) => isReported(one) && mayShow(one))) {
     const jobs = jobsOfRun(store, { runId: run.id });
-    const views = jobs
-      .map((job) => jobView(work, job, null))
-      .map((view) => (view.node === UNBOUNDED_NODE ? { ...view, node: LOCAL_NODE } : view));
+    const views = jobs.map((job) => {
+      const firstMs = job.attempt > 1 ? recorder.beginnings.get(job.id)?.firstAtMs : undefined;
+      return {
+        ...jobView(work, job, null),
+        ...(job.node === UNBOUNDED_NODE && { node: LOCAL_NODE }),
+        ...(firstMs && { firstStartedAt: isoTime(firstMs) }),
+      };
+    });
     runs.push({ ...runSummary(run), expectedEnd: isoTime(run.endedAt), jobs: views });
     zones.add(run.timezone);
     const watch = (
@@ -91,10 +97,7 @@ export function findingsOf(work: Work, { request, actor, recorder, isReported, .
       if (told.has(key) || job.startedAt === null) continue;
       told.add(key);
       const notes = assumed.ofJobs.flatMap(
-        (ofJob) =>
-          ofJob.get(key) ??
-          ofJob.get(jobKey(run, job.definition.includes('"copy"') ? (definitionOf(job).copy?.of ?? "") : "")) ??
-          [],
+        (ofJob) => ofJob.get(key) ?? ofJob.get(jobKey(run, definitionOf(job).copy?.of ?? "")) ?? [],
       );
       assumptions.push(...notes.map((note) => ({ ...note, owner: run.owner, network: run.network, job: job.name })));
     }
@@ -114,10 +117,12 @@ export function findingsOf(work: Work, { request, actor, recorder, isReported, .
     deadlines: deadlines.map(({ lastJobId: _, ...deadline }) => deadline),
     stuck,
     missedStarts: recorder.missedStarts.filter(mayShow),
-    resources: allResources(store).map(({ name, quantity }) => {
-      const { peak, peakAtMs, waits, waitedMs } = recorder.usageOf(name);
-      return { name, quantity: units(quantity), peak: units(peak), peakAt: isoTime(peakAtMs), waits, waitedMs };
-    }),
+    resources: (hasRight(actor.rights, "activePrerequisites:read") ? allResources(store) : []).map(
+      ({ name, quantity }) => {
+        const { peak, peakAtMs, waits, waitedMs } = recorder.usageOf(name);
+        return { name, quantity: units(quantity), peak: units(peak), peakAt: isoTime(peakAtMs), waits, waitedMs };
+      },
+    ),
     assumptions: assumptions.sort((a, b) => ASSUMPTION_KINDS.indexOf(a.kind) - ASSUMPTION_KINDS.indexOf(b.kind)),
   };
 }

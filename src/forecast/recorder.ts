@@ -11,7 +11,7 @@ import type { SubjectColumns } from "../store/tables.ts";
 import type { Forecast, PathStep } from "./result.ts";
 import { DELAY_ROUTINE } from "./stand-ins.ts";
 
-/** Why a job first started when it did. */
+/** Why a job started when it did. */
 export interface Beginning {
   readonly waitedFor: PathStep["waitedFor"];
   /** The job whose end let it. */
@@ -33,7 +33,7 @@ export interface Usage {
 
 /** Notes, while the monitor runs, what the state at the end no longer tells: why each job started when it did. */
 export class Recorder implements Observer {
-  readonly beginnings = new Map<number, Beginning & { readonly atMs: number }>();
+  readonly beginnings = new Map<number, Beginning & { readonly atMs: number; readonly firstAtMs: number }>();
   /** By name key. */
   readonly usage = new Map<string, Usage>();
   readonly missedStarts: Forecast["missedStarts"] = [];
@@ -83,7 +83,15 @@ export class Recorder implements Observer {
       waitedFor: { kind: "slot", name: job.node ?? "local", ms: queuedMs },
       afterJobId: this.justEnded,
     };
-    if (!this.beginnings.has(job.id)) this.beginnings.set(job.id, { ...(forSlot || woken), atMs });
+    const beginning = forSlot || woken;
+    const first = this.beginnings.get(job.id);
+    // A later attempt counts where another job has kept it waiting.
+    const wasKept =
+      beginning.afterJobId !== undefined &&
+      beginning.afterJobId !== job.id &&
+      (beginning.waitedFor?.ms ?? 0) > 0 &&
+      beginning !== this.activations.get(job.runId);
+    if (!first || wasKept) this.beginnings.set(job.id, { ...beginning, atMs, firstAtMs: first?.firstAtMs ?? atMs });
     this.lastStarted = job;
     this.jobCount += 1;
   }

@@ -52,7 +52,15 @@ export const forecastSchema = z.object({
   from: z.iso.date(),
   to: z.iso.date(),
   timezone: z.string().describe("The one that its runs share, else the settings'."),
-  runs: z.array(runViewSchema),
+  runs: z.array(
+    runViewSchema.extend({
+      jobs: z.array(
+        runViewSchema.shape.jobs.element.extend({
+          firstStartedAt: instant.optional().describe("Where it has several attempts."),
+        }),
+      ),
+    }),
+  ),
   deadlines: z.array(deadlineSchema),
   stuck: z
     .array(

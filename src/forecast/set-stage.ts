@@ -83,7 +83,7 @@ export function setStage(work: Work, standIns: StandIns): Assumption[] {
     });
   }
   for (const network of definitionsOfKind(store, "network")) {
-    const own = { owner: network.owner, network: network.name };
+    const own = { owner: network.owner, network: network.name, node: network.node };
     save({ ...standIns.forNetwork(network), jobs: network.jobs.map((job) => standIns.forJob(own, job)) });
   }
   for (const { id } of runsWithJobs(store)) recastRun(work, id, standIns);
@@ -97,11 +97,8 @@ function recastRun(work: Work, runId: number, standIns: StandIns): void {
   updateRow(store, "runs", runId, { gate: null, definition: JSON.stringify(standIns.forNetwork(run.definition)) });
   for (const row of jobsOfRun(store, { runId })) {
     const given = definitionOf(row);
-    // A sub-network or dummy that has begun cannot be made to fail.
     const hasNoProcess = row.state === "running" && (given.network ?? given.dummy ?? given.stopService) !== undefined;
-    const definition = hasNoProcess
-      ? { ...standIns.forJob(run, { ...given, name: "" }), name: given.name }
-      : standIns.forJob(run, given);
+    const definition = standIns.forJob(run, given, hasNoProcess);
     const { script = null, node } = definition;
     const isQueued = row.step === "queued" || row.step === "bound";
     const step = row.step === "calling" ? "executing" : row.state === "waiting" && !isQueued ? "check" : row.step;

@@ -11,12 +11,14 @@ import { applyParsed } from "../operations/apply-definitions.ts";
 import type { Actor } from "../operations/rights.ts";
 import { definitionsOfKind, findDefinition, readSettings } from "../store/definitions.ts";
 import { scheduledNetworks, timetableOfRow } from "../store/networks.ts";
-import { db, many } from "../store/query.ts";
+import { nodeRows } from "../store/nodes.ts";
+import { allResources } from "../store/resources.ts";
 import type { Run } from "../store/runs.ts";
 import { openCopy } from "../store/scratch-copy.ts";
 import type { Store } from "../store/store.ts";
 import { assumeEarlierCondition } from "./earlier-conditions.ts";
 import { findingsOf } from "./findings.ts";
+import { awaitsSetter, movingRuns, openRuns } from "./follow-runs.ts";
 import { Recorder } from "./recorder.ts";
 import { type ForecastRequest, MAX_JOBS, type WhatIf } from "./request.ts";
 import type { Assumption, Forecast } from "./result.ts";
@@ -39,25 +41,6 @@ export interface Setting {
   readonly nowMs: number;
   readonly isAfresh: boolean;
 }
-
-const openRuns = many(() => db.selectFrom("runs").select("id").where("state", "in", ["waiting", "held", "running"]));
-
-/** The runs with a job that runs, has a time to wait for, or waits for a resource that a job will give back. */
-const movingRuns = many(() =>
-  db
-    .selectFrom("jobs")
-    .select("runId as id")
-    .where("step", "is not", null)
-    .union(db.selectFrom("jobs").select("runId as id").where("wakeAt", "is not", null))
-    .union(
-      db
-        .selectFrom("resourceWaits")
-        .innerJoin("jobs", "jobs.id", "jobId")
-        .innerJoin("allocations", "allocations.resource", "resourceWaits.resource")
-        .select("jobs.runId as id")
-        .where("brief", "=", 1),
-    ),
-);
 
 /** Runs the real monitor on a copy of the state and a virtual clock. `progress` gets the part that is done, from 0 to 1. */
 export async function simulate(setting: Setting, whatIf: WhatIf, progress: (part: number) => void): Promise<Forecast> {
@@ -83,14 +66,20 @@ export async function simulate(setting: Setting, whatIf: WhatIf, progress: (part
   try {
     if (whatIf.files?.length) await applyParsed({ monitor, actor }, parseDefinitions(whatIf.files));
     const networks = definitionsOfKind(store, "network");
-    const standIns = new StandIns(networks, changesToJobs(whatIf, networks, actor));
+    const standIns = new StandIns(
+      networks,
+      changesToJobs(whatIf, networks, actor),
+      Boolean(whatIf.nodesDown?.length) || nodeRows(store).some((row) => row.loggedOff),
+    );
     simulation.delayOf = standIns.delayOf;
     endsMs = endOfRange(store, to);
     refuseTooMany(store, isAfresh ? from : today, to);
     const assumptions = monitor.transact(MONITOR_USER, (work) => {
       const assumed = setStage(work, standIns);
       if (isAfresh) beginSchedules(work, from);
-      changeResourcesAndNodes(work, whatIf);
+      changeResourcesAndNodes(work, whatIf, actor);
+      for (const { name, used } of begun.size > 0 ? allResources(store) : [])
+        Object.assign(recorder.usageOf(name), used > 0 && { peak: used, peakAtMs: beginsMs });
       return assumed;
     });
     if (isAfresh) assumeThePast(simulation, recorder, setting, assumptions);
@@ -111,6 +100,8 @@ export async function simulate(setting: Setting, whatIf: WhatIf, progress: (part
     ) {
       await passTo(clock.now() + HOUR_MS);
       movedMs = anyReported(movingRuns(store)) ? clock.now() : Math.max(movedMs, recorder.lastProgressMs);
+      if (clock.now() >= movedMs + PATIENCE_MS && awaitsSetter(monitor.view(), isReported, endsMs + MAX_FOLLOW_MS))
+        movedMs = clock.now();
     }
     return findingsOf(monitor.view(), {
       request,
@@ -152,13 +143,20 @@ function assumeThePast(
   };
 }
 
-/** When the last day is over for every network. */
+/** When the last day is over for every network, and has had its starts, which may come after midnight. */
 function endOfRange(store: Store, to: Day): number {
   const zones = new Set([
     timezoneOf({}, readSettings(store)),
     ...scheduledNetworks(store).flatMap((row) => timetableOfRow(row)?.timezone ?? []),
   ]);
-  return Math.max(...[...zones].map((zone) => startOfDayMs(addDays(to, 1), zone))) - 1;
+  const lastStarts = scheduledNetworks(store).map((row) => {
+    const timetable = timetableOfRow(row);
+    return timetable ? startsOnDays(timetable, to, to).reduce((_, { atMs }) => atMs, 0) : 0;
+  });
+  return lastStarts.reduce(
+    (a, b) => Math.max(a, b),
+    Math.max(...[...zones].map((zone) => startOfDayMs(addDays(to, 1), zone))) - 1,
+  );
 }
 
 function refuseTooMany(store: Store, from: Day, to: Day): void {

@@ -2,6 +2,7 @@ import { durationMs } from "../calendar/duration.ts";
 import { describeComparison } from "../conditions/comparison.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
 import type { Action } from "../definitions/actions.ts";
+import { nodeUses } from "../definitions/check-nodes.ts";
 import { allActions, type Check } from "../definitions/end-of-job.ts";
 import type { Input } from "../definitions/inputs.ts";
 import { JOB_TYPES, type Job, runsOnNode } from "../definitions/job.ts";
@@ -56,6 +57,8 @@ export class StandIns {
   constructor(
     networks: readonly Network[],
     private readonly changes: Changes,
+    /** Some node stays down. */
+    private readonly mindsNodes: boolean,
   ) {
     for (const { action } of networks.flatMap(({ jobs }) => jobs.flatMap((job) => allActions(job.endOfJob)))) {
       if ("symbol" in action && action.fromSysout) this.unknownSymbols.add(nameKey(action.symbol));
@@ -69,7 +72,8 @@ export class StandIns {
     return { ...head, env: undefined, cwd: undefined, lateMessage: undefined };
   }
 
-  forJob(network: NetworkName, job: RunJob): RunJob {
+  /** With `hasBegun`, it runs without a process, and so can be neither delayed nor failed. */
+  forJob(network: NetworkName & { readonly node?: string | undefined }, job: RunJob, hasBegun = false): RunJob {
     const notes = this.assumed.getOrInsert(jobKey(network, job.name), []);
     const assume: Assume = (kind, text) => {
       if (!notes.some((note) => note.text === text)) notes.push({ kind, text });
@@ -78,15 +82,26 @@ export class StandIns {
     const { endOfJob, inputs } = job;
     const actions = (list: readonly Action[] | undefined): Action[] | undefined =>
       list?.flatMap((action) => harmless(action, assume));
-    const delay = this.changes.delayOf(network, job);
+    const [delay, fails] = [this.changes.delayOf(network, job), this.changes.fails(network, job)];
+    if (hasBegun && (delay || fails))
+      assume(
+        "state",
+        "the what-if leaves it alone where it has begun; name a job of its sub-network, or its successor",
+      );
+    // A file that must be absent is, on a simulated node; but the job waits for that node.
+    const uses = this.mindsNodes ? nodeUses({ ...job, node: job.node ?? network.node }) : [];
+    const nodes = uses.flatMap(({ path: [key], node }) =>
+      node && key !== "node" && key !== "endOfJob" ? { file: "none", absent: true, node } : [],
+    );
     if (delay) this.delays.set(jobKey(network, job.name), delay);
     const kept = [
       ...(inputs ?? []).flatMap((input) => this.input(input, assume)),
+      ...nodes,
       ...(delay ? [{ routine: DELAY_ROUTINE, every: delay }] : []),
     ];
     return {
       ...job,
-      ...this.work(network, job),
+      ...this.work(job, fails && !hasBegun),
       env: undefined,
       cwd: undefined,
       log: undefined,
@@ -104,8 +119,7 @@ export class StandIns {
     };
   }
 
-  private work(network: NetworkName, job: RunJob): Partial<Job> {
-    const fails = this.changes.fails(network, job);
+  private work(job: RunJob, fails: boolean): Partial<Job> {
     if (!fails && !runsOnNode(job) && !job.routine && !job.transfer) return {};
     const estimate = job.estimate === undefined ? (job.dummy ? 0 : "-") : durationMs(job.estimate);
     return {

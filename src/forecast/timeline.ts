@@ -43,7 +43,7 @@ export function timelinesOf({ runs, deadlines }: Forecast, maxBars: number): Tim
         .filter(({ state }) => state !== "standby")
         .map((job): Bar => {
           const key = keyOf({ owner, network, run: run.run, job: job.name });
-          const [step, startMs] = [critical.get(key), msOf(job.startedAt)];
+          const [step, startMs] = [critical.get(key), msOf(job.firstStartedAt ?? job.startedAt)];
           const queued =
             step?.waitedFor && ["resource", "slot", "delay"].includes(step.waitedFor.kind)
               ? Date.parse(step.startedAt) - step.waitedFor.ms

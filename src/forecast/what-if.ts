@@ -7,7 +7,7 @@ import { invalid } from "../messages/refusal.ts";
 import { didYouMean } from "../messages/wording.ts";
 import { setQuantity } from "../monitor/resource-quantities.ts";
 import type { Work } from "../monitor/work.ts";
-import { type Actor, reaches } from "../operations/rights.ts";
+import { type Actor, reaches, requireRight } from "../operations/rights.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import type { RunJob } from "../store/jobs.ts";
 import { nodeRow } from "../store/nodes.ts";
@@ -44,8 +44,9 @@ export function changesToJobs({ delay = {}, fail = [] }: WhatIf, networks: reado
   };
 }
 
-export function changeResourcesAndNodes(work: Work, { resources = {}, nodesDown = [] }: WhatIf): void {
+export function changeResourcesAndNodes(work: Work, { resources = {}, nodesDown = [] }: WhatIf, actor: Actor): void {
   const { store } = work;
+  if (Object.keys(resources).length > 0) requireRight(actor, "activePrerequisites:read");
   for (const [name, quantity] of Object.entries(resources)) {
     const resource = findResource(store, { name });
     if (!resource)

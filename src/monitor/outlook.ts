@@ -1,12 +1,17 @@
 import { durationMs, formatDuration } from "../calendar/duration.ts";
 import { formatLocal } from "../calendar/zoned-time.ts";
-import { formatAddress } from "../definitions/names.ts";
+import type { NetworkName } from "../conditions/condition-name.ts";
+import { formatAddress, nameKey, sameName } from "../definitions/names.ts";
+import { jobByName } from "../store/jobs.ts";
 import { allocationsOfResource, findResource, waitsOfJob } from "../store/resources.ts";
-import { type ActiveJob, subjectOf } from "./active-job.ts";
+import type { Run } from "../store/runs.ts";
+import { grantsTo } from "../store/users.ts";
+import { type ActiveJob, subjectOf, toActiveJob } from "./active-job.ts";
 import { unmetConditions } from "./condition-inputs.ts";
+import type { Selection } from "./conditions.ts";
 import { absentSetters, activeSetters, jobsAndSetters } from "./setters.ts";
 import { standingOf } from "./trace-wait.ts";
-import { usualMs } from "./usual-time.ts";
+import { expectedMs, usualEndsMs, usualMs } from "./usual-time.ts";
 import type { Work } from "./work.ts";
 
 export interface Expectation {
@@ -76,60 +81,101 @@ export class Outlook {
       return { endMs: endedAt ?? 0, root: undefined, isFounded: false };
     if (state !== "waiting" && state !== "held" && subRunId !== null && work.findRun(subRunId))
       return yield* this.reckonRun(subRunId);
-    const ownMs = usualMs(work.store, job.run, definition);
-    const { count = 1, every = "0s" } = definition.cyclic ?? {};
-    const lastsMs = (ownMs ?? 0) + Math.max(0, count - job.cycles - 1) * Math.max(ownMs ?? 0, durationMs(every));
+    const ownMs = expectedMs(work, job.run, definition);
     if (state === "running") {
+      const isOver = job.step === "judge" || job.step === "judging";
       const endMs =
-        job.step === "judge" || job.step === "judging"
+        isOver && !definition.cyclic
           ? (endedAt ?? work.nowMs)
-          : Math.max(work.nowMs, (startedAt ?? 0) + lastsMs);
+          : Math.max(work.nowMs, lastStartMs(job, startedAt ?? 0, ownMs) + (ownMs ?? 0));
       return { endMs, root: job, isFounded: ownMs !== undefined };
     }
     const start = yield* this.reckonStart(job);
-    return { endMs: start.endMs + lastsMs, root: start.root ?? job, isFounded: start.isFounded || (ownMs ?? 0) > 0 };
+    return {
+      endMs: lastStartMs(job, start.endMs, ownMs) + (ownMs ?? 0),
+      root: start.root ?? job,
+      isFounded: start.isFounded || (ownMs ?? 0) > 0,
+    };
   }
 
   private *reckonStart(job: ActiveJob): Reckoning {
     const { work } = this;
     const timeMs = Math.max(job.earliestStartAt ?? 0, job.notBeforeAt ?? 0);
     let start: Expectation = { endMs: Math.max(work.nowMs, timeMs), root: job, isFounded: timeMs > work.nowMs };
-    for (const { selection } of unmetConditions(work, job)) {
+    for (const { kind, selection } of unmetConditions(work, job)) {
       if (!selection) continue;
-      const active = activeSetters(work, selection);
-      const [absent] = active.length === 0 ? absentSetters(work, selection) : [];
-      if (absent?.plannedAtMs)
-        start = later(start, {
-          endMs: absent.plannedAtMs + (usualMs(work.store, absent, absent.job) ?? 0),
-          root: job,
-          isFounded: true,
-        });
-      start = later(start, (yield* this.firstOf(active)) ?? start);
+      // Any one setter is enough.
+      const plannedMs = kind === "outside-condition" ? this.plannedEndMs(selection, job) : Infinity;
+      let first: Expectation = { endMs: plannedMs, root: job, isFounded: true };
+      for (const setter of activeSetters(work, selection)) {
+        const expected = yield setter;
+        if (expected.root && expected.endMs < first.endMs) first = expected;
+      }
+      if (first.endMs < Infinity) start = later(start, first);
     }
-    for (const { resource: name, amount } of job.waitsFor === null ? [] : waitsOfJob(work.store, { jobId: job.id })) {
-      const resource = findResource(work.store, { name });
-      if (!resource || resource.quantity - resource.used >= amount) continue;
-      const holders = allocationsOfResource(work.store, { resource: name }).flatMap(({ runId, job: holder, brief }) =>
-        brief && runId !== null ? jobsAndSetters(work, runId).jobs.filter((one) => one.name === holder) : [],
-      );
-      if (resource.heldLong === 0) start = later(start, (yield* this.firstOf(holders)) ?? start);
+    for (const { resource, amount } of job.waitsFor === null ? [] : waitsOfJob(work.store, { jobId: job.id })) {
+      const { free, release } = this.supplyOf(resource);
+      if (release && free < amount) start = later(start, release);
     }
     return start;
   }
 
-  /** Any one of them is enough. */
-  private *firstOf(jobs: readonly ActiveJob[]): Generator<ActiveJob, Expectation | undefined, Expectation> {
-    let first: Expectation | undefined;
-    for (const job of jobs) {
-      const expected = yield job;
-      if (expected.root && expected.endMs < (first?.endMs ?? Infinity)) first = expected;
-    }
-    return first;
+  private plannedEndMs(selection: Selection, { run }: ActiveJob): number {
+    const { work } = this;
+    return work.remember(`planned end ${JSON.stringify(selection)}`, () =>
+      Math.min(
+        ...absentSetters(work, selection).map(
+          (setter) =>
+            (setter.plannedAtMs ?? Infinity) + (usualEndsMs(work, setter, run.date).get(nameKey(setter.job.name)) ?? 0),
+        ),
+      ),
+    );
+  }
+
+  /** What is free of a resource, and when the first holder's attempt ends, if only running jobs hold it. */
+  private supplyOf(name: string): { free: number; release?: Expectation | undefined } {
+    const { work } = this;
+    return work.remember(`supply ${nameKey(name)}`, () => {
+      const resource = findResource(work.store, { name });
+      if (!resource || resource.heldLong > 0) return { free: Infinity };
+      const ends = allocationsOfResource(work.store, { resource: name }).flatMap(
+        ({ runId, job, taken }): Expectation[] => {
+          const row = taken && runId !== null && job ? jobByName(work.store, { runId, name: job }) : undefined;
+          const holder = row && toActiveJob(work, row);
+          const ms = holder && usualMs(work.store, holder.run, holder.definition);
+          return holder
+            ? [{ endMs: (holder.startedAt ?? 0) + (ms ?? 0), root: holder, isFounded: ms !== undefined }]
+            : [];
+        },
+      );
+      const [first] = ends.sort((a, b) => a.endMs - b.endMs);
+      return {
+        free: resource.quantity - resource.used,
+        release: first && { ...first, endMs: Math.max(first.endMs, work.nowMs) },
+      };
+    });
   }
 }
 
-/** How the job stands that holds the others up. */
-export function describeRoot(work: Work, root: ActiveJob): string {
+/** Of a cyclic job whose present cycle starts at `startMs`. */
+function lastStartMs(
+  { definition: { cyclic, cyclicUntilMs = Infinity }, cycles }: ActiveJob,
+  startMs: number,
+  ownMs = 0,
+): number {
+  if (!cyclic) return startMs;
+  const stepMs = Math.max(ownMs, durationMs(cyclic.every));
+  const more = Math.min((cyclic.count ?? Infinity) - cycles - 1, Math.floor((cyclicUntilMs - startMs) / stepMs));
+  return startMs + (Number.isFinite(more) ? Math.max(0, more) * stepMs : 0);
+}
+
+/** How the job stands that holds the others up, as far as those who see the late run may be told. */
+export function describeRoot(work: Work, root: ActiveJob, { owner }: Run): string {
+  const isGranted = (grant: NetworkName): boolean =>
+    sameName(grant.owner, root.run.owner) && sameName(grant.network, root.run.network);
+  const maySee =
+    sameName(owner, root.run.owner) || grantsTo(work.store, { granteeType: "owner", grantee: owner }).some(isGranted);
+  if (!maySee) return "it waits for a job of another owner, which is behind";
   const address = formatAddress(subjectOf(root));
   if (root.state !== "running") return `${address} ${standingOf(root)}`;
   const ms = usualMs(work.store, root.run, root.definition);

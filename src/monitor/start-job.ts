@@ -14,10 +14,8 @@ import { callRoutineJob } from "./routine-job.ts";
 import { continueServiceStop, registerService } from "./services.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
-import { overdueAtMs } from "./usual-time.ts";
+import { DEFAULT_READY_AFTER, overdueAtMs } from "./usual-time.ts";
 import type { Work } from "./work.ts";
-
-const DEFAULT_READY_AFTER = "1s";
 
 /** Starts a job whose prerequisites hold at this moment. */
 export function startJob(work: Work, job: ActiveJob): void {

@@ -17,7 +17,7 @@ const PAUSE_MS_PER_JOB = 5;
 
 /**
  * Reports a deadline as soon as it cannot be met, once. An expected end recedes no faster than time passes, unless
- * something happens; so a run is looked at when its slack would be used up, and after each tenth of that.
+ * something happens; so a run is looked at when its slack would be used up, and after each tenth of that; a young one sooner.
  */
 export function warnEarly(work: Work): void {
   const due = runsWithOutlook(work.store, { nowMs: work.nowMs, limit: RUNS_PER_CYCLE });
@@ -38,38 +38,45 @@ function lookAhead(work: Work, run: Run, outlook: Outlook): void {
   const { jobs } = jobsAndSetters(work, run.id);
   const isAhead = (deadlineAt: number | null): deadlineAt is number => deadlineAt !== null && deadlineAt > nowMs;
   let slackMs = Infinity;
-  const watch = (deadlineMs: number, { endMs, root }: Expectation, late: Lateness, subject: Subject): boolean => {
-    if (!root) return false;
-    if (endMs <= deadlineMs) {
-      slackMs = Math.min(slackMs, deadlineMs - endMs);
-      return false;
-    }
+  /** Returns whether it stands as warned of now. One that can be met again is watched anew. */
+  const watch = (
+    deadlineMs: number,
+    { endMs, root }: Expectation,
+    late: Lateness & { warned: 0 | 1 },
+    subject: Subject,
+  ): 0 | 1 => {
+    if (root) slackMs = Math.min(slackMs, endMs <= deadlineMs ? deadlineMs - endMs : MINUTE_MS);
+    if (!root || endMs <= deadlineMs) return 0;
+    if (late.warned) return 1;
     const [time, end] = [formatLocal(deadlineMs, run.timezone), formatLocal(endMs, run.timezone)];
     const report = message("deadlineUnreachable", {
       time,
       end,
       by: formatDuration(endMs - deadlineMs),
-      cause: describeRoot(work, root),
+      cause: describeRoot(work, root, run),
       note: lateNote(work, late),
     });
     work.log(report, subject);
     sendLate(work, late, report, subject);
-    return true;
+    return 1;
   };
   for (const job of jobs) {
-    if (isAhead(job.deadlineAt) && !job.warned && watch(job.deadlineAt, outlook.ofJob(job), job, subjectOf(job)))
-      updateRow(store, "jobs", job.id, { warned: 1 });
+    const warned = isAhead(job.deadlineAt)
+      ? watch(job.deadlineAt, outlook.ofJob(job), job, subjectOf(job))
+      : job.warned;
+    if (warned !== job.warned) updateRow(store, "jobs", job.id, { warned });
   }
-  if (
-    isAhead(run.deadlineAt) &&
-    !run.warned &&
-    watch(run.deadlineAt, outlook.ofRun(run.id), { run, definition: run.definition }, run)
-  ) {
-    updateRow(store, "runs", run.id, { warned: 1 });
-    run.warned = 1;
+  if (isAhead(run.deadlineAt)) {
+    run.warned = watch(
+      run.deadlineAt,
+      outlook.ofRun(run.id),
+      { run, definition: run.definition, warned: run.warned },
+      run,
+    );
+    updateRow(store, "runs", run.id, { warned: run.warned });
   }
   const pauseMs = Math.max(
-    Math.min(slackMs + SECOND_MS, Math.max(MINUTE_MS, slackMs / 10)),
+    Math.min(slackMs + SECOND_MS, Math.max(MINUTE_MS, Math.min(Math.round(slackMs / 10), nowMs - run.activatedAt))),
     jobs.length * PAUSE_MS_PER_JOB,
   );
   if (slackMs < Infinity) updateRow(store, "runs", run.id, { outlookAt: nowMs + pauseMs });

@@ -328,3 +328,48 @@ test.each([
   const world = await World.with(network("N", [{ name: "A", dummy: true }], { schedule: { cron: "* * * * * *" } }));
   await expect(world.call("startForecast", range)).rejects.toThrow(reason);
 });
+
+test("a day's starts after midnight belong to it", async () => {
+  const world = await World.with(
+    UTC,
+    network("N", [job("A", "1m")], { schedule: { at: "22:30", count: 4, every: "2h" } }),
+  );
+  expect((await forecast(world)).runs).toHaveLength(4);
+});
+
+test("a run is followed until a setter of a later day has run", async () => {
+  const thursdays = network("LATER", [job("SET", "1h", { outputs: ["X"] })], { schedule: { cron: "0 10 * * thu" } });
+  const world = await World.with(
+    UTC,
+    thursdays,
+    nightly("N", [job("A", "1m", { inputs: { condition: "X", network: "LATER", ref: "WEK" } })]),
+  );
+  expect((await forecast(world)).runs.map(({ endedAt }) => endedAt)).toEqual(["2027-03-04T11:01:00.000Z"]);
+});
+
+test("a node that is down holds up those that need its files", async () => {
+  const far = { node: "far", file: "/x" };
+  const jobs = [
+    { name: "COPY", transfer: { from: far, to: { file: "/y" } } },
+    job("READ", "1m", { inputs: far }),
+    job("FREE", "1m"),
+  ];
+  const world = await World.with(UTC, { kind: "node", name: "far", type: "ssh", host: "far" }, nightly("N", jobs));
+  expect((await forecast(world, { ...DAY, nodesDown: ["far"] })).stuck.map(({ job }) => job)).toEqual(["COPY", "READ"]);
+});
+
+test("a later cycle's wait is on the critical path, and what is held now counts in the peak", async () => {
+  const uses = { resources: { DB: 1 } };
+  const jobs = [
+    job("A", "5m", { ...uses, cyclic: { every: "10m", count: 2 }, deadline: "13:00" }),
+    job("B", "3h", uses),
+  ];
+  const world = await World.running([UTC, { kind: "resource", name: "DB", quantity: 1 }, network("N", jobs)]);
+  const { deadlines, resources } = await forecast(world);
+  expect([pathOf(deadlines[0]).slice(-2), resources[0].peakAt]).toEqual([
+    ["B (resource)", "A (resource)"],
+    "2027-03-01T12:00:00.000Z",
+  ]);
+  const withoutRight = { ...ADMINISTRATOR, rights: { ...ADMINISTRATOR.rights, activePrerequisites: "none" } };
+  expect((await forecast(world, DAY, withoutRight)).resources).toEqual([]);
+});

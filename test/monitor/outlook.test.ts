@@ -159,3 +159,63 @@ describe("why", () => {
     expect((await world.why("P/1/A"))[0]).toEndWith("set by P/A, which waits in turn for this: it is a circle");
   });
 });
+
+describe("the expected end is the real one where jobs take their estimates", () => {
+  const DB = { kind: "resource", name: "DB", quantity: 1 };
+  const setter = (name, jobs, more) =>
+    network(name, [...jobs, job("SET", "5m", { after: jobs.map((one) => one.name), outputs: ["+GO"] })], more);
+  const waiter = job("A", "1m", { inputs: ["+GO"] });
+  test.each([
+    [
+      "behind a cyclic holder",
+      [DB, network("FIRST", [job("C", "10m", { resources: { DB: 1 }, cyclic: { every: "30m", count: 10 } })])],
+      [job("A", "1m", { resources: { DB: 1 } })],
+    ],
+    [
+      "of cycles with a count and a time",
+      [],
+      [job("A", "1m", { cyclic: { every: "10m", count: 100, until: "13:00" } })],
+    ],
+    ["of cycles until a time", [], [job("A", "1m", { cyclic: { every: "10m", until: "14:55" } })]],
+    ["of a service", [], [job("A", "8h", { startService: { name: "S", readyAfter: "10m" } })]],
+    [
+      "of a sub-network to come",
+      [network("SUB", [job("X", "2h"), job("Y", "1h", { after: "X" })])],
+      [job("A", "1m"), { name: "B", after: "A", network: "SUB" }],
+    ],
+    [
+      "with a slow setter and a planned one",
+      [setter("FIRST", [job("SLOW", "5h")]), setter("SOON", [], { schedule: { at: "12:10" } })],
+      [waiter],
+    ],
+    ["behind a planned setter's chain", [setter("LATER", [job("X", "3h")], { schedule: { at: "14:00" } })], [waiter]],
+  ])("%s", async (_, others, jobs) => {
+    const world = await World.with(UTC, ...others, network("N", jobs));
+    if (others.some(({ name }) => name === "FIRST")) await world.activate("FIRST");
+    await world.activate("N");
+    const { expectedEnd } = await world.show("N/1");
+    await world.pass("9h");
+    expect(expectedEnd).toBe((await world.show("N/1")).endedAt);
+  });
+});
+
+test("a warning names no job of another owner, and is withdrawn when the deadline can be met again", async () => {
+  const hidden = network("PAY", [job("LAYOFFS", "5h", { script: "sleep 10m", outputs: ["+GO"] })], { owner: "HR" });
+  const world = await World.with(
+    UTC,
+    hidden,
+    network("N", [job("A", "1m", { inputs: ["+GO"], script: "sleep 5m\nexit 1" }), job("B", "1h", { after: "A" })], {
+      deadline: "15:00",
+      ...PAGED,
+    }),
+  );
+  await world.activate("PAY", { owner: "HR" });
+  await world.activate("N");
+  await world.pass("12m");
+  expect([await mail(world), (await world.show("N/1")).willBeLate]).toEqual([
+    [expect.stringContaining("as it waits for a job of another owner")],
+    false,
+  ]);
+  await world.pass("4h");
+  expect((await mail(world)).slice(1)).toEqual([expect.stringMatching(/^13:59 .*N\/1\/A is not ok/)]);
+});

@@ -1,0 +1,44 @@
+import { hasEnded } from "../monitor/active-job.ts";
+import { unmetConditions } from "../monitor/condition-inputs.ts";
+import { absentSetters, activeSetters, jobsAndSetters } from "../monitor/setters.ts";
+import type { Work } from "../monitor/work.ts";
+import { db, many } from "../store/query.ts";
+import type { Run } from "../store/runs.ts";
+
+export const openRuns = many(() =>
+  db.selectFrom("runs").select("id").where("state", "in", ["waiting", "held", "running"]),
+);
+
+/** The runs with a job that runs, has a time to wait for, or waits for a resource that a job will give back. */
+export const movingRuns = many(() =>
+  db
+    .selectFrom("jobs")
+    .select("runId as id")
+    .where("step", "is not", null)
+    .union(db.selectFrom("jobs").select("runId as id").where("wakeAt", "is not", null))
+    .union(
+      db
+        .selectFrom("resourceWaits")
+        .innerJoin("jobs", "jobs.id", "jobId")
+        .innerJoin("allocations", "allocations.resource", "resourceWaits.resource")
+        .select("jobs.runId as id")
+        .where("brief", "=", 1),
+    ),
+);
+
+/** Whether a job of the range waits for a condition whose setter is planned, or in a run that moves. */
+export function awaitsSetter(work: Work, isReported: (run: Run) => boolean, untilMs: number): boolean {
+  const moving = new Set(movingRuns(work.store).map(({ id }) => id));
+  const waiters = openRuns(work.store)
+    .filter(({ id }) => isReported(work.run(id)))
+    .flatMap(({ id }) => jobsAndSetters(work, id).jobs.filter(({ state }) => state === "waiting"));
+  return waiters.some((job) =>
+    unmetConditions(work, job).some(
+      ({ kind, selection }) =>
+        kind === "outside-condition" &&
+        selection &&
+        (activeSetters(work, selection).some((setter) => !hasEnded(setter) && moving.has(setter.runId)) ||
+          (absentSetters(work, selection)[0]?.plannedAtMs ?? Infinity) < untilMs),
+    ),
+  );
+}
