@@ -6,6 +6,7 @@ import { openHome } from "../operations/open-home.ts";
 import { ensureAdminToken } from "../operations/tokens.ts";
 import type { Home } from "../store/home.ts";
 import { printError } from "./output.ts";
+import { releaseMemoryWhenIdle } from "./release-memory.ts";
 import { notifySystemd, startWatchdog } from "./systemd-notify.ts";
 
 export const DEFAULT_PORT = 7800;
@@ -41,6 +42,7 @@ export async function serve(home: Home, options: ListenOptions & { port: string 
     printError(`jobnet serves ${home.path} at ${url}`);
     notifySystemd(`READY=1\nSTATUS=Serving at ${url}`);
     startWatchdog();
+    releaseMemoryWhenIdle();
 
     await stopSignal;
     notifySystemd("STOPPING=1");

@@ -217,5 +217,5 @@ test("a warning names no job of another owner, and is withdrawn when the deadlin
     false,
   ]);
   await world.pass("4h");
-  expect((await mail(world)).slice(1)).toEqual([expect.stringMatching(/^13:59 .*N\/1\/A is not ok/)]);
+  expect((await mail(world)).slice(0, -1)).toEqual([expect.stringMatching(/^13:59 .*N\/1\/A is not ok/)]);
 });
