@@ -6,6 +6,7 @@ import { checkKey, codeKey, type Found } from "../end-of-job/searches.ts";
 import { isStepCheck, stepsMatching, stepsNamed, stepsOf } from "../end-of-job/steps.ts";
 import { cite, errorText } from "../messages/wording.ts";
 import { type AttemptRow, launchOfAttempt, outcomeOf } from "../store/attempts.ts";
+import { crashPoint } from "../store/crash-point.ts";
 import { readSettings } from "../store/definitions.ts";
 import { Expander } from "../symbols/expand.ts";
 import { maskBytes } from "../symbols/mask.ts";
@@ -21,6 +22,9 @@ import type { Engine } from "./work.ts";
 
 /** How much of the end of its job's sysout a check routine is handed. */
 const SYSOUT_TAIL_BYTES = 64 * 1024;
+/** By its text, since an error from a worker has lost its code. */
+const SHORTAGE = /^(E[MN]FILE:|Failed to spawn worker thread)/;
+const SHORTAGE_RETRY_MS = 500;
 
 export interface Examination {
   /** One for each of the job's checks, in their order. */
@@ -48,15 +52,18 @@ export async function examine(
     hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
     const hits =
       searches.size > 0
-        ? await engine.node.scan(
-            launchOfAttempt(attempt),
-            [...searches.values()].map((search) => ({ ...search, hidden })),
+        ? await patiently(engine, () =>
+            engine.node.scan(
+              launchOfAttempt(attempt),
+              [...searches.values()].map((search) => ({ ...search, hidden })),
+            ),
           )
         : [];
     found = Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));
   } catch (error) {
     return { results: [{ failed: notOk(`its sysout cannot be searched: ${errorText(error)}`) }], found: {} };
   }
+  crashPoint("examining");
   const { messageCodes = [] } = readSettings(engine.store);
   const [worst] = messageCodes
     .filter(({ code }) => found[codeKey(code)]?.length)
@@ -105,9 +112,21 @@ export async function examine(
     const unmade = (error: unknown): CheckResult => ({
       failed: notOk(`check ${index + 1} cannot be made: ${errorText(error)}`),
     });
-    results.push(await make(check, index).catch(unmade));
+    results.push(await patiently(engine, () => make(check, index)).catch(unmade));
   }
   return { results, found, worst };
+}
+
+/** The daemon's own want of descriptors or threads says nothing about the job, and to end it not ok could have it run again. */
+async function patiently<Result>({ clock }: Engine, read: () => Promise<Result>): Promise<Result> {
+  for (;;) {
+    try {
+      return await read();
+    } catch (error) {
+      if (!SHORTAGE.test(errorText(error))) throw error;
+    }
+    await new Promise<void>((resolve) => clock.at(clock.now() + SHORTAGE_RETRY_MS, resolve));
+  }
 }
 
 async function askRoutine(

@@ -4,6 +4,7 @@ import { describeOutcome } from "../end-of-job/outcome.ts";
 import { type Message, message } from "../messages/message.ts";
 import type { AttemptEnd, AttemptListener, Launch } from "../nodes/node.ts";
 import { attemptOf, launchOfAttempt, recordEnd } from "../store/attempts.ts";
+import { crashPointsAround } from "../store/crash-point.ts";
 import { wakeTopic } from "../store/jobs.ts";
 import { deleteService, serviceOfAttempt } from "../store/services.ts";
 import { maskText } from "../symbols/mask.ts";
@@ -40,7 +41,7 @@ export function followAttempt(
     ended: (end) => report((later, job) => ended(later, job, end)),
     delayed: (reason) =>
       whileExecuting((later, job) => {
-        if (!node) return void later.log(message("submissionDelayed", { reason }), subjectOf(job));
+        if (!node) return void announce(later, job, message("submissionDelayed", { reason }));
         doubtNode(later, node);
         announce(later, job, message("jobOutOfReach", { node, reason }));
       }),
@@ -84,6 +85,7 @@ export function noteEnd(
     const [elapsed, cpu] = [formatDuration(endedAt - startedAt), formatDuration(outcome.cpuMs)];
     work.log(message("jobExited", { how: describeOutcome(outcome), elapsed, cpu }), subjectOf(job));
   }
+  crashPointsAround("end", work);
   if (!variables) return;
   const hidden = hiddenFor(work.engine, job.run, launchOfAttempt(attemptOf(work.store, job.id, job.attempt)));
   setVariablesOfJob(work, maskText(variables, hidden), subjectOf(job));

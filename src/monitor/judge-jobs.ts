@@ -3,6 +3,7 @@ import { judge, notOk } from "../end-of-job/judge.ts";
 import { describeOutcome } from "../end-of-job/outcome.ts";
 import { sysoutSearches } from "../end-of-job/searches.ts";
 import { type AttemptRow, attemptOf, outcomeOf } from "../store/attempts.ts";
+import { crashPointsAround } from "../store/crash-point.ts";
 import { type ActiveJob, forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "./active-job.ts";
 import { endJob } from "./end-job.ts";
 import { type Examination, examine, NOTHING_EXAMINED } from "./examine-attempt.ts";
@@ -51,4 +52,5 @@ function conclude(work: Work, job: ActiveJob, attempt: AttemptRow, { results, fo
     result && "event" in result ? actionsAt(definition.endOfJob, index) : [],
   );
   endJob(work, job, verdict, { actions, found, mayRepeat: stop?.mayRepeat ?? true });
+  crashPointsAround("judgement", work);
 }

@@ -2,6 +2,7 @@ import { durationMs } from "../calendar/duration.ts";
 import { runsOnNode } from "../definitions/job.ts";
 import { ENDED_OK } from "../end-of-job/judge.ts";
 import { message } from "../messages/message.ts";
+import { crashPointsAround } from "../store/crash-point.ts";
 import { insertRow } from "../store/query.ts";
 import { findService } from "../store/services.ts";
 import { type ActiveJob, AT_REST, subjectOf, updateJob } from "./active-job.ts";
@@ -70,6 +71,7 @@ export function startJob(work: Work, job: ActiveJob): void {
   else {
     if (startService) registerService(work, job, startService.name);
     updateJob(work, job, { step: "executing" });
+    crashPointsAround("intent", work);
     followAttempt(work, job, launch);
     const { clock, timings } = work.engine;
     work.afterCommit(() => timings.submissionDelay.observe(clock.now() - (job.readyAt ?? nowMs)));

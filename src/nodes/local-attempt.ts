@@ -2,15 +2,17 @@ import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:f
 import { dirname } from "node:path";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import { errorCode, errorText } from "../messages/wording.ts";
-import { type LocalLaunch, prepareLaunch, readVariables } from "./local-launch.ts";
+import { crashPoint } from "../store/crash-point.ts";
+import { type LocalLaunch, prepareLaunch, readVariables, seemsCutShort } from "./local-launch.ts";
 import type { AttemptListener } from "./node.ts";
-import { groupIsAlive, isAlive, signalGroup } from "./processes.ts";
+import { groupIsAlive, isAlive, reserveFileThread, signalGroup } from "./processes.ts";
 import { lookUpAccount } from "./submit-user.ts";
 import {
   CLAIM_NOT_WRITTEN,
   EMPTY_CLAIM_LIMIT_MS,
   type ProcessFacts,
   parseRecord,
+  unrecordedOutcome,
   WITHDRAWN,
   type WrapperRecord,
 } from "./wrapper.ts";
@@ -24,6 +26,9 @@ export class LocalAttempt {
   private timer: Timer | undefined;
   private looks = 0;
   private failures = 0;
+  private delayReason: string | undefined;
+  /** What our wrapper told by its exit status. */
+  private unrecorded: Outcome | undefined;
   private isOurChild = false;
   private claimed = false;
   private lookedUp: { account: Awaited<ReturnType<typeof lookUpAccount>> } | undefined;
@@ -34,7 +39,9 @@ export class LocalAttempt {
   constructor(
     private readonly launch: LocalLaunch,
     private readonly listener: AttemptListener,
-  ) {}
+  ) {
+    reserveFileThread();
+  }
 
   stop(graceMs: number): void {
     this.stopping ??= { graceMs };
@@ -43,7 +50,8 @@ export class LocalAttempt {
   }
 
   hasStarted(): boolean {
-    return this.readRecord()?.wrapper !== undefined;
+    const record = this.readRecord();
+    return record?.wrapper !== undefined && record.unstarted === undefined;
   }
 
   close(): void {
@@ -57,6 +65,7 @@ export class LocalAttempt {
     try {
       const record = this.readRecord();
       if (record?.wrapper) this.claimed = true;
+      if (record?.wrapper && record.unstarted === undefined) this.endDelay();
       if (record) this.watch(record, childJustEnded);
       else this.handleUnclaimed();
     } catch (error) {
@@ -101,6 +110,7 @@ export class LocalAttempt {
       this.end({ kind: "not-started", reason: prepared.problem });
       return;
     }
+    crashPoint("script-written");
     this.startedAtMs = Date.now();
     Bun.spawn(prepared.command, {
       cwd: "/",
@@ -110,15 +120,18 @@ export class LocalAttempt {
       onExit: (_, exitCode) => queueMicrotask(() => this.childEnded(exitCode)),
     });
     this.isOurChild = true;
+    crashPoint("wrapper-spawned");
+    if (this.delayReason !== undefined) this.lookLater();
   }
 
   private childEnded(exitCode: number | null): void {
     this.isOurChild = false;
     if (this.closed) return;
     try {
+      if (exitCode) this.unrecorded = unrecordedOutcome(this.launch.script, exitCode);
       if (exitCode === CLAIM_NOT_WRITTEN) rmSync(`${this.launch.stem}.record`, { force: true });
       // Only a wrapper that gave up by itself, before its last line, is known to have started nothing.
-      if (!exitCode) this.claimed = true;
+      if (!exitCode || this.unrecorded) this.claimed = true;
       else if (!this.readRecord()) throw new Error("its record cannot be written; is the disk full?");
       this.look(exitCode === 0);
     } catch (error) {
@@ -130,7 +143,7 @@ export class LocalAttempt {
     const { wrapper } = seen;
     const { sameBoot } = this.launch;
     if (seen.complete && seen.outcome && !this.stopping) {
-      this.end(seen.outcome, childJustEnded ? Date.now() : this.recordTimeMs());
+      this.end(this.withSysoutProblem(seen.outcome, seen), childJustEnded ? Date.now() : this.recordTimeMs());
     } else if (wrapper && sameBoot && this.isStillRunning(seen, wrapper)) {
       this.press(wrapper);
       this.lookLater();
@@ -138,17 +151,39 @@ export class LocalAttempt {
       this.lookLater();
     } else {
       // The wrapper may have written its last lines between the reading and the look at the processes.
-      const outcome = this.readRecord()?.outcome;
-      if (outcome) this.end(outcome, this.recordTimeMs());
+      const last = this.readRecord();
+      if (last?.outcome) this.end(this.withSysoutProblem(last.outcome, last), this.recordTimeMs());
+      else if (last?.unstarted !== undefined && sameBoot) {
+        // A claim that was filled only just now belongs to a wrapper that has not been looked for.
+        if (wrapper) this.release(last.unstarted);
+        else this.lookLater();
+      } else if (last && this.unrecorded) this.end(this.withSysoutProblem(this.unrecorded, last));
       else if (this.stopping?.killed) this.end({ kind: "signalled", signal: "SIGKILL", cpuMs: 0 });
       else
         this.lost(sameBoot ? "Its processes are gone and left no exit status" : "The machine restarted while it ran");
     }
   }
 
+  /** Frees the claim of a wrapper that is gone and certainly started nothing, so that another may try. */
+  private release(complaint: string): void {
+    // The exit of our own wrapper is yet to be heard of, and must not be taken for that of the next.
+    if (this.isOurChild) return;
+    rmSync(`${this.launch.stem}.record`);
+    this.claimed = false;
+    this.unrecorded = undefined;
+    this.retry(`its wrapper could not start it: ${complaint}`);
+  }
+
+  private withSysoutProblem(outcome: Outcome, { isCut }: WrapperRecord): Outcome {
+    if (outcome.kind !== "exited" || !(isCut || seemsCutShort(this.launch))) return outcome;
+    return { ...outcome, sysoutProblem: "it seems to have been cut short, as by a full disk" };
+  }
+
   /** While the script's end is unknown, or it is being stopped, any process of its group counts. */
   private isStillRunning(record: WrapperRecord, wrapper: ProcessFacts): boolean {
-    return record.outcome && !this.stopping ? isAlive(wrapper) : groupIsAlive(wrapper);
+    return (record.outcome ?? this.unrecorded) && record.unstarted === undefined && !this.stopping
+      ? isAlive(wrapper)
+      : groupIsAlive(wrapper);
   }
 
   private press(wrapper: ProcessFacts): void {
@@ -170,8 +205,18 @@ export class LocalAttempt {
   }
 
   private retry(reason: string): void {
-    if (this.failures === 0) this.listener.delayed(reason);
+    if (!this.claimed && reason !== this.delayReason) {
+      this.delayReason = reason;
+      this.listener.delayed(reason);
+    }
+    clearTimeout(this.timer);
     this.timer = setTimeout(() => this.look(), Math.min(100 * 2 ** this.failures++, MAX_RETRY_INTERVAL_MS));
+  }
+
+  private endDelay(): void {
+    if (this.delayReason === undefined) return;
+    this.delayReason = undefined;
+    this.listener.noted?.("Running");
   }
 
   private lost(reason: string): void {
@@ -179,6 +224,7 @@ export class LocalAttempt {
   }
 
   private end(outcome: Outcome, endedAtMs = Date.now()): void {
+    crashPoint("end-seen");
     const variables = readVariables(this.launch.stem);
     this.close();
     this.listener.ended({ outcome, startedAtMs: this.startedAtMs, endedAtMs, variables });

@@ -1,9 +1,24 @@
-import { chownSync, closeSync, mkdirSync, openSync, readSync, renameSync, statSync, writeFileSync } from "node:fs";
+import {
+  chownSync,
+  closeSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { resolve } from "node:path";
+import { errorCode } from "../messages/wording.ts";
 import { interpreterOf } from "../symbols/interpreter.ts";
 import { type Launch, MAX_VARIABLES_BYTES, wholeVariables } from "./node.ts";
 import { type Account, asAccount } from "./submit-user.ts";
 import { wrapperFor } from "./wrapper.ts";
+
+const BLOCK_BYTES = 4096;
+const NEARLY_FULL_BYTES = 1024 * 1024;
 
 export interface LocalLaunch extends Launch {
   /** The attempt's files are this path with `.jcl`, `.record`, `.sysout` and `.variables`. */
@@ -52,10 +67,38 @@ export function readVariables(stem: string): string | undefined {
   const path = `${stem}.variables`;
   const facts = statSync(path, { throwIfNoEntry: false });
   if (!facts?.isFile() || facts.size === 0) return undefined;
-  const buffer = Buffer.alloc(Math.min(facts.size, MAX_VARIABLES_BYTES + 1));
+  return wholeVariables(readAt(path, 0, Math.min(facts.size, MAX_VARIABLES_BYTES + 1)));
+}
+
+/**
+ * The script writes straight to its sysout, so nobody else sees a write fail. But a file that could not grow ends with a
+ * full block: it counts as cut if that is in mid-line, or if the disk is still full.
+ */
+export function seemsCutShort({ stem, submitUser }: LocalLaunch): boolean {
+  const path = `${stem}.sysout`;
+  const facts = statSync(path, { throwIfNoEntry: false });
+  if (!facts?.isFile() || facts.size % BLOCK_BYTES !== 0) return false;
+  if (facts.size > 0 && readAt(path, facts.size - 1, 1).toString() !== "\n") return true;
+  const { bavail, bsize } = statfsSync(path);
+  if (bavail * bsize >= NEARLY_FULL_BYTES) return false;
+  // Blocks that are reserved for root would take the probe, but not another user's output.
+  if (submitUser !== undefined && bavail === 0) return true;
+  try {
+    writeFileSync(`${stem}.probe`, Buffer.alloc(BLOCK_BYTES, 1));
+    return false;
+  } catch (error) {
+    if (["ENOSPC", "EDQUOT"].includes(errorCode(error))) return true;
+    throw error;
+  } finally {
+    rmSync(`${stem}.probe`, { force: true });
+  }
+}
+
+function readAt(path: string, position: number, maxBytes: number): Buffer {
+  const buffer = Buffer.alloc(maxBytes);
   const descriptor = openSync(path, "r");
   try {
-    return wholeVariables(buffer.subarray(0, readSync(descriptor, buffer)));
+    return buffer.subarray(0, readSync(descriptor, buffer, 0, maxBytes, position));
   } finally {
     closeSync(descriptor);
   }

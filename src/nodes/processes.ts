@@ -1,9 +1,26 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, stat } from "node:fs";
 import { errorCode } from "../messages/wording.ts";
 import { type ProcessFacts, parseProcessStat } from "./wrapper.ts";
 
+const THREAD_RETRY_MS = 1000;
+
 export function bootId(): string {
   return readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim();
+}
+
+let hasFileThread = false;
+
+/**
+ * Bun starts a thread for asynchronous file access when it first needs one, and keeps it. If none can be had then, that
+ * access hangs until another one succeeds in starting it. So this asks early, and again until there is one.
+ */
+export function reserveFileThread(): void {
+  if (hasFileThread) return;
+  const again = setTimeout(reserveFileThread, THREAD_RETRY_MS).unref();
+  stat("/", () => {
+    hasFileThread = true;
+    clearTimeout(again);
+  });
 }
 
 function processFacts(pid: number | string): ProcessFacts | undefined {

@@ -17,8 +17,11 @@ read -r jobnet_stat </proc/$$/stat
 set -C
 exec >"$1.record" 2>&1`;
 
-const CLAIM = `${OPEN_RECORD}
-echo "claimed $jobnet_stat" || exit ${CLAIM_NOT_WRITTEN}`;
+/** `preparing` promises that the script does not start before `started` is in the record. */
+const CLAIM = `trap : XFSZ
+${OPEN_RECORD}
+echo "claimed $jobnet_stat
+preparing" || exit ${CLAIM_NOT_WRITTEN}`;
 
 /** On another machine the claim names the boot and is synced, so that its absence proves something after a reboot too. */
 const DURABLE_CLAIM = `${OPEN_RECORD}
@@ -31,9 +34,33 @@ const START = `cd -- "$2" || exit 126; unset OLDPWD; shift 2; exec "$@"`;
 const DIRECT = `(exec >>"$1.sysout" 2>&1; ${START})
 echo "status $?"`;
 
-const RELAYED = `exec 3>&1
-{ ${CATCH}; (exec 2>&1 3>&-; ${START}); echo "status $?" >&3; } |
+const relayed = (start: string): string => `exec 3>&1
+{ ${CATCH}; (exec 2>&1; ${start}); echo "status $?" >&3; } |
   (trap '' HUP INT QUIT TERM USR1 USR2 ALRM; exec /bin/cat >>"$1.sysout" 3>&-)`;
+
+const RELAYED = relayed(`exec 3>&-; ${START}`);
+
+const NOTED_START = `echo started >&3 || exit; exec 3>&-; ${START}`;
+
+/** A status that the record cannot take is added to this and becomes the wrapper's own, above those of its own failures. */
+const UNRECORDED_BASE = 80;
+const UNRECORDED_MAX = 255 - UNRECORDED_BASE;
+
+const LOCAL_DIRECT = `(exec 3>&1 >>"$1.sysout"; exec 2>&1; ${NOTED_START})
+jobnet_status=$?
+echo "status $jobnet_status" ||
+  exit $((${UNRECORDED_BASE} + (jobnet_status < ${UNRECORDED_MAX} ? jobnet_status : ${UNRECORDED_MAX})))`;
+
+const LOCAL_RELAYED = `: >>"$1.sysout"
+${relayed(NOTED_START)} || echo cut`;
+
+/** How the script ended, from the exit status of a local wrapper that could not record it. */
+export function unrecordedOutcome(script: string, wrapperStatus: number): Outcome | undefined {
+  const exitCode = wrapperStatus - UNRECORDED_BASE;
+  if (exitCode < 0 || needsRelay(script)) return undefined;
+  if (exitCode < UNRECORDED_MAX) return { kind: "exited", exitCode, cpuMs: 0 };
+  return { kind: "failed", reason: `its exit code, ${UNRECORDED_MAX} or more, could not be recorded` };
+}
 
 /**
  * Slurm's own records then show how the script ended. Without cgroups Slurm loses sight of what a script that was
@@ -45,8 +72,13 @@ ${body}
 while read -r jobnet_word jobnet_rest; do [ "$jobnet_word" != status ] || exit "$jobnet_rest"; done <"$1.record"`;
 
 /** `>/dev/stderr` opens the sysout file anew and would empty it, so a script that names it writes through a pipe. */
+function needsRelay(script: string): boolean {
+  return /\/dev\/(stdout|stderr|fd\/[12])|\/proc\/self\/fd\/[12]/.test(script);
+}
+
 export function wrapperFor(script: string, place: "local" | "remote" | "slurm" = "local"): string {
-  const body = /\/dev\/(stdout|stderr|fd\/[12])|\/proc\/self\/fd\/[12]/.test(script) ? RELAYED : DIRECT;
+  const [direct, piped] = place === "local" ? [LOCAL_DIRECT, LOCAL_RELAYED] : [DIRECT, RELAYED];
+  const body = needsRelay(script) ? piped : direct;
   const whole = `${body}\ntimes\necho end`;
   return `${place === "local" ? CLAIM : DURABLE_CLAIM}\n${place === "slurm" ? forSlurm(whole) : whole}`;
 }
@@ -78,6 +110,10 @@ export interface WrapperRecord {
   readonly outcome?: Outcome | undefined;
   /** The script has ended, but the wrapper may still be writing. */
   readonly complete: boolean;
+  /** The script has not started so far, with the shell's complaint if it has made one. Proof only within one boot. */
+  readonly unstarted?: string | undefined;
+  /** The relay did not write all of the output. */
+  readonly isCut?: boolean | undefined;
 }
 
 /** A record that is this word, perhaps with a reason, keeps every wrapper from starting the attempt. */
@@ -89,8 +125,12 @@ export function parseRecord(text: string): WrapperRecord {
     return { outcome: { kind: "not-started", reason }, complete: true };
   }
   const claim = /^claimed (.*)\n/.exec(text)?.[1];
-  const [, notice = "", status] = /^claimed .*\n([\s\S]*?)^status (\d+)\n/m.exec(text) ?? [];
+  const [, notice = "", status] = /^claimed .*\n(?:preparing\nstarted\n)?([\s\S]*?)^status (\d+)\n/m.exec(text) ?? [];
   const wrapper = claim === undefined ? undefined : parseProcessStat(claim);
+  if (/^claimed .*\npreparing\n/.test(text) && !text.includes("started\n")) {
+    const complaint = /^jobnet-job: (?:(?:line )?\d+: )?(.*)/m.exec(text)?.[1];
+    return { wrapper, complete: false, unstarted: complaint ?? "it ended early" };
+  }
   if (status === undefined) return { wrapper, complete: false };
 
   const childTimes = [...text.matchAll(/(\d+)m([\d.,]+)s/g)].slice(-2);
@@ -103,5 +143,5 @@ export function parseRecord(text: string): WrapperRecord {
     notice !== "" && number > 0
       ? { kind: "signalled", signal, cpuMs }
       : { kind: "exited", exitCode: Number(status), cpuMs };
-  return { wrapper, outcome, complete: text.endsWith("\nend\n") };
+  return { wrapper, outcome, complete: text.endsWith("\nend\n"), isCut: /^cut$|\bfork\b/m.test(text) };
 }

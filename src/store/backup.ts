@@ -13,10 +13,11 @@ export function isDamage(error: unknown): boolean {
   return /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
 }
 
-/** Reads the whole database, and throws the first damage in it. */
-export function checkIntegrity(file: string): void {
+/** Reads the whole database, and throws the first damage in it. The quick check does not compare indexes with tables. */
+export function checkIntegrity(file: string, check: "integrity_check" | "quick_check" = "integrity_check"): void {
   using database = new Database(file, { readonly: true });
-  const finding = String(database.query("PRAGMA integrity_check(1)").values()[0]?.[0]);
+  database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+  const finding = String(database.query(`PRAGMA ${check}(1)`).values()[0]?.[0]);
   if (finding !== "ok") throw Object.assign(new Error(finding.replace(/\s+/g, " ")), { code: "SQLITE_CORRUPT" });
 }
 

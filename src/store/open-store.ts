@@ -1,10 +1,13 @@
 import { Database } from "bun:sqlite";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type Migration, migrations } from "../../migrations/index.ts";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
-import { backUpBeforeMigration, isDamage, newestBackupOf } from "./backup.ts";
+import { backUpBeforeMigration, checkIntegrity, isDamage, newestBackupOf } from "./backup.ts";
+import { crashPoint } from "./crash-point.ts";
+import { Home } from "./home.ts";
 import { isStorageError, Store } from "./store.ts";
 
 /** "JNET", in the header of the file. */
@@ -21,7 +24,10 @@ export function openStore(
   { backUp = true }: { backUp?: boolean } = {},
 ): { store: Store; migrated: string[]; backup: string | undefined } {
   try {
+    refuseEmptied(file);
     const format = existsSync(file) ? readFormat(file, known.length) : 0;
+    // Damage that is met only later would stop the monitor in mid-run, after it has written to the file.
+    if (format > 0) checkIntegrity(file, "quick_check");
     const backup = backUp && format > 0 && format < known.length ? backUpBeforeMigration(file, format) : undefined;
     const database = new Database(file, { create: true, strict: true });
     database.run(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
@@ -38,6 +44,12 @@ export function openStore(
     if (isDamage(error)) throw damaged(file, error);
     throw isStorageError(error) ? unusable(file, errorText(error)) : error;
   }
+}
+
+/** SQLite takes an empty file for a new database. In a home that has been served, that would forget all in silence. */
+function refuseEmptied(file: string): void {
+  if (statSync(file, { throwIfNoEntry: false })?.size === 0 && new Home(dirname(file)).read("admin.token"))
+    throw damaged(file, "it has been emptied");
 }
 
 /** The refusal for a damaged database, with the way out. */
@@ -66,6 +78,7 @@ function migrate(store: Store, format: number, known: readonly Migration[]): str
   return known.slice(format).map(({ name, sql }, index) => {
     store.transaction(() => {
       store.database.run(sql);
+      crashPoint("mid-migration");
       store.database.run(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${format + index + 1}`);
     });
     return name;
