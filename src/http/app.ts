@@ -8,8 +8,9 @@ import { errorText } from "../messages/wording.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { localClient, perform } from "../operations/index.ts";
 import { credentials, gatekeeperOf, MAX_LOGIN_BYTES } from "../operations/login.ts";
-import { authenticate } from "../operations/tokens.ts";
+import { actorOfToken, authenticate } from "../operations/tokens.ts";
 import { createConsole } from "./console/console.tsx";
+import { readCookie } from "./console/cookies.ts";
 import type { Environment } from "./environment.ts";
 import { errorBody, refusalFor } from "./errors.ts";
 import { openApiDocument } from "./openapi.ts";
@@ -17,6 +18,7 @@ import { PROMETHEUS_TYPE, prometheusText } from "./prometheus.ts";
 import { API_ROOT, hasBody, LOGIN_PATH, routeEntries } from "./routes.ts";
 
 export const MAX_REQUEST_BYTES = 64 * 1024 * 1024;
+const MAX_JSON_DEPTH = 100;
 
 export type App = Hono<Environment>;
 
@@ -51,6 +53,13 @@ export function createApp(monitor: Monitor): App {
     });
   }
   app.all("/api/*", (c) => c.notFound());
+  // A body of unknown length is read to be measured, so the console's own, larger limit is only for those logged in.
+  const strangersLimit = bodyLimit({ maxSize: MAX_LOGIN_BYTES });
+  app.use((c, next) =>
+    c.req.header("Transfer-Encoding") && !actorOfToken(monitor, readCookie(c, "token"))
+      ? strangersLimit(c, next)
+      : next(),
+  );
   app.route("/", createConsole(monitor));
 
   app.notFound((c) => c.json(errorBody(notFound(`${c.req.method} ${c.req.path}`, "; see /openapi.json")), 404));
@@ -63,10 +72,25 @@ export function createApp(monitor: Monitor): App {
   return app;
 }
 
+/** Asked before parsing, which would take many times the text's size in memory. */
+function isNestedTooDeeply(json: string): boolean {
+  let [depth, inString] = [0, false];
+  for (let at = 0; at < json.length && depth <= MAX_JSON_DEPTH; at++) {
+    const character = json[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += character === "\\" ? 1 : 0;
+    else if (character === "[" || character === "{") depth++;
+    else if (character === "]" || character === "}") depth--;
+  }
+  return depth > MAX_JSON_DEPTH;
+}
+
 async function bodyOf(request: HonoRequest): Promise<object> {
   let body: unknown;
   try {
-    body = JSON.parse((await request.text()).trim() || "{}");
+    const text = await request.text();
+    if (isNestedTooDeeply(text)) throw new Error(`it is nested more than ${MAX_JSON_DEPTH} deep`);
+    body = JSON.parse(text.trim() || "{}");
   } catch (error) {
     throw invalid(`the body is not JSON: ${errorText(error)}`);
   }
