@@ -23,7 +23,7 @@ import type { Engine } from "./work.ts";
 /** How much of the end of its job's sysout a check routine is handed. */
 const SYSOUT_TAIL_BYTES = 64 * 1024;
 /** By its text, since an error from a worker has lost its code. */
-const SHORTAGE = /^(E[MN]FILE:|Failed to spawn worker thread)/;
+const SHORTAGE = /^E[MN]FILE:|Worker initialization failure: E[MN]FILE$|^Failed to spawn worker thread/;
 const SHORTAGE_RETRY_MS = 500;
 
 export interface Examination {
@@ -145,6 +145,7 @@ async function askRoutine(
     elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
     sysout: maskBytes(tail, hidden).subarray(-SYSOUT_TAIL_BYTES).toString(),
   });
+  if ("failure" in result && SHORTAGE.test(result.failure)) throw new Error(result.failure);
   if ("failure" in result) return { failed: routineFailed(routine, result.failure) };
   const event = describeAnswer(routine, result);
   // A routine that is to mean ok has the last word either way.

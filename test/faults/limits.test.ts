@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { chmodSync, chownSync, copyFileSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { BINARY } from "../support/binary.ts";
-import { eventually, folder, isRunning, network } from "../support/files.ts";
+import { eventually, folder, isRunning, network, yaml } from "../support/files.ts";
 import { isRoot, noting, Subject, waitFor } from "./support.ts";
 
 const canLimit = Boolean(Bun.which("prlimit"));
@@ -106,3 +106,28 @@ test.skipIf(!canLimit)(
     expect(daemon.lines().sort()).toEqual(names.toSorted());
   },
 );
+
+test.skipIf(!canLimit).each([
+  ["a pattern", { sysout: "f.ne", pattern: true, missing: true }],
+  ["a routine", { routine: "fine" }],
+])("a check by %s waits until its worker can have descriptors", async (_, check) => {
+  const daemon = new Subject();
+  await daemon.start();
+  const files = { "routines/fine.js": "export default () => {}", "n.yaml": yaml(CHECKED(check)) };
+  expect((await daemon.cli("apply", folder(files))).status).toBe(0);
+  // The worker that has checked the routine would serve the call as well.
+  await daemon.stop();
+  await daemon.start();
+  await daemon.activate();
+  await eventually(() => daemon.lines("wrapper").length > 0);
+  const before = limit(daemon, "nofile", readdirSync(`/proc/${daemon.pid}/fd`).length);
+  daemon.touch("go");
+  await eventually(async () => (await daemon.job("A")).exitCode === 0, 10_000);
+  // Nothing shows that a worker has failed to start, but it has by the time that this much has been committed.
+  for (let n = 0; n < 50; n++) await daemon.api("/log", { text: "meanwhile" });
+  limit(daemon, "nofile", before);
+  expect([await daemon.results(), daemon.lines()]).toEqual([
+    ["A ok 1 0", "B ok 1 0"],
+    ["A", "B"],
+  ]);
+});
