@@ -52,7 +52,7 @@ export class WorkerSandbox implements Sandbox {
   private dispatch(mayGrow: boolean): void {
     if (this.closed || this.queue.length === 0) return;
     const grow = this.timers.size === 0 || (mayGrow && this.timers.size < MAX_WORKERS);
-    const worker = this.idle.pop() ?? (grow ? new Worker(workerUrl("sandbox/sandbox.worker.ts")) : undefined);
+    const worker = this.idle.pop() ?? (grow ? startWorker() : undefined);
     const order = worker && this.queue.shift();
     if (order) this.assign(worker, order);
     if (order || !this.growth) {
@@ -105,6 +105,15 @@ export class WorkerSandbox implements Sandbox {
     this.timers.delete(worker);
     if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
     worker.terminate();
+  }
+}
+
+/** Without a thread to be had, the call stays in the queue, and is looked at again after `PATIENCE_MS`. */
+function startWorker(): Worker | undefined {
+  try {
+    return new Worker(workerUrl("sandbox/sandbox.worker.ts"));
+  } catch {
+    return undefined;
   }
 }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { ACTIONS } from "../../src/http/console/actions.ts";
 import { PAGES } from "../../src/http/console/console.tsx";
 import { Daemon, ROOT } from "../support/binary.ts";
-import { network, table, yaml } from "../support/files.ts";
+import { eventually, network, table, yaml } from "../support/files.ts";
 
 /* What is expected is read from the manual, and nothing of it from the code. */
 
@@ -231,6 +231,7 @@ test("every action and report has its documented right", async () => {
 });
 
 const PAGE_VALUES = {
+  "/do/:name": { name: "steerJob" },
   "/reports/:name": { name: "accounting" },
   "/applications/:name": { name: "app" },
   "/messages/:name": { name: "EOR0930" },
@@ -258,9 +259,12 @@ test("every page and form of the console has exactly its documented rights", asy
   const { daemon } = setting;
   const [pages, routes] = [needsIn("console.md"), needsIn("http-api.md")];
   const wrong = [];
+  // Those that the walk itself starts may still be under way, and push older ones out.
+  const newForecast = () => eventually(() => daemon.api("/forecasts", INPUTS.startForecast).catch(() => false));
   for (const [method, template] of Object.keys(PAGES).map((route) => route.split(" "))) {
     const route = `${method} ${short(template)}`;
-    const path = fill(template, template === "/do/:name" ? { name: "steerJob" } : PAGE_VALUES[template]);
+    const values = template === "/forecast/:name" ? { name: (await newForecast()).id } : PAGE_VALUES[template];
+    const path = fill(template, values);
     const [form, like, reach] = FORMS[route] ?? [];
     const needs = method === "GET" ? pages.get(short(template)) : { ...routes.get(like), ...(reach && { reach }) };
     wrong.push(...(await walk(setting, route, needs, (token) => daemon.visit(token, path, form))));

@@ -54,6 +54,27 @@ const CHECKED = (check) =>
     noting("B", "", { after: "A" }),
   ]);
 
+/** Leaves job A running, in a daemon that has no worker yet. */
+async function runChecked(daemon, check) {
+  const files = {
+    "routines/fine.js": 'export default async (_, api) => void await api.log.write("called")',
+    "n.yaml": yaml(CHECKED(check)),
+  };
+  expect((await daemon.cli("apply", folder(files))).status).toBe(0);
+  // The worker that has checked the routine would serve the call as well.
+  await daemon.stop();
+  await daemon.start();
+  await daemon.activate();
+  await eventually(() => daemon.lines("wrapper").length > 0);
+}
+
+async function endUnderLimit(daemon) {
+  daemon.touch("go");
+  await eventually(async () => (await daemon.job("A")).exitCode === 0, 10_000);
+  // Nothing shows that a worker has failed to start, but it has by the time that this much has been committed.
+  for (let n = 0; n < 50; n++) await daemon.api("/log", { text: "meanwhile" });
+}
+
 test.skipIf(!isRoot || !canLimit).each([
   ["a text", { sysout: "fine", missing: true }],
   ["a pattern", { sysout: "f.ne", pattern: true, missing: true }],
@@ -71,6 +92,20 @@ test.skipIf(!isRoot || !canLimit).each([
     ["A", "B"],
   ]);
 });
+
+test.skipIf(!isRoot || !canLimit)(
+  "a check by a routine waits until its worker can have a thread, and is called once",
+  async () => {
+    const daemon = unprivileged();
+    await daemon.start();
+    await runChecked(daemon, { routine: "fine" });
+    const before = limit(daemon, "nproc", 1);
+    await endUnderLimit(daemon);
+    limit(daemon, "nproc", before);
+    expect(await daemon.results()).toEqual(["A ok 1 0", "B ok 1 0"]);
+    expect((await daemon.api("/log?search=called")).entries).toHaveLength(1);
+  },
+);
 
 test.skipIf(!canLimit)("without file descriptors an end is kept and a start waits, until there are some", async () => {
   const daemon = await new Subject().serve(CHECKED({ sysout: "fine", missing: true }), network("M", [noting("C")]));
@@ -113,18 +148,9 @@ test.skipIf(!canLimit).each([
 ])("a check by %s waits until its worker can have descriptors", async (_, check) => {
   const daemon = new Subject();
   await daemon.start();
-  const files = { "routines/fine.js": "export default () => {}", "n.yaml": yaml(CHECKED(check)) };
-  expect((await daemon.cli("apply", folder(files))).status).toBe(0);
-  // The worker that has checked the routine would serve the call as well.
-  await daemon.stop();
-  await daemon.start();
-  await daemon.activate();
-  await eventually(() => daemon.lines("wrapper").length > 0);
+  await runChecked(daemon, check);
   const before = limit(daemon, "nofile", readdirSync(`/proc/${daemon.pid}/fd`).length);
-  daemon.touch("go");
-  await eventually(async () => (await daemon.job("A")).exitCode === 0, 10_000);
-  // Nothing shows that a worker has failed to start, but it has by the time that this much has been committed.
-  for (let n = 0; n < 50; n++) await daemon.api("/log", { text: "meanwhile" });
+  await endUnderLimit(daemon);
   limit(daemon, "nofile", before);
   expect([await daemon.results(), daemon.lines()]).toEqual([
     ["A ok 1 0", "B ok 1 0"],
