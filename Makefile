@@ -8,7 +8,16 @@ WORKERS := $(wildcard src/*/*.worker.ts)
 DEMO_HOME ?= .jobnet
 PORT ?= 0
 
-.PHONY: build run test test-nodes lint format bench schema clean
+# Where `make install` puts things, below DESTDIR if that is given, and more options for `jobnet systemd-unit`.
+PREFIX ?= /usr/local
+UNIT_OPTIONS ?=
+TARGET = $(DESTDIR)$(PREFIX)
+UNIT := lib/systemd/system/jobnet.service
+BASH_COMPLETION := share/bash-completion/completions/jobnet
+ZSH_COMPLETION := share/zsh/site-functions/_jobnet
+FISH_COMPLETION := share/fish/vendor_completions.d/jobnet.fish
+
+.PHONY: build run install uninstall test test-nodes soak lint format bench schema clean
 
 build: dist/jobnet
 
@@ -25,12 +34,29 @@ dist/jobnet: $(INSTALLED) $(SOURCES) Makefile
 run: dist/jobnet
 	@sh scripts/demo.sh "$(DEMO_HOME)" "$(PORT)"
 
+# All is generated before anything is replaced, so a bad option leaves the installation as it was.
+install: dist/jobnet
+	@set -e; stage=$$(mktemp -d); trap 'rm -rf "$$stage"' EXIT; \
+	JOBNET_HOME= dist/jobnet systemd-unit --binary "$(PREFIX)/bin/jobnet" $(UNIT_OPTIONS) >"$$stage/unit"; \
+	for shell in bash zsh fish; do dist/jobnet completion $$shell >"$$stage/$$shell"; done; \
+	install -vD dist/jobnet "$(TARGET)/bin/jobnet"; \
+	install -vDm 644 "$$stage/unit" "$(TARGET)/$(UNIT)"; \
+	install -vDm 644 "$$stage/bash" "$(TARGET)/$(BASH_COMPLETION)"; \
+	install -vDm 644 "$$stage/zsh" "$(TARGET)/$(ZSH_COMPLETION)"; \
+	install -vDm 644 "$$stage/fish" "$(TARGET)/$(FISH_COMPLETION)"
+
+uninstall:
+	rm -f $(foreach file,bin/jobnet $(UNIT) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION),"$(TARGET)/$(file)")
+
 test: dist/jobnet
 	$(BUN) test --timeout 60000
 
 # Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
 test-nodes: dist/jobnet
 	sh scripts/with-slurm.sh $(BUN) test --timeout 180000 $(or $(ONLY),test/engines test/nodes/contract.test.ts)
+
+soak: dist/jobnet
+	$(BUN) bench/soak.ts
 
 lint: $(INSTALLED)
 	$(BIN)/biome ci --error-on-warnings .

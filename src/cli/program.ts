@@ -5,6 +5,7 @@ import { VERSION } from "../operations/status.ts";
 import { isDamage } from "../store/backup.ts";
 import { damaged } from "../store/open-store.ts";
 import { addBackupCommands } from "./backup-commands.ts";
+import { addCompletionCommand } from "./completion-commands.ts";
 import { addConditionCommands } from "./condition-commands.ts";
 import { addDaemonCommands } from "./daemon-commands.ts";
 import { addDirectCommands } from "./direct-commands.ts";
@@ -60,6 +61,7 @@ export function createProgram(): Command {
   addForecastCommand(program);
   addImportCommands(program);
   addRoutineCommands(program);
+  addCompletionCommand(program);
   addDaemonCommands(program.commandsGroup("The daemon and its definitions:"));
   addMonitorCommands(program);
   addBackupCommands(program);
