@@ -74,7 +74,11 @@ export async function full() {
     "run page": await page("/runs"),
     "run listing": await page("/api/v1/runs"),
   };
-  const chain = await both(5, (daemon) => msPerJob(500, () => daemon.cli("activate", "N", "--wait")));
+  // What the full daemon does by itself, such as looking ahead to deadlines, must not slow the empty one down.
+  const chain = await both(7, async (daemon) => {
+    for (const one of daemons) one.process.child.kill(one === daemon ? "SIGCONT" : "SIGSTOP");
+    return msPerJob(500, () => daemon.cli("activate", "N", "--wait"));
+  });
   return {
     text: [
       told("empty and full: a chained job", chain, "ms", MAX_CHAIN_RATIO),

@@ -19,6 +19,7 @@ import { wrapperFor } from "./wrapper.ts";
 
 const BLOCK_BYTES = 4096;
 const NEARLY_FULL_BYTES = 1024 * 1024;
+const AMPLE_BYTES = 1024 * 1024 * 1024;
 
 export interface LocalLaunch extends Launch {
   /** The attempt's files are this path with `.jcl`, `.record`, `.sysout` and `.variables`. */
@@ -72,15 +73,18 @@ export function readVariables(stem: string): string | undefined {
 
 /**
  * The script writes straight to its sysout, so nobody else sees a write fail. But a file that could not grow ends with a
- * full block: it counts as cut if that is in mid-line, or if the disk is still full.
+ * full block: it counts as cut if the disk is still full, or if that is in mid-line and the disk is short of room. With
+ * ample room, such an end is more likely the script's own, as of `head -c 1M` or of records without line ends.
  */
 export function seemsCutShort({ stem, submitUser }: LocalLaunch): boolean {
   const path = `${stem}.sysout`;
   const facts = statSync(path, { throwIfNoEntry: false });
   if (!facts?.isFile() || facts.size % BLOCK_BYTES !== 0) return false;
-  if (facts.size > 0 && readAt(path, facts.size - 1, 1).toString() !== "\n") return true;
+  const endsInMidLine = facts.size > 0 && readAt(path, facts.size - 1, 1).toString() !== "\n";
   const { bavail, bsize } = statfsSync(path);
-  if (bavail * bsize >= NEARLY_FULL_BYTES) return false;
+  if (endsInMidLine && bavail * bsize < AMPLE_BYTES) return true;
+  // A quota that is used up shows only to the probe.
+  if (!endsInMidLine && bavail * bsize >= NEARLY_FULL_BYTES) return false;
   // Blocks that are reserved for root would take the probe, but not another user's output.
   if (submitUser !== undefined && bavail === 0) return true;
   try {

@@ -113,6 +113,12 @@ test.skipIf(!canMount).each([
   expect((await daemon.job("A")).message).toContain("cut short");
 });
 
+test.skipIf(!canMount)("with ample room, a sysout that ends in mid-line at a block's end is whole", async () => {
+  const jobs = [noting("A", "yes record | head -c 8192", { retry: 1, endOfJob: { checks: [{ sysout: "ERROR" }] } })];
+  const daemon = await withSpoolOn(await smallDisk("size=2g"), network("N", jobs));
+  expect([await daemon.results(), daemon.lines()]).toEqual([["A ok 1 0"], ["A"]]);
+});
+
 // A tmpfs always has room in the block that holds the claim, unlike a file system that copies on write.
 test.skipIf(!Bun.which("prlimit"))("an exit status that the record cannot take still reaches the daemon", async () => {
   const jobs = [0, 2, 73, 255].map((code) => noting(`J${code}`, `prlimit --pid $PPID --fsize=1; exit ${code}`));
