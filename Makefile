@@ -49,7 +49,7 @@ uninstall:
 	rm -f $(foreach file,bin/jobnet $(UNIT) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION),"$(TARGET)/$(file)")
 
 test: dist/jobnet
-	$(BUN) test --timeout 60000
+	$(BUN) test --parallel=2 --timeout 60000
 
 # Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
 test-nodes: dist/jobnet

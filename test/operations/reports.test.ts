@@ -163,7 +163,7 @@ test.each([
   ["list n", "could be any of: NETWORKS, NODES"],
   ["list", "LIST goes on with one of USERS"],
   ["launch node 1", "is not one of: ACTIVITY"],
-  ["logon node 1", "The node 1 was not found"],
+  ["logon node 1", "lacks the right nodes:write"],
   ["tech now", "write it as TECH"],
   ["edit jcl A", "name a network"],
   ["list networks A*>", "is not a name, or a pattern"],
