@@ -7,7 +7,7 @@ import type { ExecutionNode, NodeAccess } from "../nodes/node.ts";
 import { storedCatalog } from "../store/definitions.ts";
 import { nodeRow } from "../store/nodes.ts";
 import type { Store } from "../store/store.ts";
-import { readCredential } from "../store/vault.ts";
+import { readPassword } from "../store/vault.ts";
 import type { Parts } from "./work.ts";
 
 /** The node of this name or number, as it is defined and logged on to now. */
@@ -50,7 +50,7 @@ function accessTo(parts: Parts, definition: NodeDefinition): NodeAccess {
     const { passwordFile } = definition;
     return {
       ...access,
-      password: row?.password ? parts.vault.open(row.password) : passwordFile && readCredential(passwordFile),
+      password: row?.password ? parts.vault.open(row.password) : passwordFile && readPassword(passwordFile),
     };
   } catch (error) {
     return { ...access, problem: `its password cannot be read: ${errorText(error)}` };

@@ -1,5 +1,5 @@
 import type { Settings } from "../definitions/settings.ts";
-import { readCredential } from "../store/vault.ts";
+import { readPassword } from "../store/vault.ts";
 
 export interface Notice {
   /** The same at every try, so that a receiver can tell a repetition. */
@@ -27,7 +27,7 @@ export const notifier: Notifier = {
   async email({ id, to, at, subject, text }, smtp) {
     if (!smtp) throw new Error('the settings have no "smtp"');
     const { host, from, user, passwordFile, tls = isLoopback(host) ? "none" : "starttls" } = smtp;
-    const pass = passwordFile && readCredential(passwordFile);
+    const pass = passwordFile && readPassword(passwordFile);
     const { createTransport } = await import("nodemailer");
     const transport = createTransport({
       host,

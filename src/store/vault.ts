@@ -26,6 +26,13 @@ export function readCredential(path: string): string {
   return decoded.text.replace(/^\ufeff/, "").replace(/\r?\n$/, "");
 }
 
+/** A wrong password can lock an account, so blank lines after it are not sent, nor is an empty one. Its own spaces stay. */
+export function readPassword(path: string): string {
+  const password = readCredential(path).replace(/[\r\n]\s*$/, "");
+  if (password === "") throw new Error(`${path} is empty`);
+  return password;
+}
+
 /** Encrypts secrets with AES-256-GCM, under a key that is not in the database. The key is made when first needed. */
 export class Vault {
   private keys: { cipher: Buffer; nonce: Buffer } | undefined;

@@ -118,6 +118,8 @@ describe("logging on", () => {
     await expectDown(driverFor({ caFile: other.caFile }).probe(), true, "certificate");
     await expectDown(driverFor({ caFile: join(folder(), "none") }).probe(), true, "caFile cannot be read");
     expect(zos.requests).toEqual([]);
+    const windows = Buffer.from(`\ufeff${readFileSync(right.caFile, "utf8").replaceAll("\n", "\r\n")}`, "utf16le");
+    await driverFor({ caFile: join(folder({ "ca.pem": windows }), "ca.pem") }).probe();
     expect(await driverFor({ caFile: right.caFile }).submit(launchOf(WAIT))).toEqual({ id: "PAY#1/JOB00001" });
     await expectDown(driverFor().probe(), true, "certificate");
   });

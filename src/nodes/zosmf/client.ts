@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
+import { decodeText } from "../../definitions/decode-text.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { isLoopback } from "../../notify/notifier.ts";
 import { NodeDown } from "../driver.ts";
@@ -141,11 +142,13 @@ export class ZosmfClient {
   private async certificates(): Promise<string | undefined> {
     const { caFile } = this.access.definition;
     if (!caFile) return undefined;
-    const text = await readFile(caFile, "utf8").catch((error: unknown) => {
+    const bytes = await readFile(caFile).catch((error: unknown) => {
       throw new NodeDown(`the caFile cannot be read: ${errorText(error)}`, true);
     });
-    if (!text.includes("CERTIFICATE-----")) throw new NodeDown(`${caFile} holds no certificate in PEM form`, true);
-    return text;
+    const decoded = decodeText(bytes);
+    if ("problem" in decoded || !decoded.text.includes("CERTIFICATE-----"))
+      throw new NodeDown(`${caFile} holds no certificate in PEM form`, true);
+    return decoded.text;
   }
 }
 
