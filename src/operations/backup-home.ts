@@ -1,4 +1,3 @@
-import { Database } from "bun:sqlite";
 import { existsSync, lchownSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { userInfo } from "node:os";
 import { basename, dirname, join } from "node:path";
@@ -13,6 +12,7 @@ import { Home, syncToDisk } from "../store/home.ts";
 import { updateMonitorState } from "../store/monitor-state.ts";
 import { openStore, readFormat, unusable } from "../store/open-store.ts";
 import { insertRow } from "../store/query.ts";
+import { sealedValuesIn } from "../store/sealed-values.ts";
 import type { Store } from "../store/store.ts";
 import { readCredential, Vault } from "../store/vault.ts";
 
@@ -96,17 +96,10 @@ function readKey(keyFile: string): string {
   }
 }
 
-/** Whether the vault opens a secret of the backup's symbol tables and nodes, or there is none. */
+/** Whether the vault opens a secret of the backup, or there is none. */
 function opensSecrets(vault: Vault, file: string): boolean {
-  using database = new Database(file, { readonly: true });
-  const hasNodes = database.query("SELECT 1 FROM sqlite_schema WHERE name = 'nodes'").get() !== null;
-  const secrets = database
-    .query<{ sealed: string }, []>(
-      `SELECT node.value ->> 'value' AS sealed FROM definitions, json_tree(body) AS node
-       WHERE kind = 'symbols' AND CASE node.type WHEN 'object' THEN node.value ->> 'secret' = 1 AND sealed <> '' END${hasNodes ? " UNION ALL SELECT password FROM nodes WHERE password IS NOT NULL" : ""}`,
-    )
-    .all();
-  const opens = ({ sealed }: { sealed: string }): boolean => {
+  const secrets = sealedValuesIn(file);
+  const opens = (sealed: string): boolean => {
     try {
       vault.open(sealed);
       return true;

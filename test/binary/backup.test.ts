@@ -129,12 +129,18 @@ test("a start that is caught up waits under the hold", async () => {
   expect(existsSync(join(daemon.work, "a"))).toBe(false);
 });
 
-test("secrets need their key, which is not in the backup", async () => {
+test.each([
+  ["its definition", { value: "open-sesame" }, undefined],
+  ["its table", {}, "DEFAULT/T"],
+  ["a run", {}, "N/1"],
+])("a secret that was set in %s needs its key, which is not in the backup", async (_, more, place) => {
   const job = { name: "A", env: { P: "§PASSWORD" }, script: 'echo "$P" > seen' };
   const first = await Daemon.start(
-    table({ PASSWORD: { secret: true, value: "open-sesame" } }),
+    table({ PASSWORD: { secret: true, ...more }, UNSET: { secret: true }, PLAIN: "x" }),
     network("N", [job], { symbolTable: "T" }),
   );
+  if (place === "N/1") await first.cli("activate", "N", "--hold");
+  if (place) expect((await first.cliWith("open-sesame", "symbol", "set", place, "PASSWORD")).status).toBe(0);
   const file = newFile();
   expect((await first.cli("backup", file)).err).toContain("secret.key is not in the backup");
   const daemon = new Daemon();
@@ -143,7 +149,7 @@ test("secrets need their key, which is not in the backup", async () => {
   expect((await daemon.cli("restore", file)).err).toContain("--secret-key");
   await restore(file, daemon, "--secret-key", join(first.home, "secret.key"));
   await daemon.cli("monitor", "release");
-  await daemon.api("/networks/DEFAULT/N/runs", {});
+  await (place === "N/1" ? daemon.cli("release", place) : daemon.cli("activate", "N"));
   await daemon.ended("DEFAULT/N/1");
   expect(linesOf(join(daemon.work, "seen"))).toEqual(["open-sesame"]);
 });
