@@ -67,6 +67,6 @@ test("the tutorial does what it says, pasted into a shell", async () => {
   const [out, err] = await Promise.all([shell.stdout.text(), shell.stderr.text()]);
   expect(await shell.exited, err).toBe(0);
   expect(out).toMatch(
-    /^7 EUR on \d{4}.*job CHECK to end ok; it waits for the file .*^cake,four$.*^7 EUR on.*no deadline missed.*missed by 1h10m/ms,
+    /^7 EUR on \d{4}.*job CHECK to end ok; it waits for the file .*^cake,four$.*^7 EUR on.*DEFAULT\/ORDERS\/1\/TOTAL.*no deadline missed.*missed by 1h10m/ms,
   );
 });

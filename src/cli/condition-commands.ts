@@ -3,10 +3,11 @@ import { formatCondition, isGlobal } from "../conditions/condition-name.ts";
 import { ABSOLUTE_RUN, NO_RUN } from "../conditions/reference.ts";
 import { invalid } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
-import type { InputOf, OutputOf } from "../operations/index.ts";
+import type { Client, OutputOf } from "../operations/index.ts";
+import { isDefined, withOwner } from "./addresses.ts";
 import { listCommand, presentList } from "./list-commands.ts";
 import { command } from "./options.ts";
-import { localTime } from "./output.ts";
+import { localTime, printError } from "./output.ts";
 import { remoteClient } from "./remote-client.ts";
 
 const FORMS = "OWNER/NETWORK/NAME, OWNER/NETWORK/RUN/NAME or +NAME";
@@ -24,10 +25,11 @@ export function addConditionCommands(program: Command): void {
       "jobnet conditions '+*'",
     ),
   ).action(async (address: string | undefined, options: object, self: Command) => {
+    const client = remoteClient(self);
     const words = address?.split("/") ?? [];
-    const selection =
-      address && (isGlobal(address) || words.length > 2) ? parse(address) : { owner: words[0], network: words[1] };
-    presentConditions(self, await remoteClient(self)("listConditions", { ...selection, ...options }));
+    const isWhole = address && (isGlobal(address) || words.length > 2);
+    const selection = isWhole ? await parse(client, address) : { owner: words[0], network: words[1] };
+    presentConditions(self, await client("listConditions", { ...selection, ...options }));
   });
 
   const condition = program.command("condition").description(`set or delete conditions: ${FORMS}, with * and ?`);
@@ -40,9 +42,14 @@ export function addConditionCommands(program: Command): void {
       "jobnet condition set FINANCE/MONTH-END/7/APPROVED",
       "jobnet condition set +MAINTENANCE --absolute",
     ),
-  ).action(async (address: string, options: object, self: Command) =>
-    presentConditions(self, await remoteClient(self)("setConditions", { ...parse(address), ...options })),
-  );
+  ).action(async (address: string, options: object, self: Command) => {
+    const client = remoteClient(self);
+    const selection = await parse(client, address);
+    presentConditions(self, await client("setConditions", { ...selection, ...options }));
+    const { owner, network, run } = selection;
+    if (owner && network && !run && (await isDefined(client, owner, network)) === false)
+      printError(`Warning: the condition is set, but there is no network ${owner}/${network}.`);
+  });
   withInstance(
     command(
       condition,
@@ -50,13 +57,17 @@ export function addConditionCommands(program: Command): void {
       "delete every instance that matches",
       "jobnet condition delete 'FINANCE/*/DAY-*' --date 2027-03-30",
     ),
-  ).action(async (address: string, options: object, self: Command) =>
-    presentConditions(self, await remoteClient(self)("deleteConditions", { ...parse(address), ...options })),
-  );
+  ).action(async (address: string, options: object, self: Command) => {
+    const client = remoteClient(self);
+    presentConditions(self, await client("deleteConditions", { ...(await parse(client, address)), ...options }));
+  });
 }
 
-function parse(address: string): InputOf<"deleteConditions"> {
-  const words = address.split("/");
+async function parse(
+  client: Client,
+  address: string,
+): Promise<{ owner?: string; network?: string; run?: string; name: string }> {
+  const words = (address.split("/").length === 3 ? await withOwner(client, address) : address).split("/");
   const [name = "", [owner, network, run]] = [words.pop(), words];
   if (isGlobal(name) ? words.length === 0 : words.length === 2 || words.length === 3)
     return { owner, network, run, name };

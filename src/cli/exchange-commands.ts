@@ -185,7 +185,7 @@ export function addExchangeCommands(program: Command): void {
       const { networksOfCrontab } = await import("../exchange/import-crontab.ts");
       const { yaml, faults } = networksOfCrontab(file, { system, owner: options.owner });
       printRaw(yaml);
-      for (const warning of refuseErrors(faults)) printError(formatFault(warning));
+      for (const warning of refuseErrors(faults, "the other entries are printed")) printError(formatFault(warning));
     });
 
   command(

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatAddress } from "../definitions/names.ts";
 import { objectOf } from "../direct/listings.ts";
-import { parseFilter } from "./addresses.ts";
+import { parseFilter, parseRunFilter } from "./addresses.ts";
 import { stateText } from "./follow-run.ts";
 import { command } from "./options.ts";
 import { type Cell, localTime, present, printError, table } from "./output.ts";
@@ -91,7 +91,8 @@ export function addListCommands(program: Command): void {
     .option("--to <day>", "the last day")
     .option("--after <id>", "the entries that follow this one, instead of the newest")
     .action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
-      presentList(self, await remoteClient(self)("listLog", { ...parseFilter(filter, 4), ...options }), {
+      const client = remoteClient(self);
+      presentList(self, await client("listLog", { ...(await parseRunFilter(client, filter, 4)), ...options }), {
         TIME: (entry) => localTime(entry.at),
         USER: (entry) => entry.user,
         CODE: (entry) => entry.code,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { parseFilter } from "./addresses.ts";
+import { parseRunFilter } from "./addresses.ts";
 import { listCommand, presentList } from "./list-commands.ts";
 import { command, globalOptions } from "./options.ts";
 import { localTime, presentDone, print, table } from "./output.ts";
@@ -47,9 +47,10 @@ export function addResourceCommands(program: Command): void {
     "release <name> [owner/network/run]",
     "release what is held for a run or until released",
     "jobnet resource release TAPE FINANCE/ARCHIVE",
-  ).action(async (name: string, holder: string | undefined, _: object, self: Command) =>
-    presentDone(self, await remoteClient(self)("releaseResource", { name, ...parseFilter(holder, 3) })),
-  );
+  ).action(async (name: string, holder: string | undefined, _: object, self: Command) => {
+    const client = remoteClient(self);
+    presentDone(self, await client("releaseResource", { name, ...(await parseRunFilter(client, holder, 3)) }));
+  });
 
   listCommand(program, "variables [pattern]", "list the job variables", "jobnet variables 'LOAD.*'").action(
     async (name: string | undefined, options: object, self: Command) =>

@@ -62,11 +62,13 @@ function* checkCombinations(job: Job, written: Job): Generator<Finding> {
   if (cyclic && !cyclic.count && !cyclic.until && !latestStart) {
     yield { path: ["cyclic"], text: 'cyclic: give "count" or "until", or the job never ends' };
   }
-  if (estimate && latestStart && deadline) {
-    const [start, end] = [partsOf(latestStart), partsOf(deadline)];
+  const startTime = latestStart ?? job.earliestStart;
+  if (estimate && startTime && deadline) {
+    const [start, end] = [partsOf(startTime), partsOf(deadline)];
     const roomMs = ((end.days - start.days) * 86_400 + end.second - start.second) * 1000;
     if (start.workdays === end.workdays && roomMs >= 0 && roomMs < durationMs(estimate)) {
-      yield { path: ["estimate"], text: "started at its latest start, the job would miss its deadline", warning: true };
+      const text = `started at its ${latestStart ? "latest" : "earliest"} start, the job would miss its deadline`;
+      yield { path: ["estimate"], text, warning: true };
     }
   }
 }

@@ -25,6 +25,8 @@ import type { Engine, Work } from "./work.ts";
 const MAX_UNDER_WAY = 32;
 const FIRST_RETRY_MS = 2 * SECOND_MS;
 const MAX_RETRY_MS = 10 * MINUTE_MS;
+/** Why a deletion waits. That is no failure, so it is not logged. */
+const COPY_FIRST = "it is to be copied first";
 
 type Conclusion = (work: Work, row: OutboxRow) => void;
 
@@ -75,8 +77,7 @@ async function perform(engine: Engine, row: OutboxRow): Promise<Conclusion> {
     case "copy-sysout":
       return logging(await copySysout(engine, errand));
     case "delete-sysout":
-      if (sysoutCopiesOf(engine.store, row).some((copy) => copy.job === row.job))
-        throw new Error("it is to be copied first");
+      if (sysoutCopiesOf(engine.store, row).some((copy) => copy.job === row.job)) throw new Error(COPY_FIRST);
       await nodeNamed(engine, nodeForFiles(engine.store, errand.launch.node)).deleteSysout(errand.launch);
       return logging();
     default:
@@ -127,7 +128,8 @@ function postpone(work: Work, row: OutboxRow, error: string): void {
   const lastError = shorten("notice" in errand ? error.replaceAll(errand.notice.to, to) : error, 500);
   const dueAt = work.nowMs + Math.min(FIRST_RETRY_MS * 2 ** row.tries, MAX_RETRY_MS);
   updateRow(work.store, "outbox", row.id, { dueAt, lastError });
-  if (lastError !== row.lastError) work.log(message("messageDelayed", { to, reason: lastError }), row);
+  if (lastError !== row.lastError && error !== COPY_FIRST)
+    work.log(message("messageDelayed", { to, reason: lastError }), row);
 }
 
 /** After a restart. A message may then arrive twice, under one id; a routine may have acted, and is not called again. */

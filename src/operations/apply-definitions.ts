@@ -161,11 +161,13 @@ function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
 }
 
 /** Refuses if any fault is an error; else returns the warnings. Both are in the order of file and line. */
-export function refuseErrors(faults: readonly Fault[]): Fault[] {
+export function refuseErrors(faults: readonly Fault[], outcome?: string): Fault[] {
   const sorted = faults.toSorted((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
   const errors = sorted.filter((fault) => fault.severity === "error").length;
   if (errors === 0) return sorted;
-  throw new Refusal("invalid", message("definitionsRefused", { faults: plural(errors, "fault") }), sorted);
+  const count = plural(errors, "fault");
+  const reason = message("definitionsRefused", { faults: count });
+  throw new Refusal("invalid", outcome ? { ...reason, text: `The input has ${count}; ${outcome}` } : reason, sorted);
 }
 
 export function save(work: Work, definition: Definition, savedBy?: string): SaveResult {

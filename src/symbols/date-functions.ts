@@ -111,7 +111,7 @@ export function formulaFunction(dates: Dates, value: string): string {
   const [formula = "", mask, owner, calendar] = value.split(",").map((part) => part.trim());
   return withCalendarErrors(mask, () => {
     const [, start, steps = ""] = /^(\d+)((?:[+-]\d{1,4}[ACWMQSY]){0,20})$/.exec(formula.toUpperCase()) ?? [];
-    if (!start) throw new JclError(`${cite(formula)} is not a date formula such as 20270331+1M-2C`);
+    if (!start) throw new JclError(`${cite(formula)} is not a date formula such as 20270315+1M-2C`);
     let day = requireDay(start);
     for (const [, offset, unit = ""] of steps.matchAll(/([+-]\d+)(\w)/g)) {
       const count = Number(offset);
