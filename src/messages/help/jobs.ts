@@ -1,6 +1,6 @@
 import { type Help, NICHTS, NOTHING } from "./help.ts";
 
-/** Jobs and their conditions. */
+/** A job, from its wait to its end. */
 export const jobs = {
   jobWaits: {
     en: [
@@ -88,17 +88,6 @@ export const jobs = {
       "Korrigieren und speichern Sie die Definition; verwenden Sie dann jobnet jcl regenerate JOB und jobnet resubmit JOB.",
     ],
   },
-  symbolNotFound: {
-    en: [
-      "The job uses a symbol that none of its tables has.",
-      "Set it with jobnet symbol set OWNER/NETWORK/RUN NAME=VALUE, then use jobnet resubmit JOB.",
-    ],
-    de: [
-      "Nicht ausgeführt, JCL-Fehler: {reason}",
-      "Der Job verwendet ein Symbol, das in keiner seiner Tabellen steht.",
-      "Setzen Sie es mit jobnet symbol set OWNER/NETWORK/RUN NAME=VALUE, und verwenden Sie dann jobnet resubmit JOB.",
-    ],
-  },
   noSysout: {
     en: [
       "That attempt has started no process, or an action or clean-up has deleted its output.",
@@ -108,17 +97,6 @@ export const jobs = {
       "{job} hat keinen Sysout: {reason}",
       "Dieser Versuch hat keinen Prozess gestartet, oder eine Aktion oder die Bereinigung hat seine Ausgabe gelöscht.",
       "jobnet attempts JOB listet die vorhandenen Versuche auf.",
-    ],
-  },
-  latestStartPassed: {
-    en: [
-      "The job had not started by its latest start, and has ended not ok.",
-      "jobnet resubmit JOB lets it start without that limit; jobnet time-frame --latest-start sets a later one.",
-    ],
-    de: [
-      "Nicht gestartet: Der späteste Start {time} ist verstrichen{note}",
-      "Der Job war bis zu seinem spätesten Start nicht gestartet und ist nicht ok beendet.",
-      "jobnet resubmit JOB lässt ihn ohne diese Grenze starten; jobnet time-frame --latest-start setzt eine spätere.",
     ],
   },
   notActivated: {
@@ -140,33 +118,6 @@ export const jobs = {
     de: [
       "Als temporärer Dummy ok beendet: am {date} nicht fällig",
       "Laut onlyOn oder exceptOn läuft der Job an diesem Geschäftsdatum nicht. Seine Ausgabebedingungen setzt er trotzdem.",
-      NICHTS,
-    ],
-  },
-  conditionReset: {
-    en: [
-      "An output, an action, a destructive input or an operator removed the condition.",
-      "If that was a mistake, set it again with jobnet condition set.",
-    ],
-    de: [
-      "Bedingung {condition} zurückgesetzt",
-      "Eine Ausgabe, eine Aktion, eine verbrauchende Eingabe oder ein Operator hat die Bedingung entfernt.",
-      "War das ein Versehen, setzen Sie sie mit jobnet condition set erneut.",
-    ],
-  },
-  conditionInUse: {
-    en: ["A running job has the condition as its input.", "Repeat jobnet condition delete when the job has ended."],
-    de: [
-      "Bedingung {condition} wird von {job} verwendet; es wurde nichts gelöscht",
-      "Ein laufender Job hat die Bedingung als Eingabe.",
-      "Wiederholen Sie jobnet condition delete, wenn der Job beendet ist.",
-    ],
-  },
-  conditionSet: {
-    en: ["A job, a routine or an operator set the condition. Jobs that wait for it are looked at again.", NOTHING],
-    de: [
-      "Bedingung {condition} gesetzt",
-      "Ein Job, eine Routine oder ein Operator hat die Bedingung gesetzt. Jobs, die darauf warten, werden neu geprüft.",
       NICHTS,
     ],
   },
