@@ -25,8 +25,6 @@ import type { Engine, Work } from "./work.ts";
 const MAX_UNDER_WAY = 32;
 const FIRST_RETRY_MS = 2 * SECOND_MS;
 const MAX_RETRY_MS = 10 * MINUTE_MS;
-/** Why a deletion waits. That is no failure, so it is not logged. */
-const COPY_FIRST = "it is to be copied first";
 
 type Conclusion = (work: Work, row: OutboxRow) => void;
 
@@ -54,10 +52,18 @@ export function runErrands(work: Work): void {
   if ((nextErrandMs(store) ?? Infinity) > nowMs) return;
   for (const row of dueErrands(store, { nowMs, limit: MAX_UNDER_WAY - errandsUnderWay(store).length })) {
     updateRow(store, "outbox", row.id, { dueAt: null, tries: row.tries + 1 });
+    if (waitsForCopy(work, row)) {
+      tryLater(work, row, "it is to be copied first");
+      continue;
+    }
     const succeeded = (conclude: Conclusion): void => engine.post((later) => finish(later, row, conclude));
     const failed = (error: unknown): void => engine.post((later) => postpone(later, row, errorText(error)));
     work.afterCommit(() => engine.track(perform(engine, row).then(succeeded, failed)));
   }
+}
+
+function waitsForCopy({ store }: Work, row: OutboxRow): boolean {
+  return row.kind === "delete-sysout" && sysoutCopiesOf(store, row).some((copy) => copy.job === row.job);
 }
 
 /** Returns what is to be written when the errand is done. */
@@ -77,7 +83,6 @@ async function perform(engine: Engine, row: OutboxRow): Promise<Conclusion> {
     case "copy-sysout":
       return logging(await copySysout(engine, errand));
     case "delete-sysout":
-      if (sysoutCopiesOf(engine.store, row).some((copy) => copy.job === row.job)) throw new Error(COPY_FIRST);
       await nodeNamed(engine, nodeForFiles(engine.store, errand.launch.node)).deleteSysout(errand.launch);
       return logging();
     default:
@@ -126,10 +131,13 @@ function postpone(work: Work, row: OutboxRow, error: string): void {
   const errand = errandOf(row);
   const to = errandTarget(errand);
   const lastError = shorten("notice" in errand ? error.replaceAll(errand.notice.to, to) : error, 500);
+  tryLater(work, row, lastError);
+  if (lastError !== row.lastError) work.log(message("messageDelayed", { to, reason: lastError }), row);
+}
+
+function tryLater(work: Work, row: OutboxRow, lastError: string): void {
   const dueAt = work.nowMs + Math.min(FIRST_RETRY_MS * 2 ** row.tries, MAX_RETRY_MS);
   updateRow(work.store, "outbox", row.id, { dueAt, lastError });
-  if (lastError !== row.lastError && error !== COPY_FIRST)
-    work.log(message("messageDelayed", { to, reason: lastError }), row);
 }
 
 /** After a restart. A message may then arrive twice, under one id; a routine may have acted, and is not called again. */

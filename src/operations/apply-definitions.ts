@@ -160,7 +160,10 @@ function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
   });
 }
 
-/** Refuses if any fault is an error; else returns the warnings. Both are in the order of file and line. */
+/**
+ * Refuses if any fault is an error; else returns the warnings. Both are in the order of file and line. A caller that has
+ * done a part all the same says which, as the `outcome`.
+ */
 export function refuseErrors(faults: readonly Fault[], outcome?: string): Fault[] {
   const sorted = faults.toSorted((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
   const errors = sorted.filter((fault) => fault.severity === "error").length;
