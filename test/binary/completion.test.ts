@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { dirname } from "node:path";
 import { BINARY, Daemon, jobnet } from "../support/binary.ts";
 import { atEnd, eventually, folder, network } from "../support/files.ts";
+import { inTerminal } from "../support/terminal.ts";
 
 const SALES = network(
   "NIGHTLY",
@@ -62,25 +63,20 @@ test("a server's answer that is no name is not offered, and one that never answe
 });
 
 const SHELLS = {
-  bash: [["bash", "--norc"], 'eval "$(jobnet completion bash)"'],
-  zsh: [["zsh", "-f"], 'autoload compinit; compinit -u -D; eval "$(jobnet completion zsh)"'],
-  fish: [["fish", "--no-config"], "jobnet completion fish | source"],
+  bash: ["--norc", 'eval "$(jobnet completion bash)"'],
+  zsh: ["-f", 'autoload compinit; compinit -u -D; eval "$(jobnet completion zsh)"'],
+  fish: ["--no-config", "jobnet completion fish | source"],
 };
 
-for (const [name, [command, setup]] of Object.entries(SHELLS)) {
+for (const [name, [option, setup]] of Object.entries(SHELLS)) {
   test.skipIf(!Bun.which(name))(`the Tab key completes commands, addresses and files in ${name}`, async () => {
     const daemon = await Daemon.start(SALES);
     const cwd = folder({ "my batch.yaml": JSON.stringify(SALES) });
-    const screen = [];
-    const shell = Bun.spawn(command, {
-      cwd,
-      env: { PATH: `${dirname(BINARY)}:${process.env.PATH}`, HOME: cwd, TERM: "vt100", JOBNET_HOME: daemon.home },
-      terminal: { cols: 200, data: (_, bytes) => screen.push(Buffer.from(bytes)) },
-    });
-    atEnd(() => shell.kill("SIGKILL"));
+    const env = { PATH: `${dirname(BINARY)}:${process.env.PATH}`, TERM: "vt100", JOBNET_HOME: daemon.home };
+    const { child, screen } = inTerminal([option], cwd, env, name);
     const type = (keys, answer) => {
-      shell.terminal.write(`${keys}\n`);
-      return eventually(() => answer.test(screen.join("")), 15_000).catch(() => screen.join(""));
+      child.terminal.write(`${keys}\n`);
+      return eventually(() => answer.test(screen()), 15_000).catch(screen);
     };
     expect(await type(`${setup}; printf '%sdy\\n' rea`, /ready/)).toBe(true);
     expect(await type("jobnet chec\tmy\t", /1 definition checked/)).toBe(true);

@@ -135,3 +135,13 @@ test("applying an export keeps the secrets that it leaves out", async () => {
   await daemon.apply(await exported(daemon));
   expect((await daemon.api("/symbols/DEFAULT/T")).symbols).toMatchObject([{ hasValue: true }]);
 });
+
+test("a crontab with a faulty entry says that the others are printed", async () => {
+  const cwd = folder({ crontab: "61 * * * * bad\n@daily good\n" });
+  const { status, out, err } = await jobnet(["import", "--crontab", "crontab"], { cwd });
+  expect([status, out, err]).toEqual([
+    2,
+    expect.stringContaining("good"),
+    expect.stringContaining("the other entries"),
+  ]);
+});

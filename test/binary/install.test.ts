@@ -15,11 +15,11 @@ async function shell(script, cwd, env = {}) {
   const child = Bun.spawn(["sh", "-ec", script], {
     cwd,
     env: { ...process.env, MAKEFLAGS: "", PATH: PATH_WITHOUT_BUN, ROOT, ...env },
+    stdout: "ignore",
     stderr: "pipe",
   });
-  const [status, out, err] = await Promise.all([child.exited, child.stdout.text(), child.stderr.text()]);
+  const [status, err] = await Promise.all([child.exited, child.stderr.text()]);
   expect(status, err).toBe(0);
-  return out;
 }
 
 /** The example has a routine, so the sandbox and its worker must be in the binary too. */
@@ -41,7 +41,7 @@ const filesIn = (path) =>
 test("make install puts the binary, unit and completions in place, and make uninstall takes them away", async () => {
   const DESTDIR = join(folder(), "a stage");
   const make = 'make -s -C "$ROOT" DESTDIR="$DESTDIR" PREFIX=/opt/batch';
-  await shell(`! ${make} install UNIT_OPTIONS="--port x"; [ ! -e "$DESTDIR" ]`, ROOT, { DESTDIR });
+  await shell(`! ${make} install UNIT_OPTIONS="--port x" && [ ! -e "$DESTDIR" ]`, ROOT, { DESTDIR });
   await shell(`${make} install UNIT_OPTIONS="--user batch"`, ROOT, { DESTDIR, JOBNET_HOME: "/of/the/installer" });
   const prefix = join(DESTDIR, "opt/batch");
   expect(filesIn(prefix)).toEqual([

@@ -203,3 +203,12 @@ test("an operator mends a night from the command line", async () => {
   await daemon.ended("DEFAULT/N/1");
   expect(await say("sysout N/1/A")).toBe("third\n");
 });
+
+test("a sysout is copied before it is deleted, and the log tells of no failure", async () => {
+  const endOfJob = { ok: [{ copySysout: { file: "copy" } }, { sysout: "delete" }] };
+  const daemon = await Daemon.start(network("N", [{ name: "A", script: "echo kept", endOfJob }]));
+  await daemon.cli("activate", "N", "--wait");
+  await eventually(async () => Object.values(await daemon.api("/outbox"))[0].length === 0);
+  expect(readFileSync(join(daemon.work, "copy"), "utf8")).toBe("kept\n");
+  expect((await daemon.api("/log?code=EOR2510")).entries).toEqual([]);
+});

@@ -231,28 +231,3 @@ test("the log and conditions take a run without its owner, unless a network has 
   for (const address of ["N/1", "N/last", "DEFAULT/N/last", "N/1/A"])
     expect((await daemon.cli("log", address)).out).toContain("DEFAULT/N/1/A");
 });
-
-test("a crontab with a faulty entry says that the others are printed", async () => {
-  const cwd = folder({ crontab: "61 * * * * bad\n@daily good\n" });
-  const { status, out, err } = await jobnet(["import", "--crontab", "crontab"], { cwd });
-  expect([status, out, err]).toEqual([
-    2,
-    expect.stringContaining("good"),
-    expect.stringContaining("the other entries"),
-  ]);
-});
-
-test("check warns of an estimate that does not fit after the earliest start", async () => {
-  const job = { name: "A", script: "true", earliestStart: "05:00", deadline: "06:00", estimate: "20h" };
-  const { status, err } = await jobnet(["check", folder({ "n.yaml": yaml(network("N", [job])) })]);
-  expect([status, err]).toEqual([0, expect.stringContaining("started at its earliest start, the job would miss")]);
-});
-
-test("a sysout is copied before it is deleted, and the log tells of no failure", async () => {
-  const endOfJob = { ok: [{ copySysout: { file: "copy" } }, { sysout: "delete" }] };
-  const daemon = await Daemon.start(network("N", [{ name: "A", script: "echo kept", endOfJob }]));
-  await daemon.cli("activate", "N", "--wait");
-  await eventually(async () => Object.values(await daemon.api("/outbox"))[0].length === 0);
-  expect(readFileSync(join(daemon.work, "copy"), "utf8")).toBe("kept\n");
-  expect((await daemon.api("/log?code=EOR2510")).entries).toEqual([]);
-});

@@ -183,3 +183,9 @@ test("every command has an example in its help, and a line in the manual", async
     expect(manual).toContain(`\`${words.join(" ")}`);
   }
 });
+
+test("check warns of an estimate that does not fit after the earliest start", async () => {
+  const job = { name: "A", script: "true", earliestStart: "05:00", deadline: "06:00", estimate: "20h" };
+  const { status, err } = await jobnet(["check", folder({ "n.yaml": yaml(network("N", [job])) })]);
+  expect([status, err]).toEqual([0, expect.stringContaining("started at its earliest start, the job would miss")]);
+});

@@ -174,6 +174,11 @@ test.each([
   await expect((await talking()).say(line)).rejects.toThrow(reason);
 });
 
+test("LOGON NODE names a node that does not exist, to those who may log on", async () => {
+  const { say } = await talking({ type: "administrator" });
+  await expect(say("logon node 1")).rejects.toThrow("The node 1 was not found");
+});
+
 test("SET LANGUAGE turns refusals, the log, jobs' messages, reports and HELP MSG to German", async () => {
   const { say } = await talking();
   const lines = [

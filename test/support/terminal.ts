@@ -1,9 +1,9 @@
 import { BINARY } from "./binary.ts";
 import { atEnd, eventually } from "./files.ts";
 
-export function inTerminal(words, cwd, env = {}) {
+export function inTerminal(words, cwd, env = {}, binary = BINARY) {
   let screen = "";
-  const child = Bun.spawn([BINARY, ...words], {
+  const child = Bun.spawn([binary, ...words], {
     cwd,
     env: { ...process.env, HOME: cwd, ...env },
     terminal: {
