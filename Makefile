@@ -60,6 +60,7 @@ soak: dist/jobnet
 
 lint: $(INSTALLED)
 	$(BIN)/biome ci --error-on-warnings .
+	$(BUN) scripts/check-layout.ts
 	$(BIN)/tsc
 	$(BIN)/tsc -p src/http/console/assets
 

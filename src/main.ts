@@ -1,6 +1,6 @@
-import { COMPLETER_ROLE, complete } from "./cli/completion.ts";
+import { COMPLETER_ROLE, complete } from "./cli/completion/completion.ts";
 import { createProgram, runCommandLine } from "./cli/program.ts";
-import { FORECASTER_ROLE } from "./forecast/forecast-process.ts";
+import { FORECASTER_ROLE } from "./operations/reports/forecast-process.ts";
 
 const words = process.argv.slice(2);
 if (words[0] === FORECASTER_ROLE) process.exit(await (await import("./forecast/forecaster.ts")).serveForecast());

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Ajv from "ajv/dist/2020";
 import { parseAllDocuments } from "yaml";
-import { definitionsJsonSchema } from "../src/definitions/json-schema.ts";
+import { definitionsJsonSchema } from "../src/definitions/kinds/json-schema.ts";
 import { routes } from "../src/http/routes.ts";
 import { ROOT } from "./support/binary.ts";
 import { faultsOf } from "./support/faults.ts";

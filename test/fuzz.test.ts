@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { Workdays } from "../src/calendar/workdays.ts";
-import { catalogOf } from "../src/definitions/definition.ts";
+import { catalogOf } from "../src/definitions/kinds/definition.ts";
 import { runDirectCommand } from "../src/direct/commands.ts";
 import { planImport } from "../src/exchange/eor/plan-import.ts";
 import { rejectText } from "../src/exchange/eor/rejects.ts";

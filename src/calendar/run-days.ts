@@ -1,6 +1,6 @@
-import type { OnHoliday, Schedule } from "../definitions/schedule.ts";
-import { cronRule } from "./cron.ts";
-import { addDays, type Day, PERIODS, type Period, periodOf, plainDate, weekdayOf } from "./days.ts";
+import type { OnHoliday, Schedule } from "../definitions/kinds/schedule.ts";
+import { cronRule } from "../time/cron.ts";
+import { addDays, type Day, PERIODS, type Period, periodOf, plainDate, weekdayOf } from "../time/days.ts";
 import { daySet, type Workdays } from "./workdays.ts";
 
 /** Says whether a day has starts, after holidays have moved them. It throws a CalendarGap where that is unknown. */

@@ -1,8 +1,8 @@
-import type { FrameTime } from "../definitions/time-frame.ts";
-import { addDays, type Day, parseDay } from "./days.ts";
-import { DURATION_PATTERN, durationMs } from "./duration.ts";
+import type { FrameTime } from "../definitions/kinds/time-frame.ts";
+import { addDays, type Day, parseDay } from "../time/days.ts";
+import { DURATION_PATTERN, durationMs } from "../time/duration.ts";
+import { resolveWallTime, secondOfDay, TIME_PATTERN } from "../time/zoned-time.ts";
 import type { Workdays } from "./workdays.ts";
-import { resolveWallTime, secondOfDay, TIME_PATTERN } from "./zoned-time.ts";
 
 export function partsOf(time: FrameTime): { second: number; days: number; workdays: number } {
   const { at, days = 0, workdays = 0 } = typeof time === "string" ? { at: time } : time;

@@ -1,12 +1,12 @@
-import type { Calendar } from "../definitions/calendar.ts";
-import type { Schedule } from "../definitions/schedule.ts";
-import { cronRule } from "./cron.ts";
-import { addDays, type Day } from "./days.ts";
-import { durationMs } from "./duration.ts";
+import type { Calendar } from "../definitions/kinds/calendar.ts";
+import type { Schedule } from "../definitions/kinds/schedule.ts";
+import { cronRule } from "../time/cron.ts";
+import { addDays, type Day } from "../time/days.ts";
+import { durationMs } from "../time/duration.ts";
+import { instantsOn, type TimesOfDay } from "../time/times-of-day.ts";
+import { localDay, secondOfDay } from "../time/zoned-time.ts";
 import { runDays } from "./run-days.ts";
-import { instantsOn, type TimesOfDay } from "./times-of-day.ts";
 import { CalendarGap, Workdays } from "./workdays.ts";
-import { localDay, secondOfDay } from "./zoned-time.ts";
 
 /** All that decides when a network starts. */
 export interface Timetable {

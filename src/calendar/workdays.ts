@@ -1,6 +1,6 @@
-import type { Calendar, DayList } from "../definitions/calendar.ts";
+import type { Calendar, DayList } from "../definitions/kinds/calendar.ts";
 import { type Message, message } from "../messages/message.ts";
-import { addDays, type Day, weekdayOf, yearOf } from "./days.ts";
+import { addDays, type Day, weekdayOf, yearOf } from "../time/days.ts";
 
 /** A calendar is taken to have no workday beyond a stretch of this many days without one. */
 const MAX_HOLIDAY_STRETCH = 366;

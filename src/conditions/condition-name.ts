@@ -1,5 +1,6 @@
-import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
-import { parseReference, type Reference } from "./reference.ts";
+import type { Instances } from "../definitions/base/condition-reference.ts";
+import { type ConditionReference, parseReference } from "../definitions/base/condition-reference.ts";
+import { SYSTEM_OWNER, sameName } from "../definitions/base/names.ts";
 
 export interface NetworkName {
   readonly owner: string;
@@ -33,7 +34,7 @@ export function isOfNetwork(mention: ConditionMention, own: NetworkName): boolea
 }
 
 /** Without `ref`, a condition of the job's own network is that of its run, and any other that of its business date. */
-export function referenceOf(mention: ConditionMention, own: NetworkName): Reference {
+export function referenceOf(mention: ConditionMention, own: NetworkName): ConditionReference {
   const reference = parseReference(mention.ref ?? (isOfNetwork(mention, own) ? "RUN" : "DAT"));
   if ("problem" in reference) throw new Error(`${mention.ref} ${reference.problem}`);
   return reference;
@@ -45,4 +46,9 @@ export function isOfRun(mention: ConditionMention, own: NetworkName): boolean {
 
 export function formatCondition({ owner, network, name }: ConditionName): string {
   return isGlobal(name) ? name : `${owner}/${network}/${name}`;
+}
+
+/** Some instances of one condition. */
+export interface ConditionSelection extends ConditionName {
+  readonly instances: Instances;
 }

@@ -1,4 +1,4 @@
-import type { Job } from "../definitions/job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
 import { giversOf, type Links, parseFact, startableJobs } from "./job-links.ts";
 
 /** The circles of jobs that wait for each other. In each, a job waits for the next, and the last for the first. */

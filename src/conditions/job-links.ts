@@ -1,7 +1,7 @@
-import { allActions } from "../definitions/end-of-job.ts";
-import type { ConditionInput, Output } from "../definitions/inputs.ts";
-import type { Job } from "../definitions/job.ts";
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
+import { allActions } from "../definitions/kinds/end-of-job.ts";
+import type { ConditionInput, Output } from "../definitions/kinds/inputs.ts";
+import type { Job } from "../definitions/kinds/job.ts";
 import { isOfNetwork, isOfRun, type NetworkName } from "./condition-name.ts";
 
 const OK_SUFFIX = ".OK";

@@ -1,5 +1,5 @@
-import { parseOrRefuse } from "../definitions/schema-findings.ts";
-import { fields, namePattern } from "../definitions/values.ts";
+import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
+import { fields, namePattern } from "../definitions/base/values.ts";
 import { explainCode } from "../messages/language.ts";
 import { invalid, notFound } from "../messages/refusal.ts";
 import type { Client } from "../operations/index.ts";
@@ -8,12 +8,12 @@ import { wallTime } from "../reports/sheet.ts";
 import { ADD, EDIT, MODIFY } from "./editing.ts";
 import { ACTIVE_STATES, LIST, LOG_COLUMNS, listing, mail, nodeStatus } from "./listings.ts";
 import { crossReferences, diagram, keywords, reportNames, reports } from "./reporting.ts";
-import { type Answer, type Branch, type Call, choose, type Leaf, leaf, owned, type Session } from "./words.ts";
+import { type Answer, type Branch, choose, type DirectCall, type Leaf, leaf, owned, type Session } from "./words.ts";
 
 const MAX_LINE_LENGTH = 4000;
 
 const say = (text: string): Answer => ({ kind: "text", text });
-const facts = (call: Call, title: string, entries: Record<string, string | number>): Answer =>
+const facts = (call: DirectCall, title: string, entries: Record<string, string | number>): Answer =>
   listing(call, title, Object.entries(entries), { What: ([what]) => what, Value: ([, value]) => value });
 
 function usages(node: Leaf | Branch, path: string): [usage: string, does: string][] {

@@ -1,11 +1,20 @@
 import { invalid } from "../messages/refusal.ts";
 import type { InputOf } from "../operations/index.ts";
-import { type Answer, type Branch, type Call, chosenJob, chosenNetwork, type Leaf, leaf, owned } from "./words.ts";
+import {
+  type Answer,
+  type Branch,
+  chosenJob,
+  chosenNetwork,
+  type DirectCall,
+  type Leaf,
+  leaf,
+  owned,
+} from "./words.ts";
 
 const edit = (draft: InputOf<"openDraft">): Answer => ({ kind: "edit", draft });
 
 function partOf(
-  call: Call,
+  call: DirectCall,
   network: string | undefined,
   part: Omit<InputOf<"openDraft">, "kind" | "owner" | "name">,
 ): Answer {

@@ -1,10 +1,24 @@
-import { formatAddress, SYSTEM_OWNER, sameName } from "../definitions/names.ts";
+import { formatAddress, SYSTEM_OWNER, sameName } from "../definitions/base/names.ts";
 import type { OutputOf } from "../operations/index.ts";
-import type { LogEntry } from "../operations/log.ts";
+import type { LogEntry } from "../operations/system/log.ts";
 import { type Columns, sheetOf } from "../reports/sheet.ts";
-import { type Answer, type Branch, type Call, chosenJob, chosenNetwork, type Leaf, leaf, owned } from "./words.ts";
+import {
+  type Answer,
+  type Branch,
+  chosenJob,
+  chosenNetwork,
+  type DirectCall,
+  type Leaf,
+  leaf,
+  owned,
+} from "./words.ts";
 
-export function listing<Entry>({ limit }: Call, title: string, entries: Entry[], columns: Columns<Entry>): Answer {
+export function listing<Entry>(
+  { limit }: DirectCall,
+  title: string,
+  entries: Entry[],
+  columns: Columns<Entry>,
+): Answer {
   return { kind: "sheet", sheet: sheetOf(title, entries, columns, limit) };
 }
 

@@ -5,7 +5,7 @@ import type { Client } from "../operations/index.ts";
 import { diagramAsDot, diagramAsSvg } from "../reports/diagram.ts";
 import { REPORT_NAMES, REPORTS } from "../reports/index.ts";
 import { listing } from "./listings.ts";
-import { type Answer, type Call, choose, chosenNetwork, type Leaf, leaf, owned } from "./words.ts";
+import { type Answer, choose, chosenNetwork, type DirectCall, type Leaf, leaf, owned } from "./words.ts";
 
 const XREF_PREFIX = "xref-";
 
@@ -29,7 +29,7 @@ export function reportNames(isCrossReference: boolean): string[] {
 function reporting(isCrossReference: boolean, does: string): Leaf {
   const fullName = (name: string): keyof typeof REPORTS =>
     ((isCrossReference ? XREF_PREFIX : "") + name) as keyof typeof REPORTS;
-  return leaf("[name] [network] [key=value]…", does, async (call: Call, name, ...rest) => {
+  return leaf("[name] [network] [key=value]…", does, async (call: DirectCall, name, ...rest) => {
     const names = reportNames(isCrossReference);
     if (name === undefined) {
       return listing(call, does, names, {

@@ -15,7 +15,7 @@ export interface Session {
   quietMailbox?: boolean | undefined;
 }
 
-export interface Call {
+export interface DirectCall {
   readonly client: Client;
   readonly session: Session;
   readonly status: OutputOf<"status">;
@@ -35,7 +35,7 @@ export interface Leaf {
   /** One word for each operand, in brackets if it may be left out; `…` at the end takes any number. */
   readonly operands: string;
   readonly does: string;
-  run(call: Call, ...operands: (string | undefined)[]): Answer | Promise<Answer>;
+  run(call: DirectCall, ...operands: (string | undefined)[]): Answer | Promise<Answer>;
 }
 
 export interface Branch {
@@ -69,7 +69,7 @@ export function choose<Word extends string>(typed: string, choices: readonly Wor
 }
 
 /** `NAME` is the present owner's, and `OWNER/NAME` another's. */
-export function owned({ session, status }: Call, operand: string): { owner: string; name: string } {
+export function owned({ session, status }: DirectCall, operand: string): { owner: string; name: string } {
   const [name = "", owner = session.owner ?? status.owner, more] = operand.split("/").reverse();
   if (more !== undefined) throw invalid(`${cite(operand)} is not of the form [OWNER/]NAME`);
   return { owner, name };
@@ -77,7 +77,7 @@ export function owned({ session, status }: Call, operand: string): { owner: stri
 
 /** The network that is named, which is remembered, or else the one that was named last. */
 export function chosenNetwork(
-  call: Call,
+  call: DirectCall,
   operand: string | undefined,
   otherwise?: string,
 ): { owner: string; network: string } {
@@ -88,7 +88,7 @@ export function chosenNetwork(
   return { owner, network };
 }
 
-export function chosenJob({ session }: Call, operand: string | undefined, otherwise?: string): string {
+export function chosenJob({ session }: DirectCall, operand: string | undefined, otherwise?: string): string {
   session.job = operand ?? session.job;
   const job = session.job ?? otherwise;
   if (job === undefined) throw invalid("name a job");

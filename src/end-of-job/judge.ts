@@ -1,5 +1,5 @@
-import type { Check } from "../definitions/end-of-job.ts";
-import type { Job } from "../definitions/job.ts";
+import type { Check } from "../definitions/kinds/end-of-job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
 import { type Message, message } from "../messages/message.ts";
 import type { Outcome } from "./outcome.ts";
 import { isStepCheck, worstUncheckedStep } from "./steps.ts";

@@ -1,5 +1,5 @@
-import { durationMs, HOUR_MS } from "../calendar/duration.ts";
-import type { Retry } from "../definitions/actions.ts";
+import type { Retry } from "../definitions/kinds/actions.ts";
+import { durationMs, HOUR_MS } from "../time/duration.ts";
 
 /** The wait before the retry with this number, from 1. */
 export function retryWaitMs({ wait = "0s", backoff = 2, maxWait }: Retry, count: number): number {

@@ -1,6 +1,6 @@
-import { allActions } from "../definitions/end-of-job.ts";
-import type { Job } from "../definitions/job.ts";
-import type { Settings } from "../definitions/settings.ts";
+import { allActions } from "../definitions/kinds/end-of-job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
+import type { Settings } from "../definitions/kinds/settings.ts";
 import type { Search } from "./scanner.ts";
 
 /** Of a job's sysout or JCL, this many lines go into the log. */

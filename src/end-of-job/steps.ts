@@ -1,6 +1,6 @@
-import { holds } from "../conditions/comparison.ts";
-import type { Check } from "../definitions/end-of-job.ts";
-import { sameName } from "../definitions/names.ts";
+import { holds } from "../definitions/base/comparison.ts";
+import { sameName } from "../definitions/base/names.ts";
+import type { Check } from "../definitions/kinds/end-of-job.ts";
 import type { JobStep, Outcome } from "./outcome.ts";
 
 export type StepCheck = Extract<Check, { exitCode: number }> & { readonly step: string };

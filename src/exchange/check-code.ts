@@ -1,15 +1,21 @@
-import { type Catalog, catalogOf, DEFAULT_SETTINGS, type Definition, SETTINGS } from "../definitions/definition.ts";
-import type { Path } from "../definitions/finding.ts";
-import { inherit } from "../definitions/inherit.ts";
-import { inlineJcl } from "../definitions/job.ts";
-import { membersFor } from "../definitions/member.ts";
-import type { Located } from "../definitions/parse-definitions.ts";
-import type { Settings } from "../definitions/settings.ts";
+import type { Path } from "../definitions/base/finding.ts";
+import {
+  type Catalog,
+  catalogOf,
+  DEFAULT_SETTINGS,
+  type Definition,
+  SETTINGS,
+} from "../definitions/kinds/definition.ts";
+import { inherit } from "../definitions/kinds/inherit.ts";
+import { inlineJcl } from "../definitions/kinds/job.ts";
+import type { Settings } from "../definitions/kinds/settings.ts";
+import type { Located } from "../definitions/parse/parse-definitions.ts";
 import type { Fault } from "../messages/refusal.ts";
-import { capsOf, moduleOf } from "../monitor/call-routine.ts";
-import { moduleOfMacro } from "../monitor/job-jcl.ts";
+import { moduleOfMacro } from "../monitor/jcl/job-jcl.ts";
+import { capsOf, moduleOf } from "../monitor/routines/call-routine.ts";
 import { describeFailure, type Sandbox } from "../sandbox/sandbox.ts";
 import { JclError, orJclError } from "../symbols/jcl-error.ts";
+import { membersFor } from "../symbols/members.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
 import { buildTemplate, type Template } from "../symbols/template.ts";
 

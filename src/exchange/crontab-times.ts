@@ -1,4 +1,4 @@
-import { MONTH_NAMES } from "../definitions/schedule.ts";
+import { MONTH_NAMES } from "../definitions/kinds/schedule.ts";
 import { cite, didYouMean } from "../messages/wording.ts";
 
 /** Why a line of a crontab cannot be read. */
@@ -6,7 +6,7 @@ export class BadLine extends Error {}
 
 export type Warn = (text: string) => void;
 
-interface Field {
+interface KeywordField {
   readonly what: string;
   readonly low: number;
   readonly high: number;
@@ -14,11 +14,11 @@ interface Field {
   readonly names?: readonly string[];
 }
 
-const MINUTE: Field = { what: "minute", low: 0, high: 59 };
-const HOUR: Field = { what: "hour", low: 0, high: 23 };
-const DAY: Field = { what: "day of the month", low: 1, high: 31 };
-const MONTH: Field = { what: "month", low: 1, high: 12, names: MONTH_NAMES };
-const WEEKDAY: Field = {
+const MINUTE: KeywordField = { what: "minute", low: 0, high: 59 };
+const HOUR: KeywordField = { what: "hour", low: 0, high: 23 };
+const DAY: KeywordField = { what: "day of the month", low: 1, high: 31 };
+const MONTH: KeywordField = { what: "month", low: 1, high: 12, names: MONTH_NAMES };
+const WEEKDAY: KeywordField = {
   what: "weekday",
   low: 0,
   high: 7,
@@ -77,7 +77,7 @@ export function cronOfFields(fields: readonly string[], warn: Warn): string | un
 }
 
 /** In order, each once, and with Sunday as 0. */
-function valuesOf(text: string, field: Field, warn: Warn): number[] {
+function valuesOf(text: string, field: KeywordField, warn: Warn): number[] {
   const values = new Set<number>();
   for (const item of new Set(text.split(","))) {
     const [, from = "", joint, to = "", step] = /^(\*|[a-z\d]*)(?:([-~])([a-z\d]*))?(?:\/(\d+))?$/i.exec(item) ?? [];
@@ -100,7 +100,7 @@ function valuesOf(text: string, field: Field, warn: Warn): number[] {
   return [...values].sort((a, b) => a - b);
 }
 
-function numberOf(word: string, { what, low, high, names = [] }: Field): number {
+function numberOf(word: string, { what, low, high, names = [] }: KeywordField): number {
   const index = names.findIndex((name) => [name, name.slice(0, 3)].includes(word.toLowerCase()));
   const value = index >= 0 ? low + index : /^\d+$/.test(word) ? Number(word) : Number.NaN;
   if (value >= low && value <= high) return value;
@@ -109,7 +109,7 @@ function numberOf(word: string, { what, low, high, names = [] }: Field): number 
 }
 
 /** A step over the whole field stays one, as it makes a rhythm of the minutes. The rest is spelt out. */
-function written(text: string, values: readonly number[], { low, high }: Field): string {
+function written(text: string, values: readonly number[], { low, high }: KeywordField): string {
   if (values.length > high - low) return "*";
   return /^\*\/[1-9]\d*$/.test(text) && values.length > 1 ? text : ranges(values, String);
 }

@@ -1,7 +1,7 @@
-import { isTimeZone } from "../calendar/zoned-time.ts";
-import { inheritedFields } from "../definitions/defaults.ts";
-import { destinationKind } from "../definitions/destination.ts";
+import { destinationKind } from "../definitions/base/destination.ts";
+import { inheritedFields } from "../definitions/kinds/defaults.ts";
 import { cite } from "../messages/wording.ts";
+import { isTimeZone } from "../time/zoned-time.ts";
 import { BadLine, type Warn } from "./crontab-times.ts";
 
 const MAX_RECIPIENTS = 100;

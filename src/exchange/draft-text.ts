@@ -1,10 +1,10 @@
 import { stringify } from "yaml";
-import type { Definition, Kind } from "../definitions/definition.ts";
-import type { Path } from "../definitions/finding.ts";
-import { inlineJcl } from "../definitions/job.ts";
-import { sameName } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
-import { isEmpty, isSecret, symbolsOf } from "../definitions/symbol-table.ts";
+import type { Path } from "../definitions/base/finding.ts";
+import { sameName } from "../definitions/base/names.ts";
+import type { Definition, Kind } from "../definitions/kinds/definition.ts";
+import { inlineJcl } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import { isEmpty, isSecret, symbolsOf } from "../definitions/kinds/symbol-table.ts";
 import { invalid, noSuchJob } from "../messages/refusal.ts";
 
 export const PARTS = ["job", "jcl", "description", "input"] as const;

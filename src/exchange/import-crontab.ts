@@ -1,7 +1,7 @@
 import { Document, isCollection, isScalar, visit } from "yaml";
-import { accountName } from "../definitions/defaults.ts";
-import { NAME_PATTERN } from "../definitions/names.ts";
-import type { SourceFile } from "../definitions/parse-yaml.ts";
+import { NAME_PATTERN } from "../definitions/base/names.ts";
+import { accountName } from "../definitions/kinds/defaults.ts";
+import type { SourceFile } from "../definitions/parse/parse-yaml.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { cite } from "../messages/wording.ts";
 import { ESCAPE, literal, nameOfCommand, scriptOf, splitAtPercent } from "./crontab-command.ts";

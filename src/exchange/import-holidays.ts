@@ -1,9 +1,9 @@
 import ICAL from "ical.js";
 import { Document, isSeq, visit } from "yaml";
-import { addDays, type Day, LAST_YEAR, parseDay, yearOf } from "../calendar/days.ts";
-import type { SourceFile } from "../definitions/parse-yaml.ts";
+import type { SourceFile } from "../definitions/parse/parse-yaml.ts";
 import type { Fault } from "../messages/refusal.ts";
 import { cite, errorText } from "../messages/wording.ts";
+import { addDays, type Day, LAST_YEAR, parseDay, yearOf } from "../time/days.ts";
 
 export interface Holiday {
   readonly from: Day;

@@ -1,8 +1,8 @@
-import { applicationSchema } from "../definitions/application.ts";
-import { type Catalog, catalogOf } from "../definitions/definition.ts";
-import type { Parsed } from "../definitions/parse-definitions.ts";
-import { validate } from "../definitions/schema-findings.ts";
-import { moduleOf } from "../monitor/call-routine.ts";
+import { validate } from "../definitions/base/schema-findings.ts";
+import { applicationSchema } from "../definitions/kinds/application.ts";
+import { type Catalog, catalogOf } from "../definitions/kinds/definition.ts";
+import type { Parsed } from "../definitions/parse/parse-definitions.ts";
+import { moduleOf } from "../monitor/routines/call-routine.ts";
 import { type Caps, describeFailure, type Sandbox } from "../sandbox/sandbox.ts";
 
 const DECLARATION = /^[ \t]*export\s+const\s+application\b/m;

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { decodeText, type NamedEncoding } from "../definitions/decode-text.ts";
-import type { SourceFile } from "../definitions/parse-yaml.ts";
-import { importedRoutines } from "../definitions/routine-imports.ts";
+import { importedRoutines } from "../definitions/base/routine-imports.ts";
+import { decodeText, type NamedEncoding } from "../definitions/parse/decode-text.ts";
+import type { SourceFile } from "../definitions/parse/parse-yaml.ts";
 import { type Fault, invalid, Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 

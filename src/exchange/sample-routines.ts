@@ -9,7 +9,7 @@ import declarations from "../../routines/jobnet.d.ts" with { type: "text" };
 import processes from "../../routines/processes.ts" with { type: "text" };
 import readFile from "../../routines/read-file.ts" with { type: "text" };
 import writeFile from "../../routines/write-file.ts" with { type: "text" };
-import type { SourceFile } from "../definitions/parse-yaml.ts";
+import type { SourceFile } from "../definitions/parse/parse-yaml.ts";
 
 const TEXTS: Record<string, unknown> = {
   "file-exists": fileExists,

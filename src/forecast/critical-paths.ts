@@ -1,9 +1,9 @@
-import { isoTime } from "../calendar/zoned-time.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
-import type { Work } from "../monitor/work.ts";
-import { jobById } from "../store/jobs.ts";
+import type { Work } from "../monitor/core/work.ts";
+import type { Deadline, PathStep } from "../operations/reports/forecast-result.ts";
+import { jobById } from "../store/queries/jobs.ts";
+import { isoTime } from "../time/zoned-time.ts";
 import type { Recorder } from "./recorder.ts";
-import type { Deadline, PathStep } from "./result.ts";
 
 const MAX_STEPS_OF_A_PATH = 1000;
 /** Where every job of a long chain has a deadline, the paths grow with the square of its length. */

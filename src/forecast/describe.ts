@@ -1,11 +1,11 @@
-import { formatDuration } from "../calendar/duration.ts";
-import { formatAddress } from "../definitions/names.ts";
+import { formatAddress } from "../definitions/base/names.ts";
 import { listSome, plural } from "../messages/wording.ts";
+import type { Deadline, Difference, Forecast, PathStep } from "../operations/reports/forecast-result.ts";
 import { type Columns, type Sheet, sheetOf, wallTime } from "../reports/sheet.ts";
-import type { Deadline, Difference, Forecast, PathStep } from "./result.ts";
+import { formatDuration } from "../time/duration.ts";
 
 /** A run's number in a forecast is only a guess, so jobs are named without it. */
-export const nameOf = ({ owner, network, job }: { owner: string; network: string; job?: string | null }): string =>
+export const runLabel = ({ owner, network, job }: { owner: string; network: string; job?: string | null }): string =>
   formatAddress({ owner, network, job: job ?? undefined });
 
 /** A missed deadline, a stuck job, or a start that is missed. */
@@ -63,7 +63,7 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
   const worst = [
     ...Map.groupBy(
       byLateness.filter((one) => one.criticalPath.length > 0 && (one.missed || missed.length === 0)),
-      nameOf,
+      runLabel,
     ).values(),
   ].flatMap(([first]) => first ?? []);
   const roots = stuck.filter(({ isRoot }) => isRoot);
@@ -76,13 +76,13 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
   return [
     sheet("Deadlines that change", difference?.deadlines ?? [], {
       Date: (one) => one.date,
-      Of: nameOf,
+      Of: runLabel,
       Plain: (one) => marginOf(one.before),
       "What-if": (one) => marginOf(one.after),
     }),
     sheet("Jobs that change", difference?.jobs ?? [], {
       Date: (one) => one.date,
-      Job: nameOf,
+      Job: runLabel,
       "Plain end": (one) => endOf(one.before),
       "What-if end": (one) => endOf(one.after),
       Shift: (one) => shifted(one.shiftMs),
@@ -92,7 +92,7 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
       missed.length > 0 ? missed : byLateness.slice(0, 5),
       {
         Date: (one) => one.date,
-        Of: nameOf,
+        Of: runLabel,
         Deadline: ["time", (one) => one.deadline],
         End: ["time", (one) => one.endedAt],
         Result: (one) =>
@@ -100,8 +100,8 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
       },
     ),
     ...worst.slice(0, missed.length > 0 ? 5 : 1).map((deadline) =>
-      sheet(`Critical path to ${nameOf(deadline)} of ${deadline.date}`, deadline.criticalPath.slice(-limit), {
-        Job: nameOf,
+      sheet(`Critical path to ${runLabel(deadline)} of ${deadline.date}`, deadline.criticalPath.slice(-limit), {
+        Job: runLabel,
         Start: ["time", (step) => step.startedAt],
         End: ["time", (step) => step.endedAt],
         Note: waitOf,
@@ -110,9 +110,9 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
     sheet(
       `Jobs that never start${followers > 0 ? `, and ${followers} more behind them` : ""}`,
       roots.length > 0 ? roots : stuck,
-      { Date: (one) => one.date, Job: nameOf, Reason: (one) => one.reason },
+      { Date: (one) => one.date, Job: runLabel, Reason: (one) => one.reason },
     ),
-    sheet("Missed starts", missedStarts, { Network: nameOf, Reason: (one) => one.text }),
+    sheet("Missed starts", missedStarts, { Network: runLabel, Reason: (one) => one.text }),
     sheet(
       "Resources",
       resources.filter(({ peak, waits }) => peak + waits > 0),
@@ -129,7 +129,7 @@ export function sheetsOf(forecast: Forecast, limit: number): Sheet[] {
       For: ([, alike]) =>
         listSome(
           alike.flatMap(({ owner, network, job }) =>
-            owner && network ? nameOf({ owner, network, job }) : (owner ?? []),
+            owner && network ? runLabel({ owner, network, job }) : (owner ?? []),
           ),
           3,
         ),

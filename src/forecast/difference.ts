@@ -1,6 +1,6 @@
-import { formatAddress, nameKey } from "../definitions/names.ts";
-import type { RunView } from "../operations/run-views.ts";
-import type { Difference, Forecast } from "./result.ts";
+import { formatAddress, nameKey } from "../definitions/base/names.ts";
+import type { RunView } from "../operations/base/run-views.ts";
+import type { Difference, Forecast } from "../operations/reports/forecast-result.ts";
 
 /** Run numbers shift when a what-if adds or drops a run, so a run is known by its network, its date and its place among their runs. */
 function runKeys({ runs }: Forecast): Map<string, string> {
@@ -41,7 +41,7 @@ function differing<Entry extends Placed, Standing>(
   });
 }
 
-export function differenceOf(plain: Forecast, whatIf: Forecast): Difference {
+export function forecastDifference(plain: Forecast, whatIf: Forecast): Difference {
   const jobs = differing(
     [plain, whatIf],
     ({ runs }) =>

@@ -1,10 +1,10 @@
-import { formatDuration, HOUR_MS, MINUTE_MS, SECOND_MS } from "../calendar/duration.ts";
-import { isoTime, zoned } from "../calendar/zoned-time.ts";
 import { shorten } from "../messages/wording.ts";
+import type { Forecast } from "../operations/reports/forecast-result.ts";
 import { escapeMarkup, htmlPage, sheetAsTable } from "../reports/formats.ts";
 import { wallTime } from "../reports/sheet.ts";
+import { formatDuration, HOUR_MS, MINUTE_MS, SECOND_MS } from "../time/duration.ts";
+import { isoTime, zoned } from "../time/zoned-time.ts";
 import { sheetsOf, summaryOf } from "./describe.ts";
-import type { Forecast } from "./result.ts";
 import { type Bar, type Timeline, timelinesOf } from "./timeline.ts";
 
 export const MAX_BARS = 300;

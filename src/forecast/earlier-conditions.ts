@@ -1,18 +1,18 @@
-import { addDays, type Day } from "../calendar/days.ts";
 import { startsOnDays } from "../calendar/timetable.ts";
-import { formatCondition, type NetworkName } from "../conditions/condition-name.ts";
-import { describeInstances, NO_RUN } from "../conditions/reference.ts";
-import type { Job } from "../definitions/job.ts";
-import { type Selection, setCondition } from "../monitor/conditions.ts";
-import { masterSetters } from "../monitor/setters.ts";
-import type { Work } from "../monitor/work.ts";
-import { findNetworkRow, timetableOfRow } from "../store/networks.ts";
+import { type ConditionSelection, formatCondition, type NetworkName } from "../conditions/condition-name.ts";
+import { describeInstances, NO_RUN } from "../definitions/base/condition-reference.ts";
+import type { Job } from "../definitions/kinds/job.ts";
+import type { Work } from "../monitor/core/work.ts";
+import { masterSetters } from "../monitor/explain/setters.ts";
+import { setCondition } from "../monitor/state/conditions.ts";
+import { findNetworkRow, timetableOfRow } from "../store/queries/networks.ts";
+import { addDays, type Day } from "../time/days.ts";
 
 /**
  * A forecast that begins afresh has no past. A condition from before its first day is set if its setter was scheduled
  * then, or has no schedule that would tell. Returns the assumption, if it was made.
  */
-export function assumeEarlierCondition(work: Work, selection: Selection, firstDay: Day): string | undefined {
+export function assumeEarlierCondition(work: Work, selection: ConditionSelection, firstDay: Day): string | undefined {
   const { instances, ...name } = selection;
   const eve = addDays(firstDay, -1);
   const dayOf = (setter: NetworkName & { job: Job }): Day | undefined => {

@@ -1,22 +1,27 @@
-import { isoTime } from "../calendar/zoned-time.ts";
-import { LOCAL_NODE } from "../definitions/node.ts";
-import { timezoneOf } from "../definitions/settings.ts";
-import { hasRight } from "../definitions/user.ts";
+import { LOCAL_NODE } from "../definitions/kinds/node.ts";
+import { timezoneOf } from "../definitions/kinds/settings.ts";
+import { hasRight } from "../definitions/kinds/user.ts";
 import { catalogue } from "../messages/catalogue.ts";
-import { toActiveJob } from "../monitor/active-job.ts";
-import { unmetPrerequisites } from "../monitor/prerequisites.ts";
-import { resourceWaits, units } from "../monitor/resources.ts";
-import { jobBehind, traceWait } from "../monitor/trace-wait.ts";
-import type { Work } from "../monitor/work.ts";
-import { type Actor, reaches } from "../operations/rights.ts";
-import { jobView, runSummary } from "../operations/run-views.ts";
-import { definitionOf, type JobRow, jobsOfRun } from "../store/jobs.ts";
-import { allResources } from "../store/resources.ts";
-import type { Run } from "../store/runs.ts";
+import type { Work } from "../monitor/core/work.ts";
+import { jobBehind, traceWait } from "../monitor/explain/trace-wait.ts";
+import { resourceWaits, units } from "../monitor/resources/resources.ts";
+import { toActiveJob } from "../monitor/state/active-job.ts";
+import { unmetPrerequisites } from "../monitor/waiting/prerequisites.ts";
+import { type Actor, reaches } from "../operations/base/rights.ts";
+import { jobView, runSummary } from "../operations/base/run-views.ts";
+import type { ForecastRequest } from "../operations/reports/forecast-request.ts";
+import {
+  ASSUMPTION_KINDS,
+  type Assumption,
+  type Deadline,
+  type Forecast,
+} from "../operations/reports/forecast-result.ts";
+import { definitionOf, type JobRow, jobsOfRun } from "../store/queries/jobs.ts";
+import { allResources } from "../store/queries/resources.ts";
+import type { Run } from "../store/queries/runs.ts";
+import { isoTime } from "../time/zoned-time.ts";
 import { CriticalPaths } from "./critical-paths.ts";
 import type { Recorder } from "./recorder.ts";
-import type { ForecastRequest } from "./request.ts";
-import { ASSUMPTION_KINDS, type Assumption, type Deadline, type Forecast } from "./result.ts";
 import { runsWithJobs } from "./set-stage.ts";
 import { jobKey, UNBOUNDED_NODE } from "./stand-ins.ts";
 

@@ -1,9 +1,9 @@
-import { hasEnded } from "../monitor/active-job.ts";
-import { unmetConditions } from "../monitor/condition-inputs.ts";
-import { absentSetters, activeSetters, jobsAndSetters } from "../monitor/setters.ts";
-import type { Work } from "../monitor/work.ts";
-import { db, many } from "../store/query.ts";
-import type { Run } from "../store/runs.ts";
+import type { Work } from "../monitor/core/work.ts";
+import { absentSetters, activeSetters, jobsAndSetters } from "../monitor/explain/setters.ts";
+import { hasEnded } from "../monitor/state/active-job.ts";
+import { unmetConditions } from "../monitor/state/condition-inputs.ts";
+import { db, many } from "../store/engine/query.ts";
+import type { Run } from "../store/queries/runs.ts";
 
 export const openRuns = many(() =>
   db.selectFrom("runs").select("id").where("state", "in", ["waiting", "held", "running"]),
@@ -22,7 +22,7 @@ export const movingRuns = many(() =>
         .innerJoin("jobs", "jobs.id", "jobId")
         .innerJoin("allocations", "allocations.resource", "resourceWaits.resource")
         .select("jobs.runId as id")
-        .where("brief", "=", 1),
+        .where("shortTerm", "=", 1),
     ),
 );
 

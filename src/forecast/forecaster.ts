@@ -2,10 +2,10 @@ import { setPriority } from "node:os";
 import { message } from "../messages/message.ts";
 import { Refusal } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
-import { copyForSimulation } from "../store/scratch-copy.ts";
-import { differenceOf } from "./difference.ts";
-import type { Order, Report } from "./forecast-process.ts";
-import { hasWhatIf } from "./request.ts";
+import type { ForecastReport, Order } from "../operations/reports/forecast-process.ts";
+import { hasWhatIf } from "../operations/reports/forecast-request.ts";
+import { copyForSimulation } from "../store/home/scratch-copy.ts";
+import { forecastDifference } from "./difference.ts";
 import { simulate } from "./simulate.ts";
 
 const LOWEST_PRIORITY = 19;
@@ -15,7 +15,7 @@ const REPORT_EVERY_MS = 200;
 export async function serveForecast(): Promise<number> {
   setPriority(LOWEST_PRIORITY);
   const out = Bun.stdout.writer();
-  const report = async (line: Report): Promise<void> => {
+  const report = async (line: ForecastReport): Promise<void> => {
     await out.write(`${JSON.stringify(line)}\n`);
     await out.flush();
   };
@@ -34,7 +34,10 @@ export async function serveForecast(): Promise<number> {
     // The what-if goes first, so that a fault in it is told at once.
     const forecast = await simulate(setting, order.request, (part) => progress(part / parts));
     if (parts === 2)
-      forecast.difference = differenceOf(await simulate(setting, {}, (part) => progress((1 + part) / 2)), forecast);
+      forecast.difference = forecastDifference(
+        await simulate(setting, {}, (part) => progress((1 + part) / 2)),
+        forecast,
+      );
     for (const run of forecast.runs) await report({ run });
     await report({ rest: { ...forecast, runs: [] } });
   } catch (error) {

@@ -1,14 +1,14 @@
 import type { Clock } from "../clock/clock.ts";
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
 import { catalogue } from "../messages/catalogue.ts";
 import type { Message } from "../messages/message.ts";
-import type { ActiveJob } from "../monitor/active-job.ts";
-import type { Observer } from "../monitor/observer.ts";
-import type { Wait } from "../monitor/prerequisites.ts";
-import type { Subject } from "../monitor/work.ts";
-import type { Run } from "../store/runs.ts";
-import type { SubjectColumns } from "../store/tables.ts";
-import type { Forecast, PathStep } from "./result.ts";
+import type { ActiveJob } from "../monitor/core/job.ts";
+import type { Observer } from "../monitor/core/observer.ts";
+import type { Subject } from "../monitor/core/subject.ts";
+import type { Wait } from "../monitor/core/wait.ts";
+import type { Forecast, PathStep } from "../operations/reports/forecast-result.ts";
+import type { SubjectColumns } from "../store/engine/tables.ts";
+import type { Run } from "../store/queries/runs.ts";
 import { DELAY_ROUTINE } from "./stand-ins.ts";
 
 /** Why a job started when it did. */

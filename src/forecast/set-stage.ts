@@ -1,25 +1,26 @@
-import type { Day } from "../calendar/days.ts";
-import { durationMs, MINUTE_MS } from "../calendar/duration.ts";
-import { startOfDayMs } from "../calendar/zoned-time.ts";
-import type { Definition } from "../definitions/definition.ts";
-import { symbolsOf } from "../definitions/symbol-table.ts";
-import type { Work } from "../monitor/work.ts";
-import { attemptsOfJob, launchOfAttempt } from "../store/attempts.ts";
-import { definitionsOfKind, saveDefinition } from "../store/definitions.ts";
-import { definitionOf, jobsOfRun } from "../store/jobs.ts";
-import { updateMonitorState } from "../store/monitor-state.ts";
-import { scheduledNetworks, timetableOfRow } from "../store/networks.ts";
-import { nodeRows } from "../store/nodes.ts";
-import { change, db, insertRow, many, updateRow } from "../store/query.ts";
-import { allResources } from "../store/resources.ts";
-import type { Assumption } from "./result.ts";
+import type { Definition } from "../definitions/kinds/definition.ts";
+import { symbolsOf } from "../definitions/kinds/symbol-table.ts";
+import { launchOfAttempt } from "../monitor/core/attempt.ts";
+import type { Work } from "../monitor/core/work.ts";
+import type { Assumption } from "../operations/reports/forecast-result.ts";
+import { change, db, insertRow, many, updateRow } from "../store/engine/query.ts";
+import { attemptsOfJob } from "../store/queries/attempts.ts";
+import { definitionsOfKind, saveDefinition } from "../store/queries/definitions.ts";
+import { definitionOf, jobsOfRun } from "../store/queries/jobs.ts";
+import { updateMonitorState } from "../store/queries/monitor-state.ts";
+import { scheduledNetworks, timetableOfRow } from "../store/queries/networks.ts";
+import { nodeRows } from "../store/queries/nodes.ts";
+import { allResources } from "../store/queries/resources.ts";
+import type { Day } from "../time/days.ts";
+import { durationMs, MINUTE_MS } from "../time/duration.ts";
+import { startOfDayMs } from "../time/zoned-time.ts";
 import { DELAY_ROUTINE, type StandIns, UNBOUNDED_NODE } from "./stand-ins.ts";
 
 const NEVER = Number.MAX_SAFE_INTEGER;
 
 export const runsWithJobs = many(() => db.selectFrom("jobs").select("runId as id").distinct().orderBy("runId"));
 const unconfine = change(() => db.deleteFrom("confinedOwners"));
-const endOutlooks = change(() => db.updateTable("runs").set({ outlookAt: null }));
+const endEarlyWarnings = change(() => db.updateTable("runs").set({ earlyWarningAt: null }));
 const dropActivations = change(() => db.deleteFrom("activations"));
 const replaceLaunch = change((p: { jobId: number; attempt: number; launch: string }) =>
   db.updateTable("attempts").set({ launch: p.launch }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
@@ -50,7 +51,7 @@ export function setStage(work: Work, standIns: StandIns): Assumption[] {
   });
   save({ kind: "routine", name: DELAY_ROUTINE, language: "js", source: "" });
   unconfine(store);
-  endOutlooks(store);
+  endEarlyWarnings(store);
   updateMonitorState(store, { lastSeenAt: nowMs, distrustedAt: null, leaptBackFrom: null, cleanUpAt: NEVER });
 
   for (const node of definitionsOfKind(store, "node")) save({ ...node, passwordFile: undefined });
@@ -94,7 +95,7 @@ export function setStage(work: Work, standIns: StandIns): Assumption[] {
 function recastRun(work: Work, runId: number, standIns: StandIns): void {
   const { store } = work;
   const run = work.run(runId);
-  updateRow(store, "runs", runId, { gate: null, definition: JSON.stringify(standIns.forNetwork(run.definition)) });
+  updateRow(store, "runs", runId, { awaits: null, definition: JSON.stringify(standIns.forNetwork(run.definition)) });
   for (const row of jobsOfRun(store, { runId })) {
     const given = definitionOf(row);
     const hasNoProcess = row.state === "running" && (given.network ?? given.dummy ?? given.stopService) !== undefined;

@@ -1,16 +1,16 @@
-import { DAY_MS, durationMs, formatDuration } from "../calendar/duration.ts";
 import type { VirtualClock } from "../clock/virtual-clock.ts";
-import type { RoutineParameters } from "../monitor/call-routine.ts";
+import type { Observer } from "../monitor/core/observer.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import type { Observer } from "../monitor/observer.ts";
+import type { RoutineParameters } from "../monitor/routines/call-routine.ts";
 import type { Launch } from "../nodes/node.ts";
 import { type Behaviour, SimulatedNode, SimulatedNodes } from "../nodes/simulated-node.ts";
+import type { Assumption } from "../operations/reports/forecast-result.ts";
 import type { Call, CallResult, Sandbox } from "../sandbox/sandbox.ts";
-import { medianDurationMs } from "../store/durations.ts";
-import { Home } from "../store/home.ts";
-import type { Store } from "../store/store.ts";
-import { Vault } from "../store/vault.ts";
-import type { Assumption } from "./result.ts";
+import type { Store } from "../store/engine/store.ts";
+import { Home } from "../store/home/home.ts";
+import { Vault } from "../store/home/vault.ts";
+import { medianDurationMs } from "../store/queries/durations.ts";
+import { DAY_MS, durationMs, formatDuration } from "../time/duration.ts";
 import { actOf, DELAY_ROUTINE, jobKey } from "./stand-ins.ts";
 
 const SERVICE_LIFE_MS = 3660 * DAY_MS;

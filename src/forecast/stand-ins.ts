@@ -1,15 +1,15 @@
-import { durationMs } from "../calendar/duration.ts";
-import { describeComparison } from "../conditions/comparison.ts";
+import { nodeUses } from "../check/check-nodes.ts";
 import type { NetworkName } from "../conditions/condition-name.ts";
-import type { Action } from "../definitions/actions.ts";
-import { nodeUses } from "../definitions/check-nodes.ts";
-import { allActions, type Check } from "../definitions/end-of-job.ts";
-import type { Input } from "../definitions/inputs.ts";
-import { JOB_TYPES, type Job, runsOnNode } from "../definitions/job.ts";
-import { nameKey } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
-import type { RunJob } from "../store/jobs.ts";
-import type { Assumption } from "./result.ts";
+import { describeComparison } from "../definitions/base/comparison.ts";
+import { nameKey } from "../definitions/base/names.ts";
+import type { Action } from "../definitions/kinds/actions.ts";
+import { allActions, type Check } from "../definitions/kinds/end-of-job.ts";
+import type { Input } from "../definitions/kinds/inputs.ts";
+import { JOB_TYPES, type Job, runsOnNode } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import type { Assumption } from "../operations/reports/forecast-result.ts";
+import type { RunJob } from "../store/queries/jobs.ts";
+import { durationMs } from "../time/duration.ts";
 
 /*
  * The simulated monitor is the real one, so it is the definitions that are made harmless: each job gets a stand-in that

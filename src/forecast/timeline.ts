@@ -1,6 +1,6 @@
-import { formatAddress } from "../definitions/names.ts";
-import { nameOf } from "./describe.ts";
-import type { Forecast } from "./result.ts";
+import { formatAddress } from "../definitions/base/names.ts";
+import type { Forecast } from "../operations/reports/forecast-result.ts";
+import { runLabel } from "./describe.ts";
 
 export interface Bar {
   readonly label: string;
@@ -72,7 +72,7 @@ export function timelinesOf({ runs, deadlines }: Forecast, maxBars: number): Tim
       };
       return [
         {
-          label: nameOf({ owner, network }),
+          label: runLabel({ owner, network }),
           isRun: true,
           state: run.state,
           ...times,

@@ -1,19 +1,19 @@
 import type { NetworkName } from "../conditions/condition-name.ts";
-import { nodesBehind } from "../definitions/definition.ts";
-import { SYSTEM_OWNER, sameName } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
-import { hundredths } from "../definitions/resource.ts";
+import { SYSTEM_OWNER, sameName } from "../definitions/base/names.ts";
+import { nodesBehind } from "../definitions/kinds/definition.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import { hundredths } from "../definitions/kinds/resource.ts";
 import { invalid } from "../messages/refusal.ts";
 import { didYouMean } from "../messages/wording.ts";
-import { setQuantity } from "../monitor/resource-quantities.ts";
-import type { Work } from "../monitor/work.ts";
-import { type Actor, reaches, requireRight } from "../operations/rights.ts";
-import { storedCatalog } from "../store/definitions.ts";
-import type { RunJob } from "../store/jobs.ts";
-import { nodeRow } from "../store/nodes.ts";
-import { updateRow } from "../store/query.ts";
-import { allResources, findResource } from "../store/resources.ts";
-import type { WhatIf } from "./request.ts";
+import type { Work } from "../monitor/core/work.ts";
+import { setQuantity } from "../monitor/resources/resource-quantities.ts";
+import { type Actor, reaches, requireRight } from "../operations/base/rights.ts";
+import type { WhatIf } from "../operations/reports/forecast-request.ts";
+import { updateRow } from "../store/engine/query.ts";
+import { storedCatalog } from "../store/queries/definitions.ts";
+import type { RunJob } from "../store/queries/jobs.ts";
+import { nodeRow } from "../store/queries/nodes.ts";
+import { allResources, findResource } from "../store/queries/resources.ts";
 import type { Changes } from "./stand-ins.ts";
 
 /** A name without its network means every job of that name within the user's reach. */

@@ -2,13 +2,13 @@ import { Hono, type HonoRequest } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { createMiddleware } from "hono/factory";
 import { HTTPException } from "hono/http-exception";
-import { parseOrRefuse } from "../definitions/schema-findings.ts";
+import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
 import { invalid, notFound } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { localClient, perform } from "../operations/index.ts";
-import { credentials, gatekeeperOf, MAX_LOGIN_BYTES } from "../operations/login.ts";
-import { actorOfToken, authenticate } from "../operations/tokens.ts";
+import { credentials, MAX_LOGIN_BYTES, throttleOf } from "../operations/users/login.ts";
+import { actorOfToken, authenticate } from "../operations/users/tokens.ts";
 import { createConsole } from "./console/console.tsx";
 import { readCookie } from "./console/cookies.ts";
 import type { Environment } from "./environment.ts";
@@ -33,7 +33,7 @@ export function createApp(monitor: Monitor): App {
   });
 
   app.post(API_ROOT + LOGIN_PATH, bodyLimit({ maxSize: MAX_LOGIN_BYTES }), async (c) =>
-    c.json(await gatekeeperOf(monitor).logIn(parseOrRefuse(credentials, await bodyOf(c.req)), c.env.address)),
+    c.json(await throttleOf(monitor).logIn(parseOrRefuse(credentials, await bodyOf(c.req)), c.env.address)),
   );
 
   // The console's cookie does not count here, so no other site can have a browser call the API.

@@ -1,4 +1,4 @@
-import type { Actor } from "../operations/rights.ts";
+import type { Actor } from "../operations/base/rights.ts";
 
 export interface Environment {
   Bindings: { address: string };

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { message } from "../messages/message.ts";
 import { Refusal, type RefusalKind } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
-import { faultSchema } from "../operations/apply-definitions.ts";
-import { isStorageError } from "../store/store.ts";
+import { faultSchema } from "../operations/definitions/apply-definitions.ts";
+import { isStorageError } from "../store/engine/store.ts";
 
 export const STATUS_OF = {
   invalid: 400,

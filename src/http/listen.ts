@@ -18,7 +18,7 @@ export interface ListenOptions {
   readonly allowPlainHttp?: boolean | undefined;
 }
 
-export interface Address {
+export interface ListenAddress {
   readonly host: string;
   readonly port: number;
   readonly tls?: { readonly cert: string; readonly key: string };
@@ -41,7 +41,7 @@ function readPem<Parsed>(path: string, what: string, parse: (text: string) => Pa
   }
 }
 
-export function addressOf(port: number, options: ListenOptions): Address {
+export function addressOf(port: number, options: ListenOptions): ListenAddress {
   checkListenOptions(options);
   const { host = LOOPBACK, tlsCert, tlsKey } = options;
   if (!tlsCert || !tlsKey) return { host, port };
@@ -51,7 +51,7 @@ export function addressOf(port: number, options: ListenOptions): Address {
   return { host, port, tls: { cert, key } };
 }
 
-export function listen(app: App, { host, port, tls }: Address): { server: Bun.Server<undefined>; url: string } {
+export function listen(app: App, { host, port, tls }: ListenAddress): { server: Bun.Server<undefined>; url: string } {
   try {
     const server = Bun.serve({
       hostname: host,

@@ -1,9 +1,9 @@
-import { type JsonSchema, toJsonSchema } from "../definitions/json-schema.ts";
+import { type JsonSchema, toJsonSchema } from "../definitions/kinds/json-schema.ts";
+import type { Operation } from "../operations/base/operation.ts";
 import { operations } from "../operations/index.ts";
-import { credentials } from "../operations/login.ts";
-import type { Operation } from "../operations/operation.ts";
-import { VERSION } from "../operations/status.ts";
-import { issuedSchema } from "../operations/tokens.ts";
+import { VERSION } from "../operations/system/status.ts";
+import { credentials } from "../operations/users/login.ts";
+import { issuedSchema } from "../operations/users/tokens.ts";
 import { errorBodySchema } from "./errors.ts";
 import { API_ROOT, hasBody, LOGIN_PATH, type Method, pathParameters, routeEntries } from "./routes.ts";
 

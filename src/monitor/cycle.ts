@@ -1,20 +1,20 @@
-import { HOUR_MS } from "../calendar/duration.ts";
-import { nextDueMs, nextWakeMs } from "../store/next-due.ts";
-import { activateDue } from "./activate-due.ts";
-import { hasJobsIn } from "./active-job.ts";
-import { checkPrerequisites } from "./check-prerequisites.ts";
+import { nextDueMs, nextWakeMs } from "../store/queries/next-due.ts";
+import { HOUR_MS } from "../time/duration.ts";
+import { activateDue } from "./activation/activate-due.ts";
+import { extractSchedules } from "./activation/extract-schedules.ts";
+import { watchClock } from "./activation/watch-clock.ts";
 import { cleanUp } from "./clean-up.ts";
-import { extractSchedules } from "./extract-schedules.ts";
-import { generateJcl } from "./generate-jcl.ts";
-import { judgeJobs } from "./judge-jobs.ts";
-import { askResources } from "./resource-quantities.ts";
-import { nextErrandDueMs, runErrands } from "./run-errands.ts";
-import { canSubmit, submitJobs } from "./submit-jobs.ts";
-import { warnEarly } from "./warn-early.ts";
-import { watchClock } from "./watch-clock.ts";
-import { watchDeadlines } from "./watch-deadlines.ts";
-import { watchNodes } from "./watch-nodes.ts";
-import type { Work } from "./work.ts";
+import type { Work } from "./core/work.ts";
+import { judgeJobs } from "./ending/judge-jobs.ts";
+import { warnEarly } from "./explain/warn-early.ts";
+import { watchNodes } from "./nodes/watch-nodes.ts";
+import { nextOutboxDueMs, runOutbox } from "./outbox/run-outbox.ts";
+import { askResources } from "./resources/resource-quantities.ts";
+import { watchDeadlines } from "./running/watch-deadlines.ts";
+import { hasJobsIn } from "./state/active-job.ts";
+import { checkPrerequisites } from "./waiting/check-prerequisites.ts";
+import { generateJcl } from "./waiting/generate-jcl.ts";
+import { canSubmit, submitJobs } from "./waiting/submit-jobs.ts";
 
 /** One cycle, in one transaction. Each phase takes a bounded batch; what is left over starts the next cycle at once. */
 export function runCycle(work: Work, events: readonly ((work: Work) => void)[]): void {
@@ -33,7 +33,7 @@ export function runCycle(work: Work, events: readonly ((work: Work) => void)[]):
   submitJobs(work);
   watchNodes(work);
   if (isClockTrusted) warnEarly(work);
-  runErrands(work);
+  runOutbox(work);
   if (isClockTrusted) cleanUp(work);
 }
 
@@ -41,6 +41,6 @@ export function nextCycleMs(work: Work): number | undefined {
   if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work)) return work.nowMs;
   const { store, nowMs } = work;
   const timed = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
-  const nextMs = Math.min(...[...timed, nextErrandDueMs(work)].map((ms) => ms ?? Infinity));
+  const nextMs = Math.min(...[...timed, nextOutboxDueMs(work)].map((ms) => ms ?? Infinity));
   return nextMs === Infinity ? undefined : nextMs;
 }

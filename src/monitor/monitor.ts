@@ -4,17 +4,17 @@ import { errorText } from "../messages/wording.ts";
 import type { ExecutionNode, OtherNodes } from "../nodes/node.ts";
 import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
-import { monitorState } from "../store/monitor-state.ts";
-import { isStorageError, type Store } from "../store/store.ts";
-import type { Vault } from "../store/vault.ts";
+import { isStorageError, type Store } from "../store/engine/store.ts";
+import type { Vault } from "../store/home/vault.ts";
+import { monitorState } from "../store/queries/monitor-state.ts";
+import { clockTrouble } from "./activation/watch-clock.ts";
+import type { Observer } from "./core/observer.ts";
+import { newTimings } from "./core/timings.ts";
+import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./core/work.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
-import type { Observer } from "./observer.ts";
-import { wakeResourceWaiters } from "./resource-queue.ts";
+import { wakeResourceWaiters } from "./resources/resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
-import { settleRuns } from "./settle-runs.ts";
-import { newTimings } from "./timings.ts";
-import { clockTrouble } from "./watch-clock.ts";
-import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./work.ts";
+import { settleRuns } from "./state/settle-runs.ts";
 
 const RETRY_AFTER_FAILURE_MS = 1000;
 

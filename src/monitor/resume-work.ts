@@ -1,14 +1,17 @@
 import { message } from "../messages/message.ts";
 import type { Launch } from "../nodes/node.ts";
-import { attemptOf, launchOfAttempt } from "../store/attempts.ts";
-import { moveStep } from "../store/jobs.ts";
-import { allServices } from "../store/services.ts";
-import { forJobsIn, graceMsOf, subjectOf } from "./active-job.ts";
-import { followAttempt, noteEnd } from "./follow-attempt.ts";
-import { resumeErrands } from "./run-errands.ts";
+import { attemptOf } from "../store/queries/attempts.ts";
+import { moveStep } from "../store/queries/jobs.ts";
+import { allServices } from "../store/queries/services.ts";
+import { launchOfAttempt } from "./core/attempt.ts";
+import { subjectOf } from "./core/job.ts";
+import type { Subject } from "./core/subject.ts";
+import type { Work } from "./core/work.ts";
+import { resumeProbes } from "./nodes/watch-nodes.ts";
+import { resumeOutbox } from "./outbox/run-outbox.ts";
+import { followAttempt, noteEnd } from "./running/follow-attempt.ts";
 import { settleRestored } from "./settle-restored.ts";
-import { resumeProbes } from "./watch-nodes.ts";
-import type { Subject, Work } from "./work.ts";
+import { forJobsIn, graceMsOf } from "./state/active-job.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
 
@@ -62,5 +65,5 @@ export function resumeWork(work: Work): void {
     noteEnd(work, job, { outcome: { kind: "lost", reason }, endedAtMs: work.nowMs });
   });
   resumeProbes(work);
-  resumeErrands(work);
+  resumeOutbox(work);
 }

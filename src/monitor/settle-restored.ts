@@ -1,10 +1,11 @@
 import { message } from "../messages/message.ts";
-import { attemptOf, launchOfAttempt, recordEnd } from "../store/attempts.ts";
-import { deleteErrand, outboxEntries } from "../store/outbox.ts";
-import { takeActivationAnswer } from "./activation-exit.ts";
-import { closeJob, forJobsIn } from "./active-job.ts";
-import { errandOf, errandTarget } from "./run-errands.ts";
-import type { Work } from "./work.ts";
+import { attemptOf, recordEnd } from "../store/queries/attempts.ts";
+import { deleteOutboxRow, outboxEntries } from "../store/queries/outbox.ts";
+import { launchOfAttempt } from "./core/attempt.ts";
+import type { Work } from "./core/work.ts";
+import { takeActivationAnswer } from "./outbox/activation-exit.ts";
+import { taskOf, taskTarget } from "./outbox/run-outbox.ts";
+import { closeJob, forJobsIn } from "./state/active-job.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
 
@@ -21,13 +22,12 @@ export function settleRestored(work: Work): void {
     });
   }
   for (const row of outboxEntries(store, { limit: ALL })) {
-    const errand = errandOf(row);
-    if (!("restored" in errand)) continue;
+    const task = taskOf(row);
+    if (!("restored" in task)) continue;
     const reason = "it was in the outbox of a restored backup and may have been done since, so it is dropped";
-    const action = "notice" in errand ? `message to ${errandTarget(errand)}` : errandTarget(errand);
-    deleteErrand(store, row);
+    const action = "notice" in task ? `message to ${taskTarget(task)}` : taskTarget(task);
+    deleteOutboxRow(store, row);
     work.log(message("actionFailed", { action, reason }), row);
-    if (errand.kind === "activation-exit")
-      takeActivationAnswer(work, errand.runId, errand.routine, { failure: reason });
+    if (task.kind === "activation-exit") takeActivationAnswer(work, task.runId, task.routine, { failure: reason });
   }
 }

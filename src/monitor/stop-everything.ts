@@ -1,7 +1,7 @@
-import { nodesOfRun } from "../store/nodes.ts";
-import { db, many } from "../store/query.ts";
+import { db, many } from "../store/engine/query.ts";
+import { nodesOfRun } from "../store/queries/nodes.ts";
 import type { Monitor } from "./monitor.ts";
-import { nodeForFiles, nodeNamed } from "./reach-node.ts";
+import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
 import { liveAttempts } from "./resume-work.ts";
 
 const GRACE_MS = 3000;

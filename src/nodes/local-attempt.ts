@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:f
 import { dirname } from "node:path";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import { errorCode, errorText } from "../messages/wording.ts";
-import { crashPoint } from "../store/crash-point.ts";
-import { type LocalLaunch, prepareLaunch, readVariables, seemsCutShort } from "./local-launch.ts";
+import { crashPoint } from "../store/engine/crash-point.ts";
+import { type LocalLaunch, localCommandOf, readVariables, seemsCutShort } from "./local-launch.ts";
 import type { AttemptListener } from "./node.ts";
 import { groupIsAlive, isAlive, reserveFileThread, signalGroup } from "./processes.ts";
 import { lookUpAccount } from "./submit-user.ts";
@@ -105,7 +105,7 @@ export class LocalAttempt {
       return;
     }
     const account = this.lookedUp?.account;
-    const prepared = account && "problem" in account ? account : prepareLaunch(this.launch, account);
+    const prepared = account && "problem" in account ? account : localCommandOf(this.launch, account);
     if ("problem" in prepared) {
       this.end({ kind: "not-started", reason: prepared.problem });
       return;

@@ -31,7 +31,7 @@ export interface LocalLaunch extends Launch {
 }
 
 /** Writes the attempt's script, and gives the command that starts its wrapper. */
-export function prepareLaunch(
+export function localCommandOf(
   { stem, runFolder, script, work, baseEnv, ...launch }: LocalLaunch,
   account: Account | undefined,
 ): { command: string[]; env: Record<string, string> } | { problem: string } {

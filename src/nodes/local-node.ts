@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { constants, open, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
-import type { SubmitIdentity } from "../definitions/grants.ts";
+import type { SubmitIdentity } from "../definitions/kinds/grants.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import { startFolderOf } from "./local-launch.ts";

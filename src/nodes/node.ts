@@ -1,5 +1,5 @@
-import type { SubmitIdentity } from "../definitions/grants.ts";
-import type { NodeDefinition, Place, SlurmOptions } from "../definitions/node.ts";
+import type { SubmitIdentity } from "../definitions/kinds/grants.ts";
+import type { NodeDefinition, Place, SlurmOptions } from "../definitions/kinds/node.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 

@@ -1,5 +1,5 @@
 import type { Cancel, Clock } from "../clock/clock.ts";
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import { type Hit, type Search, scanBytes } from "../end-of-job/scanner.ts";
 import { NodeDown } from "./driver.ts";

@@ -1,5 +1,5 @@
 import { userInfo } from "node:os";
-import type { SubmitIdentity } from "../definitions/grants.ts";
+import type { SubmitIdentity } from "../definitions/kinds/grants.ts";
 import { errorText } from "../messages/wording.ts";
 
 export interface Account {

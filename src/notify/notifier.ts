@@ -1,5 +1,5 @@
-import type { Settings } from "../definitions/settings.ts";
-import { readPassword } from "../store/vault.ts";
+import type { Settings } from "../definitions/kinds/settings.ts";
+import { readPassword } from "../store/home/vault.ts";
 
 export interface Notice {
   /** The same at every try, so that a receiver can tell a repetition. */

@@ -7,14 +7,14 @@ import { invalid, Refusal, wrongState } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 import type { Launch } from "../nodes/node.ts";
 import { restoredLaunch } from "../nodes/restored-attempt.ts";
-import { backupsFolderOf, checkIntegrity, copyDatabase, isDamage, timeStamp } from "../store/backup.ts";
-import { Home, syncToDisk } from "../store/home.ts";
-import { updateMonitorState } from "../store/monitor-state.ts";
-import { openStore, readFormat, unusable } from "../store/open-store.ts";
-import { insertRow } from "../store/query.ts";
-import { sealedValuesIn } from "../store/sealed-values.ts";
-import type { Store } from "../store/store.ts";
-import { readCredential, Vault } from "../store/vault.ts";
+import { insertRow } from "../store/engine/query.ts";
+import type { Store } from "../store/engine/store.ts";
+import { backupsFolderOf, checkIntegrity, copyDatabase, isDamage, timeStamp } from "../store/home/backup.ts";
+import { Home, syncToDisk } from "../store/home/home.ts";
+import { openStore, readFormat, unusable } from "../store/home/open-store.ts";
+import { sealedValuesIn } from "../store/home/sealed-values.ts";
+import { readCredential, Vault } from "../store/home/vault.ts";
+import { updateMonitorState } from "../store/queries/monitor-state.ts";
 
 /* These work on a home's files, without its daemon: the file system decides who may. */
 
@@ -119,7 +119,7 @@ function prepare(database: string, home: Home, file: string): void {
     store.transaction(() => {
       updateMonitorState(store, { held: 1 });
       markAttempts(store, home);
-      store.database.run("UPDATE outbox SET errand = json_set(errand, '$.restored', 1) WHERE kind <> 'delete-sysout'");
+      store.database.run("UPDATE outbox SET task = json_set(task, '$.restored', 1) WHERE kind <> 'delete-sysout'");
       for (const name of migrated) log(message("migrated", { name }));
       const what = `${file}. The monitor is held, because what waits may have run since; review it, then: jobnet monitor release`;
       log(message("operatorAction", { action: "Restored from a backup", what }));

@@ -1,47 +1,53 @@
 import type { z } from "zod";
-import { parseOrRefuse } from "../definitions/schema-findings.ts";
-import { activation } from "./activation-api.ts";
-import { cancelActivation, listActivations, moveActivation, pauseSchedule, resumeSchedule } from "./activations.ts";
-import { listActiveSymbols, resetActiveSymbol, setActiveSymbols } from "./active-symbols.ts";
-import { listApplications, runApplication } from "./applications.ts";
-import { applyDefinitions } from "./apply-definitions.ts";
-import { calendarDay, setCalendarDay } from "./calendars.ts";
-import { deleteConditions, listConditions, setConditions } from "./conditions.ts";
-import { deleteDefinition } from "./delete-definition.ts";
-import { networkDiagram, runDiagram } from "./diagrams.ts";
-import { listDefinitions, openDraft, saveDraft } from "./drafts.ts";
-import { exportDefinitions, importDefinitions } from "./exchange.ts";
-import { dropForecast, showForecast, startForecast } from "./forecasts.ts";
-import { copyDefinition, listRevisions, releaseNetwork, restoreRevision, showRevision } from "./history.ts";
-import { editJcl, regenerateJcl, showJcl } from "./jcl.ts";
-import { listAttempts, readSysout, why } from "./jobs.ts";
-import { listLog, writeLog } from "./log.ts";
-import { setPassword } from "./login.ts";
-import { confirmMail, deleteMail, discardMessage, listMail, listOutbox, retryOutbox, send } from "./mail.ts";
-import { copySymbols, listMasterSymbols, resetMasterSymbol, setMasterSymbols } from "./master-symbols.ts";
-import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./monitor-control.ts";
-import { NEEDS, type Need } from "./needs.ts";
-import { grantAccess, listGrants, revokeAccess } from "./network-grants.ts";
-import { listDates, listNetworks, listStarts } from "./networks.ts";
-import { listNodes, logoffNode, logonNode } from "./nodes.ts";
-import type { Context, Operation } from "./operation.ts";
-import { listJobs, metrics, overview } from "./overview.ts";
-import { checkAnswers, listPrompts } from "./prompts.ts";
-import { checkJcl, renderJcl } from "./rehearse-jcl.ts";
-import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports.ts";
-import { allocateResource, listResources, releaseResource, setResource } from "./resources.ts";
-import { requireRight, withAccess } from "./rights.ts";
-import { activate, listRuns, runProgress, showRun } from "./runs.ts";
-import { listServices } from "./services.ts";
-import { settleJob } from "./settle-job.ts";
-import { status } from "./status.ts";
-import { steerJob, steerRun } from "./steer.ts";
-import { testRoutine } from "./test-routine.ts";
-import { setJobTimeFrame, setRunTimeFrame } from "./time-frames.ts";
-import { createToken, listTokens, revokeToken } from "./tokens.ts";
+import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
+import type { Context, Operation } from "./base/operation.ts";
+import { requireRight, withAccess } from "./base/rights.ts";
+import { applyDefinitions } from "./definitions/apply-definitions.ts";
+import { calendarDay, setCalendarDay } from "./definitions/calendars.ts";
+import { deleteDefinition } from "./definitions/delete-definition.ts";
+import { networkDiagram, runDiagram } from "./definitions/diagrams.ts";
+import { listDefinitions, openDraft, saveDraft } from "./definitions/drafts.ts";
+import { exportDefinitions, importDefinitions } from "./definitions/exchange.ts";
+import { copyDefinition, listRevisions, releaseNetwork, restoreRevision, showRevision } from "./definitions/history.ts";
+import { listDates, listNetworks, listStarts } from "./definitions/networks.ts";
+import { dropForecast, showForecast, startForecast } from "./reports/forecasts.ts";
+import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports/reports.ts";
+import { REQUIRED_RIGHTS, type RequiredRights } from "./required-rights.ts";
+import { listApplications, runApplication } from "./routines/applications.ts";
+import { testRoutine } from "./routines/test-routine.ts";
+import { activation } from "./runs/activation-api.ts";
+import {
+  cancelActivation,
+  listActivations,
+  moveActivation,
+  pauseSchedule,
+  resumeSchedule,
+} from "./runs/activations.ts";
+import { deleteConditions, listConditions, setConditions } from "./runs/conditions.ts";
+import { editJcl, regenerateJcl, showJcl } from "./runs/jcl.ts";
+import { listAttempts, readSysout, why } from "./runs/jobs.ts";
+import { confirmMail, deleteMail, discardMessage, listMail, listOutbox, retryOutbox, send } from "./runs/mail.ts";
+import { listNodes, logoffNode, logonNode } from "./runs/nodes.ts";
+import { checkJcl, renderJcl } from "./runs/rehearse-jcl.ts";
+import { allocateResource, listResources, releaseResource, setResource } from "./runs/resources.ts";
+import { activate, listRuns, runProgress, showRun } from "./runs/runs.ts";
+import { listServices } from "./runs/services.ts";
+import { settleJob } from "./runs/settle-job.ts";
+import { steerJob, steerRun } from "./runs/steer.ts";
+import { setJobTimeFrame, setRunTimeFrame } from "./runs/time-frames.ts";
+import { listActiveSymbols, resetActiveSymbol, setActiveSymbols } from "./symbols/active-symbols.ts";
+import { copySymbols, listMasterSymbols, resetMasterSymbol, setMasterSymbols } from "./symbols/master-symbols.ts";
+import { checkAnswers, listPrompts } from "./symbols/prompts.ts";
+import { deleteJobVariable, listVariables, setJobVariable } from "./symbols/variables.ts";
+import { listLog, writeLog } from "./system/log.ts";
+import { acceptClock, holdMonitor, releaseMonitor, startCleanUp } from "./system/monitor-control.ts";
+import { listJobs, metrics, overview } from "./system/overview.ts";
+import { status } from "./system/status.ts";
 import { translated, translatedError } from "./translate.ts";
-import { deleteUser, listUsers, saveUser, setLanguage, showUser } from "./users.ts";
-import { deleteJobVariable, listVariables, setJobVariable } from "./variables.ts";
+import { setPassword } from "./users/login.ts";
+import { grantAccess, listGrants, revokeAccess } from "./users/network-grants.ts";
+import { createToken, listTokens, revokeToken } from "./users/tokens.ts";
+import { deleteUser, listUsers, saveUser, setLanguage, showUser } from "./users/users.ts";
 
 export const operations = {
   status,
@@ -163,7 +169,7 @@ export async function perform({ monitor, actor }: Context, name: OperationName, 
   try {
     const chosen = operations[name] as Operation;
     const input = parseOrRefuse(chosen.input, given);
-    const need: Need | ((input: never) => Need) = NEEDS[name];
+    const need: RequiredRights | ((input: never) => RequiredRights) = REQUIRED_RIGHTS[name];
     const [access, ...rights] = typeof need === "function" ? need(input as never) : need;
     requireRight(actor, ...rights);
     const output = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);

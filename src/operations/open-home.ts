@@ -1,17 +1,17 @@
 import { systemClock } from "../clock/clock.ts";
-import type { Grant } from "../definitions/grants.ts";
+import type { Grant } from "../definitions/kinds/grants.ts";
 import { type Message, message } from "../messages/message.ts";
+import { MONITOR_USER } from "../monitor/core/work.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { MONITOR_USER } from "../monitor/work.ts";
 import { LocalNode } from "../nodes/local-node.ts";
 import { RemoteNodes } from "../nodes/remote/remote-nodes.ts";
 import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
-import type { Home } from "../store/home.ts";
-import { openStore } from "../store/open-store.ts";
-import { Vault } from "../store/vault.ts";
+import type { Home } from "../store/home/home.ts";
+import { openStore } from "../store/home/open-store.ts";
+import { Vault } from "../store/home/vault.ts";
 import { routineApi } from "./routine-api.ts";
-import { VERSION } from "./status.ts";
+import { VERSION } from "./system/status.ts";
 
 export interface OpenHome {
   readonly monitor: Monitor;

@@ -1,15 +1,15 @@
-import { variableName } from "../definitions/inputs.ts";
-import { sameName } from "../definitions/names.ts";
-import { parseOrRefuse } from "../definitions/schema-findings.ts";
+import { sameName } from "../definitions/base/names.ts";
+import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
+import { variableName } from "../definitions/kinds/inputs.ts";
+import type { Caller } from "../monitor/core/work.ts";
 import type { Monitor } from "../monitor/monitor.ts";
-import { variableValue } from "../monitor/variables.ts";
-import type { Caller } from "../monitor/work.ts";
+import { variableValue } from "../monitor/symbols/variables.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
-import { findUser } from "../store/users.ts";
-import type { RoutineFolders } from "./grants.ts";
+import { findUser } from "../store/queries/users.ts";
+import { type Actor, actorOf, actorOfOwner } from "./base/rights.ts";
 import { type Client, type InputOf, localClient, type OperationName, type OutputOf } from "./index.ts";
-import { type Actor, actorOf, actorOfOwner } from "./rights.ts";
-import { systemViews } from "./system-views.ts";
+import { systemViews } from "./routines/system-views.ts";
+import type { RoutineFolders } from "./system/grants.ts";
 
 type Part = "owner" | "network" | "run" | "job";
 

@@ -1,15 +1,15 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Grant } from "../definitions/grants.ts";
+import type { Grant } from "../definitions/kinds/grants.ts";
 import { readDefinitionFiles } from "../exchange/read-files.ts";
 import { type Message, message } from "../messages/message.ts";
 import { clearOtherNodes, stopEverything } from "../monitor/stop-everything.ts";
-import { Home } from "../store/home.ts";
-import { refuseErrors } from "./apply-definitions.ts";
+import { Home } from "../store/home/home.ts";
+import { ADMINISTRATOR } from "./base/rights.ts";
+import { refuseErrors } from "./definitions/apply-definitions.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
 import { openHome } from "./open-home.ts";
-import { ADMINISTRATOR } from "./rights.ts";
 
 export type Applied = OutputOf<"applyDefinitions">;
 

@@ -1,6 +1,8 @@
+import { nodeUses } from "../check/check-nodes.ts";
+import { referencesOf, usesOf } from "../check/references.ts";
 import { isGlobal } from "../conditions/condition-name.ts";
 import { conditionInputs, conditionOutputs } from "../conditions/job-links.ts";
-import { nodeUses } from "../definitions/check-nodes.ts";
+import { matchesPattern, nameKey, sameName } from "../definitions/base/names.ts";
 import {
   catalogOf,
   type Definition,
@@ -9,18 +11,16 @@ import {
   type Identity,
   identityOf,
   type Kind,
-} from "../definitions/definition.ts";
-import { inherit } from "../definitions/inherit.ts";
-import { inlineJcl, runsOnNode } from "../definitions/job.ts";
-import { matchesPattern, nameKey, sameName } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
-import { isLocal, LOCAL_NODE } from "../definitions/node.ts";
-import { referencesOf, usesOf } from "../definitions/references.ts";
-import { isSecret, valueList } from "../definitions/symbol-table.ts";
+} from "../definitions/kinds/definition.ts";
+import { inherit } from "../definitions/kinds/inherit.ts";
+import { inlineJcl, runsOnNode } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import { isLocal, LOCAL_NODE } from "../definitions/kinds/node.ts";
+import { isSecret, valueList } from "../definitions/kinds/symbol-table.ts";
 import { invalid } from "../messages/refusal.ts";
-import { masterSymbols } from "../monitor/master-symbols.ts";
-import type { Work } from "../monitor/work.ts";
-import { definitionsOfKind, namedVersions, storedCatalog } from "../store/definitions.ts";
+import type { Work } from "../monitor/core/work.ts";
+import { masterSymbols } from "../monitor/symbols/master-symbols.ts";
+import { definitionsOfKind, namedVersions, storedCatalog } from "../store/queries/definitions.ts";
 import { includedMembers } from "../symbols/template.ts";
 import { typeOf } from "./describe-parts.ts";
 import { JOB_COLUMNS, type Report, type ReportSelection, selectedJobs, selectedNetworks } from "./selection.ts";
@@ -133,7 +133,7 @@ export const jcl: Report["make"] = (work, selection, title) =>
     selection.limit,
   );
 
-export const nodes: Report["make"] = (work, selection, title) =>
+export const nodesReport: Report["make"] = (work, selection, title) =>
   sheetOf(
     title,
     selectedJobs(work, selection)

@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
-import { actionsAt } from "../definitions/end-of-job.ts";
-import { inlineJcl, type Job, typesOf } from "../definitions/job.ts";
+import { actionsAt } from "../definitions/kinds/end-of-job.ts";
+import { inlineJcl, type Job, typesOf } from "../definitions/kinds/job.ts";
 
 /** A part of a definition on one line, as it could be written. */
 export function oneLine(part: unknown): string | undefined {

@@ -1,8 +1,8 @@
-import { isoTime } from "../calendar/zoned-time.ts";
 import { describeOutcome } from "../end-of-job/outcome.ts";
 import { catalogue } from "../messages/catalogue.ts";
-import { listEndedAttempts, outcomeOf } from "../store/attempts.ts";
-import { listLogRows } from "../store/log.ts";
+import { listEndedAttempts, outcomeOf } from "../store/queries/attempts.ts";
+import { listLogRows } from "../store/queries/log.ts";
+import { isoTime } from "../time/zoned-time.ts";
 import type { Report } from "./selection.ts";
 import { sheetOf } from "./sheet.ts";
 

@@ -34,7 +34,12 @@ export const REPORTS = {
     make: history.notActivated,
   },
   accounting: { title: "Accounting", rights: ["reportAccounting"], takes: JOBS_ON_DAYS, make: history.accounting },
-  description: { title: "Network description", rights: ["reportDescription"], takes: ["job"], make: plans.description },
+  description: {
+    title: "Network description",
+    rights: ["reportDescription"],
+    takes: ["job"],
+    make: plans.descriptionReport,
+  },
   details: { title: "Network description with JCL", rights: ["reportDetails"], takes: ["job"], make: plans.details },
   "job-flow": { title: "Job flow", rights: ["reportFlow"], takes: [], make: plans.jobFlow },
   schedule: { title: "Schedule overview", rights: ["reportSchedule"], takes: DAYS, make: plans.schedule },
@@ -45,7 +50,7 @@ export const REPORTS = {
     rights: ["crossReferences", "symbols:read"],
   },
   "xref-jcl": { ...crossReference("Uses of JCL", xref.jcl, "job", "search"), rights: ["crossReferences", "jcl:read"] },
-  "xref-nodes": crossReference("Uses of nodes", xref.nodes, "job"),
+  "xref-nodes": crossReference("Uses of nodes", xref.nodesReport, "job"),
   "xref-resources": crossReference("Uses of resources", xref.usesOfKind("resource"), "search"),
   "xref-undefined": crossReference("Undefined objects", xref.undefinedObjects),
 } satisfies Record<string, Report>;

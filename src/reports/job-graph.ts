@@ -1,9 +1,9 @@
 import { isOfRun, type NetworkName } from "../conditions/condition-name.ts";
 import { giversOf, jobOfOkCondition, linksOf, parseFact } from "../conditions/job-links.ts";
-import { allActions } from "../definitions/end-of-job.ts";
-import type { Job } from "../definitions/job.ts";
-import { nameKey } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
+import { nameKey } from "../definitions/base/names.ts";
+import { allActions } from "../definitions/kinds/end-of-job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
 import { oneLine } from "./describe-parts.ts";
 
 /** `from` and `to` are places in the list of jobs. */

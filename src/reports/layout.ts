@@ -11,7 +11,7 @@ export interface Point {
   readonly y: number;
 }
 
-export interface Layout {
+export interface GraphLayout {
   readonly width: number;
   readonly height: number;
   readonly centres: readonly Point[];
@@ -23,11 +23,11 @@ const MAX_LINKS = 5000;
 const TIME_LIMIT_MS = 20_000;
 const MAX_REMEMBERED = 16;
 
-const remembered = new Map<string, Promise<Layout>>();
+const remembered = new Map<string, Promise<GraphLayout>>();
 let queue: Promise<unknown> = Promise.resolve();
 
 /** Laying out takes long, so it is done on another thread, one at a time, and once for all runs of the same shape. */
-export async function layOut(shape: Shape): Promise<Layout> {
+export async function layOut(shape: Shape): Promise<GraphLayout> {
   if (shape.sizes.length > MAX_JOBS || shape.edges.length > MAX_LINKS)
     throw invalid(`a drawing has at most ${MAX_JOBS} jobs and ${MAX_LINKS} links; DOT has no limit`);
   const key = JSON.stringify(shape);
@@ -38,13 +38,13 @@ export async function layOut(shape: Shape): Promise<Layout> {
   return layout;
 }
 
-function inWorker(shape: Shape): Promise<Layout> {
+function inWorker(shape: Shape): Promise<GraphLayout> {
   const worker = new Worker(workerUrl("reports/layout.worker.ts"));
-  const { promise, resolve, reject } = Promise.withResolvers<Layout>();
+  const { promise, resolve, reject } = Promise.withResolvers<GraphLayout>();
   const giveUp = (): void => reject(invalid("the network is too tangled to draw; export it as DOT"));
   const timer = setTimeout(giveUp, TIME_LIMIT_MS);
   worker.onerror = giveUp;
-  worker.onmessage = ({ data }: MessageEvent<Layout>) => resolve(data);
+  worker.onmessage = ({ data }: MessageEvent<GraphLayout>) => resolve(data);
   worker.postMessage(shape);
   return promise.finally(() => {
     clearTimeout(timer);

@@ -1,5 +1,5 @@
 import { graphlib, layout } from "@dagrejs/dagre";
-import type { Layout, Shape } from "./layout.ts";
+import type { GraphLayout, Shape } from "./layout.ts";
 
 declare const self: Worker;
 
@@ -15,5 +15,5 @@ self.onmessage = ({ data: { sizes, edges } }: MessageEvent<Shape>) => {
     height,
     centres: sizes.map((_, place) => graph.node(`job ${place}`)).map(({ x = 0, y = 0 }) => ({ x, y })),
     paths: edges.map(({ from, to }) => graph.edge(`job ${from}`, `job ${to}`).points ?? []),
-  } satisfies Layout);
+  } satisfies GraphLayout);
 };

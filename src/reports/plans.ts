@@ -1,11 +1,11 @@
-import { addDays } from "../calendar/days.ts";
+import { timetableOf } from "../calendar/resolve-schedule.ts";
 import { startsOnDays } from "../calendar/timetable.ts";
-import { isoTime, localDay } from "../calendar/zoned-time.ts";
-import { timetableOf } from "../definitions/resolve-schedule.ts";
-import { timezoneOf } from "../definitions/settings.ts";
+import { timezoneOf } from "../definitions/kinds/settings.ts";
 import { invalid } from "../messages/refusal.ts";
-import { storedCatalog } from "../store/definitions.ts";
-import { findNetworkRow } from "../store/networks.ts";
+import { storedCatalog } from "../store/queries/definitions.ts";
+import { findNetworkRow } from "../store/queries/networks.ts";
+import { addDays } from "../time/days.ts";
+import { isoTime, localDay } from "../time/zoned-time.ts";
 import { endOfJobOf, inputsOf, jclSource, oneLine, typeOf } from "./describe-parts.ts";
 import { flowOf } from "./job-graph.ts";
 import { JOB_COLUMNS, type PlacedJob, type Report, selectedJobs, selectedNetworks } from "./selection.ts";
@@ -28,7 +28,7 @@ const NETWORK_COLUMNS: Columns<PlacedJob> = {
   Schedule: (one) => (isFirst(one) ? oneLine(one.network.schedule) : undefined),
 };
 
-export const description: Report["make"] = (work, selection, title) =>
+export const descriptionReport: Report["make"] = (work, selection, title) =>
   sheetOf(title, selectedJobs(work, selection), { ...SHORT_COLUMNS, ...NETWORK_COLUMNS }, selection.limit);
 
 export const details: Report["make"] = (work, selection, title) =>

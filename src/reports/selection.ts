@@ -1,14 +1,14 @@
-import type { Day } from "../calendar/days.ts";
-import type { Job } from "../definitions/job.ts";
-import { matchesPattern } from "../definitions/names.ts";
-import type { Network } from "../definitions/network.ts";
-import type { Right } from "../definitions/user.ts";
-import type { Work } from "../monitor/work.ts";
-import type { Selection } from "../store/filters.ts";
-import { listNetworkRows } from "../store/networks.ts";
+import { matchesPattern } from "../definitions/base/names.ts";
+import type { Job } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import type { Right } from "../definitions/kinds/user.ts";
+import type { Work } from "../monitor/core/work.ts";
+import type { NetworkFilter } from "../store/engine/filters.ts";
+import { listNetworkRows } from "../store/queries/networks.ts";
+import type { Day } from "../time/days.ts";
 import type { Sheet } from "./sheet.ts";
 
-export interface ReportSelection extends Selection {
+export interface ReportSelection extends NetworkFilter {
   readonly job?: string | undefined;
   readonly search?: string | undefined;
   readonly from?: Day | undefined;
@@ -25,7 +25,7 @@ export interface Report {
   make(work: Work, selection: ReportSelection, title: string): Sheet;
 }
 
-export function* selectedNetworks({ store }: Work, selection: Selection): Generator<Network> {
+export function* selectedNetworks({ store }: Work, selection: NetworkFilter): Generator<Network> {
   for (const row of listNetworkRows(store, { ...selection, limit: -1 })) yield JSON.parse(row.body) as Network;
 }
 

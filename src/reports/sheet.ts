@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { formatDuration } from "../calendar/duration.ts";
-import { zoned } from "../calendar/zoned-time.ts";
+import { formatDuration } from "../time/duration.ts";
+import { zoned } from "../time/zoned-time.ts";
 
 const COLUMN_TYPES = ["text", "time", "milliseconds", "code"] as const;
 

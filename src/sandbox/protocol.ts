@@ -1,4 +1,4 @@
-import { formatDuration } from "../calendar/duration.ts";
+import { formatDuration } from "../time/duration.ts";
 import type { CallResult, Caps, Module } from "./sandbox.ts";
 
 export interface Task {

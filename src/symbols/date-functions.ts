@@ -1,15 +1,6 @@
-import {
-  addDays,
-  type Day,
-  FIRST_YEAR,
-  LAST_YEAR,
-  type Period,
-  parseDay,
-  periodOf,
-  plainDate,
-} from "../calendar/days.ts";
 import { CalendarGap } from "../calendar/workdays.ts";
 import { cite } from "../messages/wording.ts";
+import { addDays, type Day, FIRST_YEAR, LAST_YEAR, type Period, parseDay, periodOf, plainDate } from "../time/days.ts";
 import { JclError } from "./jcl-error.ts";
 import type { Dates } from "./scope.ts";
 

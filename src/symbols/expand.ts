@@ -1,8 +1,8 @@
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
 import { didYouMean } from "../messages/wording.ts";
 import { dateFunction, formulaFunction } from "./date-functions.ts";
 import { inCase } from "./formats.ts";
-import { JclError, keyOf, type Need } from "./jcl-error.ts";
+import { JclError, type MissingValue, missingValueKey } from "./jcl-error.ts";
 import { parseText, type Token } from "./parse-jcl.ts";
 import type { ActiveSymbol, Scope } from "./scope.ts";
 
@@ -121,9 +121,9 @@ export class Expander {
 
   private find(name: string): ActiveSymbol {
     const { scope } = this;
-    const need: Need = { kind: "symbol", name };
+    const need: MissingValue = { kind: "symbol", name };
     const symbol = scope.find(name);
-    const supplied = symbol ? undefined : scope.answers.get(keyOf(need));
+    const supplied = symbol ? undefined : scope.answers.get(missingValueKey(need));
     if (symbol || supplied) return symbol ?? { name, values: supplied ?? [], given: true };
     throw new JclError(`symbol ${name} is not defined${didYouMean(name, scope.names())}`, undefined, need);
   }
@@ -143,7 +143,7 @@ export class Expander {
     const counts = PARAMETER_COUNTS.get(nameKey(name));
     if (counts && !counts.includes(texts.length))
       throw new JclError(`function ${name} takes ${counts.join(" or ")} parameters`);
-    const need: Need = { kind: "function", name, parameters: texts, sign };
+    const need: MissingValue = { kind: "function", name, parameters: texts, sign };
     switch (nameKey(name)) {
       case "Q":
         return [quoted(this.onlyValue(first))];
@@ -162,9 +162,9 @@ export class Expander {
         return [madeFrom(formula, formulaFunction(scope.dates, joinPieces(formula)))];
       }
       case "TIMN":
-        return [{ text: scope.answers.keep(keyOf(need), scope.find("*TIMN")?.values ?? []).join("") }];
+        return [{ text: scope.answers.keep(missingValueKey(need), scope.find("*TIMN")?.values ?? []).join("") }];
       default: {
-        const [text] = scope.answers.get(keyOf(need)) ?? [];
+        const [text] = scope.answers.get(missingValueKey(need)) ?? [];
         if (text === undefined)
           throw new JclError(`there is no symbol function ${name}; add routines/${name}.js`, undefined, need);
         return [this.counted({ text, givenBy: `${sign}!${name}<${texts}>` })];

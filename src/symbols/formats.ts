@@ -1,6 +1,6 @@
-import { parseDay } from "../calendar/days.ts";
-import { compare } from "../conditions/comparison.ts";
-import type { SymbolDefinition } from "../definitions/symbol-table.ts";
+import { compare } from "../definitions/base/comparison.ts";
+import type { SymbolDefinition } from "../definitions/kinds/symbol-table.ts";
+import { parseDay } from "../time/days.ts";
 
 const NUMBER = /^[+-]?(\d{1,10}(\.\d{0,4})?|\.\d{1,4})$/;
 

@@ -1,5 +1,5 @@
 /** What a routine might be able to supply. */
-export type Need =
+export type MissingValue =
   | { readonly kind: "symbol"; readonly name: string }
   | { readonly kind: "function"; readonly name: string; readonly parameters: readonly string[]; readonly sign: string };
 
@@ -9,7 +9,7 @@ export class JclError extends Error {
     readonly reason: string,
     /** The line of the user's script or macro, from 1. */
     readonly line?: number,
-    readonly need?: Need,
+    readonly need?: MissingValue,
   ) {
     super(line === undefined ? reason : `line ${line}: ${reason}`);
   }
@@ -45,7 +45,7 @@ export function within<Result>(what: string, body: () => Result): Result {
 }
 
 /** Under this key a run keeps the answer. A function's is kept apart for each escape. */
-export function keyOf(need: Need): string {
+export function missingValueKey(need: MissingValue): string {
   return need.kind === "symbol"
     ? need.name.toUpperCase()
     : `${need.sign}!${need.name.toUpperCase()}<${JSON.stringify(need.parameters)}>`;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
 import { type Emission, isHarmless } from "./assemble-jcl.ts";
 import { Expander, joinPieces, MAX_JCL_LENGTH } from "./expand.ts";
 import { JclError, orJclError } from "./jcl-error.ts";

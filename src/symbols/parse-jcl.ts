@@ -1,4 +1,4 @@
-import type { Job } from "../definitions/job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
 import { JclError, onLine } from "./jcl-error.ts";
 
 export type Token =

@@ -1,5 +1,5 @@
-import { zoned } from "../calendar/zoned-time.ts";
-import { MONTH_NAMES } from "../definitions/schedule.ts";
+import { MONTH_NAMES } from "../definitions/kinds/schedule.ts";
+import { zoned } from "../time/zoned-time.ts";
 import { formatDate } from "./date-functions.ts";
 
 export interface JobIdentity {

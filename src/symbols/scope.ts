@@ -1,5 +1,5 @@
-import type { Day } from "../calendar/days.ts";
 import type { Workdays } from "../calendar/workdays.ts";
+import type { Day } from "../time/days.ts";
 
 export interface ActiveSymbol {
   readonly name: string;

@@ -1,4 +1,4 @@
-import { nameKey } from "../definitions/names.ts";
+import { nameKey } from "../definitions/base/names.ts";
 import { JclError, onLine, orJclError } from "./jcl-error.ts";
 import { type JclLine, parseJcl, parseText, type TextLine, type Token } from "./parse-jcl.ts";
 

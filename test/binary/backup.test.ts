@@ -3,7 +3,7 @@ import { expect, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { migrations } from "../../migrations/index.ts";
-import { openStore } from "../../src/store/open-store.ts";
+import { openStore } from "../../src/store/home/open-store.ts";
 import { Daemon, jobnet } from "../support/binary.ts";
 import { eventually, folder, linesOf, network, table } from "../support/files.ts";
 
@@ -100,13 +100,13 @@ test("a job that has ended since the backup is not judged a second time", async 
 test("what the outbox held is dropped and logged", async () => {
   const file = newFile();
   const { store } = openStore(file);
-  for (const errand of [
+  for (const task of [
     { kind: "routine", routine: "pay", p: {} },
     { kind: "mailbox", notice: { to: "OPS", text: "again" } },
     { kind: "activation-exit", routine: "audit", p: {}, runId: 1 },
   ]) {
-    const values = [errand.kind, JSON.stringify(errand)];
-    store.database.run("INSERT INTO outbox (kind, queuedAt, dueAt, errand) VALUES (?, 0, 0, ?)", values);
+    const values = [task.kind, JSON.stringify(task)];
+    store.database.run("INSERT INTO outbox (kind, queuedAt, dueAt, task) VALUES (?, 0, 0, ?)", values);
   }
   store.close();
   const log = await logOf(await restore(file));

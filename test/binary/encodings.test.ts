@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { decodeEbcdic } from "../../src/definitions/ebcdic.ts";
+import { decodeEbcdic } from "../../src/definitions/parse/ebcdic.ts";
 import { jobnet } from "../support/binary.ts";
 import { folder } from "../support/files.ts";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { decodeText, encodingNamed } from "../../src/definitions/decode-text.ts";
+import { decodeText, encodingNamed } from "../../src/definitions/parse/decode-text.ts";
 
 const TEXT = "script: echo §GRÖSSE\nname: A\n";
 const utf16 = (text) => Buffer.from(text, "utf16le");

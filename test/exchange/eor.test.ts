@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { catalogOf } from "../../src/definitions/definition.ts";
-import { carryOut, resultOf } from "../../src/exchange/eor/carry-out.ts";
+import { carryOut, resultOf } from "../../src/cli/support/carry-out-import.ts";
+import { catalogOf } from "../../src/definitions/kinds/definition.ts";
 import { planImport } from "../../src/exchange/eor/plan-import.ts";
 import { rejectText } from "../../src/exchange/eor/rejects.ts";
 import { SiteMap } from "../../src/exchange/eor/site-map.ts";

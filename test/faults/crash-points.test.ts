@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { CRASH_POINTS } from "../../src/store/crash-point.ts";
+import { CRASH_POINTS } from "../../src/store/engine/crash-point.ts";
 import { eventually, network, yaml } from "../support/files.ts";
 import { noting, Subject } from "./support.ts";
 

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { migrations } from "../../migrations/index.ts";
-import { openStore } from "../../src/store/open-store.ts";
+import { openStore } from "../../src/store/home/open-store.ts";
 import { network } from "../support/files.ts";
 import { noting, Subject } from "./support.ts";
 

@@ -10,11 +10,11 @@ test(`30 SIGKILLs during a chain of 200 jobs: each script runs once, in order (s
   const random = seededRandom(SEED);
   const names = Array.from({ length: 200 }, (_, n) => `J${n}`);
   // Every sixth job waits for its kill to be over, so that no machine is too fast for all 30 to fall within the run.
-  const gate = (n) => (n % 6 === 5 && n < 180 ? `until [ -e kill${(n - 5) / 6} ]; do sleep 0.01; done; ` : "");
+  const pause = (n) => (n % 6 === 5 && n < 180 ? `until [ -e kill${(n - 5) / 6} ]; do sleep 0.01; done; ` : "");
   const jobs = names.map((name, n) => ({
     name,
     after: n > 0 ? [names[n - 1]] : [],
-    script: `echo ${name} >> order; ${gate(n)}exit ${n % 5}`,
+    script: `echo ${name} >> order; ${pause(n)}exit ${n % 5}`,
     endOfJob: { maxExitCode: 4 },
   }));
   const daemon = await Daemon.start(network("N", jobs));

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "bun:test";
-import { fields } from "../../src/definitions/values.ts";
-import { differenceOf } from "../../src/forecast/difference.ts";
-import { beginsAfresh, forecastFields } from "../../src/forecast/request.ts";
+import { fields } from "../../src/definitions/base/values.ts";
+import { differenceOf } from "../../src/exchange/difference.ts";
 import { simulate } from "../../src/forecast/simulate.ts";
-import { ADMINISTRATOR } from "../../src/operations/rights.ts";
-import { copyForSimulation } from "../../src/store/scratch-copy.ts";
+import { ADMINISTRATOR } from "../../src/operations/base/rights.ts";
+import { beginsAfresh, forecastFields } from "../../src/operations/reports/forecast-request.ts";
+import { copyForSimulation } from "../../src/store/home/scratch-copy.ts";
 import { network, routine, seededRandom, table, yaml } from "../support/files.ts";
 import { World } from "../support/world.ts";
 

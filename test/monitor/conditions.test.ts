@@ -59,17 +59,17 @@ test.each([
 test("HRC-n goes by when the condition was set, and its absence comes with time", async () => {
   const recent = { condition: "+C", ref: "HRC-2" };
   const world = await World.with(
-    one("NEEDS", { inputs: [recent] }),
+    one("REQUIRED_RIGHTS", { inputs: [recent] }),
     one("SHUNS", { inputs: [{ ...recent, absent: true }] }),
   );
   await world.call("setConditions", { name: "+C", date: "2020-01-01" });
   await world.pass("1h");
-  await world.activate("NEEDS");
+  await world.activate("REQUIRED_RIGHTS");
   await world.activate("SHUNS");
   await world.pass("2h");
-  await world.activate("NEEDS");
+  await world.activate("REQUIRED_RIGHTS");
   expect(world.started.map(({ network, at }) => `${network} ${at.slice(11, 16)}`)).toEqual([
-    "NEEDS 13:00",
+    "REQUIRED_RIGHTS 13:00",
     "SHUNS 14:00",
   ]);
 });

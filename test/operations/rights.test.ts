@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { gatekeeperOf } from "../../src/operations/login.ts";
-import { actorOfToken } from "../../src/operations/tokens.ts";
+import { throttleOf } from "../../src/operations/users/login.ts";
+import { actorOfToken } from "../../src/operations/users/tokens.ts";
 import { network, routine, table, yaml } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
@@ -144,7 +144,7 @@ test("failed logins are slowed, for unknown users alike, and tokens expire", asy
   const world = new World();
   await world.user("U");
   await world.call("setPassword", { user: "U", password: "correct horse" });
-  const logIn = (user, password) => gatekeeperOf(world.monitor).logIn({ user, password }, "here");
+  const logIn = (user, password) => throttleOf(world.monitor).logIn({ user, password }, "here");
   for (const user of ["U", "NOBODY"]) {
     for (let n = 0; n < 5; n++) await expect(logIn(user, "wrong")).rejects.toThrow("is wrong");
     await expect(logIn(user.toLowerCase(), "correct horse")).rejects.toThrow("try again in 2 s");
@@ -167,7 +167,7 @@ test("changing one's password needs the present one, and ends the sessions", asy
   const world = new World();
   const user = await world.user("U");
   await user("setPassword", { user: "U", password: "correct horse" });
-  const { token } = await gatekeeperOf(world.monitor).logIn({ user: "U", password: "correct horse" }, "here");
+  const { token } = await throttleOf(world.monitor).logIn({ user: "U", password: "correct horse" }, "here");
   await expect(user("setPassword", { user: "U", password: "battery staple" })).rejects.toThrow("is wrong");
   await user("setPassword", { user: "U", password: "battery staple", current: "correct horse" });
   expect(actorOfToken(world.monitor, token)).toBeUndefined();

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { migrations } from "../../migrations/index.ts";
 import { catalogue } from "../../src/messages/catalogue.ts";
-import { openStore } from "../../src/store/open-store.ts";
+import { openStore } from "../../src/store/home/open-store.ts";
 import { folder } from "../support/files.ts";
 
 const newFile = () => join(folder(), "jobnet.db");

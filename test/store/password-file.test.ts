@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
-import { readPassword } from "../../src/store/vault.ts";
+import { readPassword } from "../../src/store/home/vault.ts";
 import { folder } from "../support/files.ts";
 
 const read = (content) => readPassword(join(folder({ password: content }), "password"));

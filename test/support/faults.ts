@@ -1,5 +1,5 @@
-import { checkDefinitions } from "../../src/definitions/check-definitions.ts";
-import { parseDefinitions } from "../../src/definitions/parse-definitions.ts";
+import { checkDefinitions } from "../../src/check/check-definitions.ts";
+import { parseDefinitions } from "../../src/definitions/parse/parse-definitions.ts";
 import { yaml } from "./files.ts";
 
 /** The faults of these documents, each as "LINE: TEXT". */

@@ -1,16 +1,16 @@
 import { join } from "node:path";
-import { durationMs } from "../../src/calendar/duration.ts";
 import { VirtualClock } from "../../src/clock/virtual-clock.ts";
 import { Monitor } from "../../src/monitor/monitor.ts";
 import { SimulatedNode, SimulatedNodes } from "../../src/nodes/simulated-node.ts";
+import { ADMINISTRATOR, actorOf } from "../../src/operations/base/rights.ts";
 import { localClient } from "../../src/operations/index.ts";
-import { ADMINISTRATOR, actorOf } from "../../src/operations/rights.ts";
 import { routineApi } from "../../src/operations/routine-api.ts";
 import { WorkerSandbox } from "../../src/sandbox/worker-sandbox.ts";
-import { Home } from "../../src/store/home.ts";
-import { openStore } from "../../src/store/open-store.ts";
-import { findUser } from "../../src/store/users.ts";
-import { Vault } from "../../src/store/vault.ts";
+import { Home } from "../../src/store/home/home.ts";
+import { openStore } from "../../src/store/home/open-store.ts";
+import { Vault } from "../../src/store/home/vault.ts";
+import { findUser } from "../../src/store/queries/users.ts";
+import { durationMs } from "../../src/time/duration.ts";
 import { atEnd, folder, yaml } from "./files.ts";
 
 /** A simulated job does what its script says: `sleep 5m`, `exit 3`, `echo TEXT`. It lasts a second otherwise. */

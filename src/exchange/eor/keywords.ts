@@ -1,22 +1,22 @@
 import { z } from "zod";
-import { TIME_PATTERN } from "../../calendar/zoned-time.ts";
-import { documentSchemas } from "../../definitions/definition.ts";
-import { checkSchema } from "../../definitions/end-of-job.ts";
-import { jobSchema } from "../../definitions/job.ts";
-import { networkSchema } from "../../definitions/network.ts";
-import { day } from "../../definitions/values.ts";
+import { day } from "../../definitions/base/values.ts";
+import { documentSchemas } from "../../definitions/kinds/definition.ts";
+import { checkSchema } from "../../definitions/kinds/end-of-job.ts";
+import { jobSchema } from "../../definitions/kinds/job.ts";
+import { networkSchema } from "../../definitions/kinds/network.ts";
+import { TIME_PATTERN } from "../../time/zoned-time.ts";
 import { LINE_KEYS, OBJECT_TYPES, type ObjectType, type TypeName } from "./mapping.ts";
 
 export type Format = "text" | "lines" | "number" | "date" | "time" | "logical";
 
 /** One key of a definition, with every form that its schema allows. */
-export interface Field {
+export interface KeywordField {
   readonly key: string;
-  readonly parent: Field | undefined;
+  readonly parent: KeywordField | undefined;
   readonly keyword: string;
   /** The bare word that begins an entry, if it is a periodic group. */
   readonly identifier: string;
-  readonly children: Map<string, Field>;
+  readonly children: Map<string, KeywordField>;
   format?: Format;
   /** It may be a single value, and it may be a list. */
   isSingle?: boolean;
@@ -28,9 +28,9 @@ export interface Field {
 }
 
 export interface Keywords {
-  readonly root: Field;
-  readonly fields: Map<string, Field>;
-  readonly groups: Map<string, Field>;
+  readonly root: KeywordField;
+  readonly fields: Map<string, KeywordField>;
+  readonly groups: Map<string, KeywordField>;
 }
 
 interface Shape {
@@ -61,9 +61,9 @@ function schemaOf({ kind, holds }: ObjectType): z.ZodType {
 }
 
 function build(type: ObjectType): Keywords {
-  const root: Field = { key: "", parent: undefined, keyword: "", identifier: "", children: new Map() };
-  const all: Field[] = [];
-  const child = (parent: Field, key: string, path: string): Field =>
+  const root: KeywordField = { key: "", parent: undefined, keyword: "", identifier: "", children: new Map() };
+  const all: KeywordField[] = [];
+  const child = (parent: KeywordField, key: string, path: string): KeywordField =>
     parent.children.getOrInsertComputed(key, () => {
       const word = key === ENTRY_NAME ? "KEY" : key === ENTRY_VALUE ? "IS" : key.replace(/[A-Z]/g, "-$&").toUpperCase();
       const keyword = type.names[path] ?? (parent === root ? word : `${parent.keyword}-${word}`);
@@ -78,7 +78,7 @@ function build(type: ObjectType): Keywords {
       return field;
     });
 
-  const walk = (field: Field, path: string, shape: Shape, inList: boolean, owner = field): void => {
+  const walk = (field: KeywordField, path: string, shape: Shape, inList: boolean, owner = field): void => {
     const below = (key: string): string => (path ? `${path}.${key}` : key);
     if (shape.anyOf) for (const form of shape.anyOf) walk(field, path, form, inList, owner);
     else if (shape.type === "array") {
@@ -126,6 +126,6 @@ export function keywordsOf(name: TypeName): Keywords {
   return built.getOrInsertComputed(name, () => build(OBJECT_TYPES[name]));
 }
 
-export function pathOf(field: Field): string[] {
+export function pathOf(field: KeywordField): string[] {
   return field.parent ? [...pathOf(field.parent), field.key].filter((key) => !key.startsWith("$")) : [];
 }

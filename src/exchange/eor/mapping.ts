@@ -1,4 +1,4 @@
-import type { Kind } from "../../definitions/definition.ts";
+import type { Kind } from "../../definitions/kinds/definition.ts";
 
 /*
  * How the object types and keywords of an export file stand for definitions. A keyword that is not named here is made

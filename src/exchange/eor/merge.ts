@@ -1,4 +1,4 @@
-import { parseDay } from "../../calendar/days.ts";
+import { parseDay } from "../../time/days.ts";
 
 type Values = Record<string, unknown>;
 

@@ -1,14 +1,14 @@
-import { checkDefinitions } from "../../definitions/check-definitions.ts";
-import { type Catalog, catalogOf, type Definition, findNode, identityKey } from "../../definitions/definition.ts";
-import type { Finding } from "../../definitions/finding.ts";
-import { isPattern, matchesPattern, nameKey } from "../../definitions/names.ts";
-import type { Located } from "../../definitions/parse-definitions.ts";
-import { splitVersion } from "../../definitions/versions.ts";
+import { checkDefinitions } from "../../check/check-definitions.ts";
+import type { Finding } from "../../definitions/base/finding.ts";
+import { isPattern, matchesPattern, nameKey } from "../../definitions/base/names.ts";
+import { splitVersion } from "../../definitions/base/versions.ts";
+import { type Catalog, catalogOf, type Definition, findNode, identityKey } from "../../definitions/kinds/definition.ts";
+import type { Located } from "../../definitions/parse/parse-definitions.ts";
 import { invalid } from "../../messages/refusal.ts";
 import { type ReadObject, readObject } from "./read-object.ts";
-import { type Mode, type Problem, scan } from "./scan.ts";
+import { type Mode, type ScanProblem, scan } from "./scan.ts";
 import { IGNORED, type SiteMap } from "./site-map.ts";
-import { type Draft, definitionOf, isPlaceholder, targetOf, Workspace } from "./workspace.ts";
+import { type Draft, definitionOfDraft, isPlaceholder, targetOf, Workspace } from "./workspace.ts";
 
 export interface ImportOptions {
   readonly mode: Mode;
@@ -32,13 +32,13 @@ export interface Plan {
   /** How many of them came before the import was cancelled. */
   readonly reached: number;
   readonly cancelled: string | undefined;
-  readonly fatal: Problem | undefined;
+  readonly fatal: ScanProblem | undefined;
   readonly changes: Change[];
 }
 
 export const isRejected = ({ problems }: ReadObject): boolean => problems.some(({ severity }) => severity === "error");
 
-export function report(object: ReadObject, { path, text, warning }: Finding): void {
+export function reportFinding(object: ReadObject, { path, text, warning }: Finding): void {
   const keys = path.filter((step) => typeof step === "string");
   const paths = keys.map((_, dropped) => keys.slice(0, keys.length - dropped).join("."));
   const line = paths.map((one) => object.lineOfKey.get(one)).find(Boolean) ?? object.firstLine;
@@ -106,7 +106,7 @@ function replay(
   const lostJobs = new Map<Draft, Set<string>>();
   for (const [index, object] of objects.entries()) {
     if (index < reached && object.known && !isRejected(object))
-      for (const finding of workspace.take(object)) report(object, finding);
+      for (const finding of workspace.take(object)) reportFinding(object, finding);
     const target = targetOf(object);
     if (!target || (index < reached && object.known && !isRejected(object))) continue;
     const draft = workspace.draftOf(target);
@@ -124,7 +124,7 @@ function replay(
       if (isCutShort) draft.losses.add("what may follow a fatal error");
       return {
         draft,
-        definition: definitionOf(draft, lostJobs.get(draft) ?? new Set(), (name) =>
+        definition: definitionOfDraft(draft, lostJobs.get(draft) ?? new Set(), (name) =>
           isPlaceholder(stored.find(draft.identity), name),
         ),
       };
@@ -137,7 +137,7 @@ function replay(
       const culprit =
         (ofJob ? jobs[index]?.by : draft.objects.findLast((one) => one.values.ofJob === undefined)) ??
         draft.objects.at(-1);
-      if (culprit && !finding.warning) report(culprit, { ...finding, path: ofJob ? below : finding.path });
+      if (culprit && !finding.warning) reportFinding(culprit, { ...finding, path: ofJob ? below : finding.path });
       return { file: identityKey(draft.identity), line: 0, text: finding.text, severity: "error" };
     };
     return definition ? [{ definition, fault }] : [];

@@ -1,6 +1,6 @@
-import { FRAME_KEYS } from "../../definitions/time-frame.ts";
+import { FRAME_KEYS } from "../../definitions/kinds/time-frame.ts";
 import { cite, didYouMean } from "../../messages/wording.ts";
-import { ENTRY_NAME, ENTRY_VALUE, type Field, keywordsOf, pathOf } from "./keywords.ts";
+import { ENTRY_NAME, ENTRY_VALUE, type KeywordField, keywordsOf, pathOf } from "./keywords.ts";
 import { JOB_TYPE_CODES, OTHER_KEYWORDS, SHORT_DESCRIPTION, type TypeName } from "./mapping.ts";
 import { EMPTY_LIST, EMPTY_MAPPING, type RawObject, type Word } from "./scan.ts";
 import { IGNORED, type SiteMap } from "./site-map.ts";
@@ -22,7 +22,7 @@ export interface ReadObject extends RawObject {
 /** The occurrences of a key, and those of the keys below it. */
 interface Slot {
   readonly items: unknown[];
-  readonly below: Map<Field, Slot>;
+  readonly below: Map<KeywordField, Slot>;
   readonly entries: Slot[];
 }
 
@@ -31,7 +31,7 @@ const isSlot = (item: unknown): item is Slot => typeof item === "object" && item
 const LOGICAL: Record<string, boolean> = { Y: true, YES: true, TRUE: true, N: false, NO: false, FALSE: false };
 
 /** The value as a definition writes it, or what is wrong with it. */
-function convert({ format, key }: Field, text: string): { value: unknown } | { problem: string } {
+function convert({ format, key }: KeywordField, text: string): { value: unknown } | { problem: string } {
   if (format === "logical")
     return Object.hasOwn(LOGICAL, text.toUpperCase())
       ? { value: String(LOGICAL[text.toUpperCase()]) }
@@ -59,7 +59,7 @@ function keysOf({ below }: Slot): Values {
   return Object.fromEntries([...below].map(([field, slot]) => [field.key, valueIn(field, slot)]));
 }
 
-function valueIn(field: Field, slot: Slot): unknown {
+function valueIn(field: KeywordField, slot: Slot): unknown {
   const items = slot.items.map((item) => (isSlot(item) ? keysOf(item) : item));
   if (items.length === 0) return keysOf(slot);
   if (field.format === "lines") return items.join("\n");
@@ -93,7 +93,7 @@ export function readObject(raw: RawObject, map: SiteMap, isNode: (name: string) 
   const { root, fields, groups } = keywordsOf(known);
   const top = newSlot();
   /** Within the last entry of each group that the field belongs to. */
-  const slotOf = (field: Field, word: Word): Slot | undefined => {
+  const slotOf = (field: KeywordField, word: Word): Slot | undefined => {
     const { parent = root } = field;
     const outer = parent === root ? top : slotOf(parent, word);
     const holder = parent.isGroup || parent.isRecord ? outer?.entries.at(-1) : outer;
@@ -119,7 +119,7 @@ export function readObject(raw: RawObject, map: SiteMap, isNode: (name: string) 
       report(word, `${word.keyword}: ${cite(value)} is not one of ${JOB_TYPE_CODES.join(", ")}`);
     else if (role === "job-type") object.values.jobType = value.toUpperCase();
   };
-  const takeField = (word: Word, field: Field, value: string): void => {
+  const takeField = (word: Word, field: KeywordField, value: string): void => {
     const isMark = !word.isQuoted && (value === EMPTY_LIST || value === EMPTY_MAPPING);
     if (!word.isQuoted && value === "" && field.format !== "lines") return;
     if ((field.key === "node" || field.key === "jclNode") && !isNode(value)) {
@@ -163,7 +163,7 @@ export function readObject(raw: RawObject, map: SiteMap, isNode: (name: string) 
       report(word, `${word.keyword} is no ${value === undefined ? "group" : "keyword"} of ${known}${hint}`);
     }
   }
-  const mixed = (slot: Slot): Field | undefined =>
+  const mixed = (slot: Slot): KeywordField | undefined =>
     [...slot.below]
       .map(([field, inner]) =>
         inner.items.length > 0 && inner.below.size > 0 ? field : [inner, ...inner.entries].map(mixed).find(Boolean),

@@ -11,7 +11,7 @@ export const EMPTY_MAPPING = "(EMPTY)";
 export const MODES = ["check", "add", "update", "delete"] as const;
 export type Mode = (typeof MODES)[number];
 
-export interface Problem {
+export interface ScanProblem {
   readonly line: number;
   readonly text: string;
   readonly severity: "warning" | "error" | "fatal";
@@ -31,7 +31,7 @@ export interface RawObject {
   lastLine: number;
   mode: Mode;
   readonly words: Word[];
-  readonly problems: Problem[];
+  readonly problems: ScanProblem[];
 }
 
 export interface Syntax {
@@ -49,13 +49,13 @@ const PIECE = /"((?:[^"]|"")*)"|H'((?:[\dA-F]{2})+)'/y;
 const CANDIDATE = /(?<![^\s=])[A-Za-z][A-Za-z0-9-]*(?:=|(?!\S))/g;
 
 /** Cuts a file into objects and their fields. After a fatal problem nothing more is read. */
-export function scan(lines: readonly string[], syntax: Syntax): { objects: RawObject[]; fatal?: Problem } {
+export function scan(lines: readonly string[], syntax: Syntax): { objects: RawObject[]; fatal?: ScanProblem } {
   const objects: RawObject[] = [];
   let [mode, line, lastKeywordLine] = [syntax.mode, 0, 0];
   let object: RawObject | undefined;
   let open: Word | undefined;
-  let fatal: Problem | undefined;
-  const report = (text: string, severity: Problem["severity"] = "error"): void => {
+  let fatal: ScanProblem | undefined;
+  const report = (text: string, severity: ScanProblem["severity"] = "error"): void => {
     if (object && severity !== "fatal") object.problems.push({ line, text, severity });
     else fatal ??= { line, text, severity: "fatal" };
   };

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { parseYaml, type SourceFile } from "../../definitions/parse-yaml.ts";
-import { validate } from "../../definitions/schema-findings.ts";
-import { fields, text } from "../../definitions/values.ts";
+import { validate } from "../../definitions/base/schema-findings.ts";
+import { fields, text } from "../../definitions/base/values.ts";
+import { parseYaml, type SourceFile } from "../../definitions/parse/parse-yaml.ts";
 import type { Fault } from "../../messages/refusal.ts";
 import { cite, didYouMean, plural } from "../../messages/wording.ts";
 import { keywordsOf } from "./keywords.ts";

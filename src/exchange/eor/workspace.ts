@@ -1,4 +1,8 @@
 import type { z } from "zod";
+import type { Finding } from "../../definitions/base/finding.ts";
+import { DEFAULT_OWNER, nameKey } from "../../definitions/base/names.ts";
+import { validate } from "../../definitions/base/schema-findings.ts";
+import { versionedName } from "../../definitions/base/versions.ts";
 import {
   type Catalog,
   type Definition,
@@ -7,14 +11,10 @@ import {
   type Identity,
   identityAt,
   identityKey,
-} from "../../definitions/definition.ts";
-import { checkSchema } from "../../definitions/end-of-job.ts";
-import type { Finding } from "../../definitions/finding.ts";
-import { type Job, jobSchema, typesOf } from "../../definitions/job.ts";
-import { DEFAULT_OWNER, nameKey } from "../../definitions/names.ts";
-import { networkSchema } from "../../definitions/network.ts";
-import { validate } from "../../definitions/schema-findings.ts";
-import { versionedName } from "../../definitions/versions.ts";
+} from "../../definitions/kinds/definition.ts";
+import { checkSchema } from "../../definitions/kinds/end-of-job.ts";
+import { type Job, jobSchema, typesOf } from "../../definitions/kinds/job.ts";
+import { networkSchema } from "../../definitions/kinds/network.ts";
 import { listSome } from "../../messages/wording.ts";
 import { OBJECT_TYPES } from "./mapping.ts";
 import { merged } from "./merge.ts";
@@ -171,7 +171,7 @@ function takePart(draft: Draft, object: ReadObject): Finding[] {
 }
 
 /** The draft as a definition. `lostJobs` are those that were to come and did not. */
-export function definitionOf(
+export function definitionOfDraft(
   { head, jobs, identity, losses }: Draft,
   lostJobs: ReadonlySet<string>,
   wasPlaceholder: (name: string) => boolean,

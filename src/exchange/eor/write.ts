@@ -1,5 +1,5 @@
-import { type Definition, identityOf } from "../../definitions/definition.ts";
-import { ENTRY_NAME, ENTRY_VALUE, type Field, keywordsOf } from "./keywords.ts";
+import { type Definition, identityOf } from "../../definitions/kinds/definition.ts";
+import { ENTRY_NAME, ENTRY_VALUE, type KeywordField, keywordsOf } from "./keywords.ts";
 import { OBJECT_TYPES, SHORT_DESCRIPTION, type TypeName } from "./mapping.ts";
 import { EMPTY_LIST, EMPTY_MAPPING, MAX_LINE_BYTES } from "./scan.ts";
 
@@ -8,7 +8,7 @@ type Values = Record<string, unknown>;
 /** Room for the keyword's line to end, and for the next piece to open and close. */
 const WRAP_BYTES = MAX_LINE_BYTES - 16;
 
-function textOf({ format }: Field, value: unknown): string {
+function textOf({ format }: KeywordField, value: unknown): string {
   if (typeof value === "boolean") return value ? "Y" : "N";
   const text = String(value);
   if (format === "date") return text.replaceAll("-", "");
@@ -41,11 +41,11 @@ function fieldLines(keyword: string, text: string): string[] {
   return [...lines, line + (isOpen ? '"' : "")].map((one) => one.trimEnd());
 }
 
-function* keyLines(parent: Field, values: Values): Generator<string> {
+function* keyLines(parent: KeywordField, values: Values): Generator<string> {
   for (const [key, field] of parent.children) if (values[key] !== undefined) yield* valueLines(field, values[key]);
 }
 
-function* valueLines(field: Field, value: unknown): Generator<string> {
+function* valueLines(field: KeywordField, value: unknown): Generator<string> {
   const { keyword } = field;
   if (typeof value !== "object" || value === null) {
     const text = textOf(field, value);

@@ -1,20 +1,20 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { LANGUAGES } from "../../messages/language.ts";
 import { editorLink, NewButton } from "./editor.tsx";
-import { Action, Field, Filter } from "./forms.tsx";
+import { ActionButton, Field, Filter } from "./forms.tsx";
 import { Facts, Time } from "./parts.tsx";
 import { PagedTable, Table } from "./tables.tsx";
 import { type Pages, paging, type Visit } from "./visit.ts";
 
 function PasswordForm({ v, user, needsCurrent }: { v: Visit; user?: string; needsCurrent?: boolean }): JSX.Element {
   return (
-    <Action v={v} operation="setPassword" input={{ user }} label="Set the password">
+    <ActionButton v={v} operation="setPassword" input={{ user }} label="Set the password">
       {!user && <Field name="user" label="User" required />}
       {needsCurrent && (
         <Field name="current" label="Present password" type="password" autocomplete="current-password" required />
       )}
       <Field name="password" label="New password" type="password" autocomplete="new-password" required />
-    </Action>
+    </ActionButton>
   );
 }
 
@@ -35,9 +35,9 @@ export const accountPages: Pages = {
       <>
         <Facts of={{ Type: type, Owners: [owner, ...owners].join(", "), Mailboxes: mailboxes.join(", ") }} />
         <h2>Language of messages</h2>
-        <Action v={v} operation="setLanguage" label="Set">
+        <ActionButton v={v} operation="setLanguage" label="Set">
           <Field name="language" label="Language" choices={LANGUAGES} value={language} required />
-        </Action>
+        </ActionButton>
         <h2>Password</h2>
         <PasswordForm v={v} user={user} needsCurrent={hasPassword && type !== "administrator"} />
         <h2>Tokens and sessions</h2>
@@ -49,7 +49,7 @@ export const accountPages: Pages = {
             Expires: (one) => one.expiresAt && <Time v={v} at={one.expiresAt} />,
             Actions: ({ id, expiresAt }) =>
               expiresAt && (
-                <Action v={v} operation="revokeToken" input={{ user, id }} label="Revoke" confirm="Revoke it?" />
+                <ActionButton v={v} operation="revokeToken" input={{ user, id }} label="Revoke" confirm="Revoke it?" />
               ),
           }}
         />
@@ -87,7 +87,7 @@ export const accountPages: Pages = {
             Password: (one) => (one.hasPassword ? "set" : "none"),
             Actions: ({ name }) =>
               v.can("users:delete") && (
-                <Action
+                <ActionButton
                   v={v}
                   operation="deleteUser"
                   input={{ user: name }}

@@ -1,6 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { formatAddress } from "../../definitions/names.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { OutputOf } from "../../operations/index.ts";
 import { STATUS_OF } from "../errors.ts";

@@ -1,9 +1,9 @@
-import { addDays, periodOf, plainDate, WEEKDAYS, weekdayOf } from "../../calendar/days.ts";
-import { localDay } from "../../calendar/zoned-time.ts";
-import { parseOrRefuse } from "../../definitions/schema-findings.ts";
-import { day, fields } from "../../definitions/values.ts";
+import { parseOrRefuse } from "../../definitions/base/schema-findings.ts";
+import { day, fields } from "../../definitions/base/values.ts";
 import { wallTime } from "../../reports/sheet.ts";
-import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { addDays, periodOf, plainDate, WEEKDAYS, weekdayOf } from "../../time/days.ts";
+import { localDay } from "../../time/zoned-time.ts";
+import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { SubjectLink, Time } from "./parts.tsx";
 import { PagedTable } from "./tables.tsx";
 import { link, linkTo, type Pages, paging } from "./visit.ts";
@@ -76,12 +76,12 @@ export const calendarPages: Pages = {
             Actions: ({ id }) => (
               <div class="links">
                 {v.can("activeJobs:write") && (
-                  <Action v={v} operation="moveActivation" input={{ id }} label="Move">
+                  <ActionButton v={v} operation="moveActivation" input={{ id }} label="Move">
                     <Field name="to" label="To" hint="23:30  +2h" required />
-                  </Action>
+                  </ActionButton>
                 )}
                 {v.can("activeJobs:delete") && (
-                  <Action
+                  <ActionButton
                     v={v}
                     operation="cancelActivation"
                     input={{ id }}

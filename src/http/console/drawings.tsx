@@ -1,11 +1,11 @@
 import { raw } from "hono/html";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { formatDuration } from "../../calendar/duration.ts";
-import { isoTime } from "../../calendar/zoned-time.ts";
 import { DIAGRAM_FORMATS, diagramFile } from "../../direct/reporting.ts";
 import { errorText } from "../../messages/wording.ts";
-import type { JobView, RunView } from "../../operations/run-views.ts";
+import type { JobView, RunView } from "../../operations/base/run-views.ts";
 import { diagramAsSvg, type Graph } from "../../reports/diagram.ts";
+import { formatDuration } from "../../time/duration.ts";
+import { isoTime } from "../../time/zoned-time.ts";
 import { State, Time } from "./parts.tsx";
 import { Pager } from "./tables.tsx";
 import { download, link, linkTo, paging, type Visit } from "./visit.ts";
@@ -38,7 +38,7 @@ export async function exportDiagram(v: Visit, format: string): Promise<Response>
   return download(v, await diagramFile(v.client, v.params, format));
 }
 
-export function Timeline({ v, run }: { v: Visit; run: RunView }): JSX.Element {
+export function TimelineDrawing({ v, run }: { v: Visit; run: RunView }): JSX.Element {
   const nowMs = Date.parse(v.status.now);
   const startOf = (job: JobView): number => (job.startedAt ? Date.parse(job.startedAt) : Infinity);
   const endOf = (job: JobView): number =>

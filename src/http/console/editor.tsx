@@ -1,11 +1,11 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { KINDS } from "../../definitions/definition.ts";
+import { KINDS } from "../../definitions/kinds/definition.ts";
 import { type Fault, Refusal } from "../../messages/refusal.ts";
-import { rightFor } from "../../operations/definition-rights.ts";
+import { rightFor } from "../../operations/base/definition-rights.ts";
 import type { InputOf } from "../../operations/index.ts";
 import { STATUS_OF } from "../errors.ts";
 import { goOn } from "./cookies.ts";
-import { Action, chosen, Field, Filter, Hidden } from "./forms.tsx";
+import { ActionButton, chosen, Field, Filter, Hidden } from "./forms.tsx";
 import { Problem, Tabs, Time } from "./parts.tsx";
 import { PagedTable } from "./tables.tsx";
 import { link, linkTo, type Page, type Pages, paging, type Visit } from "./visit.ts";
@@ -165,7 +165,7 @@ export const editorPages: Pages = {
             Description: (one) => <span class="text">{one.description}</span>,
             Actions: ({ owner, name }) =>
               v.can(rightFor(kind, "delete")) && (
-                <Action
+                <ActionButton
                   v={v}
                   operation="deleteDefinition"
                   input={{ kind, owner, name }}

@@ -1,11 +1,11 @@
 import { raw } from "hono/html";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { localDay } from "../../calendar/zoned-time.ts";
 import { hasTrouble, sheetsOf, summaryOf } from "../../forecast/describe.ts";
 import { forecastAsHtml, LEGEND, MAX_BARS, timelineAsSvg } from "../../forecast/draw.ts";
-import type { Forecast } from "../../forecast/result.ts";
 import { timelinesOf } from "../../forecast/timeline.ts";
-import { requireRight } from "../../operations/rights.ts";
+import { requireRight } from "../../operations/base/rights.ts";
+import type { Forecast } from "../../operations/reports/forecast-result.ts";
+import { localDay } from "../../time/zoned-time.ts";
 import { Field, type FieldProps } from "./forms.tsx";
 import { Live, Tabs } from "./parts.tsx";
 import { SheetTable } from "./tables.tsx";

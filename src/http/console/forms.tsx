@@ -24,7 +24,15 @@ interface ActionProps {
 }
 
 /** A button, after any fields, that carries out an operation and comes back. */
-export function Action({ v, operation, input = {}, label, confirm, primary, children }: ActionProps): JSX.Element {
+export function ActionButton({
+  v,
+  operation,
+  input = {},
+  label,
+  confirm,
+  primary,
+  children,
+}: ActionProps): JSX.Element {
   return (
     <form class="action" method="post" action={`/do/${operation}`} data-confirm={confirm}>
       <Hidden values={{ ...input, back: v.here }} />

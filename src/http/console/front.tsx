@@ -2,8 +2,8 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { plural } from "../../messages/wording.ts";
 import type { OutputOf } from "../../operations/index.ts";
-import { JOB_STATES } from "../../store/tables.ts";
-import { Action, chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { JOB_STATES } from "../../store/engine/tables.ts";
+import { ActionButton, chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Live, State, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";
 import { LogTable, Pager, Table } from "./tables.tsx";
@@ -168,9 +168,14 @@ export const frontPages: Pages = {
     const aside =
       v.can("monitor") &&
       (status.held ? (
-        <Action v={v} operation="releaseMonitor" label="Release the monitor" primary />
+        <ActionButton v={v} operation="releaseMonitor" label="Release the monitor" primary />
       ) : (
-        <Action v={v} operation="holdMonitor" label="Hold the monitor" confirm="Let no job start, for any owner?" />
+        <ActionButton
+          v={v}
+          operation="holdMonitor"
+          label="Hold the monitor"
+          confirm="Let no job start, for any owner?"
+        />
       ));
     return { title: "Overview", body, aside, live: true };
   },

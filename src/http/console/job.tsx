@@ -1,11 +1,11 @@
 import type { Child } from "hono/jsx";
-import { formatDuration } from "../../calendar/duration.ts";
-import { formatAddress, sameName } from "../../definitions/names.ts";
-import { isLocal } from "../../definitions/node.ts";
+import { formatAddress, sameName } from "../../definitions/base/names.ts";
+import { isLocal } from "../../definitions/kinds/node.ts";
 import { Refusal } from "../../messages/refusal.ts";
+import { formatDuration } from "../../time/duration.ts";
 import { goOn } from "./cookies.ts";
 import { Editor } from "./editor.tsx";
-import { Action } from "./forms.tsx";
+import { ActionButton } from "./forms.tsx";
 import { Settling } from "./nodes.tsx";
 import { Facts, Live, State, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
@@ -53,7 +53,7 @@ async function jclOf(v: Visit, isRunning: boolean): Promise<Child> {
           </a>
         )}
         {isMendable && v.can("regenerateJcl") && (
-          <Action
+          <ActionButton
             v={v}
             operation="regenerateJcl"
             input={v.params}

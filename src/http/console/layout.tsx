@@ -1,7 +1,7 @@
 import { raw } from "hono/html";
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Right } from "../../definitions/user.ts";
+import type { Right } from "../../definitions/kinds/user.ts";
 import { Live } from "./parts.tsx";
 import type { Page, Visit } from "./visit.ts";
 

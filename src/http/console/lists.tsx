@@ -1,7 +1,7 @@
-import { ABSOLUTE_RUN, NO_RUN } from "../../conditions/reference.ts";
+import { ABSOLUTE_RUN, NO_RUN } from "../../definitions/base/condition-reference.ts";
 import { explainCode } from "../../messages/language.ts";
 import { notFound } from "../../messages/refusal.ts";
-import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Live, SubjectLink, Time } from "./parts.tsx";
 import { LogTable, PagedTable } from "./tables.tsx";
 import { link, linkTo, PAGE_SIZE, type Pages, paging } from "./visit.ts";
@@ -44,14 +44,15 @@ export const listPages: Pages = {
               Text: (one) => <span class="text">{one.text}</span>,
               Actions: (one) => {
                 if (one.confirmedBy) return `confirmed by ${one.confirmedBy}`;
-                if (!one.open) return <Action v={v} operation="deleteMail" input={{ id: one.id }} label="Delete" />;
+                if (!one.open)
+                  return <ActionButton v={v} operation="deleteMail" input={{ id: one.id }} label="Delete" />;
                 if (one.asksForSymbols)
                   return (
                     <a class="button primary" href={`${linkTo({ ...one, job: null })}/symbols`}>
                       Give values
                     </a>
                   );
-                return <Action v={v} operation="confirmMail" input={{ id: one.id }} label="Confirm" primary />;
+                return <ActionButton v={v} operation="confirmMail" input={{ id: one.id }} label="Confirm" primary />;
               },
             }}
           />
@@ -69,14 +70,14 @@ export const listPages: Pages = {
         {v.can("conditions:write") && (
           <details>
             <summary>Set a condition</summary>
-            <Action v={v} operation="setConditions" label="Set" primary>
+            <ActionButton v={v} operation="setConditions" label="Set" primary>
               <Field name="owner" label="Owner" value={v.actor.owner} />
               <Field name="network" label="Network" />
               <Field name="name" label="Condition" required />
               <Field name="run" label="For the run" />
               <Field name="date" label="Or for the date" type="date" />
               <Field name="absolute" label="Or absolute" choices={["yes"]} />
-            </Action>
+            </ActionButton>
           </details>
         )}
         <Live name="conditions">
@@ -95,7 +96,7 @@ export const listPages: Pages = {
               Set: (one) => <Time v={v} at={one.setAt} />,
               Actions: ({ owner, network, name, run, date }) =>
                 v.can("conditions:delete") && (
-                  <Action
+                  <ActionButton
                     v={v}
                     operation="deleteConditions"
                     input={{
@@ -151,12 +152,12 @@ export const listPages: Pages = {
               Actions: ({ name, holders }) => (
                 <div class="links">
                   {v.can("resources:write") && (
-                    <Action v={v} operation="setResource" input={{ name }} label="Set">
+                    <ActionButton v={v} operation="setResource" input={{ name }} label="Set">
                       <Field name="quantity" label="Quantity" type="number" required />
-                    </Action>
+                    </ActionButton>
                   )}
                   {v.can("activePrerequisites:write") && holders.some(({ hold }) => hold !== "job") && (
-                    <Action
+                    <ActionButton
                       v={v}
                       operation="releaseResource"
                       input={{ name }}

@@ -1,11 +1,11 @@
 import type { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { sameName } from "../../definitions/names.ts";
-import { parseOrRefuse } from "../../definitions/schema-findings.ts";
+import { sameName } from "../../definitions/base/names.ts";
+import { parseOrRefuse } from "../../definitions/base/schema-findings.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
-import { credentials, gatekeeperOf, MAX_LOGIN_BYTES } from "../../operations/login.ts";
-import { actorOfToken } from "../../operations/tokens.ts";
+import { credentials, MAX_LOGIN_BYTES, throttleOf } from "../../operations/users/login.ts";
+import { actorOfToken } from "../../operations/users/tokens.ts";
 import type { Environment } from "../environment.ts";
 import { refusalFor } from "../errors.ts";
 import { readCookie, writeCookie } from "./cookies.ts";
@@ -48,7 +48,7 @@ export function addLogin(app: Hono<Environment>, monitor: Monitor): void {
       writeCookie(
         c,
         "token",
-        isToken ? password.trim() : (await gatekeeperOf(monitor).logIn(given, c.env.address)).token,
+        isToken ? password.trim() : (await throttleOf(monitor).logIn(given, c.env.address)).token,
       );
       writeCookie(c, "session", undefined);
       return c.redirect(ownPath(next), 303);
@@ -59,7 +59,7 @@ export function addLogin(app: Hono<Environment>, monitor: Monitor): void {
   });
 
   app.post("/logout", (c) => {
-    gatekeeperOf(monitor).logOut(readCookie(c, "token") ?? "");
+    throttleOf(monitor).logOut(readCookie(c, "token") ?? "");
     writeCookie(c, "token", undefined);
     return c.redirect("/login", 303);
   });

@@ -1,11 +1,11 @@
-import { formatAddress } from "../../definitions/names.ts";
-import { ACCESSES } from "../../definitions/user.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
+import { ACCESSES } from "../../definitions/kinds/user.ts";
 import { notFound } from "../../messages/refusal.ts";
-import { READ_NETWORK } from "../../operations/definition-rights.ts";
-import { reaches } from "../../operations/rights.ts";
+import { READ_NETWORK } from "../../operations/base/definition-rights.ts";
+import { reaches } from "../../operations/base/rights.ts";
 import { drawDiagram, exportDiagram } from "./drawings.tsx";
 import { editorLink } from "./editor.tsx";
-import { Action, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
+import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Facts, Live, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";
 import { PagedTable, Table } from "./tables.tsx";
@@ -62,7 +62,7 @@ export const networkPages: Pages = {
           <div class="banner held links">
             Its runs are held: {one.hold}{" "}
             {v.can("networks:write") && (
-              <Action v={v} operation="releaseNetwork" input={address} label="Release the network" />
+              <ActionButton v={v} operation="releaseNetwork" input={address} label="Release the network" />
             )}
           </div>
         )}
@@ -94,15 +94,15 @@ export const networkPages: Pages = {
                 Grantee: (grant) => `${grant.granteeType} ${grant.grantee}`,
                 Access: (grant) => grant.access.join(", "),
                 Actions: ({ access: _access, ...grant }) => (
-                  <Action v={v} operation="revokeAccess" input={grant} label="Withdraw" />
+                  <ActionButton v={v} operation="revokeAccess" input={grant} label="Withdraw" />
                 ),
               }}
             />
-            <Action v={v} operation="grantAccess" input={address} label="Grant">
+            <ActionButton v={v} operation="grantAccess" input={address} label="Grant">
               <Field name="granteeType" label="To a" choices={["user", "owner"]} required />
               <Field name="grantee" label="Name" required />
               <Field name="access" label="Access" choices={ACCESSES} required />
-            </Action>
+            </ActionButton>
           </>
         )}
       </>
@@ -120,7 +120,7 @@ export const networkPages: Pages = {
           </a>
         )}
         {v.can("holdRelease") && one.scheduled && (
-          <Action
+          <ActionButton
             v={v}
             operation={one.paused ? "resumeSchedule" : "pauseSchedule"}
             input={address}

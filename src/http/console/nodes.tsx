@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { Action, Field } from "./forms.tsx";
+import { ActionButton, Field } from "./forms.tsx";
 import { Live, Time } from "./parts.tsx";
 import { Table } from "./tables.tsx";
 import { link, type Pages, type Visit } from "./visit.ts";
@@ -12,17 +12,17 @@ export function Settling({ v, address }: { v: Visit; address: Record<string, str
   return (
     <details>
       <summary>Its node cannot tell what became of it</summary>
-      <Action
+      <ActionButton
         v={v}
         operation="settleJob"
         input={input("not-arrived")}
         label="It did not arrive: submit it"
         confirm="If it did arrive, it will run twice. Submit it?"
       />
-      <Action v={v} operation="settleJob" input={input("arrived")} label="It arrived">
+      <ActionButton v={v} operation="settleJob" input={input("arrived")} label="It arrived">
         <Field name="id" label="Its id on the node" required />
-      </Action>
-      <Action
+      </ActionButton>
+      <ActionButton
         v={v}
         operation="settleJob"
         input={input("lost")}
@@ -43,11 +43,11 @@ export const nodePages: Pages = {
         {mayLogOn && (
           <details open={v.query.node !== undefined}>
             <summary>Log on to a node</summary>
-            <Action v={v} operation="logonNode" label="Log on" primary>
+            <ActionButton v={v} operation="logonNode" label="Log on" primary>
               <Field name="node" label="Node" value={v.query.node} choices={remote.map(({ name }) => name)} required />
               <Field name="user" label="User" value={v.query.user} />
               <Field name="password" label="Password" type="password" autocomplete="new-password" />
-            </Action>
+            </ActionButton>
           </details>
         )}
         <Live name="nodes">
@@ -69,7 +69,7 @@ export const nodePages: Pages = {
                     Log on
                   </a>
                 ) : (
-                  <Action
+                  <ActionButton
                     v={v}
                     operation="logoffNode"
                     input={{ node: one.name }}

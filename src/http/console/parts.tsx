@@ -1,9 +1,9 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { localDay } from "../../calendar/zoned-time.ts";
 import { objectOf } from "../../direct/listings.ts";
-import type { LogEntry } from "../../operations/log.ts";
+import type { LogEntry } from "../../operations/system/log.ts";
 import { wallTime } from "../../reports/sheet.ts";
+import { localDay } from "../../time/zoned-time.ts";
 import { linkTo, type Visit } from "./visit.ts";
 
 export function State({

@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { sameName } from "../../definitions/names.ts";
+import { sameName } from "../../definitions/base/names.ts";
 import { choose } from "../../direct/words.ts";
 import { notFound, Refusal } from "../../messages/refusal.ts";
 import { sheetAsCsv, sheetAsHtml } from "../../reports/formats.ts";

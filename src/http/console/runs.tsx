@@ -1,10 +1,10 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { formatDuration } from "../../calendar/duration.ts";
-import { formatAddress } from "../../definitions/names.ts";
-import type { RunSummary, RunView } from "../../operations/run-views.ts";
-import { JOB_STATES, RUN_STATES } from "../../store/tables.ts";
-import { drawDiagram, exportDiagram, Timeline } from "./drawings.tsx";
+import { formatAddress } from "../../definitions/base/names.ts";
+import type { RunSummary, RunView } from "../../operations/base/run-views.ts";
+import { JOB_STATES, RUN_STATES } from "../../store/engine/tables.ts";
+import { formatDuration } from "../../time/duration.ts";
+import { drawDiagram, exportDiagram, TimelineDrawing } from "./drawings.tsx";
 import { chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Facts, Live, Problem, State, SubjectLink, Tabs, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
@@ -37,7 +37,7 @@ const RUN_FILTER = [
 
 async function viewOf(v: Visit, run: RunView, view: string): Promise<Child> {
   const address = { owner: run.owner, network: run.network, run: run.run };
-  if (view === "timeline") return <Timeline v={v} run={run} />;
+  if (view === "timeline") return <TimelineDrawing v={v} run={run} />;
   if (view === "symbols") {
     const { symbols } = await v.client("listActiveSymbols", address);
     return (

@@ -1,7 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { NEEDS } from "../../operations/needs.ts";
-import type { JobState } from "../../store/tables.ts";
-import { Action } from "./forms.tsx";
+import { REQUIRED_RIGHTS } from "../../operations/required-rights.ts";
+import type { JobState } from "../../store/engine/tables.ts";
+import { ActionButton } from "./forms.tsx";
 import type { Visit } from "./visit.ts";
 
 /** What is offered in each state, the likeliest first. */
@@ -45,13 +45,13 @@ export function Steering({ v, address, state, isHeld }: Props): JSX.Element {
       ? ["release", ...FOR_RUN[state].filter((action) => action !== "hold")]
       : FOR_RUN[state];
   const isAllowed = (action: string): boolean => {
-    const [, ...rights] = NEEDS.steerJob({ action });
+    const [, ...rights] = REQUIRED_RIGHTS.steerJob({ action });
     return rights.every(v.can);
   };
   return (
     <>
       {offered.filter(isAllowed).map((action) => (
-        <Action
+        <ActionButton
           v={v}
           operation={address.job ? "steerJob" : "steerRun"}
           input={{ ...address, action }}

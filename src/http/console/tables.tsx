@@ -1,6 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { LogEntry } from "../../operations/log.ts";
+import type { LogEntry } from "../../operations/system/log.ts";
 import { cellText, type Sheet } from "../../reports/sheet.ts";
 import { Facts, SubjectLink, Time } from "./parts.tsx";
 import { link, paging, type Visit } from "./visit.ts";

@@ -1,8 +1,8 @@
 import type { Context } from "hono";
 import type { Child } from "hono/jsx";
-import type { Right } from "../../definitions/user.ts";
+import type { Right } from "../../definitions/kinds/user.ts";
+import type { Actor } from "../../operations/base/rights.ts";
 import type { Client, OutputOf } from "../../operations/index.ts";
-import type { Actor } from "../../operations/rights.ts";
 import type { Environment } from "../environment.ts";
 
 export type Fields = Record<string, string | undefined>;

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { z } from "zod";
-import type { NodeDefinition } from "../../definitions/node.ts";
+import type { NodeDefinition } from "../../definitions/kinds/node.ts";
 import { cite, shorten } from "../../messages/wording.ts";
 import { type Driver, NodeDown, type Standing, type Submitted } from "../driver.ts";
 import type { Launch, NodeAccess } from "../node.ts";
-import { EXIT_TRY_LATER, keyOf, PROTOCOL, standingOf, statusAnswer, submitAnswer } from "./command-protocol.ts";
+import { EXIT_TRY_LATER, keyOf, PROTOCOL, parseStanding, statusAnswer, submitAnswer } from "./command-protocol.ts";
 import { MAX_ERRORS_BYTES, runProgram } from "./site-program.ts";
 
 type Program = keyof NonNullable<NodeDefinition["programs"]>;
@@ -55,7 +55,7 @@ export class CommandDriver implements Driver {
     const answers = Map.groupBy(this.parse("status", printed, statusAnswer).jobs, (job) => job.key);
     return jobs.map(({ key }) => {
       const [answer, another] = answers.get(key) ?? [];
-      if (answer && !another) return standingOf(answer, (text) => this.tidy(text));
+      if (answer && !another) return parseStanding(answer, (text) => this.tidy(text));
       const problem = `gave an invalid answer at jobs: the key ${key} is ${answer ? "there twice" : "missing"}`;
       throw this.down("status", problem, printed.errors);
     });

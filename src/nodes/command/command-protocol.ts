@@ -53,7 +53,7 @@ export const statusAnswer = z.strictObject({ jobs: z.array(jobAnswer) });
 type JobAnswer = z.output<typeof jobAnswer>;
 
 /** `tidy` makes a program's text fit for a message. */
-export function standingOf(job: JobAnswer, tidy: (text: string) => string): Standing {
+export function parseStanding(job: JobAnswer, tidy: (text: string) => string): Standing {
   const { state, id } = job;
   if (state === "absent") return { state };
   if (state === "ended") return { state, id, outcome: outcomeOf(job, tidy) };

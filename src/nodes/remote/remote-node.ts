@@ -1,8 +1,8 @@
 import { mkdirSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { durationMs } from "../../calendar/duration.ts";
 import type { Hit, Search } from "../../end-of-job/scanner.ts";
+import { durationMs } from "../../time/duration.ts";
 import { type Driver, NodeDown, type NodeFiles } from "../driver.ts";
 import type {
   AttemptListener,

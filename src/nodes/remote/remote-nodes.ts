@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { nameKey } from "../../definitions/names.ts";
+import { nameKey } from "../../definitions/base/names.ts";
 import { CommandDriver } from "../command/command-driver.ts";
 import type { Driver } from "../driver.ts";
 import type { ExecutionNode, NodeAccess, OtherNodes } from "../node.ts";

@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
-import { durationMs, MINUTE_MS } from "../../calendar/duration.ts";
-import type { SlurmOptions } from "../../definitions/node.ts";
+import type { SlurmOptions } from "../../definitions/kinds/node.ts";
 import { errorText } from "../../messages/wording.ts";
+import { durationMs, MINUTE_MS } from "../../time/duration.ts";
 import { NodeDown, type Standing, type Submitted } from "../driver.ts";
 import type { Launch } from "../node.ts";
 import { wrapperFor } from "../wrapper.ts";
 import { type Shell, sh } from "./shell.ts";
 import { parseSlurmJobs, SACCT, SQUEUE, slurmStanding } from "./slurm-standing.ts";
-import { SpoolDriver, type Trace } from "./spool-driver.ts";
+import type { Trace } from "./spool-driver.ts";
+import { SpoolDriver } from "./spool-driver.ts";
 
 /** What sbatch says when the controller has looked at a job and will not have it. Anything else may pass. */
 const REJECTED =

@@ -2,7 +2,8 @@ import type { Standing, Submitted } from "../driver.ts";
 import type { Launch } from "../node.ts";
 import { EMPTY_CLAIM_LIMIT_MS, wrapperFor } from "../wrapper.ts";
 import { sh } from "./shell.ts";
-import { SpoolDriver, type Trace } from "./spool-driver.ts";
+import type { Trace } from "./spool-driver.ts";
+import { SpoolDriver } from "./spool-driver.ts";
 
 /*
  * Prints what lives of the attempt at $jobnet_stem: "wrapper", only others of its "group", or nothing, or that the host

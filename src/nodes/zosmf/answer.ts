@@ -38,7 +38,7 @@ export async function* piecesOf(response: Response): AsyncGenerator<Uint8Array> 
       yield isLatin1 ? Buffer.from(Buffer.from(piece).toString("latin1")) : piece;
     }
   } catch (error) {
-    throw new NodeDown(`z/OSMF's answer broke off: ${describeFailure(error)}`);
+    throw new NodeDown(`z/OSMF's answer broke off: ${describeZosFailure(error)}`);
   }
 }
 
@@ -58,7 +58,7 @@ export async function errorOf(response: Response, mask: (text: string) => string
   return new Rejection(status, shorten(text.trim(), MAX_MESSAGE_LENGTH), category, reason);
 }
 
-export function describeFailure(error: unknown): string {
+export function describeZosFailure(error: unknown): string {
   if (error instanceof Error && error.name === "TimeoutError") return "it took too long";
   return errorText(error).replace(/\.? For more information, pass .*/s, "");
 }

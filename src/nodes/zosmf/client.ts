@@ -1,11 +1,11 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
-import { decodeText } from "../../definitions/decode-text.ts";
+import { decodeText } from "../../definitions/parse/decode-text.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { isLoopback } from "../../notify/notifier.ts";
 import { NodeDown } from "../driver.ts";
 import type { NodeAccess } from "../node.ts";
-import { describeFailure, documentOf, errorOf } from "./answer.ts";
+import { describeZosFailure, documentOf, errorOf } from "./answer.ts";
 
 const TIMEOUT_MS = 60_000;
 export const TRANSFER_TIMEOUT_MS = 30 * 60_000;
@@ -17,7 +17,7 @@ const CLOCK_TOLERANCE_MS = 5000;
 const BEFORE_SENDING =
   /^(ConnectionRefused|ECONNREFUSED|FailedToOpenSocket|ENOTFOUND|EAI_AGAIN|UNABLE_TO_VERIFY_LEAF_SIGNATURE)$|(^|_)CERT(_|$)/;
 
-export interface Call {
+export interface ZosRequest {
   readonly method?: "PUT" | "DELETE";
   /** Below /zosmf/, and encoded. */
   readonly path: string;
@@ -56,17 +56,17 @@ export class ZosmfClient {
   }
 
   /** The caller reads or cancels the body. */
-  async open(call: Call): Promise<Response> {
+  async open(call: ZosRequest): Promise<Response> {
     // RACF revokes a user after a few wrong passwords, which one burst of requests would use up.
     if (performance.now() - this.acceptedAtMs > TRUST_MS) await unlessAborted(this.probe(), call.signal);
     return this.exchange(call);
   }
 
-  async read<Document>(call: Call, schema: z.ZodType<Document>): Promise<Document> {
+  async read<Document>(call: ZosRequest, schema: z.ZodType<Document>): Promise<Document> {
     return documentOf(await this.open(call), schema);
   }
 
-  async send(call: Call): Promise<void> {
+  async send(call: ZosRequest): Promise<void> {
     await (await this.open(call)).body?.cancel();
   }
 
@@ -80,7 +80,7 @@ export class ZosmfClient {
     this.closing.abort();
   }
 
-  private async exchange(call: Call): Promise<Response> {
+  private async exchange(call: ZosRequest): Promise<Response> {
     const { method = "GET", path, query, body, timeoutMs = TIMEOUT_MS } = call;
     const ca = await this.certificates();
     const { password, token } = this.logon();
@@ -109,7 +109,7 @@ export class ZosmfClient {
       signal,
     }).catch((error: unknown) => {
       this.acceptedAtMs = Number.NEGATIVE_INFINITY;
-      const reason = `${url.host} does not answer: ${describeFailure(error)}`;
+      const reason = `${url.host} does not answer: ${describeZosFailure(error)}`;
       throw new NodeDown(reason, BEFORE_SENDING.test(errorCode(error)));
     });
 

@@ -11,7 +11,7 @@ const stepSchema = z.object({
   completion: text.nullish(),
 });
 
-export const jobSchema = z.object({
+export const zosJobSchema = z.object({
   jobname: text,
   jobid: text.min(1),
   status: text.nullish(),
@@ -23,19 +23,20 @@ export const jobSchema = z.object({
   "step-data": z.array(stepSchema).nullish(),
 });
 
-export type Job = z.output<typeof jobSchema>;
-export type Step = z.output<typeof stepSchema>;
+export type ZosJob = z.output<typeof zosJobSchema>;
+export type ZosStep = z.output<typeof stepSchema>;
 
 export const JOBS_PATH = "restjobs/jobs";
-export const idOf = (job: Job): string => `${job.jobname}/${job.jobid}`;
-export const pathOf = (id: string): string => `${JOBS_PATH}/${id.split("/").map(encodeURIComponent).join("/")}`;
+export const idOf = (job: ZosJob): string => `${job.jobname}/${job.jobid}`;
+export const zosJobPath = (id: string): string => `${JOBS_PATH}/${id.split("/").map(encodeURIComponent).join("/")}`;
 
 /** The user portion of a job correlator: at most 32 capitals and digits, the first a letter. */
 export function tagOf({ folder, key }: Launch): string {
   return `JN${createHash("sha256").update(`${folder}\0${key}`).digest("hex").slice(0, 30).toUpperCase()}`;
 }
 
-export const bearsTag = (job: Job, launch: Launch): boolean => job["job-correlator"]?.endsWith(tagOf(launch)) ?? false;
+export const bearsTag = (job: ZosJob, launch: Launch): boolean =>
+  job["job-correlator"]?.endsWith(tagOf(launch)) ?? false;
 
 /** JES gives an id out again once its job is purged. JES3 has no correlators, so there the id has to do. */
-export const isJobOf = (job: Job, launch: Launch): boolean => !job["job-correlator"] || bearsTag(job, launch);
+export const isJobOf = (job: ZosJob, launch: Launch): boolean => !job["job-correlator"] || bearsTag(job, launch);

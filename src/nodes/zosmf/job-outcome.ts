@@ -1,5 +1,5 @@
 import type { Cause, JobStep, Outcome } from "../../end-of-job/outcome.ts";
-import type { Job, Step } from "./job-document.ts";
+import type { ZosJob, ZosStep } from "./job-document.ts";
 
 const FAILURES = new Map<string, { readonly reason: string; readonly cause?: Cause }>([
   ["JCL ERROR", { reason: "JCL ERROR", cause: "jcl-error" }],
@@ -11,7 +11,7 @@ const FAILURES = new Map<string, { readonly reason: string; readonly cause?: Cau
 ]);
 
 /** How a job on the output queue ended. Nothing but a condition code counts as an exit. */
-export function outcomeOf(job: Job): Outcome {
+export function zosOutcomeOf(job: ZosJob): Outcome {
   // A step that was restarted is reported once for each time.
   const steps = [...new Map(job["step-data"]?.map((step) => [step["step-number"], step])).values()];
   const { retcode } = job;
@@ -46,6 +46,6 @@ function codeOf(completion: string | null | undefined): number | undefined {
 }
 
 /** Despite its name, "proc-step-name" is the step that calls the procedure. A step without a name goes by number. */
-function nameOf(step: Step): string {
+function nameOf(step: ZosStep): string {
   return [step["proc-step-name"], step["step-name"]].filter(Boolean).join(".") || String(step["step-number"]);
 }

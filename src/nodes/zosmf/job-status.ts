@@ -1,13 +1,13 @@
 import type { Standing, Submitted } from "../driver.ts";
 import { Rejection } from "./answer.ts";
 import type { ZosmfClient } from "./client.ts";
-import { findJob, listJobs, Untraceable } from "./find-jobs.ts";
-import { bearsTag, idOf, isJobOf, type Job } from "./job-document.ts";
-import { outcomeOf } from "./job-outcome.ts";
+import { findJob, listZosJobs, Untraceable } from "./find-jobs.ts";
+import { bearsTag, idOf, isJobOf, type ZosJob } from "./job-document.ts";
+import { zosOutcomeOf } from "./job-outcome.ts";
 
 /** One list serves for the user's own jobs until they end; the others take a request each. */
 export async function standingsOf(client: ZosmfClient, attempts: readonly Submitted[]): Promise<Standing[]> {
-  const listed = attempts.length > 0 ? await listJobs(client) : [];
+  const listed = attempts.length > 0 ? await listZosJobs(client) : [];
   const byId = new Map(listed.map((job) => [idOf(job), job]));
   const standings: Standing[] = [];
   for (const attempt of attempts) {
@@ -18,7 +18,7 @@ export async function standingsOf(client: ZosmfClient, attempts: readonly Submit
   return standings;
 }
 
-async function standingOf(client: ZosmfClient, attempt: Submitted, listed: Job | undefined): Promise<Standing> {
+async function standingOf(client: ZosmfClient, attempt: Submitted, listed: ZosJob | undefined): Promise<Standing> {
   if (listed && listed.status !== "OUTPUT") return unended(listed);
   const id = listed ? idOf(listed) : attempt.id;
   try {
@@ -28,7 +28,7 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: Job |
     if (job.status !== "OUTPUT") return unended(job);
     const endedAtMs = client.timeOf(job["exec-ended"]);
     const endedAgoMs = endedAtMs === undefined ? undefined : Math.max(0, Date.now() - endedAtMs);
-    return { state: "ended", id: idOf(job), outcome: outcomeOf(job), endedAgoMs };
+    return { state: "ended", id: idOf(job), outcome: zosOutcomeOf(job), endedAgoMs };
   } catch (error) {
     if (error instanceof Untraceable) return { state: "ended", outcome: { kind: "lost", reason: error.message } };
     // Trouble with one job must not hide the ends of the others.
@@ -38,7 +38,7 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: Job |
   }
 }
 
-function unended(job: Job): Standing {
+function unended(job: ZosJob): Standing {
   if (job.status === "ACTIVE") return { state: "running", id: idOf(job) };
   const note = job["reason-not-running"] || job["phase-name"] || "JES does not say where the job stands";
   return { state: "queued", id: idOf(job), note };

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { piecesOf } from "./answer.ts";
 import { TRANSFER_TIMEOUT_MS, type ZosmfClient } from "./client.ts";
 import { replaceFile } from "./draft.ts";
-import { idOf, type Job, pathOf } from "./job-document.ts";
+import { idOf, type ZosJob, zosJobPath } from "./job-document.ts";
 
 const MAX_SYSOUT_BYTES = 2 ** 30;
 const NEWLINE = 0x0a;
@@ -17,8 +17,8 @@ const spoolFileSchema = z.object({
 type SpoolFile = z.output<typeof spoolFileSchema>;
 
 /** Replaces `target` by all of a job's spool files, each under a heading. */
-export async function copySpool(client: ZosmfClient, job: Job, target: string): Promise<void> {
-  const path = `${pathOf(idOf(job))}/files`;
+export async function copySpool(client: ZosmfClient, job: ZosJob, target: string): Promise<void> {
+  const path = `${zosJobPath(idOf(job))}/files`;
   const files = await client.read({ path }, z.array(spoolFileSchema));
   if (files.length > 0) await replaceFile(target, sysoutOf(client, path, files));
 }

@@ -5,7 +5,7 @@ import { Rejection } from "./answer.ts";
 import { ZosmfClient } from "./client.ts";
 import { issueCommand } from "./console.ts";
 import { findJob, Untraceable, unlessPurged } from "./find-jobs.ts";
-import { idOf, JOBS_PATH, type Job, jobSchema, pathOf, tagOf } from "./job-document.ts";
+import { idOf, JOBS_PATH, tagOf, type ZosJob, zosJobPath, zosJobSchema } from "./job-document.ts";
 import { standingsOf } from "./job-status.ts";
 import { copySpool } from "./spool.ts";
 import { ZosmfFiles } from "./zosmf-files.ts";
@@ -39,7 +39,7 @@ export class ZosmfDriver implements Driver {
       return { refused: "The JCL has several JOB statements; only one job could be followed" };
     const headers = { ...CARD_READER, "X-IBM-User-Correlator": tagOf(launch) };
     try {
-      return { id: idOf(await this.client.read({ method: "PUT", path: JOBS_PATH, headers, body }, jobSchema)) };
+      return { id: idOf(await this.client.read({ method: "PUT", path: JOBS_PATH, headers, body }, zosJobSchema)) };
     } catch (error) {
       if (error instanceof Rejection && error.isUnsent && error.status !== 429) return { refused: error.text };
       throw error;
@@ -54,7 +54,7 @@ export class ZosmfDriver implements Driver {
   async cancel(attempt: Submitted, _force: boolean): Promise<void> {
     const job = await this.jobOf(attempt);
     if (!job || job.status === "OUTPUT") return;
-    const call = { method: "PUT", path: pathOf(idOf(job)), body: { request: "cancel", version: "2.0" } } as const;
+    const call = { method: "PUT", path: zosJobPath(idOf(job)), body: { request: "cancel", version: "2.0" } } as const;
     const feedback = await unlessPurged(this.client.read(call, feedbackSchema));
     if (!feedback || Number(feedback.status) === 0) return;
     // It may have ended by itself meanwhile.
@@ -78,7 +78,7 @@ export class ZosmfDriver implements Driver {
   }
 
   /** Looked up before each use of an id, which may be another job's by now. */
-  private async jobOf(attempt: Submitted): Promise<Job | undefined> {
+  private async jobOf(attempt: Submitted): Promise<ZosJob | undefined> {
     try {
       return await findJob(this.client, attempt);
     } catch (error) {

@@ -1,0 +1,101 @@
+import { destinationKind } from "../definitions/base/destination.ts";
+import { type Finding, type Path, under } from "../definitions/base/finding.ts";
+import { nameKey, sameName } from "../definitions/base/names.ts";
+import { type Catalog, identityKey, SETTINGS, systemIdentity } from "../definitions/kinds/definition.ts";
+import { allActions } from "../definitions/kinds/end-of-job.ts";
+import type { Job } from "../definitions/kinds/job.ts";
+import type { Network } from "../definitions/kinds/network.ts";
+import { hundredths, type ResourceRequest, requestsOf } from "../definitions/kinds/resource.ts";
+import { didYouMean } from "../messages/wording.ts";
+
+/** Whether the jobs, networks and resources that a network's jobs act on are fit for it. */
+export function* checkTargets(network: Network, catalog: Catalog): Generator<Finding> {
+  const standby = new Set(network.jobs.flatMap((job) => (job.recoveryOnly ? nameKey(job.name) : [])));
+  yield* checkRequests(requestsOf(network.resources), catalog);
+  for (const [index, job] of network.jobs.entries()) {
+    const findings = [
+      ...checkRequests(requestsOf(job.resources), catalog),
+      ...checkActionTargets(job, network, catalog),
+    ];
+    const never = job.after?.find((name) => standby.has(nameKey(name)));
+    if (never) findings.push({ path: ["after"], text: `${never} is recoveryOnly and may never run; remove it here` });
+    const circle = job.network && recursionOf(network, job, catalog);
+    if (circle) findings.push({ path: ["network"], text: `a network cannot call itself: ${circle.join(" -> ")}` });
+    yield* under(["jobs", index], findings);
+  }
+}
+
+function* checkRequests(requests: readonly ResourceRequest[], catalog: Catalog): Generator<Finding> {
+  for (const [index, { resource: name, amount, hold }] of requests.entries()) {
+    const resource = catalog.find(systemIdentity("resource", name));
+    const path = ["resources", name];
+    if (requests.slice(0, index).some((other) => sameName(other.resource, name))) {
+      yield { path, text: `resource ${name} is named twice` };
+    } else if (resource && resource.type !== "reusable" && hold !== "job") {
+      yield { path, text: `${name} is ${resource.type}, so it is not held; remove "hold"` };
+    } else if (resource?.type === "on-off" && amount !== 100) {
+      yield { path, text: `${name} is on-off; write ${name}: on` };
+    } else if (resource?.type === "reusable" && !resource.routine && amount > hundredths(resource.quantity)) {
+      yield {
+        path,
+        text: `${name} has only ${resource.quantity}, so this waits until it is given more`,
+        warning: true,
+      };
+    }
+  }
+}
+
+function* checkActionTargets(job: Job, network: Network, catalog: Catalog): Generator<Finding> {
+  function* checkJobOf(
+    path: Path,
+    target: { network?: string | undefined; owner?: string | undefined; job?: string | undefined },
+  ): Generator<Finding> {
+    const { owner = network.owner, network: name = network.name, job: wanted } = target;
+    const jobs = catalog.find({ kind: "network", owner, name })?.jobs;
+    if (!wanted || !jobs || jobs.some((one) => sameName(one.name, wanted))) return;
+    yield {
+      path,
+      text: `network ${name} has no job ${wanted}${didYouMean(
+        wanted,
+        jobs.map((one) => one.name),
+      )}`,
+    };
+  }
+
+  for (const { path, action } of allActions(job.endOfJob)) {
+    if ("activate" in action) yield* checkJobOf(path, action.activate);
+    else if ("recover" in action) {
+      yield* checkJobOf(path, action.recover);
+      const { job: name = "", network: other } = action.recover;
+      const repairer = other ? undefined : network.jobs.find((one) => sameName(one.name, name));
+      if (repairer && !repairer.recoveryOnly)
+        yield { path, text: `${name} would run anyway; give it "recoveryOnly: true"` };
+    } else if ("symbol" in action && (action.in ?? "active") !== "active") {
+      if (!(action.table ?? job.symbolTable ?? network.symbolTable))
+        yield { path, text: 'name the master "table" to write to' };
+    } else if (
+      "to" in action &&
+      action.to.some((to) => destinationKind(to) === "email") &&
+      !catalog.find(SETTINGS)?.smtp
+    ) {
+      yield { path, text: 'e-mail stays in the outbox until the settings have "smtp"', warning: true };
+    }
+  }
+}
+
+/** The chain of sub-networks that leads from this job back to its network, if there is one. */
+function recursionOf(root: Network, first: Job, catalog: Catalog): string[] | undefined {
+  const seen = new Set<string>();
+  const open = [{ caller: root, job: first, trail: [root.name] }];
+  for (const { caller, job, trail } of open) {
+    const called =
+      job.network &&
+      catalog.find({ kind: "network", owner: job.network.owner ?? caller.owner, name: job.network.name });
+    if (!called || seen.has(identityKey(called))) continue;
+    if (identityKey(called) === identityKey(root)) return [...trail, root.name];
+    seen.add(identityKey(called));
+    for (const next of called.jobs)
+      if (next.network) open.push({ caller: called, job: next, trail: [...trail, called.name] });
+  }
+  return undefined;
+}

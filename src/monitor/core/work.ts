@@ -1,0 +1,139 @@
+import type { Clock } from "../../clock/clock.ts";
+import type { Settings } from "../../definitions/kinds/settings.ts";
+import type { Message } from "../../messages/message.ts";
+import type { ExecutionNode, OtherNodes } from "../../nodes/node.ts";
+import type { Notifier } from "../../notify/notifier.ts";
+import type { HostApi, Sandbox } from "../../sandbox/sandbox.ts";
+import { insertRow } from "../../store/engine/query.ts";
+import type { Store } from "../../store/engine/store.ts";
+import type { SubjectColumns } from "../../store/engine/tables.ts";
+import type { Vault } from "../../store/home/vault.ts";
+import { readSettings } from "../../store/queries/definitions.ts";
+import { monitorState } from "../../store/queries/monitor-state.ts";
+import { type Run, runById } from "../../store/queries/runs.ts";
+import type { Observer } from "./observer.ts";
+import type { Subject } from "./subject.ts";
+import type { Timings } from "./timings.ts";
+
+/** The user that the log names for what the monitor does by itself. */
+export const MONITOR_USER = "monitor";
+
+/** On whose behalf a routine is called. */
+export interface Caller extends Subject {
+  readonly routine: string;
+  readonly callPlace: string;
+  readonly owner: string;
+  readonly isRehearsal: boolean;
+  /** With this user's rights, instead of the owner's. */
+  readonly user?: string | undefined;
+}
+
+/** What the monitor is given. Tests and forecasts give it a virtual clock and simulated nodes. */
+export interface Parts {
+  readonly store: Store;
+  readonly clock: Clock;
+  /** The daemon's own machine. It also holds the sysout of every attempt that has ended. */
+  readonly node: ExecutionNode;
+  readonly otherNodes: OtherNodes;
+  readonly sandbox: Sandbox;
+  readonly notifier: Notifier;
+  readonly vault: Vault;
+  /** No schedule starts a run, and nothing is cleaned up. */
+  readonly manualOnly?: boolean;
+  readonly observer?: Observer | undefined;
+  routineApi(caller: Caller): HostApi;
+}
+
+/** The way back into the monitor, for what happens outside a transaction. */
+export interface Engine extends Parts {
+  readonly startedAtMs: number;
+  readonly timings: Timings;
+  /** Has the next cycle handle an event. If that cycle does not commit, the one after handles it again. */
+  post(event: (work: Work) => void): void;
+  /** Tells the monitor of work on another thread, so that it knows when it is idle. */
+  track(task: Promise<void>): void;
+  /** Runs a job's work in the daemon, so that `abort`, or the monitor's end, stops it. */
+  abortable<Result>(jobId: number, task: (signal: AbortSignal) => Promise<Result>): Promise<Result>;
+  abort(jobId: number): void;
+}
+
+/** One transaction, of a monitor cycle or of an operation, and what is to follow its commit. */
+export class Work {
+  readonly store: Store;
+  readonly nowMs: number;
+  readonly effects: (() => void)[] = [];
+  /** Runs whose state may have changed; they are settled before the commit. */
+  readonly touchedRuns = new Set<number>();
+  /** Name keys of the resources whose queues may move; they are woken before the commit. */
+  readonly changedResources = new Set<string>();
+  private readonly runs = new Map<number, Run>();
+  private readonly memos = new Map<string, unknown>();
+
+  constructor(
+    readonly engine: Engine,
+    readonly user: string,
+    /** It will be rolled back. */
+    readonly isRehearsal = false,
+  ) {
+    this.store = engine.store;
+    this.nowMs = engine.clock.now();
+  }
+
+  get settings(): Settings {
+    return readSettings(this.store);
+  }
+
+  /** While it is not, nothing happens because of the time of day. */
+  get isClockTrusted(): boolean {
+    return monitorState(this.store).distrustedAt === null;
+  }
+
+  findRun(id: number): Run | undefined {
+    const run = this.runs.get(id) ?? runById(this.store, id);
+    if (run) this.runs.set(id, run);
+    return run;
+  }
+
+  run(id: number): Run {
+    const run = this.findRun(id);
+    if (!run) throw new Error(`run ${id} is not stored`);
+    return run;
+  }
+
+  /** Reads something once for the whole transaction; whoever changes it calls `forget`. */
+  remember<Value>(key: string, read: () => Value): Value {
+    return this.memos.getOrInsertComputed(key, read) as Value;
+  }
+
+  forget(key: string): void {
+    this.memos.delete(key);
+  }
+
+  /** Whatever reaches outside the database goes through here. */
+  afterCommit(effect: () => void): void {
+    this.effects.push(effect);
+  }
+
+  /** If `body` throws, its writes and effects are undone, and the rest of the transaction stands. */
+  isolate<Result>(body: () => Result): Result {
+    const effectCount = this.effects.length;
+    try {
+      return this.store.transaction(body);
+    } catch (error) {
+      this.effects.length = effectCount;
+      this.runs.clear();
+      this.memos.clear();
+      throw error;
+    }
+  }
+
+  /** Returns the entry's id. */
+  log(entry: Message, subject: Subject | SubjectColumns = {}): number {
+    if (this.engine.observer) {
+      this.engine.observer.logged(entry, subject);
+      return 0;
+    }
+    const [{ code, text }, { owner, network, run, job }] = [entry, subject];
+    return insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
+  }
+}

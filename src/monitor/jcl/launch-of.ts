@@ -1,0 +1,119 @@
+import { nodesBehind } from "../../definitions/kinds/definition.ts";
+import { runsOnNode } from "../../definitions/kinds/job.ts";
+import type { Place } from "../../definitions/kinds/node.ts";
+import type { Launch } from "../../nodes/node.ts";
+import { storedCatalog } from "../../store/queries/definitions.ts";
+import { jobById } from "../../store/queries/jobs.ts";
+import { assembleJcl, everyLine } from "../../symbols/assemble-jcl.ts";
+import { Expander, joinPieces } from "../../symbols/expand.ts";
+import { LineTooLong, within } from "../../symbols/jcl-error.ts";
+import { parseLines } from "../../symbols/parse-jcl.ts";
+import type { Scope } from "../../symbols/scope.ts";
+import { quoteForShell } from "../../symbols/shell-quoting.ts";
+import { uniqueSuffix } from "../activation/activate-network.ts";
+import type { ActiveJob } from "../core/job.ts";
+import type { Engine } from "../core/work.ts";
+import { identityOfJob } from "../nodes/confinement.ts";
+import type { Generated } from "./job-jcl.ts";
+
+/** The job's active JCL with the symbols of the submission escape replaced. */
+export function submissionJcl({ jcl, definition }: ActiveJob, scope: Scope): Generated {
+  const expander = new Expander(scope, "submission");
+  const { submissionSign } = scope;
+  if (!jcl || !submissionSign) return { jcl: jcl ?? "", replaced: expander.replaced };
+  const text = within("at submission", () => {
+    const lines = parseLines(jcl, submissionSign);
+    return assembleJcl(lines, everyLine(lines), expander, definition.data !== undefined);
+  });
+  return { jcl: text, replaced: expander.replaced };
+}
+
+/** What starts the job's next attempt with this JCL. A fault in its symbols is thrown as a JclError. */
+export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: string): Launch {
+  const { run, definition } = job;
+  const attempt = job.attempt + 1;
+  const expander = new Expander(scope, "submission");
+  const expand = (what: string, template: string): string => within(what, () => expander.text(template));
+  const served = job.servesJobId === null ? undefined : jobById(engine.store, { id: job.servesJobId })?.name;
+  const failedJob = run.origin === "recovery" ? (run.callerJob ?? undefined) : served;
+  const commandLine = `CMDLINE-${definition.copy?.of ?? job.name}`;
+  const { env, ...sealed } = environmentOf(engine, definition.env ?? {}, scope);
+  const { transfer } = definition;
+  const target = runsOnNode(definition)
+    ? nodesBehind(storedCatalog(engine.store), job.node ?? definition.node)[0]
+    : undefined;
+  const node = target?.type === "local" ? undefined : target?.name;
+  if (target?.type === "zosmf") requireCards(jcl);
+  const place = (end: Place): Place => ({ node: end.node ?? definition.node, file: expand("transfer", end.file) });
+  return {
+    node,
+    slurm: target?.type === "slurm" ? definition.slurm : undefined,
+    transfer: transfer && { from: place(transfer.from), to: place(transfer.to) },
+    folder: run.folder,
+    key: `${job.name}.${attempt}.${uniqueSuffix()}`,
+    epoch: engine.node.epoch,
+    ...(definition.data
+      ? { script: writing(jcl, expand("data file", definition.data.file)), data: jcl }
+      : { script: jcl }),
+    arguments:
+      scope.find(commandLine) &&
+      within(commandLine, () => expander.values(commandLine)).flatMap((value) =>
+        joinPieces(value).split(/\s+/).filter(Boolean),
+      ),
+    cwd: definition.cwd && expand("cwd", definition.cwd),
+    ...(runsOnNode(definition) && identityOfJob(engine.store, job, node)),
+    ...sealed,
+    env: {
+      ...env,
+      JOBNET_OWNER: run.owner,
+      JOBNET_NETWORK: run.network,
+      JOBNET_RUN: String(run.run),
+      JOBNET_JOB: job.name,
+      JOBNET_DATE: run.date,
+      JOBNET_ATTEMPT: String(attempt),
+      ...(failedJob && { JOBNET_FAILED_JOB: failedJob }),
+    },
+  };
+}
+
+const CARD_COLUMNS = 80;
+
+/** JES would cut a longer line off, and run what is left. */
+function requireCards(jcl: string): void {
+  for (const [index, line] of jcl.split("\n").entries()) {
+    const columns = [...line.trimEnd()].length;
+    if (columns > CARD_COLUMNS)
+      throw new LineTooLong(`it has ${columns} columns after replacement, and z/OS takes ${CARD_COLUMNS}`, index + 1);
+  }
+}
+
+/** The launch is stored, so a variable that holds a secret is sealed, and so is each secret itself, for masking. */
+function environmentOf(
+  { vault }: Engine,
+  templates: Record<string, string>,
+  scope: Scope,
+): Pick<Launch, "env" | "sealedEnv" | "sealedSecrets"> {
+  const expander = new Expander(scope, "environment");
+  const [env, sealedEnv]: [Record<string, string>, Record<string, string>] = [{}, {}];
+  const sealedSecrets: string[] = [];
+  for (const [name, template] of Object.entries(templates)) {
+    const pieces = within(`env ${name}`, () => expander.pieces(template));
+    const secrets = pieces.filter((piece) => piece.secret);
+    if (secrets.length === 0) env[name] = joinPieces(pieces);
+    else sealedEnv[name] = vault.seal(joinPieces(pieces));
+    sealedSecrets.push(...secrets.map((piece) => vault.seal(piece.text)));
+  }
+  return sealedSecrets.length > 0 ? { env, sealedEnv, sealedSecrets } : { env };
+}
+
+/** A data job is a script like any other, so it has the node's claim and the submit user's rights. No reader sees half a file. */
+function writing(text: string, path: string): string {
+  return `set -e
+file=${quoteForShell(path)}
+if [ -d "$file" ]; then echo "$file is a folder"; exit 1; fi
+trap 'rm -f -- "$file.$$.new"' EXIT
+printf %s ${quoteForShell(text)} >"$file.$$.new"
+mv -f -- "$file.$$.new" "$file"
+echo "wrote $file"
+`;
+}

@@ -1,0 +1,106 @@
+import { randomUUID } from "node:crypto";
+import { DESTINATION_FORMS, type DestinationKind, destinationKind } from "../../definitions/base/destination.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
+import { isHostGranted, type SubmitIdentity } from "../../definitions/kinds/grants.ts";
+import { message } from "../../messages/message.ts";
+import { cite, shorten } from "../../messages/wording.ts";
+import type { Launch } from "../../nodes/node.ts";
+import type { Notice } from "../../notify/notifier.ts";
+import { insertRow } from "../../store/engine/query.ts";
+import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { isoTime } from "../../time/zoned-time.ts";
+import type { Subject } from "../core/subject.ts";
+import type { Work } from "../core/work.ts";
+import { confinementOf } from "../nodes/confinement.ts";
+import type { RoutineParameters } from "../routines/call-routine.ts";
+import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
+
+/** Something to do outside, once the transaction that asks for it has committed. */
+export type OutboxTask =
+  | { readonly kind: DestinationKind; readonly notice: Notice; readonly exit?: string | undefined }
+  | {
+      readonly kind: "activation-exit";
+      readonly routine: string;
+      readonly p: RoutineParameters;
+      readonly runId: number;
+    }
+  | { readonly kind: "routine"; readonly routine: string; readonly p: RoutineParameters }
+  | {
+      readonly kind: "copy-sysout";
+      readonly launch: Launch;
+      readonly runId: number;
+      readonly node: string | undefined;
+      readonly file: string;
+      readonly as: SubmitIdentity;
+    }
+  | { readonly kind: "delete-sysout"; readonly launch: Launch };
+
+export function putInOutbox({ store, nowMs }: Work, task: OutboxTask, { owner, network, run, job }: Subject): void {
+  insertRow(store, "outbox", {
+    kind: task.kind,
+    queuedAt: nowMs,
+    dueAt: nowMs,
+    owner,
+    network,
+    run,
+    job,
+    task: JSON.stringify(task),
+  });
+}
+
+/** A webhook's path and query are often its password. */
+export function shownDestination(to: string): string {
+  return destinationKind(to) === "webhook" ? `${new URL(to).origin}/…` : to;
+}
+
+export interface Outgoing {
+  readonly to: readonly string[];
+  readonly text: string;
+  readonly subject?: string | undefined;
+  /** The message exit itself sends it. */
+  readonly isFromExit?: boolean;
+}
+
+/** A mailbox gets the message in this transaction; e-mail, webhooks and all that the message exit is to see go through the outbox. */
+export function sendMessage(
+  work: Work,
+  { to: destinations, text, subject: title, isFromExit }: Outgoing,
+  { owner, network, run, job }: Subject,
+): void {
+  const subject = { owner, network, run, job };
+  const exit = isFromExit ? undefined : work.settings.exits?.message;
+  for (const to of destinations) {
+    const kind = destinationKind(to);
+    if (!kind) {
+      work.log(message("actionFailed", { action: "message", reason: `${cite(to)} ${DESTINATION_FORMS}` }), subject);
+      continue;
+    }
+    if (kind === "mailbox" && !exit) insertRow(work.store, "mail", { ...subject, mailbox: to, at: work.nowMs, text });
+    else {
+      const origin = owner && network ? formatAddress({ owner, network, run, job }) : "jobnet";
+      const heading = shorten(title ?? `${origin}: ${text}`, 200).replace(/\s+/g, " ");
+      putInOutbox(
+        work,
+        { kind, exit, notice: { id: randomUUID(), to, at: isoTime(work.nowMs), subject: heading, text, ...subject } },
+        subject,
+      );
+    }
+    work.log(message("messageQueued", { to: shownDestination(to), text: shorten(text, 1000) }), subject);
+  }
+}
+
+/** The destinations with their symbols replaced. A value given at run time cannot make the daemon call a URL. */
+export function destinationsFor(work: Work, user: SymbolUser, templates: readonly string[]): string[] {
+  return templates.map((template) => {
+    const to = wordsFor(work, user, template);
+    if (destinationKind(to) !== "webhook") return to;
+    if (isGivenAtRunTime(work, user, template)) return `${template} (a URL given at run time)`;
+    const grant = confinementOf(work.store, user.run.owner);
+    return grant && !isHostGranted(grant, new URL(to)) ? `${new URL(to).host} (a host that is not granted)` : to;
+  });
+}
+
+function isGivenAtRunTime(work: Work, user: SymbolUser, template: string): boolean {
+  const result = orJclError(() => writtenAssignments(scopeOf(work, user), { to: template }));
+  return result instanceof JclError || result.some(({ given }) => given);
+}

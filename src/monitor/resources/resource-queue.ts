@@ -1,0 +1,111 @@
+import { nameKey, sameName } from "../../definitions/base/names.ts";
+import type { ResourceNeed } from "../../definitions/kinds/resource.ts";
+import { insertRow, updateRow } from "../../store/engine/query.ts";
+import { jobById, wakeJob } from "../../store/queries/jobs.ts";
+import {
+  allocationsOfRun,
+  allResources,
+  deleteWait,
+  deleteWaitsOfJob,
+  findResource,
+  waitsOfJob,
+  waitsOfResource,
+} from "../../store/queries/resources.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import type { ActiveJob } from "../core/job.ts";
+import type { Work } from "../core/work.ts";
+
+/*
+ * Each resource has a queue of the jobs that lack nothing but resources, in the order in which they came to that.
+ * A job's place reserves its amount against those behind it, so a large request is not starved by small ones.
+ *
+ * The exception is a request that cannot be met even when all running jobs have ended. Reserving for it could stop the
+ * very jobs that must run before the resource comes back. It reserves only against new long holders.
+ */
+
+/** In `changedResources`: who reserves may have changed in any queue. */
+export const EVERY_RESOURCE = "*";
+const WAITS_PER_READ = 20;
+
+type Resource = NonNullable<ReturnType<typeof findResource>>;
+type Waiter = ReturnType<typeof waitsOfResource>[number];
+
+export function resourceTopic(runId: number): string {
+  return `resources of run ${runId}`;
+}
+
+export function* waitersOf({ store }: Work, resource: string): Generator<Waiter> {
+  for (let afterId: number | undefined = 0; afterId !== undefined; ) {
+    const part: Waiter[] = waitsOfResource(store, { resource, afterId, limit: WAITS_PER_READ });
+    yield* part;
+    afterId = part[WAITS_PER_READ - 1]?.id;
+  }
+}
+
+/** A job keeps the places that it has. */
+export function joinQueues(work: Work, job: ActiveJob, needs: readonly ResourceNeed[]): void {
+  const { store } = work;
+  const places = waitsOfJob(store, { jobId: job.id });
+  for (const place of places) {
+    const amount = needs.find((need) => sameName(need.resource, place.resource))?.amount;
+    if (amount === place.amount) continue;
+    if (amount === undefined) deleteWait(store, place);
+    else updateRow(store, "resourceWaits", place.id, { amount });
+    work.changedResources.add(EVERY_RESOURCE);
+  }
+  for (const { resource, amount } of needs) {
+    if (!places.some((place) => sameName(place.resource, resource)))
+      insertRow(store, "resourceWaits", { jobId: job.id, resource, amount });
+  }
+}
+
+export function leaveQueues(work: Work, job: ActiveJob): void {
+  for (const { resource } of deleteWaitsOfJob(work.store, { jobId: job.id }))
+    work.changedResources.add(nameKey(resource));
+}
+
+function reserves({ store }: Work, waiter: Waiter, resource: Resource): boolean {
+  return waitsOfJob(store, waiter).every(({ id, resource: name, amount }) => {
+    // What is used up comes back only by being refilled, and smaller requests would eat up each refill.
+    if (id === waiter.id && resource.type === "consumable") return true;
+    const wanted = id === waiter.id ? resource : findResource(store, { name });
+    return wanted !== undefined && amount <= wanted.quantity - wanted.heldLong;
+  });
+}
+
+/** Such a run has to go on for anything to come back. */
+function holdsLong(work: Work, run: Run): boolean {
+  if (allocationsOfRun(work.store, { runId: run.id }).some((one) => one.taken && !one.shortTerm)) return true;
+  return run.callerRunId !== null && holdsLong(work, work.run(run.callerRunId));
+}
+
+/** The job ahead in the queue whose reservation leaves too little, though enough is free. */
+export function blockerOf(work: Work, job: ActiveJob, need: ResourceNeed, resource: Resource): Waiter | undefined {
+  const isNewLongHolder = !need.shortTerm && resource.type === "reusable" && !holdsLong(work, job.run);
+  let left = resource.quantity - resource.used;
+  for (const waiter of waitersOf(work, resource.name)) {
+    if (waiter.jobId === job.id) return undefined;
+    const waitsOnHolders = waiter.amount > resource.quantity - resource.heldLong && waiter.amount <= resource.quantity;
+    if (reserves(work, waiter, resource) || (isNewLongHolder && waitsOnHolders)) left -= waiter.amount;
+    if (left < need.amount) return waiter;
+  }
+  return undefined;
+}
+
+/** Before a commit: wakes as many from the head of each changed queue as may now fit. */
+export function wakeResourceWaiters(work: Work): void {
+  const { store, changedResources } = work;
+  const changed = changedResources.has(EVERY_RESOURCE)
+    ? allResources(store)
+    : [...changedResources].flatMap((name) => findResource(store, { name }) ?? []);
+  changedResources.clear();
+  for (const resource of changed) {
+    let left = resource.quantity - resource.used;
+    for (const waiter of waitersOf(work, resource.name)) {
+      if (left <= 0) break;
+      const runId = waiter.amount <= left ? jobById(store, { id: waiter.jobId })?.runId : undefined;
+      if (runId !== undefined) wakeJob(store, { id: waiter.jobId, topic: resourceTopic(runId) });
+      if (resource.type !== "on-off" && reserves(work, waiter, resource)) left -= waiter.amount;
+    }
+  }
+}

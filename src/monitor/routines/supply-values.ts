@@ -1,0 +1,76 @@
+import { systemIdentity } from "../../definitions/kinds/definition.ts";
+import { valueList } from "../../definitions/kinds/symbol-table.ts";
+import { findDefinition, readSettings } from "../../store/queries/definitions.ts";
+import { JclError, keepJclError, type MissingValue, missingValueKey } from "../../symbols/jcl-error.ts";
+import { isReserved } from "../../symbols/predefined.ts";
+import type { Scope } from "../../symbols/scope.ts";
+import type { ActiveJob } from "../core/job.ts";
+import type { Engine } from "../core/work.ts";
+import { callRoutine, describeAnswer, jobParameters } from "./call-routine.ts";
+
+/** Generation begins anew after each answer, so their number is bounded. */
+const MAX_ANSWERS = 200;
+
+/** Calls under way, so that the jobs of a run that ask at the same time share one. */
+const asking = new WeakMap<Engine, Map<string, Promise<string | undefined>>>();
+
+/** The routine that may supply what an error lacks: a user's function, or the network's or system's not-found routine. */
+export function supplierOf({ store }: Engine, { run }: ActiveJob, { need }: JclError): string | undefined {
+  if (need?.kind === "function") return findDefinition(store, systemIdentity("routine", need.name))?.name;
+  return need && !isReserved(need.name)
+    ? (run.definition.symbolNotFound ?? readSettings(store).exits?.symbolNotFound)
+    : undefined;
+}
+
+/** Runs `produce` until it needs nothing more that a routine can supply. */
+export async function resolving<Result>(
+  engine: Engine,
+  job: ActiveJob,
+  scope: Scope,
+  produce: () => Result | Promise<Result>,
+): Promise<Result> {
+  for (let answers = 0; ; answers++) {
+    const result = await Promise.try(produce).catch(keepJclError);
+    if (!(result instanceof JclError)) return result;
+    const { need, line, reason } = result;
+    const routine = supplierOf(engine, job, result);
+    if (!need || !routine) throw result;
+    if (answers >= MAX_ANSWERS) throw new JclError(`routines are asked for more than ${MAX_ANSWERS} values`, line);
+    if (scope.answers.get(missingValueKey(need))) continue;
+
+    const calls = scope.isRehearsal
+      ? new Map<string, Promise<string | undefined>>()
+      : asking.getOrInsert(engine, new Map());
+    const key = `${job.runId} ${missingValueKey(need)}`;
+    const refusal = await calls.getOrInsertComputed(key, () =>
+      ask(engine, job, scope, routine, need).finally(() => calls.delete(key)),
+    );
+    if (refusal === undefined) continue;
+    if (need.kind === "symbol") throw new JclError(`${reason}; ${refusal}`, line, need);
+    throw new JclError(
+      reason.replace(/there is no symbol function .*$/, () => refusal),
+      line,
+    );
+  }
+}
+
+/** Keeps the routine's answer, or returns why there is none. */
+async function ask(
+  engine: Engine,
+  job: ActiveJob,
+  scope: Scope,
+  routine: string,
+  need: MissingValue,
+): Promise<string | undefined> {
+  const p =
+    need.kind === "symbol"
+      ? { ...jobParameters(job, "symbol-not-found"), symbol: need.name }
+      : { ...jobParameters(job, "symbol-function"), parameters: need.parameters };
+  const result = await callRoutine(engine, routine, p, { isRehearsal: scope.isRehearsal });
+  if ("failure" in result) return `routine ${routine} failed: ${result.failure}`;
+  const values = valueList(result.value);
+  if (result.rc !== 0 || values.length === 0) return `${describeAnswer(routine, result)} gave no value`;
+  if (need.kind === "function" && values.length > 1) return `routine ${routine} gave several values`;
+  scope.answers.keep(missingValueKey(need), values);
+  return undefined;
+}

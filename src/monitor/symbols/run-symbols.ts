@@ -1,0 +1,80 @@
+import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
+import type { Network } from "../../definitions/kinds/network.ts";
+import { COMMON_TABLE, valueList } from "../../definitions/kinds/symbol-table.ts";
+import { activeSymbolsOf, RUN_TABLE, type StoredSymbol, saveActiveSymbol } from "../../store/queries/active-symbols.ts";
+import { wakeTopic } from "../../store/queries/jobs.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import type { Day } from "../../time/days.ts";
+import type { Work } from "../core/work.ts";
+import { type Assignment, admit, masterSymbols, setMasterSymbol } from "./master-symbols.ts";
+
+export type SymbolValues = Readonly<Record<string, string | readonly string[]>>;
+
+/** By the name keys of its symbols. */
+export type SymbolsByName = Map<string, StoredSymbol>;
+
+const memoKey = (run: Run): string => `symbols ${run.id}`;
+
+export function runSymbolsTopic(run: Run): string {
+  return `symbols of run ${run.id}`;
+}
+
+/** Values from a person, a request or a routine. */
+export function givenAssignments(values: SymbolValues = {}): Assignment[] {
+  return Object.entries(values).map(([name, value]) => ({ name, values: valueList(value), given: true }));
+}
+
+/** The symbols of all master tables that a run of the network gets a copy of, those of the network's own first. */
+export function symbolsFor(work: Work, { owner, symbolTable, jobs }: Network, date: Day): StoredSymbol[] {
+  const names = [symbolTable, ...jobs.map((job) => job.symbolTable), COMMON_TABLE].flatMap((name) =>
+    name ? `${owner}/${name}` : [],
+  );
+  return [...new Set([...names, `${SYSTEM_OWNER}/${COMMON_TABLE}`].map(nameKey))].flatMap((address) => {
+    const [tableOwner = "", table = ""] = address.split("/");
+    return masterSymbols(work, tableOwner, table, date);
+  });
+}
+
+export function copySymbolTables(work: Work, run: Run, master: Network): void {
+  for (const symbol of symbolsFor(work, master, run.date)) saveActiveSymbol(work.store, run.id, symbol);
+}
+
+/** A run's tables, by the name keys of `OWNER/TABLE`, in the order of `symbolsFor`. */
+export function tablesOf(work: Work, run: Run): Map<string, SymbolsByName> {
+  return work.remember(memoKey(run), () => {
+    const tables = new Map<string, SymbolsByName>();
+    for (const symbol of activeSymbolsOf(work.store, run.id)) {
+      tables.getOrInsert(nameKey(symbol.symbolTable), new Map()).set(nameKey(symbol.name), symbol);
+    }
+    return tables;
+  });
+}
+
+/** The symbol as the first of the run's tables, or else of its callers', declares it. */
+export function declarationOf(work: Work, run: Run, name: string): StoredSymbol | undefined {
+  const own = tablesOf(work, run)
+    .entries()
+    .map(([key, table]) => (key === RUN_TABLE ? undefined : table.get(nameKey(name))))
+    .find(Boolean);
+  return own ?? (run.callerRunId === null ? undefined : declarationOf(work, work.run(run.callerRunId), name));
+}
+
+/** Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow. */
+export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[]): void {
+  if (assignments.length === 0) return;
+  for (const assignment of assignments) {
+    const { name, given } = assignment;
+    const declared = declarationOf(work, run, name);
+    const { definition, note } = admit(work, assignment, declared?.definition ?? {}, name);
+    saveActiveSymbol(work.store, run.id, { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, definition });
+    work.log(note, run);
+    const [owner = "", table = ""] = declared?.symbolTable.split("/") ?? [];
+    if (declared?.definition.writeBack) setMasterSymbol(work, owner, table, assignment, run);
+  }
+  changedSymbolsOf(work, run);
+}
+
+export function changedSymbolsOf(work: Work, run: Run): void {
+  work.forget(memoKey(run));
+  wakeTopic(work.store, { topic: runSymbolsTopic(run) });
+}

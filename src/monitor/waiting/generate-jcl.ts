@@ -1,0 +1,75 @@
+import { runsOnNode } from "../../definitions/kinds/job.ts";
+import { Expander } from "../../symbols/expand.ts";
+import { JclError, keepJclError, orJclError, within } from "../../symbols/jcl-error.ts";
+import { SECOND_MS } from "../../time/duration.ts";
+import { type ActiveJob, subjectOf } from "../core/job.ts";
+import type { Work } from "../core/work.ts";
+import { endJob } from "../ending/end-job.ts";
+import { type Generated, immediateJcl, JclNodeDown, jclOf, jclVerdict, replacementNote } from "../jcl/job-jcl.ts";
+import { multiplyJob } from "../jcl/multiply-job.ts";
+import { doubtNode, nodeWait } from "../nodes/watch-nodes.ts";
+import { resolving, supplierOf } from "../routines/supply-values.ts";
+import { AT_REST, forJobsIn, JOBS_PER_PHASE, offload, updateJob } from "../state/active-job.ts";
+import { admissionWait, holdTopicOf } from "../state/run-prompts.ts";
+import { scopeOf } from "../symbols/job-scope.ts";
+import { sleep } from "./check-prerequisites.ts";
+
+/** Gives each newly activated job its JCL: at once where it can, and else off the monitor's path. */
+export function generateJcl(work: Work): void {
+  forJobsIn(work, "generate", JOBS_PER_PHASE, (job) => {
+    const { definition, run } = job;
+    // Until then the run may still get symbols.
+    if (run.held || run.awaits) {
+      updateJob(work, job, {
+        ...AT_REST,
+        waitsFor: holdTopicOf(run),
+        message: `Waits for ${admissionWait(work, run)?.text ?? "the release of its run"}`,
+      });
+    } else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
+    else generate(work, job);
+  });
+}
+
+const jclNodeOf = ({ definition }: ActiveJob): string | undefined => definition.jclNode ?? definition.node;
+
+function generate(work: Work, job: ActiveJob): void {
+  const { engine } = work;
+  const { forEach } = job.definition;
+  const wait = !forEach && job.definition.scriptFile !== undefined && nodeWait(work, jclNodeOf(job));
+  if (wait) {
+    sleep(work, job, wait);
+    return;
+  }
+  const scope = scopeOf(work, job);
+  const result = orJclError(() =>
+    forEach ? multiplyJob(work, job, forEach, scope) : immediateJcl(engine, job, scope),
+  );
+  if (result !== undefined && !(result instanceof JclError && supplierOf(engine, job, result)))
+    accept(work, job, result);
+  else if (!forEach) offload(work, job, "generating", () => jclOf(engine, job, scope).catch(keepJclError), accept);
+  else {
+    const values = () => within("forEach", () => new Expander(scope).values(forEach));
+    offload(
+      work,
+      job,
+      "generating",
+      () => resolving(engine, job, scope, values).catch(keepJclError),
+      (later, current, found) =>
+        found instanceof JclError ? accept(later, current, found) : updateJob(later, current, { step: "generate" }),
+    );
+  }
+}
+
+function accept(work: Work, job: ActiveJob, result: Generated | null | JclError): void {
+  if (result instanceof JclNodeDown) {
+    doubtNode(work, jclNodeOf(job));
+    updateJob(work, job, { ...AT_REST, wakeAt: work.nowMs + SECOND_MS });
+    return;
+  }
+  if (result instanceof JclError) {
+    endJob(work, job, jclVerdict(result));
+    return;
+  }
+  updateJob(work, job, { jcl: result?.jcl ?? null, generated: 1, step: "check" });
+  if (result?.replaced.size) work.log(replacementNote("activation", result.replaced), subjectOf(job));
+}

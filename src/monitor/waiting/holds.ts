@@ -1,0 +1,27 @@
+import { formatAddress } from "../../definitions/base/names.ts";
+import { monitorState } from "../../store/queries/monitor-state.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { callChain } from "../activation/activate-for.ts";
+import type { Wait } from "../core/wait.ts";
+import type { Work } from "../core/work.ts";
+import { admissionWait, holdTopicOf } from "../state/run-prompts.ts";
+
+export const MONITOR_HOLD_TOPIC = "hold of the monitor";
+
+/** A run's hold also holds its sub-networks and recoveries. */
+export function* holdWaits(work: Work, run: Run): Generator<Wait> {
+  const awaits = admissionWait(work, run);
+  if (awaits) yield awaits;
+  for (const held of callChain(work, run).filter((one) => one.held)) {
+    const name = formatAddress(held);
+    yield { kind: "hold", name, text: `the release of ${name}, which is held`, topic: holdTopicOf(held) };
+  }
+  if (monitorState(work.store).held) {
+    yield {
+      kind: "hold",
+      name: "monitor",
+      text: "the release of the monitor, which is held",
+      topic: MONITOR_HOLD_TOPIC,
+    };
+  }
+}

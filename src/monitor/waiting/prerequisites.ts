@@ -1,0 +1,44 @@
+import { formatLocal } from "../../time/zoned-time.ts";
+import { CLOCK_TOPIC } from "../activation/watch-clock.ts";
+import type { ActiveJob } from "../core/job.ts";
+import type { Wait } from "../core/wait.ts";
+import type { Work } from "../core/work.ts";
+import { recoveryWait } from "../ending/recovery.ts";
+import { nodeWaits } from "../nodes/watch-nodes.ts";
+import { unmetConditions } from "../state/condition-inputs.ts";
+import { holdWaits } from "./holds.ts";
+import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
+
+/** The job's unmet prerequisites, as far as the database knows them. It sleeps on the first. */
+export function* unmetPrerequisites(work: Work, job: ActiveJob): Generator<Wait> {
+  yield* unmetConditions(work, job);
+  yield* otherWaits(work, job);
+}
+
+/** A variable that is missing ends the job, and a request disturbs a person, so these two come last. */
+export function* otherWaits(work: Work, job: ActiveJob): Generator<Wait> {
+  const { inputs = [] } = job.definition;
+  const recovery = recoveryWait(work, job);
+  if (recovery) yield recovery;
+  yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
+  yield* timeWaits(work, job);
+  yield* holdWaits(work, job.run);
+  yield* nodeWaits(work, job.definition);
+  yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
+  yield* inputs.flatMap((input, index) => ("mailbox" in input && mailboxWait(work, job, input, index)) || []);
+}
+
+function* timeWaits(work: Work, { earliestStartAt, latestStartAt, notBeforeAt, run }: ActiveJob): Generator<Wait> {
+  if ((earliestStartAt ?? latestStartAt) !== null && !work.isClockTrusted) {
+    yield { kind: "time", name: "clock", text: "the clock to be corrected or accepted", topic: CLOCK_TOPIC };
+    return;
+  }
+  for (const [name, words, untilMs] of [
+    ["earliestStart", "its start time", earliestStartAt],
+    ["nextStart", "its next start", notBeforeAt],
+  ] as const) {
+    if (untilMs !== null && work.nowMs < untilMs) {
+      yield { kind: "time", name, text: `${words} ${formatLocal(untilMs, run.timezone)}`, untilMs };
+    }
+  }
+}

@@ -1,0 +1,191 @@
+import { z } from "zod";
+import { checkDefinitions } from "../../check/check-definitions.ts";
+import { nodeUses } from "../../check/check-nodes.ts";
+import { fields, flag } from "../../definitions/base/values.ts";
+import {
+  catalogOf,
+  type Definition,
+  describeIdentity,
+  identityOf,
+  type Kind,
+  systemIdentity,
+} from "../../definitions/kinds/definition.ts";
+import { grantedIdentityOn } from "../../definitions/kinds/grants.ts";
+import { inherit } from "../../definitions/kinds/inherit.ts";
+import { isLocal } from "../../definitions/kinds/node.ts";
+import { type Parsed, parseDefinitions } from "../../definitions/parse/parse-definitions.ts";
+import { checkCode } from "../../exchange/check-code.ts";
+import { differenceOf } from "../../exchange/difference.ts";
+import { keepingSecrets, textOfDefinition } from "../../exchange/draft-text.ts";
+import { withApplications } from "../../exchange/read-applications.ts";
+import { message } from "../../messages/message.ts";
+import { type Fault, Refusal } from "../../messages/refusal.ts";
+import { plural } from "../../messages/wording.ts";
+import { planNetwork } from "../../monitor/activation/plan-network.ts";
+import type { Work } from "../../monitor/core/work.ts";
+import { confinementOf } from "../../monitor/nodes/confinement.ts";
+import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
+import { defineResource } from "../../monitor/resources/resource-quantities.ts";
+import { capsOf } from "../../monitor/routines/call-routine.ts";
+import { reviseMasterValues, withSecretsSealed } from "../../monitor/symbols/master-symbols.ts";
+import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../../store/queries/definitions.ts";
+import { admitDefinition, requireReading } from "../base/definition-rights.ts";
+import { type Context, operation } from "../base/operation.ts";
+import { prepareNodeChange } from "./node-changes.ts";
+import { prune } from "./prune.ts";
+
+const SHARED_BY_NETWORKS: readonly Kind[] = ["settings", "calendar", "schedule"];
+
+export const faultSchema = z.object({
+  file: z.string(),
+  line: z.int(),
+  text: z.string(),
+  severity: z.enum(["error", "warning"]),
+});
+
+export const appliedSchema = z.object({
+  definitions: z.array(
+    z.object({
+      kind: z.string(),
+      owner: z.string(),
+      name: z.string(),
+      result: z.enum(["added", "changed", "unchanged", "deleted"]),
+      difference: z.string().optional(),
+    }),
+  ),
+  warnings: z.array(faultSchema),
+});
+
+export const sourceFiles = z
+  .array(fields({ path: z.string().max(4096), text: z.string() }))
+  .describe("A path that ends in .js or .ts is a routine; any other holds YAML or JSON.");
+
+export const applyDefinitions = operation({
+  summary: "Store definitions and routines, all or nothing",
+  input: fields({
+    files: sourceFiles,
+    dryRun: flag.optional().describe("Change nothing, and give each difference."),
+    prune: flag.optional().describe("Delete what the owners of these definitions have besides."),
+  }),
+  output: appliedSchema,
+  run: (context, { files, dryRun, prune: prunes }) =>
+    applyParsed(context, parseDefinitions(files), { isRehearsal: dryRun, prunes }),
+});
+
+export interface ApplyOptions {
+  readonly isRehearsal?: boolean | undefined;
+  readonly prunes?: boolean | undefined;
+  readonly savedBy?: string;
+  /** The last word on each definition, within the transaction and after its secrets are sealed. */
+  revise?(work: Work, definition: Definition): Definition;
+}
+
+export async function applyParsed(
+  { monitor, actor }: Context,
+  read: Parsed,
+  { isRehearsal, prunes, savedBy, revise = (_, definition) => definition }: ApplyOptions = {},
+): Promise<z.output<typeof appliedSchema>> {
+  const admit = (work: Work): void => {
+    for (const { definition } of read.located) admitDefinition(work, actor, definition);
+  };
+  // Faults tell of what is stored, and routines are loaded, so the rights come first.
+  monitor.rehearse(actor.name, admit);
+  const stored = storedCatalog(monitor.store);
+  const codeFaults = await checkCode(read.located, monitor.sandbox, stored);
+  const parsed =
+    codeFaults.length > 0
+      ? read
+      : await withApplications(read, monitor.sandbox, stored, capsOf(monitor.view().settings));
+  return monitor[isRehearsal ? "rehearse" : "transact"](actor.name, (work) => {
+    admit(work);
+    const warnings = refuseErrors([
+      ...parsed.faults,
+      ...codeFaults,
+      ...checkDefinitions(parsed, stored, work.nowMs),
+      ...checkSubmitUsers(work, parsed),
+    ]);
+    const definitions = parsed.located.map(({ definition }) =>
+      revise(
+        work,
+        definition.kind === "symbols"
+          ? keepingSecrets(withSecretsSealed(work, definition), stored.find(identityOf(definition)))
+          : definition,
+      ),
+    );
+    const difference = (before: Definition | undefined, after: Definition): string => {
+      // Writing a definition is no right to read it.
+      if (before) requireReading(actor, identityOf(before));
+      return differenceOf(before ? textOfDefinition(before) : "", textOfDefinition(after), 3);
+    };
+    const saved = definitions.map((definition) => ({
+      ...identityOf(definition),
+      ...(isRehearsal && { difference: difference(stored.find(identityOf(definition)), definition) }),
+      result: save(work, definition, savedBy),
+    }));
+    const deleted = (prunes ? prune(work, actor, definitions) : []).map((definition) => ({
+      ...identityOf(definition),
+      result: "deleted" as const,
+    }));
+    const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
+    const catalog = catalogOf(definitions, stored);
+    for (const network of affectsAll ? catalog.all("network") : definitions) {
+      if (network.kind === "network") planNetwork(work, network, catalog);
+    }
+    return { definitions: [...saved, ...deleted], warnings };
+  });
+}
+
+/** What would stop a job at its start is said now, at its line. */
+function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
+  const settings = located.map(({ definition }) => definition).find((one) => one.kind === "settings") ?? work.settings;
+  const catalog = catalogOf(
+    located.map(({ definition }) => definition),
+    storedCatalog(work.store),
+  );
+  return located.flatMap(({ definition, fault }) => {
+    const grant = definition.kind === "network" && confinementOf(work.store, definition.owner, settings);
+    if (!grant) return [];
+    return definition.jobs.flatMap((written, index) => {
+      const job = inherit(written, definition, settings, catalog);
+      // Anyone may ask whether a file is on the daemon's machine.
+      const uses = nodeUses(job).filter(({ path, node }) => path[0] !== "inputs" || !isLocal(node));
+      const faults = uses.flatMap(({ path, node }) => {
+        const identity = grantedIdentityOn(catalog, grant, definition.owner, job, node);
+        return "problem" in identity
+          ? fault({ path: ["jobs", index, ...(isLocal(node) ? ["submitUser"] : path)], text: identity.problem })
+          : [];
+      });
+      return faults.slice(0, 1);
+    });
+  });
+}
+
+/**
+ * Refuses if any fault is an error; else returns the warnings. Both are in the order of file and line. A caller that has
+ * done a part all the same says which, as the `outcome`.
+ */
+export function refuseErrors(faults: readonly Fault[], outcome?: string): Fault[] {
+  const sorted = faults.toSorted((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
+  const errors = sorted.filter((fault) => fault.severity === "error").length;
+  if (errors === 0) return sorted;
+  const count = plural(errors, "fault");
+  const reason = message("definitionsRefused", { faults: count });
+  throw new Refusal("invalid", outcome ? { ...reason, text: `The input has ${count}; ${outcome}` } : reason, sorted);
+}
+
+export function save(work: Work, definition: Definition, savedBy?: string): SaveResult {
+  if (definition.kind === "node")
+    prepareNodeChange(work, findDefinition(work.store, systemIdentity("node", definition.name)), definition);
+  const result = saveDefinition(work.store, definition, work.user, work.nowMs, savedBy);
+  if (result === "unchanged") return result;
+  const identity = identityOf(definition);
+  const what = describeIdentity(identity);
+  if (definition.kind === "resource") defineResource(work, definition);
+  if (definition.kind === "node") reviseNodes(work, definition);
+  if (definition.kind === "symbols") reviseMasterValues(work, definition.owner, definition.name);
+  if (definition.kind === "network") {
+    const subject = { owner: definition.owner, network: definition.name };
+    work.log(message(result === "added" ? "networkAdded" : "networkModified", { what }), subject);
+  } else work.log(message(result === "added" ? "objectAdded" : "objectModified", { what }), { owner: identity.owner });
+  return result;
+}

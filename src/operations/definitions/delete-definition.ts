@@ -1,0 +1,90 @@
+import { usesOf } from "../../check/references.ts";
+import { fields, name, oneOf } from "../../definitions/base/values.ts";
+import { objectName } from "../../definitions/base/versions.ts";
+import {
+  type Catalog,
+  catalogOf,
+  type Definition,
+  describeIdentity,
+  findShared,
+  type Identity,
+  identityAt,
+  identityOf,
+  KINDS,
+} from "../../definitions/kinds/definition.ts";
+import { type Message, message } from "../../messages/message.ts";
+import { notFound, Refusal } from "../../messages/refusal.ts";
+import { didYouMean, listSome } from "../../messages/wording.ts";
+import { planNetwork } from "../../monitor/activation/plan-network.ts";
+import type { Work } from "../../monitor/core/work.ts";
+import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
+import { removeResource } from "../../monitor/resources/resource-quantities.ts";
+import { reviseMasterValues } from "../../monitor/symbols/master-symbols.ts";
+import { removeDefinition, storedCatalog } from "../../store/queries/definitions.ts";
+import { deleteDurations } from "../../store/queries/durations.ts";
+import { unfinishedRunOf } from "../../store/queries/runs.ts";
+import { deleteGrantsOn } from "../../store/queries/users.ts";
+import { requireReach, rightFor } from "../base/definition-rights.ts";
+import { done, doneSchema, operation } from "../base/operation.ts";
+import { type Actor, requireRight } from "../base/rights.ts";
+import { requireNoAttempts } from "./node-changes.ts";
+
+const DELETABLE = KINDS.filter((kind) => kind !== "settings") as typeof KINDS;
+
+export const deleteDefinition = operation({
+  summary: "Delete a definition that nothing uses",
+  input: fields({ kind: oneOf(...DELETABLE), owner: name, name: objectName }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => deleteAll(work, actor, [input])[0] as Message),
+});
+
+/** They may use each other, but nothing else may use them. */
+export function deleteAll(work: Work, actor: Actor, identities: readonly Identity[]): Message[] {
+  for (const identity of identities) {
+    requireRight(actor, rightFor(identity.kind, "delete"));
+    requireReach(actor, identity, "delete");
+  }
+  const all = KINDS.flatMap((kind) => storedCatalog(work.store).all(kind));
+  const catalog = catalogOf(all);
+  const targets = new Set(
+    identities.map(identityAt).map((wanted) => {
+      const target = catalog.find(wanted);
+      if (target) return target;
+      throw notFound(
+        `The ${describeIdentity(wanted)}`,
+        didYouMean(wanted.name, catalog.names(wanted.kind, wanted.owner)),
+      );
+    }),
+  );
+  const users = new Map<Definition | undefined, Set<string>>();
+  for (const user of all.filter((one) => !targets.has(one)))
+    for (const used of usesOf(user))
+      users.getOrInsert(findShared(catalog, used), new Set()).add(describeIdentity(identityOf(user)));
+  return [...targets].map((target) => remove(work, target, [...(users.get(target) ?? [])], catalog));
+}
+
+function remove(work: Work, target: Definition, users: readonly string[], catalog: Catalog): Message {
+  const identity = identityOf(target);
+  const what = describeIdentity(identity);
+  if (users.length > 0)
+    throw new Refusal(
+      "conflict",
+      message(target.kind === "calendar" ? "calendarInUse" : "objectInUse", { what, users: listSome(users) }),
+    );
+  if (target.kind === "network" && !target.version) {
+    const network = { owner: target.owner, network: target.name };
+    const unfinished = unfinishedRunOf(work.store, network);
+    if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
+    deleteGrantsOn(work.store, network);
+    deleteDurations(work.store, network);
+    // Its run numbers and past starts stay, should it be defined again.
+    planNetwork(work, { ...target, schedule: undefined }, catalog);
+  }
+  if (target.kind === "resource") removeResource(work, target.name);
+  if (target.kind === "node") requireNoAttempts(work, target.name, "delete");
+  removeDefinition(work.store, identity, work.user, work.nowMs);
+  if (target.kind === "node") reviseNodes(work, target, true);
+  if (target.kind === "symbols") reviseMasterValues(work, target.owner, target.name);
+  return done(work, message("objectDeleted", { what }), { owner: identity.owner });
+}

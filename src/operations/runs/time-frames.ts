@@ -1,0 +1,107 @@
+import type { z } from "zod";
+import { MOMENT_FORMS, parseMoment } from "../../calendar/time-frame.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
+import { fields, text } from "../../definitions/base/values.ts";
+import { FRAME_KEYS, type FrameKey } from "../../definitions/kinds/time-frame.ts";
+import { catalogue } from "../../messages/catalogue.ts";
+import { type Message, message } from "../../messages/message.ts";
+import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
+import { cite } from "../../messages/wording.ts";
+import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import type { Work } from "../../monitor/core/work.ts";
+import { recheckJob, reopenJob, toActiveJob, updateJob, updateRun } from "../../monitor/state/active-job.ts";
+import { jobsOfRun } from "../../store/queries/jobs.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { formatLocal } from "../../time/zoned-time.ts";
+import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
+import { done, doneSchema, operation } from "../base/operation.ts";
+
+export function requireMoment(typed: string, on: Parameters<typeof parseMoment>[1]): number {
+  const instantMs = parseMoment(typed.trim(), on);
+  if (instantMs === undefined) throw invalid(`${cite(typed)} is not a time; write it like ${MOMENT_FORMS}`);
+  return instantMs;
+}
+
+const moment = text.optional().describe(`${MOMENT_FORMS}; a time alone is on the business date. "none" removes it.`);
+const frameFields = fields({ earliestStart: moment, latestStart: moment, deadline: moment });
+
+type Changes = Partial<Record<`${FrameKey}At`, number | null>>;
+
+function readChanges(work: Work, run: Run, input: z.output<typeof frameFields>): { changes: Changes; note: Message } {
+  const changes: Changes = {};
+  const notes = FRAME_KEYS.flatMap((key) => {
+    const typed = input[key];
+    if (typed === undefined) return [];
+    const instantMs = typed.toLowerCase() === "none" ? null : requireMoment(typed, { ...run, nowMs: work.nowMs });
+    changes[`${key}At`] = instantMs;
+    return `${key} ${instantMs === null ? "none" : formatLocal(instantMs, run.timezone)}`;
+  });
+  if (notes.length === 0) throw invalid(`give at least one of ${FRAME_KEYS.join(", ")}`);
+  requireOrder(formatAddress(run), changes, changes);
+  return { changes, note: message("timeFrameChanged", { changes: notes.join(", ") }) };
+}
+
+/** Only what is changed is held to the order, so that one time can be mended while another is long past. */
+function requireOrder(what: string, times: Changes, changes: Changes): void {
+  for (const [index, earlier] of FRAME_KEYS.entries()) {
+    for (const later of FRAME_KEYS.slice(index + 1)) {
+      const isChanged = `${later}At` in changes || (later === "latestStart" && `${earlier}At` in changes);
+      if (isChanged && (times[`${later}At`] ?? Infinity) < (times[`${earlier}At`] ?? -Infinity)) {
+        throw new Refusal("invalid", message("timesOutOfOrder", { what, earlier, later }));
+      }
+    }
+  }
+}
+
+const missedLatestStart = (job: ActiveJob): boolean =>
+  job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
+export const mayYetStart = (job: ActiveJob): boolean =>
+  job.state === "waiting" || job.state === "held" || missedLatestStart(job);
+
+export function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
+  requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
+  updateJob(work, job, { ...changes, ...("deadlineAt" in changes && { late: 0, warned: 0 }) });
+  if (job.run.earlyWarningAt !== work.nowMs) updateRun(work, job.run, { earlyWarningAt: work.nowMs });
+  if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {
+    reopenJob(work, job, "Its latest start has been moved");
+  }
+  recheckJob(work, job);
+}
+
+export const setJobTimeFrame = operation({
+  summary: "Change the times of an active job. A later latest start lets a job that missed it wait again",
+  input: fields({ ...jobAddress, ...frameFields.shape }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const job = requireJob(work, actor, input);
+      const { changes, note } = readChanges(work, job.run, input);
+      const changesStart = "earliestStartAt" in changes || "latestStartAt" in changes;
+      if (changesStart ? !mayYetStart(job) : job.state === "ok") {
+        throw wrongState("change the time frame of", formatAddress(subjectOf(job)), `it is ${job.state}`);
+      }
+      changeJob(work, job, changes);
+      return done(work, note, subjectOf(job));
+    }),
+});
+
+export const setRunTimeFrame = operation({
+  summary: "Change a run's deadline, and the start times of all its jobs that have not started",
+  input: fields({ ...runAddress, ...frameFields.shape }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const run = requireRun(work, actor, input);
+      const { changes, note } = readChanges(work, run, input);
+      const { deadlineAt, ...starts } = changes;
+      const jobs = jobsOfRun(work.store, { runId: run.id }).map((row) => toActiveJob(work, row));
+      const open = jobs.filter(mayYetStart);
+      if (run.state === "ok" || (deadlineAt === undefined && open.length === 0)) {
+        throw wrongState("change the time frame of", formatAddress(run), "none of its jobs has yet to start");
+      }
+      if (deadlineAt !== undefined)
+        updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0, warned: 0, earlyWarningAt: work.nowMs });
+      if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, starts);
+      return done(work, note, run);
+    }),
+});

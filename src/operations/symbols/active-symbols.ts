@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { formatAddress, matchesPattern, nameKey } from "../../definitions/base/names.ts";
+import { fields, name, namePattern } from "../../definitions/base/values.ts";
+import { symbolName } from "../../definitions/kinds/symbol-table.ts";
+import { message } from "../../messages/message.ts";
+import { notFound } from "../../messages/refusal.ts";
+import { promptForSymbols } from "../../monitor/state/run-prompts.ts";
+import { scopeOf, searchOrder } from "../../monitor/symbols/job-scope.ts";
+import { changedSymbolsOf, declarationOf, givenAssignments, setRunSymbols } from "../../monitor/symbols/run-symbols.ts";
+import { deleteRunValue, RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";
+import { Expander, joinPieces } from "../../symbols/expand.ts";
+import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { isReserved } from "../../symbols/predefined.ts";
+import { requireJob, requireRun, runAddress } from "../base/find.ts";
+import { done, doneSchema, operation } from "../base/operation.ts";
+import { assignments, checkEntered, symbolView, symbolViewSchema } from "./prompts.ts";
+
+export const listActiveSymbols = operation({
+  summary: "The symbols that a run, or one of its jobs, sees, with the symbols in their values replaced",
+  input: fields({
+    ...runAddress,
+    job: name.optional(),
+    name: namePattern.default("*").describe("A predefined one is listed only by its name."),
+  }),
+  output: z.object({ symbols: z.array(symbolViewSchema) }),
+  run({ monitor, actor }, input) {
+    const work = monitor.view();
+    const run = requireRun(work, actor, input);
+    const user = input.job
+      ? requireJob(work, actor, { ...input, job: input.job })
+      : { run, definition: run.definition };
+    const scope = scopeOf(work, user);
+    const seen = new Map<string, StoredSymbol>();
+    const predefined = isReserved(input.name) ? scope.find(input.name) : undefined;
+    if (predefined)
+      seen.set("", {
+        symbolTable: RUN_TABLE,
+        name: nameKey(input.name),
+        given: true,
+        definition: { value: [...predefined.values] },
+      });
+    for (const table of predefined ? [] : searchOrder(work, user)) {
+      for (const [key, symbol] of table) if (matchesPattern(key, input.name)) seen.getOrInsert(key, symbol);
+    }
+    return {
+      symbols: [...seen.values()].map((symbol) => {
+        const resolved = orJclError(() => new Expander(scope).values(symbol.name).map(joinPieces));
+        return { ...symbolView(symbol), ...(!(resolved instanceof JclError) && { values: resolved }) };
+      }),
+    };
+  },
+});
+
+export const setActiveSymbols = operation({
+  summary: "Set symbols of a run. JCL that is generated already does not change",
+  input: fields({ ...runAddress, symbols: assignments }),
+  output: doneSchema,
+  async run(context, input) {
+    const { monitor, actor } = context;
+    const view = monitor.view();
+    const seen = requireRun(view, actor, input);
+    const address = { owner: seen.owner, network: seen.network, run: seen.run };
+    await checkEntered(context, input.symbols, (symbol) => declarationOf(view, seen, symbol), address);
+    return monitor.transact(actor.name, (work) => {
+      const run = requireRun(work, actor, address);
+      setRunSymbols(work, run, givenAssignments(input.symbols));
+      if (run.awaits === "symbols") promptForSymbols(work, run);
+      return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
+    });
+  },
+});
+
+export const resetActiveSymbol = operation({
+  summary: "Remove a value that was set for a run, so that its tables' counts again",
+  input: fields({ ...runAddress, name: symbolName }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const run = requireRun(work, actor, input);
+      if (deleteRunValue(work.store, { runId: run.id, name: input.name }) === 0) {
+        throw notFound(`A value of ${input.name} set for ${formatAddress(run)}`);
+      }
+      changedSymbolsOf(work, run);
+      return done(work, message("symbolReset", { symbol: input.name }), run);
+    }),
+});

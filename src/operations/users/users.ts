@@ -1,0 +1,163 @@
+import { z } from "zod";
+import { SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
+import { fields, name, namePattern } from "../../definitions/base/values.ts";
+import {
+  heldRights,
+  language,
+  type Right,
+  rightsOf,
+  USER_TYPES,
+  type User,
+  userSchema,
+} from "../../definitions/kinds/user.ts";
+import { inLanguage, LANGUAGES } from "../../messages/language.ts";
+import { type Message, message } from "../../messages/message.ts";
+import { invalid, notFound, wrongState } from "../../messages/refusal.ts";
+import { MONITOR_USER, type Work } from "../../monitor/core/work.ts";
+import {
+  deleteGrantsTo,
+  deleteUserRow,
+  findUser,
+  listUserRows,
+  storeUser,
+  userRow,
+} from "../../store/queries/users.ts";
+import { listLimit } from "../base/find.ts";
+import { done, doneSchema, operation } from "../base/operation.ts";
+import {
+  type Actor,
+  ADMINISTRATOR,
+  actorOf,
+  isAdministrator,
+  requireAdministrator,
+  requireOwner,
+  requireRight,
+} from "../base/rights.ts";
+
+/** Whoever may change a user could become that user, so nobody manages one who has more than they have. */
+function requireNoMoreThan(work: Work, actor: Actor, user: User): void {
+  if (isAdministrator(actor)) return;
+  if (user.type !== "general" && user.type !== actor.type) requireAdministrator(actor, `manage an ${user.type}`);
+  requireRight(actor, ...heldRights(rightsOf(user)));
+  const { owners, granted } = actorOf(work.store, user);
+  for (const owner of owners) requireOwner({ ...actor, granted: [] }, owner);
+  for (const { owner } of granted) requireOwner({ ...actor, granted: [] }, owner);
+  const foreign = user.mailboxes.some((mailbox) => !actor.mailboxes.some((own) => sameName(own, mailbox)));
+  if (foreign) requireRight(actor, "mailboxes:write");
+}
+
+/** Oneself, or another user if the actor has this right. */
+export function requireManaged(work: Work, actor: Actor, wanted: string, right: Right): User {
+  const isOwn = sameName(wanted, actor.name);
+  if (!isOwn) requireRight(actor, right);
+  const user = findUser(work.store, wanted);
+  if (!user) throw notFound(`The user ${wanted}`);
+  if (!isOwn && right !== "users:read") requireNoMoreThan(work, actor, user);
+  return user;
+}
+
+export function saveWholeUser(work: Work, actor: Actor, user: User): Message {
+  requireRight(actor, "users:write");
+  const before = findUser(work.store, user.name);
+  for (const one of before ? [before, user] : [user]) requireNoMoreThan(work, actor, one);
+  if (sameName(user.name, MONITOR_USER))
+    throw invalid(`the log names the monitor "${MONITOR_USER}"; choose another name`);
+  if (user.type === "administrator" && Object.keys(user.rights).length > 0)
+    throw invalid("an administrator has every right; leave the rights out, or choose another type");
+  if (sameName(user.name, ADMINISTRATOR.name) && user.type !== "administrator")
+    throw wrongState("demote", user.name, "the home's token is that user's");
+  storeUser(work.store, user);
+  const { name: who, ...profile } = user;
+  const what = `user ${who}: ${JSON.stringify(profile)}`;
+  return done(work, message(before ? "objectModified" : "objectAdded", { what }), { owner: SYSTEM_OWNER });
+}
+
+const userViewSchema = z.object({
+  name: z.string(),
+  type: z.enum(USER_TYPES),
+  owner: z.string(),
+  owners: z.array(z.string()),
+  mailboxes: z.array(z.string()),
+  language: z.enum(LANGUAGES),
+  hasPassword: z.boolean(),
+  rights: z.record(z.string(), z.string()).describe("All of them, defaults included."),
+});
+
+function userView({ store }: Work, user: User): z.output<typeof userViewSchema> {
+  return { ...user, hasPassword: Boolean(userRow(store, user)?.passwordHash), rights: rightsOf(user) };
+}
+
+export const listUsers = operation({
+  summary: "List the users",
+  input: fields({ name: namePattern.default("*"), limit: listLimit }),
+  output: z.object({ users: z.array(userViewSchema) }),
+  run: ({ monitor }, input) => ({
+    users: listUserRows(monitor.store, input.name, input.limit).map((user) => userView(monitor.view(), user)),
+  }),
+});
+
+export const showUser = operation({
+  summary: "A user's profile",
+  input: fields({ user: name }),
+  output: userViewSchema,
+  run: ({ monitor, actor }, { user }) =>
+    userView(monitor.view(), requireManaged(monitor.view(), actor, user, "users:read")),
+});
+
+const { shape } = userSchema;
+
+export const saveUser = operation({
+  summary: "Add a user, or change what is given of one",
+  input: fields({
+    user: name,
+    profileOf: name.optional().describe("Start from a copy of this user's profile."),
+    type: shape.type.unwrap().optional(),
+    owner: name.optional(),
+    owners: shape.owners.unwrap().optional(),
+    mailboxes: shape.mailboxes.unwrap().optional(),
+    language: language.optional(),
+    rights: shape.rights.unwrap().optional().describe("A change of type sets all others back to its defaults."),
+  }),
+  output: doneSchema,
+  run: ({ monitor, actor }, { user, profileOf, rights, ...given }) =>
+    monitor.transact(actor.name, (work) => {
+      const before = findUser(work.store, user);
+      const base = profileOf
+        ? requireManaged(work, actor, profileOf, "users:read")
+        : (before ?? userSchema.parse({ name: user }));
+      const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+      const kept = (given.type ?? base.type) === base.type ? base.rights : {};
+      return saveWholeUser(work, actor, {
+        ...base,
+        ...changes,
+        name: before?.name ?? user,
+        rights: { ...kept, ...rights },
+      });
+    }),
+});
+
+export const deleteUser = operation({
+  summary: "Delete a user, with their tokens and what is granted to them",
+  input: fields({ user: name }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      const { name: user } = requireManaged(work, actor, input.user, "users:delete");
+      if (sameName(user, ADMINISTRATOR.name)) throw wrongState("delete", user, "the home's token is that user's");
+      deleteUserRow(work.store, { name: user });
+      deleteGrantsTo(work.store, { granteeType: "user", grantee: user });
+      return done(work, message("objectDeleted", { what: `user ${user}` }), { owner: SYSTEM_OWNER });
+    }),
+});
+
+export const setLanguage = operation({
+  summary: "Choose the language of one's own messages",
+  input: fields({ language }),
+  output: doneSchema,
+  run: ({ monitor, actor }, input) =>
+    monitor.transact(actor.name, (work) => {
+      storeUser(work.store, { ...requireManaged(work, actor, actor.name, "users:write"), ...input });
+      const { code, text } = message("languageSet");
+      return { code, text: inLanguage(text, input.language, code) };
+    }),
+});

@@ -1,0 +1,110 @@
+import { sql } from "kysely";
+import { type ConditionMention, isOfNetwork, type NetworkName } from "../../conditions/condition-name.ts";
+import type { Instances } from "../../definitions/base/condition-reference.ts";
+import type { Job } from "../../definitions/kinds/job.ts";
+import { change, db, many, one } from "../engine/query.ts";
+import type { JobState, Row, Step } from "../engine/tables.ts";
+
+export type JobRow = Row<"jobs">;
+
+const jobs = () => db.selectFrom("jobs");
+
+export const jobById = one((p: { id: number }) => jobs().selectAll().where("id", "=", p.id));
+
+export const jobByName = one((p: { runId: number; name: string }) =>
+  jobs().selectAll().where("runId", "=", p.runId).where("name", "=", p.name),
+);
+
+export const jobsOfRun = many((p: { runId: number }) => jobs().selectAll().where("runId", "=", p.runId).orderBy("id"));
+
+export const jobsInState = many((p: { runId: number; state: JobState }) =>
+  jobs().selectAll().where("runId", "=", p.runId).where("state", "=", p.state).orderBy("id"),
+);
+
+/** The oldest run first, and within a run in the order of the definition. */
+export const jobIdsInStep = many((p: { step: Step; limit: number }) =>
+  jobs().select("id").where("step", "=", p.step).orderBy("runId").orderBy("id").limit(p.limit),
+);
+
+export const countInSteps = one((p: { first: Step; second: Step }) =>
+  jobs()
+    .select((eb) => eb.fn.countAll<number>().as("count"))
+    .where("step", "in", [p.first, p.second]),
+);
+
+export const moveStep = change((p: { from: Step; to: Step }) =>
+  db.updateTable("jobs").set({ step: p.to }).where("step", "=", p.from),
+);
+
+export const unbindRepairer = change((p: { runId: number; jobId: number }) =>
+  db.updateTable("jobs").set({ servesJobId: null }).where("runId", "=", p.runId).where("servesJobId", "=", p.jobId),
+);
+
+const awake = () => db.updateTable("jobs").set({ step: "check", waitsFor: null, wakeAt: null });
+
+export const wakeTopic = change((p: { topic: string }) => awake().where("waitsFor", "=", p.topic));
+export const wakeJob = change((p: { id: number; topic: string }) =>
+  awake().where("id", "=", p.id).where("waitsFor", "=", p.topic),
+);
+export const wakeDue = change((p: { nowMs: number }) => awake().where("wakeAt", "<=", p.nowMs));
+
+/** What decides a run's state, each found through an index without counting. */
+export const runActivity = one((p: { runId: number }) =>
+  db.selectNoFrom((eb) => {
+    const some = jobs().select(sql`1`.as("one")).where("runId", "=", p.runId);
+    const inState = (state: JobState) => eb.exists(some.where("state", "=", state));
+    const underWay: Step[] = ["generate", "generating", "check", "probing", "queued", "bound", "confirming"];
+    return [
+      inState("running").as("running"),
+      inState("waiting").as("waiting"),
+      inState("held").as("held"),
+      inState("not-ok").as("failed"),
+      eb.exists(some.where("step", "in", underWay)).as("underWay"),
+    ];
+  }),
+);
+
+export const jobsWithAlarm = many((p: { nowMs: number; limit: number }) =>
+  jobs().select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
+);
+
+/** Any node has become active, or has been changed. */
+export const NODES_TOPIC = "nodes";
+
+/** Whether any job of any run will move without help from outside. */
+export const anythingMoves = one(() =>
+  db.selectNoFrom((eb) => {
+    const some = (column: "step" | "wakeAt") => eb.exists(jobs().select("id").where(column, "is not", null));
+    const timed = eb.exists(jobs().select("id").where("alarmAt", "is not", null).where("timeoutAt", "is not", null));
+    const untried = eb.exists(db.selectFrom("outbox").select("id").where("lastError", "is", null));
+    const stopping = eb.exists(db.selectFrom("services").select("id").where("stopGraceMs", "is not", null));
+    const mayFree = eb.and([
+      eb.exists(db.selectFrom("resourceWaits").select("id")),
+      eb.exists(db.selectFrom("resources").select("id").where("askAt", "is not", null)),
+    ]);
+    const forNode = eb.exists(jobs().select("id").where("waitsFor", "=", NODES_TOPIC));
+    return eb.or([some("step"), some("wakeAt"), forNode, timed, untried, stopping, mayFree]).as("moves");
+  }),
+);
+
+/** A job as its run keeps it: with what it inherits, and with all that depends on the business date resolved. */
+export interface RunJob extends Job {
+  /** It is not due on the run's date. */
+  readonly temporaryDummy?: boolean;
+  /** Who has made it a temporary dummy for this once, and what it is again afterwards. */
+  readonly skipped?: { readonly by: string; readonly definition: RunJob };
+  /** For one copy of a multiplied job. The job itself stays as a dummy that comes after all of its copies. */
+  readonly copy?: { readonly of: string; readonly symbol: string; readonly value: string; readonly given: boolean };
+  readonly copies?: readonly string[];
+  readonly cyclicUntilMs?: number | undefined;
+  /** What each reference other than RUN means, by `instancesKey`. */
+  readonly instances?: Readonly<Record<string, Instances>> | undefined;
+}
+
+export function instancesKey(mention: ConditionMention, own: NetworkName): string {
+  return `${isOfNetwork(mention, own) ? "own" : "other"} ${mention.ref ?? "DAT"}`;
+}
+
+export function definitionOf(row: Pick<JobRow, "definition">): RunJob {
+  return JSON.parse(row.definition) as RunJob;
+}

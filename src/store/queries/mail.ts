@@ -1,0 +1,51 @@
+import { among, matchingAll, type Reach, withinReach } from "../engine/filters.ts";
+import { change, db, one, select } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
+import type { Row } from "../engine/tables.ts";
+
+export type MailRow = Row<"mail">;
+
+export const mailById = one((p: { id: number }) => db.selectFrom("mail").selectAll().where("id", "=", p.id));
+export const deleteMailRow = change((p: { id: number }) => db.deleteFrom("mail").where("id", "=", p.id));
+
+export const findRequest = one((p: { jobId: number; request: string }) =>
+  db.selectFrom("mail").selectAll().where("jobId", "=", p.jobId).where("request", "=", p.request),
+);
+
+export const withdrawOpenRequests = change((p: { jobId: number }) =>
+  db.deleteFrom("mail").where("jobId", "=", p.jobId).where("confirmedBy", "is", null),
+);
+
+/** What was confirmed stays in the mailbox, but counts for the job no more. */
+export const detachRequests = change((p: { jobId: number }) =>
+  db.updateTable("mail").set({ jobId: null }).where("jobId", "=", p.jobId).where("confirmedBy", "is not", null),
+);
+
+export interface MailFilter {
+  readonly mailbox?: string | undefined;
+  readonly open?: boolean | undefined;
+  /** All in these mailboxes is seen, and of the others what is within `reach`. */
+  readonly linked: readonly string[];
+  readonly reach: Reach;
+  readonly limit: number;
+}
+
+/** The newest first. */
+export function listMailRows(store: Store, { mailbox, open, linked, reach, limit }: MailFilter): MailRow[] {
+  const query = db
+    .selectFrom("mail")
+    .selectAll()
+    .where(matchingAll({ mailbox }))
+    .where((eb) => eb.or([among(eb.ref("mailbox"), linked), withinReach(reach)]))
+    .orderBy("id", "desc")
+    .limit(limit);
+  return select(store, open ? query.where("jobId", "is not", null).where("confirmedBy", "is", null) : query);
+}
+
+export const answerSymbolRequests = change((p: { runId: number; request: string; user: string }) =>
+  db
+    .updateTable("mail")
+    .set({ confirmedBy: p.user })
+    .where("jobId", "in", db.selectFrom("jobs").select("id").where("runId", "=", p.runId))
+    .where("request", "=", p.request),
+);

@@ -1,0 +1,25 @@
+import { sql } from "kysely";
+import type { Identity } from "../../definitions/kinds/definition.ts";
+import { db, many, one } from "../engine/query.ts";
+
+const ofDefinition = (p: Identity) =>
+  db
+    .selectFrom("revisions")
+    .where("kind", "=", p.kind)
+    .where("owner", "=", p.owner)
+    .where("name", "=", p.name)
+    .orderBy("id", "desc");
+
+/** The newest first. */
+export const revisionsOf = many((p: Identity & { limit: number }) =>
+  ofDefinition(p)
+    .select(["id", "at", "user", sql<0 | 1>`body IS NULL`.as("deleted")])
+    .limit(p.limit),
+);
+
+/** That revision and the one before it. */
+export const revisionsUpTo = many((p: Identity & { id: number }) =>
+  ofDefinition(p).selectAll().where("id", "<=", p.id).limit(2),
+);
+
+export const revisionOf = one((p: Identity & { id: number }) => ofDefinition(p).selectAll().where("id", "=", p.id));

@@ -1,0 +1,88 @@
+import type { NetworkName } from "../../conditions/condition-name.ts";
+import type { User } from "../../definitions/kinds/user.ts";
+import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
+import { change, db, many, one, select } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
+import type { Row } from "../engine/tables.ts";
+
+export const userRow = one((p: { name: string }) => db.selectFrom("users").selectAll().where("name", "=", p.name));
+
+function toUser({ name, type, owner, language, profile }: Row<"users">): User {
+  const linked = JSON.parse(profile) as Partial<User>;
+  return { name, type, owner, owners: [], mailboxes: [], language, rights: {}, ...linked };
+}
+
+export function findUser(store: Store, name: string): User | undefined {
+  const row = userRow(store, { name });
+  return row && toUser(row);
+}
+
+export function listUserRows(store: Store, name: string, limit: number): User[] {
+  const query = db.selectFrom("users").selectAll().where(matchingAll({ name })).orderBy("name").limit(limit);
+  return select(store, query).map(toUser);
+}
+
+const upsertUser = change(({ name, type, owner, language, profile }: Omit<Row<"users">, "passwordHash">) =>
+  db
+    .insertInto("users")
+    .values({ name, type, owner, language, profile })
+    .onConflict((conflict) => conflict.doUpdateSet({ type, owner, language, profile })),
+);
+
+export function storeUser(store: Store, { owners, mailboxes, rights, ...columns }: User): void {
+  upsertUser(store, { ...columns, profile: JSON.stringify({ owners, mailboxes, rights }) });
+}
+
+export const storePassword = change((p: { name: string; passwordHash: string }) =>
+  db.updateTable("users").set({ passwordHash: p.passwordHash }).where("name", "=", p.name),
+);
+
+export const deleteUserRow = change((p: { name: string }) => db.deleteFrom("users").where("name", "=", p.name));
+
+const tokens = () => db.selectFrom("tokens").selectAll();
+
+export const tokenByHash = one((p: { hash: string }) => tokens().where("hash", "=", p.hash));
+export const tokensOfUser = many((p: { user: string }) => tokens().where("user", "=", p.user).orderBy("createdAt"));
+export const deleteToken = change((p: { hash: string }) => db.deleteFrom("tokens").where("hash", "=", p.hash));
+
+export const revokeTokens = change((p: { user: string; label: string }) =>
+  db.deleteFrom("tokens").where("user", "=", p.user).where("label", "=", p.label),
+);
+
+export const deleteExpiredTokens = change((p: { user: string; nowMs: number }) =>
+  db.deleteFrom("tokens").where("user", "=", p.user).where("expiresAt", "<=", p.nowMs),
+);
+
+export type GrantRow = Row<"networkGrants">;
+type Grantee = Pick<GrantRow, "granteeType" | "grantee">;
+
+export const grantsTo = many((p: Grantee) =>
+  db.selectFrom("networkGrants").selectAll().where("granteeType", "=", p.granteeType).where("grantee", "=", p.grantee),
+);
+
+export function listGrantRows(store: Store, filter: Partial<NetworkName>, reach: Reach, limit: number): GrantRow[] {
+  const query = db.selectFrom("networkGrants").selectAll().where(matchingAll(filter)).where(withinReach(reach));
+  return select(store, query.orderBy("owner").orderBy("network").orderBy("grantee").limit(limit));
+}
+
+export const storeGrant = change(({ owner, network, granteeType, grantee, access }: GrantRow) =>
+  db.replaceInto("networkGrants").values({ owner, network, granteeType, grantee, access }),
+);
+
+const grantsOn = (p: NetworkName) =>
+  db.deleteFrom("networkGrants").where("owner", "=", p.owner).where("network", "=", p.network);
+
+export const deleteGrantsOn = change(grantsOn);
+export const deleteGrant = change((p: NetworkName & Grantee) =>
+  grantsOn(p).where("granteeType", "=", p.granteeType).where("grantee", "=", p.grantee),
+);
+export const deleteGrantsTo = change((p: Grantee) =>
+  db.deleteFrom("networkGrants").where("granteeType", "=", p.granteeType).where("grantee", "=", p.grantee),
+);
+
+export const confinedOwner = one((p: { owner: string }) =>
+  db.selectFrom("confinedOwners").selectAll().where("owner", "=", p.owner),
+);
+export const confineOwner = change((p: { owner: string }) =>
+  db.replaceInto("confinedOwners").values({ owner: p.owner }),
+);
