@@ -2,9 +2,9 @@ import { startsOnDays } from "../calendar/timetable.ts";
 import { type ConditionSelection, formatCondition, type NetworkName } from "../conditions/condition-name.ts";
 import { describeInstances, NO_RUN } from "../definitions/base/condition-reference.ts";
 import type { Job } from "../definitions/kinds/job.ts";
+import { setCondition } from "../monitor/conditions/conditions.ts";
 import type { Work } from "../monitor/core/work.ts";
 import { masterSetters } from "../monitor/explain/setters.ts";
-import { setCondition } from "../monitor/state/conditions.ts";
 import { findNetworkRow, timetableOfRow } from "../store/queries/networks.ts";
 import { addDays, type Day } from "../time/days.ts";
 

@@ -1,7 +1,7 @@
+import { unmetConditions } from "../monitor/conditions/condition-inputs.ts";
 import type { Work } from "../monitor/core/work.ts";
+import { hasEnded } from "../monitor/ending/with-job.ts";
 import { absentSetters, activeSetters, jobsAndSetters } from "../monitor/explain/setters.ts";
-import { hasEnded } from "../monitor/state/active-job.ts";
-import { unmetConditions } from "../monitor/state/condition-inputs.ts";
 import { db, many } from "../store/engine/query.ts";
 import type { Run } from "../store/queries/runs.ts";
 

@@ -12,9 +12,9 @@ import type { Observer } from "./core/observer.ts";
 import { newTimings } from "./core/timings.ts";
 import { type Caller, type Engine, MONITOR_USER, type Parts, Work } from "./core/work.ts";
 import { nextCycleMs, runCycle } from "./cycle.ts";
+import { settleRuns } from "./life-cycle/settle-runs.ts";
 import { wakeResourceWaiters } from "./resources/resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
-import { settleRuns } from "./state/settle-runs.ts";
 
 const RETRY_AFTER_FAILURE_MS = 1000;
 

@@ -7,11 +7,11 @@ import { launchOfAttempt } from "./core/attempt.ts";
 import { subjectOf } from "./core/job.ts";
 import type { Subject } from "./core/subject.ts";
 import type { Work } from "./core/work.ts";
+import { forJobsIn, graceMsOf } from "./ending/with-job.ts";
 import { resumeProbes } from "./nodes/watch-nodes.ts";
-import { resumeOutbox } from "./outbox/run-outbox.ts";
+import { resumeOutbox } from "./run-outbox.ts";
 import { followAttempt, noteEnd } from "./running/follow-attempt.ts";
 import { settleRestored } from "./settle-restored.ts";
-import { forJobsIn, graceMsOf } from "./state/active-job.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
 

@@ -1,11 +1,11 @@
 import { message } from "../messages/message.ts";
 import { attemptOf, recordEnd } from "../store/queries/attempts.ts";
 import { deleteOutboxRow, outboxEntries } from "../store/queries/outbox.ts";
+import { takeActivationAnswer } from "./activation/activation-exit.ts";
 import { launchOfAttempt } from "./core/attempt.ts";
 import type { Work } from "./core/work.ts";
-import { takeActivationAnswer } from "./outbox/activation-exit.ts";
-import { taskOf, taskTarget } from "./outbox/run-outbox.ts";
-import { closeJob, forJobsIn } from "./state/active-job.ts";
+import { closeJob, forJobsIn } from "./ending/with-job.ts";
+import { taskOf, taskTarget } from "./run-outbox.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
 

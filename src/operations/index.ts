@@ -15,14 +15,6 @@ import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports/
 import { REQUIRED_RIGHTS, type RequiredRights } from "./required-rights.ts";
 import { listApplications, runApplication } from "./routines/applications.ts";
 import { testRoutine } from "./routines/test-routine.ts";
-import { activation } from "./runs/activation-api.ts";
-import {
-  cancelActivation,
-  listActivations,
-  moveActivation,
-  pauseSchedule,
-  resumeSchedule,
-} from "./runs/activations.ts";
 import { deleteConditions, listConditions, setConditions } from "./runs/conditions.ts";
 import { editJcl, regenerateJcl, showJcl } from "./runs/jcl.ts";
 import { listAttempts, readSysout, why } from "./runs/jobs.ts";
@@ -32,9 +24,17 @@ import { checkJcl, renderJcl } from "./runs/rehearse-jcl.ts";
 import { allocateResource, listResources, releaseResource, setResource } from "./runs/resources.ts";
 import { activate, listRuns, runProgress, showRun } from "./runs/runs.ts";
 import { listServices } from "./runs/services.ts";
-import { settleJob } from "./runs/settle-job.ts";
-import { steerJob, steerRun } from "./runs/steer.ts";
-import { setJobTimeFrame, setRunTimeFrame } from "./runs/time-frames.ts";
+import { activation } from "./steering/activation-api.ts";
+import {
+  cancelActivation,
+  listActivations,
+  moveActivation,
+  pauseSchedule,
+  resumeSchedule,
+} from "./steering/activations.ts";
+import { settleJob } from "./steering/settle-job.ts";
+import { steerJob, steerRun } from "./steering/steer.ts";
+import { setJobTimeFrame, setRunTimeFrame } from "./steering/time-frames.ts";
 import { listActiveSymbols, resetActiveSymbol, setActiveSymbols } from "./symbols/active-symbols.ts";
 import { copySymbols, listMasterSymbols, resetMasterSymbol, setMasterSymbols } from "./symbols/master-symbols.ts";
 import { checkAnswers, listPrompts } from "./symbols/prompts.ts";

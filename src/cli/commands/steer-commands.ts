@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { invalid } from "../../messages/refusal.ts";
-import { type JOB_ACTIONS, RUN_ACTIONS } from "../../operations/runs/steer.ts";
+import { type JOB_ACTIONS, RUN_ACTIONS } from "../../operations/steering/steer.ts";
 import { isRunNumber, parseAddress, parseRunOrJob } from "../support/addresses.ts";
 import { command } from "../support/options.ts";
 import { presentDone } from "../support/output.ts";

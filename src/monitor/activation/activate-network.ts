@@ -18,16 +18,16 @@ import { findRun, type Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import { localDay } from "../../time/zoned-time.ts";
 import type { ActiveJob } from "../core/job.ts";
+import { alarmOf } from "../core/job-alarm.ts";
 import type { Work } from "../core/work.ts";
+import { closeJob, updateRun, withJob } from "../ending/with-job.ts";
 import { putInOutbox } from "../outbox/send-message.ts";
 import { requestForRun } from "../resources/resources.ts";
-import { closeJob, updateRun, withJob } from "../state/active-job.ts";
-import { alarmOf } from "../state/job-alarm.ts";
-import { promptForSymbols } from "../state/run-prompts.ts";
 import type { Assignment } from "../symbols/master-symbols.ts";
 import { copySymbolTables, setRunSymbols } from "../symbols/run-symbols.ts";
 import { networkVersion } from "./network-version.ts";
 import { JobPreparer } from "./prepare-job.ts";
+import { promptForSymbols } from "./run-prompts.ts";
 
 export interface Activation {
   readonly origin: Origin;

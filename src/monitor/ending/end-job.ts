@@ -8,12 +8,12 @@ import { isStorageError } from "../../store/engine/store.ts";
 import { noteDuration } from "../../store/queries/durations.ts";
 import { durationMs } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
+import { applyOutput, setCondition } from "../conditions/conditions.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { closeJob, updateJob, waitAgain } from "../state/active-job.ts";
-import { applyOutput, setCondition } from "../state/conditions.ts";
 import { repeatJob } from "./recovery.ts";
 import { type PlainAction, takeAction } from "./take-action.ts";
+import { closeJob, updateJob, waitAgain } from "./with-job.ts";
 
 export interface Ending {
   /** The actions of the checks whose events occurred. */

@@ -6,11 +6,11 @@ import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { type AttemptRow, attemptOf, outcomeOf } from "../../store/queries/attempts.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "../state/active-job.ts";
-import { writeUserLog } from "../state/user-log.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import { endJob } from "./end-job.ts";
 import { type Examination, examine, NOTHING_EXAMINED } from "./examine-attempt.ts";
+import { writeUserLog } from "./user-log.ts";
+import { forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "./with-job.ts";
 
 /** A file's time, from which an attempt's end is read, lags the clock by a few milliseconds. */
 const END_TIME_MARGIN_MS = 20;

@@ -15,15 +15,7 @@ import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-import {
-  hasEnded,
-  recoveryTopic,
-  reopenJob,
-  runEndTopic,
-  toActiveJob,
-  updateJob,
-  waitAgain,
-} from "../state/active-job.ts";
+import { hasEnded, recoveryTopic, reopenJob, runEndTopic, toActiveJob, updateJob, waitAgain } from "./with-job.ts";
 
 /** What is to happen should the recovery fail. */
 export interface Fallback {

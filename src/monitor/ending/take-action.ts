@@ -11,6 +11,7 @@ import { findAttempt, markSysoutDeleted } from "../../store/queries/attempts.ts"
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { allocationsOfResource } from "../../store/queries/resources.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
+import { applyOutput } from "../conditions/conditions.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
@@ -18,12 +19,11 @@ import { queueSysoutCopy } from "../outbox/copy-sysout.ts";
 import { destinationsFor, putInOutbox, sendMessage } from "../outbox/send-message.ts";
 import { release } from "../resources/resources.ts";
 import { jobParameters } from "../routines/call-routine.ts";
-import { applyOutput } from "../state/conditions.ts";
-import { logLines } from "../state/user-log.ts";
 import { scopeOf, wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
 import { type Assignment, setMasterSymbol } from "../symbols/master-symbols.ts";
 import { setRunSymbols } from "../symbols/run-symbols.ts";
 import { setVariable } from "../symbols/variables.ts";
+import { logLines } from "./user-log.ts";
 
 export type PlainAction = Exclude<Action, ActionOf<"retry"> | ActionOf<"recover">>;
 

@@ -6,11 +6,11 @@ import type { Run } from "../../store/queries/runs.ts";
 import { grantsTo } from "../../store/queries/users.ts";
 import { durationMs, formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
+import { expectedMs, usualEndsMs, usualMs } from "../activation/usual-time.ts";
+import { unmetConditions } from "../conditions/condition-inputs.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { expectedMs, usualEndsMs, usualMs } from "../running/usual-time.ts";
-import { toActiveJob } from "../state/active-job.ts";
-import { unmetConditions } from "../state/condition-inputs.ts";
+import { toActiveJob } from "../ending/with-job.ts";
 import { absentSetters, activeSetters, jobsAndSetters } from "./setters.ts";
 import { standingOf } from "./trace-wait.ts";
 

@@ -1,11 +1,11 @@
 import type { NetworkName } from "../../conditions/condition-name.ts";
+import { unmetConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { slotWait } from "../nodes/slots.ts";
 import { nodeWait } from "../nodes/watch-nodes.ts";
 import { resourceWaits } from "../resources/resources.ts";
-import { unmetConditions } from "../state/condition-inputs.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import { factInputs, probeFile } from "../waiting/outside-facts.ts";
 import { otherWaits } from "../waiting/prerequisites.ts";

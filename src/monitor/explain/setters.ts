@@ -13,7 +13,7 @@ import { findRun, openRunIds, runIdsOfDates } from "../../store/queries/runs.ts"
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { toActiveJob } from "../state/active-job.ts";
+import { toActiveJob } from "../ending/with-job.ts";
 
 const MAX_RUNS_SEARCHED = 20;
 

@@ -8,7 +8,7 @@ import { JclError, within } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { redefineJob, updateJob } from "../state/active-job.ts";
+import { redefineJob, updateJob } from "../ending/with-job.ts";
 
 const MAX_NAME_LENGTH = 64;
 

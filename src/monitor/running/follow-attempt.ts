@@ -11,10 +11,10 @@ import { formatDuration } from "../../time/duration.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
+import { stopOf, updateJob, withJob } from "../ending/with-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
 import { sendMessage } from "../outbox/send-message.ts";
-import { stopOf, updateJob, withJob } from "../state/active-job.ts";
 import { hiddenFor, withSecrets } from "../symbols/secrets.ts";
 import { setVariablesOfJob } from "../symbols/variables.ts";
 

@@ -6,12 +6,12 @@ import type { Scope } from "../../symbols/scope.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Engine, Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
+import { offload, updateJob } from "../ending/with-job.ts";
 import { type Generated, jclVerdict, replacementNote } from "../jcl/job-jcl.ts";
 import { launchOf, submissionJcl } from "../jcl/launch-of.ts";
 import { slotQueueOf } from "../nodes/slots.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "../routines/call-routine.ts";
 import { resolving, supplierOf } from "../routines/supply-values.ts";
-import { offload, updateJob } from "../state/active-job.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 
 /**

@@ -2,8 +2,8 @@ import type { Outcome } from "../../end-of-job/outcome.ts";
 import type { Launch } from "../../nodes/node.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
+import { offload } from "../ending/with-job.ts";
 import { callRoutine, jobParameters } from "../routines/call-routine.ts";
-import { offload } from "../state/active-job.ts";
 import { noteEnd } from "./follow-attempt.ts";
 
 /** A job that is a routine. Its `rc` is the exit code, and what it logs and says is the sysout. */

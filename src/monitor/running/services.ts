@@ -7,8 +7,8 @@ import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
+import { AT_REST, graceMsOf, updateJob } from "../ending/with-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
-import { AT_REST, graceMsOf, updateJob } from "../state/active-job.ts";
 import { serviceTopic } from "./follow-attempt.ts";
 
 export function registerService(

@@ -5,19 +5,19 @@ import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import { findService } from "../../store/queries/services.ts";
 import { durationMs } from "../../time/duration.ts";
+import { DEFAULT_READY_AFTER, overdueAtMs } from "../activation/usual-time.ts";
+import { takeConditions } from "../conditions/condition-inputs.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
+import { AT_REST, updateJob } from "../ending/with-job.ts";
 import { takeResources } from "../resources/resources.ts";
-import { AT_REST, updateJob } from "../state/active-job.ts";
-import { takeConditions } from "../state/condition-inputs.ts";
 import { followAttempt } from "./follow-attempt.ts";
 import { prepareLaunch } from "./prepare-launch.ts";
 import { callRoutineJob } from "./routine-job.ts";
 import { continueServiceStop, registerService } from "./services.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
-import { DEFAULT_READY_AFTER, overdueAtMs } from "./usual-time.ts";
 
 /** Starts a job whose prerequisites hold at this moment. */
 export function startJob(work: Work, job: ActiveJob): void {

@@ -9,7 +9,7 @@ import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
-import { AT_REST, resubmitJob, runEndTopic, stopOf, toActiveJob, updateJob } from "../state/active-job.ts";
+import { AT_REST, resubmitJob, runEndTopic, stopOf, toActiveJob, updateJob } from "../ending/with-job.ts";
 
 export function subRunOf(work: Work, { subRunId }: ActiveJob): Run | undefined {
   return subRunId !== null && runById(work.store, subRunId) ? work.run(subRunId) : undefined;

@@ -8,10 +8,10 @@ import { recordEnd } from "../../store/queries/attempts.ts";
 import { MINUTE_MS } from "../../time/duration.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Engine, Work } from "../core/work.ts";
+import { offload, waitAgain } from "../ending/with-job.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
-import { offload, waitAgain } from "../state/active-job.ts";
 import { noteEnd } from "./follow-attempt.ts";
 
 type Ends = NonNullable<Launch["transfer"]>;

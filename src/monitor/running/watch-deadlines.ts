@@ -4,16 +4,16 @@ import { type JobRow, jobsOfRun, jobsWithAlarm } from "../../store/queries/jobs.
 import { type Run, runsWithAlarm } from "../../store/queries/runs.ts";
 import { formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
+import { usualMs } from "../activation/usual-time.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { alarmOf, tooLateToStartMs } from "../core/job-alarm.ts";
 import type { Subject } from "../core/subject.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
+import { stopJob } from "../ending/stop-job.ts";
+import { JOBS_PER_PHASE, updateJob, updateRun, withJob } from "../ending/with-job.ts";
 import { type Lateness, lateNote, sendLate } from "../outbox/late-message.ts";
-import { JOBS_PER_PHASE, updateJob, updateRun, withJob } from "../state/active-job.ts";
-import { alarmOf, tooLateToStartMs } from "../state/job-alarm.ts";
 import { confirmService } from "./services.ts";
-import { stopJob } from "./stop-job.ts";
-import { usualMs } from "./usual-time.ts";
 
 /** Reports what has missed its deadline, once, and ends the jobs that are past their latest start or timeout. */
 export function watchDeadlines(work: Work): void {

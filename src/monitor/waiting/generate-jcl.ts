@@ -2,15 +2,15 @@ import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { JclError, keepJclError, orJclError, within } from "../../symbols/jcl-error.ts";
 import { SECOND_MS } from "../../time/duration.ts";
+import { admissionWait, holdTopicOf } from "../activation/run-prompts.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
+import { AT_REST, forJobsIn, JOBS_PER_PHASE, offload, updateJob } from "../ending/with-job.ts";
 import { type Generated, immediateJcl, JclNodeDown, jclOf, jclVerdict, replacementNote } from "../jcl/job-jcl.ts";
 import { multiplyJob } from "../jcl/multiply-job.ts";
 import { doubtNode, nodeWait } from "../nodes/watch-nodes.ts";
 import { resolving, supplierOf } from "../routines/supply-values.ts";
-import { AT_REST, forJobsIn, JOBS_PER_PHASE, offload, updateJob } from "../state/active-job.ts";
-import { admissionWait, holdTopicOf } from "../state/run-prompts.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import { sleep } from "./check-prerequisites.ts";
 

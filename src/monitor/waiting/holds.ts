@@ -2,9 +2,9 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { callChain } from "../activation/activate-for.ts";
+import { admissionWait, holdTopicOf } from "../activation/run-prompts.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-import { admissionWait, holdTopicOf } from "../state/run-prompts.ts";
 
 export const MONITOR_HOLD_TOPIC = "hold of the monitor";
 

@@ -1,11 +1,11 @@
 import { formatLocal } from "../../time/zoned-time.ts";
 import { CLOCK_TOPIC } from "../activation/watch-clock.ts";
+import { unmetConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
 import { nodeWaits } from "../nodes/watch-nodes.ts";
-import { unmetConditions } from "../state/condition-inputs.ts";
 import { holdWaits } from "./holds.ts";
 import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
 

@@ -5,11 +5,11 @@ import { storedCatalog } from "../../store/queries/definitions.ts";
 import { firstBoundFor, nodeRow, nodesWithQueue } from "../../store/queries/nodes.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
+import { forJobsIn, hasJobsIn, updateJob, withJob } from "../ending/with-job.ts";
 import { inactivityOf } from "../nodes/reach-node.ts";
 import { freeSlots, slotsTaken } from "../nodes/slots.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
 import { startJob } from "../running/start-job.ts";
-import { forJobsIn, hasJobsIn, updateJob, withJob } from "../state/active-job.ts";
 import { isReady } from "./check-prerequisites.ts";
 
 /** Starting a process takes the monitor's thread about a millisecond. */

@@ -9,7 +9,7 @@ import { invalid, noSuchJob, notFound, Refusal } from "../../messages/refusal.ts
 import { cite, didYouMean } from "../../messages/wording.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { toActiveJob } from "../../monitor/state/active-job.ts";
+import { toActiveJob } from "../../monitor/ending/with-job.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { jobByName, jobsOfRun } from "../../store/queries/jobs.ts";
 import { findNetworkRow, listNetworkRows } from "../../store/queries/networks.ts";

@@ -10,9 +10,9 @@ import type { Job } from "../../definitions/kinds/job.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, notFound, Refusal } from "../../messages/refusal.ts";
+import { describeCondition, resetCondition, setCondition } from "../../monitor/conditions/conditions.ts";
 import type { Subject } from "../../monitor/core/subject.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { describeCondition, resetCondition, setCondition } from "../../monitor/state/conditions.ts";
 import {
   type Condition,
   type ConditionFilter,

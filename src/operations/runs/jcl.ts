@@ -9,7 +9,7 @@ import { notFound, wrongState } from "../../messages/refusal.ts";
 import { launchOfAttempt } from "../../monitor/core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { redefineJob, updateJob } from "../../monitor/state/active-job.ts";
+import { redefineJob, updateJob } from "../../monitor/ending/with-job.ts";
 import { scopeOf } from "../../monitor/symbols/job-scope.ts";
 import { findAttempt } from "../../store/queries/attempts.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";

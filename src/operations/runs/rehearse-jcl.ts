@@ -17,8 +17,8 @@ import { JclError, keepJclError, orJclError } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { networkAddress, requireNetwork } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";
+import { allJobs } from "../steering/related-jobs.ts";
 import { checkEnteredForNetwork } from "../symbols/prompts.ts";
-import { allJobs } from "./related-jobs.ts";
 import { activationFields } from "./runs.ts";
 
 const rehearsalInput = fields({ ...networkAddress, ...activationFields });

@@ -4,7 +4,7 @@ import { fields, name, namePattern } from "../../definitions/base/values.ts";
 import { symbolName } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { notFound } from "../../messages/refusal.ts";
-import { promptForSymbols } from "../../monitor/state/run-prompts.ts";
+import { promptForSymbols } from "../../monitor/activation/run-prompts.ts";
 import { scopeOf, searchOrder } from "../../monitor/symbols/job-scope.ts";
 import { changedSymbolsOf, declarationOf, givenAssignments, setRunSymbols } from "../../monitor/symbols/run-symbols.ts";
 import { deleteRunValue, RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";

@@ -8,9 +8,9 @@ import { isEmpty, isSecret, symbolName, symbolValues, valueList } from "../../de
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import { networkVersion } from "../../monitor/activation/network-version.ts";
+import { promptedSymbols } from "../../monitor/activation/run-prompts.ts";
 import type { Subject } from "../../monitor/core/subject.ts";
 import { callRoutine } from "../../monitor/routines/call-routine.ts";
-import { promptedSymbols } from "../../monitor/state/run-prompts.ts";
 import { conformAll } from "../../monitor/symbols/master-symbols.ts";
 import type { SymbolValues } from "../../monitor/symbols/run-symbols.ts";
 import { symbolsFor } from "../../monitor/symbols/run-symbols.ts";

@@ -1,11 +1,11 @@
-import { SYSTEM_OWNER } from "../../definitions/base/names.ts";
-import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
-import { type Message, message } from "../../messages/message.ts";
-import { errorText, shorten } from "../../messages/wording.ts";
-import type { Notice } from "../../notify/notifier.ts";
-import { insertRow, updateRow } from "../../store/engine/query.ts";
-import { readSettings } from "../../store/queries/definitions.ts";
-import { nextOutboxMs } from "../../store/queries/next-due.ts";
+import { SYSTEM_OWNER } from "../definitions/base/names.ts";
+import { LOCAL_NODE } from "../definitions/kinds/node.ts";
+import { type Message, message } from "../messages/message.ts";
+import { errorText, shorten } from "../messages/wording.ts";
+import type { Notice } from "../notify/notifier.ts";
+import { insertRow, updateRow } from "../store/engine/query.ts";
+import { readSettings } from "../store/queries/definitions.ts";
+import { nextOutboxMs } from "../store/queries/next-due.ts";
 import {
   deleteOutboxRow,
   dueOutboxRows,
@@ -13,14 +13,14 @@ import {
   outboxById,
   outboxUnderWay,
   sysoutCopiesOf,
-} from "../../store/queries/outbox.ts";
-import { MINUTE_MS, SECOND_MS } from "../../time/duration.ts";
-import type { Engine, Work } from "../core/work.ts";
-import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
-import { callRoutine, describeAnswer } from "../routines/call-routine.ts";
-import { takeActivationAnswer } from "./activation-exit.ts";
-import { copySysout } from "./copy-sysout.ts";
-import { type OutboxTask, shownDestination } from "./send-message.ts";
+} from "../store/queries/outbox.ts";
+import { MINUTE_MS, SECOND_MS } from "../time/duration.ts";
+import { takeActivationAnswer } from "./activation/activation-exit.ts";
+import type { Engine, Work } from "./core/work.ts";
+import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
+import { copySysout } from "./outbox/copy-sysout.ts";
+import { type OutboxTask, shownDestination } from "./outbox/send-message.ts";
+import { callRoutine, describeAnswer } from "./routines/call-routine.ts";
 
 const MAX_UNDER_WAY = 32;
 const FIRST_RETRY_MS = 2 * SECOND_MS;

@@ -8,8 +8,8 @@ import { answerSymbolRequests } from "../../store/queries/mail.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
+import { updateRun } from "../ending/with-job.ts";
 import { tablesOf } from "../symbols/run-symbols.ts";
-import { updateRun } from "./active-job.ts";
 
 /* A new run waits for two things before any JCL is generated: the activation exit, and values for its prompted symbols. */
 

@@ -4,10 +4,11 @@ import { type Message, message } from "../../messages/message.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { listSome } from "../../messages/wording.ts";
 import { asTemporaryDummy } from "../../monitor/activation/prepare-job.ts";
+import { holdTopicOf } from "../../monitor/activation/run-prompts.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { endJob } from "../../monitor/ending/end-job.ts";
-import { cancelJob } from "../../monitor/running/stop-job.ts";
+import { cancelJob } from "../../monitor/ending/stop-job.ts";
 import {
   AT_REST,
   closeJob,
@@ -19,8 +20,7 @@ import {
   toActiveJob,
   updateJob,
   updateRun,
-} from "../../monitor/state/active-job.ts";
-import { holdTopicOf } from "../../monitor/state/run-prompts.ts";
+} from "../../monitor/ending/with-job.ts";
 import { jobById, wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";

@@ -2,8 +2,8 @@ import { linksOf } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import { toActiveJob } from "../../monitor/ending/with-job.ts";
 import { subRunOf } from "../../monitor/running/sub-networks.ts";
-import { toActiveJob } from "../../monitor/state/active-job.ts";
 import { jobsOfRun } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 

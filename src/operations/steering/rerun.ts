@@ -2,10 +2,10 @@ import { isOfRun } from "../../conditions/condition-name.ts";
 import { conditionOutputs } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { wrongState } from "../../messages/refusal.ts";
+import { ALL, findConditions, inRun, resetCondition } from "../../monitor/conditions/conditions.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { AT_REST, hasEnded, resubmitJob, updateJob } from "../../monitor/state/active-job.ts";
-import { ALL, findConditions, inRun, resetCondition } from "../../monitor/state/conditions.ts";
+import { AT_REST, hasEnded, resubmitJob, updateJob } from "../../monitor/ending/with-job.ts";
 import { detachRequests } from "../../store/queries/mail.ts";
 import { busySubRun, withCopies, withSuccessors } from "./related-jobs.ts";
 

@@ -9,7 +9,7 @@ import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
 import { cite } from "../../messages/wording.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { recheckJob, reopenJob, toActiveJob, updateJob, updateRun } from "../../monitor/state/active-job.ts";
+import { recheckJob, reopenJob, toActiveJob, updateJob, updateRun } from "../../monitor/ending/with-job.ts";
 import { jobsOfRun } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";

@@ -8,7 +8,7 @@ import { Refusal } from "../../messages/refusal.ts";
 import { activateInto, activateNetwork } from "../../monitor/activation/activate-network.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { updateRun } from "../../monitor/state/active-job.ts";
+import { updateRun } from "../../monitor/ending/with-job.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
@@ -18,8 +18,8 @@ import { operation } from "../base/operation.ts";
 import { type Actor, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { deleteAll } from "../definitions/delete-definition.ts";
+import { originOf } from "../runs/runs.ts";
 import { allJobs } from "./related-jobs.ts";
-import { originOf } from "./runs.ts";
 import { steerOneJob, steerOneRun } from "./steer.ts";
 import { changeJob, mayYetStart, requireMoment } from "./time-frames.ts";
 

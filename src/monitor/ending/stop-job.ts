@@ -6,10 +6,10 @@ import { runsCalledBy } from "../../store/queries/runs.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { endJob } from "../ending/end-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
-import { closeJob, graceMsOf, hasEnded, type Stop, toActiveJob, updateJob } from "../state/active-job.ts";
-import { noteEnd } from "./follow-attempt.ts";
+import { noteEnd } from "../running/follow-attempt.ts";
+import { endJob } from "./end-job.ts";
+import { closeJob, graceMsOf, hasEnded, type Stop, toActiveJob, updateJob } from "./with-job.ts";
 
 /** Ends a running job for a timeout or by an operator's wish; `reason` becomes its message. */
 export function stopJob(work: Work, job: ActiveJob, reason: Message, mayRepeat: boolean): void {

@@ -19,9 +19,9 @@ import type { Run } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";
 import type { ActiveJob } from "../core/job.ts";
 import { subjectOf } from "../core/job.ts";
+import { alarmOf } from "../core/job-alarm.ts";
 import type { Work } from "../core/work.ts";
 import { releaseForJob } from "../resources/resources.ts";
-import { alarmOf } from "./job-alarm.ts";
 
 /** How many jobs one phase takes in one cycle, so that requests and ended jobs get their turn. */
 export const JOBS_PER_PHASE = 500;

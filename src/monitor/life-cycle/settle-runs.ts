@@ -4,11 +4,11 @@ import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
 import { definitionOf, type JobRow, jobsInState, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { hasUsedUp } from "../conditions/condition-inputs.ts";
+import { inRun, isSet } from "../conditions/conditions.ts";
 import type { Work } from "../core/work.ts";
+import { runEndTopic, updateRun } from "../ending/with-job.ts";
 import { releaseForRun } from "../resources/resources.ts";
-import { runEndTopic, updateRun } from "./active-job.ts";
-import { hasUsedUp } from "./condition-inputs.ts";
-import { inRun, isSet } from "./conditions.ts";
 
 /** Gives each run whose jobs changed in this transaction the state that follows from them. */
 export function settleRuns(work: Work): void {

@@ -7,8 +7,8 @@ import { medianDurationMs } from "../../store/queries/durations.ts";
 import type { RunJob } from "../../store/queries/jobs.ts";
 import type { Day } from "../../time/days.ts";
 import { durationMs, SECOND_MS } from "../../time/duration.ts";
-import { networkVersion } from "../activation/network-version.ts";
 import type { Work } from "../core/work.ts";
+import { networkVersion } from "./network-version.ts";
 
 /** So that a job of a moment is not flagged for every hiccup of its machine. */
 const LEAST_OVERRUN_MS = 10 * SECOND_MS;

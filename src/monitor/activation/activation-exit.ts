@@ -1,9 +1,9 @@
 import { notOk } from "../../end-of-job/judge.ts";
 import { jobsOfRun } from "../../store/queries/jobs.ts";
 import type { Work } from "../core/work.ts";
+import { closeJob, hasEnded, toActiveJob, updateRun } from "../ending/with-job.ts";
 import { describeAnswer, type RoutineResult, routineFailed } from "../routines/call-routine.ts";
-import { closeJob, hasEnded, toActiveJob, updateRun } from "../state/active-job.ts";
-import { promptForSymbols } from "../state/run-prompts.ts";
+import { promptForSymbols } from "./run-prompts.ts";
 
 /** A run that the exit refuses, or fails on, ends not ok; an operator who resubmits it overrules the exit. */
 export function takeActivationAnswer(work: Work, runId: number, exit: string, result: RoutineResult): void {
