@@ -252,7 +252,9 @@ export interface Api {
     why(
       input?: OwnJob,
     ): Promise<{ state: Job["state"]; message: string; waits: { kind: string; name: string; text: string }[] }>;
-    steer(input: OwnJob & { action: RunAction | "force-ok" | "skip"; only?: boolean }): Promise<Done>;
+    steer(
+      input: OwnJob & { action: RunAction | "force-ok" | "skip"; only?: boolean; skipFailedActions?: boolean },
+    ): Promise<Done>;
     setTimes(input: OwnJob & Times): Promise<Done>;
   };
   conditions: {

@@ -13,6 +13,30 @@ const LAYERS: Record<string, string[]> = {
     ...["nodes", "notify", "sandbox", "store", "clock"],
     ...["check", "end-of-job", "symbols", "conditions", "calendar", "definitions", "time", "messages"],
   ],
+  monitor: [
+    ...[
+      "stop-everything.ts",
+      "monitor.ts",
+      "cycle.ts",
+      "resume-work.ts",
+      "settle-restored.ts",
+      "clean-up.ts",
+      "run-outbox.ts",
+    ],
+    ...["explain", "waiting", "running", "ending", "jcl", "activation", "life-cycle"],
+    ...["outbox", "resources", "conditions", "routines", "nodes", "symbols", "core"],
+  ],
+};
+
+/** What can write the state of a job or run, and the only place that may use it. */
+const STATE_WRITERS: Record<string, string> = {
+  insertWithState: "monitor/life-cycle/",
+  writeJobState: "monitor/life-cycle/",
+  writeRunState: "monitor/life-cycle/",
+  moveJob: "monitor/life-cycle/",
+  moveRun: "monitor/life-cycle/",
+  insertAnyRow: "store/queries/states.ts",
+  updateAnyRow: "store/queries/states.ts",
 };
 
 const root = process.argv[2] ?? "src";
@@ -49,6 +73,16 @@ function* importFaults(file: string, source: string): Generator<string> {
   }
 }
 
+function* stateFaults(file: string, source: string): Generator<string> {
+  for (const [, names = ""] of source.matchAll(/^import [^{;]*\{([^}]*)\}/gm)) {
+    for (const [name, place] of Object.entries(STATE_WRITERS))
+      if (new RegExp(`\\b${name}\\b`).test(names) && !file.startsWith(place))
+        yield `${file} uses ${name}, which is for ${place}`;
+  }
+  if (/(Table|Into)\("(jobs|runs)"\)[^;]*?\.(set|values)\(\{[^}]*\bstate\b/.test(source))
+    yield `${file} writes a state by a query of its own`;
+}
+
 function* namesWithTwoMeanings(): Generator<string> {
   const homes = new Map<string, string>();
   for (const [file, source] of sources) {
@@ -61,7 +95,7 @@ function* namesWithTwoMeanings(): Generator<string> {
 
 const faults = [
   ...crowdedFolders(),
-  ...[...sources].flatMap(([file, source]) => [...importFaults(file, source)]),
+  ...[...sources].flatMap(([file, source]) => [...importFaults(file, source), ...stateFaults(file, source)]),
   ...namesWithTwoMeanings(),
 ];
 for (const fault of faults) console.error(fault);

@@ -15,6 +15,7 @@ export function* checkTargets(network: Network, catalog: Catalog): Generator<Fin
   for (const [index, job] of network.jobs.entries()) {
     const findings = [
       ...checkRequests(requestsOf(job.resources), catalog),
+      ...checkSums(job, network, catalog),
       ...checkActionTargets(job, network, catalog),
     ];
     const never = job.after?.find((name) => standby.has(nameKey(name)));
@@ -42,6 +43,22 @@ function* checkRequests(requests: readonly ResourceRequest[], catalog: Catalog):
         warning: true,
       };
     }
+  }
+}
+
+/** A job's own request comes on top of its network's. */
+function* checkSums(job: Job, network: Network, catalog: Catalog): Generator<Finding> {
+  for (const { resource: name, amount } of requestsOf(job.resources)) {
+    const ofRun = requestsOf(network.resources).find((one) => sameName(one.resource, name))?.amount;
+    const resource = ofRun === undefined ? undefined : catalog.find(systemIdentity("resource", name));
+    if (resource?.type !== "reusable" || resource.routine) continue;
+    const most = hundredths(resource.quantity);
+    if (amount <= most && amount + (ofRun ?? 0) > most)
+      yield {
+        path: ["resources", name],
+        text: `the network holds ${name} too, and both together are more than its ${resource.quantity}, so this waits until it is given more`,
+        warning: true,
+      };
   }
 }
 

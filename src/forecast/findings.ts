@@ -2,8 +2,8 @@ import { LOCAL_NODE } from "../definitions/kinds/node.ts";
 import { timezoneOf } from "../definitions/kinds/settings.ts";
 import { hasRight } from "../definitions/kinds/user.ts";
 import { catalogue } from "../messages/catalogue.ts";
+import { toActiveJob } from "../monitor/core/job-rows.ts";
 import type { Work } from "../monitor/core/work.ts";
-import { toActiveJob } from "../monitor/ending/with-job.ts";
 import { jobBehind, traceWait } from "../monitor/explain/trace-wait.ts";
 import { resourceWaits, units } from "../monitor/resources/resources.ts";
 import { unmetPrerequisites } from "../monitor/waiting/prerequisites.ts";
@@ -141,8 +141,8 @@ function stuckCause(
   if (row.state === "not-ok" && row.attempt === 0 && NEVER_STARTED.has(row.endCode))
     return { reason: row.message, isRoot: true };
   if (row.state === "held") return { reason: "It is held", isRoot: true };
-  if (row.state !== "waiting") return undefined;
-  const job = toActiveJob(work, row);
+  const job = row.state === "waiting" ? toActiveJob(work, row) : undefined;
+  if (job?.state !== "waiting") return undefined;
   const wait = unmetPrerequisites(work, job).next().value ?? resourceWaits(work, job).next().value;
   if (!wait) return { reason: row.message, isRoot: true };
   const behind = jobBehind(work, wait);

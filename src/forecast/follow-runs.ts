@@ -1,6 +1,6 @@
 import { unmetConditions } from "../monitor/conditions/condition-inputs.ts";
+import { hasEnded } from "../monitor/core/job.ts";
 import type { Work } from "../monitor/core/work.ts";
-import { hasEnded } from "../monitor/ending/with-job.ts";
 import { absentSetters, activeSetters, jobsAndSetters } from "../monitor/explain/setters.ts";
 import { db, many } from "../store/engine/query.ts";
 import type { Run } from "../store/queries/runs.ts";

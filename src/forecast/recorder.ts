@@ -2,7 +2,7 @@ import type { Clock } from "../clock/clock.ts";
 import { nameKey } from "../definitions/base/names.ts";
 import { catalogue } from "../messages/catalogue.ts";
 import type { Message } from "../messages/message.ts";
-import type { ActiveJob } from "../monitor/core/job.ts";
+import type { ActiveJob, WaitingJob } from "../monitor/core/job.ts";
 import type { Observer } from "../monitor/core/observer.ts";
 import type { Subject } from "../monitor/core/subject.ts";
 import type { Wait } from "../monitor/core/wait.ts";
@@ -75,7 +75,7 @@ export class Recorder implements Observer {
     this.onSleep?.(job, wait);
   }
 
-  started(job: ActiveJob): void {
+  started(job: WaitingJob): void {
     const atMs = this.clock.now();
     const queuedMs = job.step === "queued" || job.step === "bound" ? atMs - (job.readyAt ?? atMs) : 0;
     const woken = this.wake(job, atMs - queuedMs);

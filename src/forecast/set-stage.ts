@@ -11,6 +11,7 @@ import { updateMonitorState } from "../store/queries/monitor-state.ts";
 import { scheduledNetworks, timetableOfRow } from "../store/queries/networks.ts";
 import { nodeRows } from "../store/queries/nodes.ts";
 import { allResources } from "../store/queries/resources.ts";
+import { updateJobRow, updateRunRow } from "../store/queries/states.ts";
 import type { Day } from "../time/days.ts";
 import { durationMs, MINUTE_MS } from "../time/duration.ts";
 import { startOfDayMs } from "../time/zoned-time.ts";
@@ -95,7 +96,7 @@ export function setStage(work: Work, standIns: StandIns): Assumption[] {
 function recastRun(work: Work, runId: number, standIns: StandIns): void {
   const { store } = work;
   const run = work.run(runId);
-  updateRow(store, "runs", runId, { awaits: null, definition: JSON.stringify(standIns.forNetwork(run.definition)) });
+  updateRunRow(store, runId, { awaits: null, definition: JSON.stringify(standIns.forNetwork(run.definition)) });
   for (const row of jobsOfRun(store, { runId })) {
     const given = definitionOf(row);
     const hasNoProcess = row.state === "running" && (given.network ?? given.dummy ?? given.stopService) !== undefined;
@@ -103,7 +104,7 @@ function recastRun(work: Work, runId: number, standIns: StandIns): void {
     const { script = null, node } = definition;
     const isQueued = row.step === "queued" || row.step === "bound";
     const step = row.step === "calling" ? "executing" : row.state === "waiting" && !isQueued ? "check" : row.step;
-    updateRow(store, "jobs", row.id, {
+    updateJobRow(store, row.id, row.state, {
       definition: JSON.stringify(definition),
       jcl: row.generated ? script : null,
       clearedJcl: null,

@@ -113,6 +113,8 @@ export const catalogue = {
   activationCancelled: { code: "EOR2961", text: "The start planned for {time} is cancelled" },
   activationNotFound: { code: "EOR0230", text: "There is no planned start {id}{hint}" },
   startInThePast: { code: "EOR2965", text: "{time} is in the past" },
+  startWithdrawn: { code: "JNT3016", text: "Deactivated, as its start does not take place: {reason}" },
+  chainTooLong: { code: "JNT3017", text: "{reason}" },
   schedulePaused: { code: "JNT3006", text: "Schedule paused" },
   scheduleResumed: { code: "JNT3007", text: "Schedule resumed" },
   noRunNumber: {

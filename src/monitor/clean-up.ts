@@ -2,20 +2,22 @@ import { coverageWarning } from "../calendar/workdays.ts";
 import { timezoneOf } from "../definitions/kinds/settings.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText } from "../messages/wording.ts";
-import { insertRow, updateRow } from "../store/engine/query.ts";
-import { definitionsOfKind } from "../store/queries/definitions.ts";
+import { insertRow } from "../store/engine/query.ts";
+import { definitionsOfKind, findDefinition } from "../store/queries/definitions.ts";
 import * as expiry from "../store/queries/expiry.ts";
 import { monitorState, updateMonitorState } from "../store/queries/monitor-state.ts";
+import { findNetworkRow } from "../store/queries/networks.ts";
 import { nodeRow, nodesOfRun } from "../store/queries/nodes.ts";
 import { sysoutCopiesOf } from "../store/queries/outbox.ts";
-import { findRun } from "../store/queries/runs.ts";
+import { deleteRunAllocations } from "../store/queries/resources.ts";
+import { anyRunCalledFrom, deleteChainIfUnused, findRun, openRunsBelow } from "../store/queries/runs.ts";
 import { serviceOfRun } from "../store/queries/services.ts";
+import { updateRunRow } from "../store/queries/states.ts";
 import { DAY_MS, durationMs } from "../time/duration.ts";
 import { isoTime, localDay } from "../time/zoned-time.ts";
 import { newFolder } from "./activation/activate-network.ts";
 import type { Work } from "./core/work.ts";
 import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
-import { forgetRequestsOfRun } from "./resources/resources.ts";
 
 const ROWS_PER_BATCH = 500;
 const RUNS_PER_BATCH = 50;
@@ -75,7 +77,7 @@ export function calendarWarnings({ store, nowMs, settings }: Work): Message[] {
   return definitionsOfKind(store, "calendar").flatMap((calendar) => coverageWarning(calendar, today) ?? []);
 }
 
-/** A run that has not ended stays, and so does each network's last, which references such as LNR look at. */
+/** A run that has not ended stays, and so does each defined network's last, which references such as LNR look at. */
 function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   const { store, nowMs } = work;
   const { runs, failedRuns, sysout = runs } = work.settings.retention;
@@ -93,14 +95,15 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
       if (isOver(run.activatedAt, runs)) work.log(message("runKept", { state, time: isoTime(run.activatedAt) }), run);
     } else if (
       run.removed === "jobs" ||
-      (isOver(endedAt, failed ? failedRuns : runs) && findRun(store, run, "last")?.id !== id)
+      (isOver(endedAt, failed ? failedRuns : runs) && !isLastOfItsNetwork(work, run))
     ) {
       if (failed && run.removed !== "jobs") work.log(message("failedRunRemoved", { time: isoTime(endedAt) }), run);
       discardFiles(work, run, "jobs");
       jobsLeft -= expiry.deleteSomeJobs(store, { runId: id, limit: jobsLeft }).length;
       if (jobsLeft === 0) return { lastId, removed };
-      forgetRequestsOfRun(work, id);
+      deleteRunAllocations(store, { runId: id });
       expiry.deleteRun(store, { id });
+      if (run.chainId !== null) deleteChainIfUnused(store, { id: run.chainId });
       removed += 1;
     } else if (!failed && isOver(endedAt, sysout)) discardFiles(work, run, "files");
     lastId = id;
@@ -108,27 +111,40 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   return { lastId: batch.length < RUNS_PER_BATCH ? undefined : lastId, removed };
 }
 
-/** Its service is up, its sysout is still to be copied, or its caller may yet go on with it. */
-function isStillNeeded(work: Work, run: ReturnType<typeof expiry.runsAfter>[number]): boolean {
-  const { id, callerRunId } = run;
+type StoredRun = ReturnType<typeof expiry.runsAfter>[number];
+
+function isLastOfItsNetwork({ store }: Work, run: StoredRun): boolean {
+  const isLast = findRun(store, run, "last")?.id === run.id || findNetworkRow(store, run)?.lastRun === run.run;
+  return isLast && findDefinition(store, { kind: "network", owner: run.owner, name: run.network }) !== undefined;
+}
+
+/**
+ * Its service is up, its sysout is still to be copied, or its start is still planned. Or another run needs it: its
+ * caller to go on with it, one that it has called for its symbols and resources, or any for what its mending would set.
+ */
+function isStillNeeded(work: Work, run: StoredRun): boolean {
+  const { store, nowMs } = work;
+  const { id: runId, callerRunId } = run;
   const caller = callerRunId === null ? undefined : work.findRun(callerRunId);
+  const mayBeMended = ({ endedAt }: { endedAt: number | null }): boolean =>
+    endedAt === null || nowMs - endedAt < durationMs(work.settings.retention.failedRuns);
   return (
-    serviceOfRun(work.store, { runId: id }) !== undefined ||
-    sysoutCopiesOf(work.store, run).length > 0 ||
-    (caller !== undefined && caller.state !== "ok" && caller.state !== "deactivated")
+    serviceOfRun(store, { runId }) !== undefined ||
+    sysoutCopiesOf(store, run).length > 0 ||
+    (run.removed !== "jobs" &&
+      (run.startsAt !== null ||
+        (caller !== undefined && caller.state !== "ok" && caller.state !== "deactivated") ||
+        (anyRunCalledFrom(store, { runId }) !== undefined && openRunsBelow(store, { runId }).some(mayBeMended)) ||
+        (run.state === "not-ok" && expiry.anyoneAwaitsRun(store, run) !== undefined)))
   );
 }
 
 /** The run gets a new folder, so that a job that is resubmitted meanwhile does not start in one that is being removed. */
-function discardFiles(
-  { store }: Work,
-  run: ReturnType<typeof expiry.runsAfter>[number],
-  removed: "files" | "jobs",
-): void {
+function discardFiles({ store }: Work, run: StoredRun, removed: "files" | "jobs"): void {
   const nodes =
     run.removed === null ? [null, ...nodesOfRun(store, { runId: run.id }).flatMap(({ node }) => node ?? [])] : [];
   for (const node of nodes) insertRow(store, "trash", { folder: run.folder, node });
-  if (run.removed !== removed) updateRow(store, "runs", run.id, { removed, folder: newFolder(run) });
+  if (run.removed !== removed) updateRunRow(store, run.id, { removed, folder: newFolder(run) });
 }
 
 /** A folder stays in the trash until the node has removed it, so a failure or a crash leaves it to the next clean-up. */

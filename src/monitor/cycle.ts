@@ -1,12 +1,14 @@
+import type { Message } from "../messages/message.ts";
+import { message } from "../messages/message.ts";
 import { nextDueMs, nextWakeMs } from "../store/queries/next-due.ts";
 import { HOUR_MS } from "../time/duration.ts";
 import { activateDue } from "./activation/activate-due.ts";
 import { extractSchedules } from "./activation/extract-schedules.ts";
 import { watchClock } from "./activation/watch-clock.ts";
 import { cleanUp } from "./clean-up.ts";
+import { hasJobsIn } from "./core/job-rows.ts";
 import type { Work } from "./core/work.ts";
 import { judgeJobs } from "./ending/judge-jobs.ts";
-import { hasJobsIn } from "./ending/with-job.ts";
 import { warnEarly } from "./explain/warn-early.ts";
 import { watchNodes } from "./nodes/watch-nodes.ts";
 import { askResources } from "./resources/resource-quantities.ts";
@@ -16,31 +18,44 @@ import { checkPrerequisites } from "./waiting/check-prerequisites.ts";
 import { generateJcl } from "./waiting/generate-jcl.ts";
 import { canSubmit, submitJobs } from "./waiting/submit-jobs.ts";
 
-/** One cycle, in one transaction. Each phase takes a bounded batch; what is left over starts the next cycle at once. */
-export function runCycle(work: Work, events: readonly ((work: Work) => void)[]): void {
-  watchClock(work);
-  const { isClockTrusted } = work;
-  for (const event of events) event(work);
-  judgeJobs(work);
-  if (isClockTrusted) {
-    extractSchedules(work);
-    activateDue(work);
-    watchDeadlines(work);
-    askResources(work);
-  }
-  generateJcl(work);
-  checkPrerequisites(work);
-  submitJobs(work);
-  watchNodes(work);
-  if (isClockTrusted) warnEarly(work);
-  runOutbox(work);
-  if (isClockTrusted) cleanUp(work);
+type Phase = (work: Work) => void;
+
+const timed =
+  (phase: Phase): Phase =>
+  (work) =>
+    work.isClockTrusted && phase(work);
+
+/** In their order. Each takes a bounded batch; what is left over starts the next cycle at once. */
+const PHASES: Record<string, Phase> = {
+  "judging ended jobs": judgeJobs,
+  "planning starts": timed(extractSchedules),
+  "activating planned starts": timed(activateDue),
+  "watching time frames": timed(watchDeadlines),
+  "asking for resources' quantities": timed(askResources),
+  "generating JCL": generateJcl,
+  "checking prerequisites": checkPrerequisites,
+  "submitting jobs": submitJobs,
+  "watching nodes": watchNodes,
+  "looking ahead to deadlines": timed(warnEarly),
+  "working through the outbox": runOutbox,
+  "cleaning up": timed(cleanUp),
+};
+
+/** One cycle, in one transaction. A phase that fails is undone, and the others go on. Returns what has failed. */
+export function runCycle(work: Work, events: readonly Phase[]): Message[] {
+  const attempt = (name: string, phase: Phase): Message[] => {
+    const error = work.attempt(() => phase(work));
+    return error === undefined ? [] : [message("internalError", { error: `${name}: ${error}` })];
+  };
+  const failures = attempt("watching the clock", watchClock);
+  for (const event of events) work.contain({}, () => event(work));
+  return [...failures, ...Object.entries(PHASES).flatMap(([name, phase]) => attempt(name, phase))];
 }
 
 export function nextCycleMs(work: Work): number | undefined {
   if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work)) return work.nowMs;
   const { store, nowMs } = work;
-  const timed = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
-  const nextMs = Math.min(...[...timed, nextOutboxDueMs(work)].map((ms) => ms ?? Infinity));
+  const times = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
+  const nextMs = Math.min(...[...times, nextOutboxDueMs(work)].map((ms) => ms ?? Infinity));
   return nextMs === Infinity ? undefined : nextMs;
 }

@@ -17,6 +17,8 @@ import { wakeResourceWaiters } from "./resources/resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
 
 const RETRY_AFTER_FAILURE_MS = 1000;
+/** A phase that fails stays due, and must not keep the monitor spinning. */
+const PAUSE_AFTER_FAILED_PHASE_MS = 250;
 
 /** Decides when a cycle runs: after an event, after an operation, and at the next due time. */
 export class Monitor implements Engine {
@@ -38,7 +40,8 @@ export class Monitor implements Engine {
 
   private readonly events: ((work: Work) => void)[] = [];
   private readonly tasks = new Set<Promise<void>>();
-  private readonly aborts = new Map<number, AbortController>();
+  private readonly aborts = new Map<number, Set<AbortController>>();
+  private failedPhases: Message[] = [];
   private cycleDone: PromiseWithResolvers<void> | undefined;
   private cancelAlarm: Cancel | undefined;
   private lastError = "";
@@ -65,7 +68,8 @@ export class Monitor implements Engine {
 
   start(): void {
     this.isRunning = true;
-    this.transact(MONITOR_USER, resumeWork);
+    this.commit(new Work(this, MONITOR_USER, "monitor"), resumeWork);
+    this.wake();
   }
 
   /** No more cycles; operations still work. */
@@ -86,19 +90,19 @@ export class Monitor implements Engine {
 
   /** Runs an operation's changes as one transaction, and has the monitor look at what they affect. */
   transact<Result>(user: string, body: (work: Work) => Result): Result {
-    const result = this.commit(user, body);
+    const result = this.commit(new Work(this, user, "person"), body);
     this.wake();
     return result;
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */
   rehearse<Result>(user: string, body: (work: Work) => Result): Result {
-    return this.store.transaction(() => body(new Work(this, user, true)), "roll back");
+    return this.store.transaction(() => body(new Work(this, user, "person", true)), "roll back");
   }
 
   /** For an operation that only reads. */
   view(): Work {
-    return new Work(this, MONITOR_USER);
+    return new Work(this, MONITOR_USER, "monitor");
   }
 
   post(event: (work: Work) => void): void {
@@ -113,17 +117,20 @@ export class Monitor implements Engine {
 
   abortable<Result>(jobId: number, task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const controller = new AbortController();
-    this.aborts.set(jobId, controller);
-    return task(controller.signal).finally(() => this.aborts.get(jobId) === controller && this.aborts.delete(jobId));
+    const controllers = this.aborts.getOrInsert(jobId, new Set()).add(controller);
+    return Promise.try(task, controller.signal).finally(() => {
+      controllers.delete(controller);
+      if (controllers.size === 0) this.aborts.delete(jobId);
+    });
   }
 
   abort(jobId: number): void {
-    this.aborts.get(jobId)?.abort();
+    for (const controller of this.aborts.get(jobId) ?? []) controller.abort();
   }
 
   /** What keeps the monitor from doing all of its work. */
   get hindrance(): Message | undefined {
-    return this.trouble ?? clockTrouble(monitorState(this.store));
+    return this.trouble ?? clockTrouble(monitorState(this.store)) ?? this.failedPhases[0];
   }
 
   get isIdle(): boolean {
@@ -154,13 +161,16 @@ export class Monitor implements Engine {
     let handled = false;
     const beganAt = performance.now();
     try {
-      this.commit(MONITOR_USER, (work) => {
+      this.failedPhases = this.commit(new Work(this, MONITOR_USER, "monitor"), (work) => {
         if (this.trouble) work.log(message("storeRecovered", { error: this.lastError }));
-        runCycle(work, events);
+        const failures = runCycle(work, events);
+        for (const failure of failures)
+          if (!this.failedPhases.some(({ text }) => text === failure.text)) work.log(failure);
+        return failures;
       });
       handled = true;
       this.timings.cycle.observe(performance.now() - beganAt);
-      nextMs = nextCycleMs(this.view());
+      nextMs = this.failedPhases.length > 0 ? this.clock.now() + PAUSE_AFTER_FAILED_PHASE_MS : nextCycleMs(this.view());
       this.trouble = undefined;
       this.reportClock();
     } catch (error) {
@@ -176,13 +186,12 @@ export class Monitor implements Engine {
     else this.cancelAlarm = this.clock.at(nextMs, () => this.wake());
   }
 
-  private commit<Result>(user: string, body: (work: Work) => Result): Result {
+  private commit<Result>(work: Work, body: (work: Work) => Result): Result {
     if (this.stopped) throw new Error("the monitor has stopped");
-    const work = new Work(this, user);
     const result = this.store.transaction(() => {
       const value = body(work);
       settleRuns(work);
-      wakeResourceWaiters(work);
+      if (work.changedResources.size > 0) work.contain({}, () => wakeResourceWaiters(work));
       return value;
     });
     for (const effect of work.effects) {

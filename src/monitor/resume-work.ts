@@ -4,10 +4,10 @@ import { attemptOf } from "../store/queries/attempts.ts";
 import { moveStep } from "../store/queries/jobs.ts";
 import { allServices } from "../store/queries/services.ts";
 import { launchOfAttempt } from "./core/attempt.ts";
-import { subjectOf } from "./core/job.ts";
+import { graceMsOf, subjectOf } from "./core/job.ts";
 import type { Subject } from "./core/subject.ts";
 import type { Work } from "./core/work.ts";
-import { forJobsIn, graceMsOf } from "./ending/with-job.ts";
+import { forJobsIn } from "./ending/with-job.ts";
 import { resumeProbes } from "./nodes/watch-nodes.ts";
 import { resumeOutbox } from "./run-outbox.ts";
 import { followAttempt, noteEnd } from "./running/follow-attempt.ts";
@@ -45,7 +45,8 @@ export function liveAttempts(work: Work): LiveAttempt[] {
       ...(subject && { subject }),
     });
   };
-  for (const { jobId, attempt, stopGraceMs } of allServices(work.store)) add(jobId, attempt, stopGraceMs ?? undefined);
+  for (const { jobId, attempt, stopGraceMs } of allServices(work.store))
+    work.contain({}, () => add(jobId, attempt, stopGraceMs ?? undefined));
   forJobsIn(work, "executing", ALL, (job) =>
     add(job.id, job.attempt, job.stop === null ? undefined : graceMsOf(job), subjectOf(job)),
   );
@@ -55,7 +56,7 @@ export function liveAttempts(work: Work): LiveAttempt[] {
 /** Picks up where the last monitor stopped or died. */
 export function resumeWork(work: Work): void {
   for (const move of REPEATED_STEPS) moveStep(work.store, move);
-  settleRestored(work);
+  work.contain({}, () => settleRestored(work));
   for (const live of liveAttempts(work)) {
     if (live.subject) work.log(message("jobResumed", { attempt: live.attempt }), live.subject);
     followAttempt(work, live, live.launch, live.stopGraceMs);

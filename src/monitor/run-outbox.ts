@@ -123,7 +123,7 @@ async function deliver(engine: Engine, task: Extract<OutboxTask, { notice: Notic
 
 function finish(work: Work, row: OutboxRow, conclude: Conclusion): void {
   deleteOutboxRow(work.store, row);
-  conclude(work, row);
+  work.contain(row, () => conclude(work, row));
 }
 
 function postpone(work: Work, row: OutboxRow, error: string): void {
@@ -143,10 +143,9 @@ function tryLater(work: Work, row: OutboxRow, lastError: string): void {
 /** After a restart. A message may then arrive twice, under one id; a routine may have acted, and is not called again. */
 export function resumeOutbox(work: Work): void {
   for (const row of outboxUnderWay(work.store)) {
-    const task = taskOf(row);
     const reason = "the daemon stopped during the call, and it is not made again";
-    if (task.kind === "routine")
-      finish(work, row, logging(message("actionFailed", { action: taskTarget(task), reason })));
+    if (row.kind === "routine")
+      finish(work, row, () => work.log(message("actionFailed", { action: taskTarget(taskOf(row)), reason }), row));
     else updateRow(work.store, "outbox", row.id, { dueAt: work.nowMs });
   }
 }

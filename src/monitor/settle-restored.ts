@@ -4,7 +4,8 @@ import { deleteOutboxRow, outboxEntries } from "../store/queries/outbox.ts";
 import { takeActivationAnswer } from "./activation/activation-exit.ts";
 import { launchOfAttempt } from "./core/attempt.ts";
 import type { Work } from "./core/work.ts";
-import { closeJob, forJobsIn } from "./ending/with-job.ts";
+import { forJobsIn } from "./ending/with-job.ts";
+import { closeNotOk } from "./life-cycle/job-life.ts";
 import { taskOf, taskTarget } from "./run-outbox.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
@@ -18,7 +19,7 @@ export function settleRestored(work: Work): void {
       const reason = launchOfAttempt(attempt).restored?.lost;
       if (reason === undefined) return;
       if (attempt.endedAt === null) recordEnd(store, attempt, attempt.startedAt, nowMs, { kind: "lost", reason });
-      closeJob(work, job, "not-ok", message("jobLost", { reason }));
+      closeNotOk(work, job, "fail", message("jobLost", { reason }), "person");
     });
   }
   for (const row of outboxEntries(store, { limit: ALL })) {

@@ -13,7 +13,7 @@ import {
 import { resolve } from "node:path";
 import { errorCode } from "../messages/wording.ts";
 import { interpreterOf } from "../symbols/interpreter.ts";
-import { type Launch, MAX_VARIABLES_BYTES, wholeVariables } from "./node.ts";
+import { type Launch, MAX_VARIABLES_BYTES, objectionTo, wholeVariables } from "./node.ts";
 import { type Account, asAccount } from "./submit-user.ts";
 import { wrapperFor } from "./wrapper.ts";
 
@@ -35,7 +35,8 @@ export function localCommandOf(
   { stem, runFolder, script, work, baseEnv, ...launch }: LocalLaunch,
   account: Account | undefined,
 ): { command: string[]; env: Record<string, string> } | { problem: string } {
-  if (launch.problem) return { problem: launch.problem };
+  const problem = objectionTo(launch);
+  if (problem) return { problem };
   const start = account ? startFolderOf(account) : work;
   const cwd = resolve(start, launch.cwd ?? ".");
   if (!isFolder(cwd)) return { problem: `the working folder ${cwd} does not exist` };

@@ -22,6 +22,8 @@ export interface Launch extends SubmitIdentity {
   readonly sealedSecrets?: readonly string[];
   /** Why it must not be started, should it not be running yet. */
   readonly problem?: string;
+  /** From this time on it is too late for it to begin. */
+  readonly tooLateAtMs?: number | undefined;
   /** It comes from a backup, and may have run since without a trace on this node. It is never started. */
   readonly restored?: {
     /** Why it counts as lost; nothing if it was still running at the restore. */
@@ -32,6 +34,16 @@ export interface Launch extends SubmitIdentity {
   readonly transfer?: { readonly from: Place; readonly to: Place } | undefined;
   /** What the user generated, where `script` is only the means to write it to a file. */
   readonly data?: string | undefined;
+}
+
+export const TOO_LATE = "the time for its start has passed";
+
+/** Why a launch that is not running yet must not be started now. */
+export function objectionTo(
+  { problem, tooLateAtMs = Infinity }: Pick<Launch, "problem" | "tooLateAtMs">,
+  nowMs = Date.now(),
+): string | undefined {
+  return problem ?? (nowMs >= tooLateAtMs ? TOO_LATE : undefined);
 }
 
 export interface AttemptEnd {

@@ -13,6 +13,7 @@ import type {
   OtherNodes,
   Staging,
 } from "./node.ts";
+import { objectionTo } from "./node.ts";
 
 export interface Behaviour {
   readonly durationMs: number;
@@ -52,6 +53,10 @@ export class SimulatedNode implements ExecutionNode {
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
     const attempt = this.attempts.getOrInsertComputed(launch.key, () => {
+      const reason = objectionTo(launch, this.clock.now());
+      const behaviour: Behaviour = reason
+        ? { durationMs: 0, outcome: { kind: "not-started", reason } }
+        : this.behave(launch);
       const {
         durationMs,
         exitCode = 0,
@@ -59,7 +64,7 @@ export class SimulatedNode implements ExecutionNode {
         variables,
         startedAtMs = this.clock.now(),
         outcome = { kind: "exited", exitCode, cpuMs: 0 },
-      } = this.behave(launch);
+      } = behaviour;
       return {
         folder: launch.folder,
         sysout,

@@ -23,6 +23,8 @@ export interface Call {
   readonly argument: unknown;
   readonly caps: Caps;
   readonly api?: HostApi;
+  /** Stops the call. It then fails, as soon as what it had asked of the API is over. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface Failure {

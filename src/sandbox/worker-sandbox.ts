@@ -14,6 +14,7 @@ const LOAD_LIMIT_MS = 30_000;
 interface Order {
   readonly task: Task;
   readonly api: HostApi;
+  readonly signal: AbortSignal | undefined;
   finish(result: CallResult): void;
 }
 
@@ -26,9 +27,9 @@ export class WorkerSandbox implements Sandbox {
   private growth: Timer | undefined;
   private closed = false;
 
-  call({ module, argument, caps, api = {} }: Call): Promise<CallResult> {
+  call({ module, argument, caps, api = {}, signal }: Call): Promise<CallResult> {
     const call = { argumentJson: JSON.stringify(argument), apiNames: Object.keys(api) };
-    return this.enqueue({ module, caps, call }, api);
+    return this.enqueue({ module, caps, call }, api, signal);
   }
 
   async check(module: Module, caps: Caps): Promise<Failure | undefined> {
@@ -42,9 +43,17 @@ export class WorkerSandbox implements Sandbox {
     for (const worker of [...this.timers.keys()]) this.retire(worker);
   }
 
-  private enqueue(task: Task, api: HostApi): Promise<CallResult> {
+  private enqueue(task: Task, api: HostApi, signal?: AbortSignal): Promise<CallResult> {
     return new Promise((finish) => {
-      this.queue.push({ task, api, finish });
+      const order = { task, api, signal, finish };
+      const withdraw = (): void => {
+        if (!this.queue.includes(order)) return;
+        this.queue.splice(this.queue.indexOf(order), 1);
+        finish(stopped(task));
+      };
+      this.queue.push(order);
+      if (signal?.aborted) withdraw();
+      signal?.addEventListener("abort", withdraw);
       this.dispatch(false);
     });
   }
@@ -64,8 +73,9 @@ export class WorkerSandbox implements Sandbox {
     }
   }
 
-  private assign(worker: Worker, { task, api, finish }: Order): void {
+  private assign(worker: Worker, { task, api, signal, finish }: Order): void {
     let finished = false;
+    const answers: Promise<string>[] = [];
     const send = (message: ToWorker): void => worker.postMessage(message);
     const end = (result: CallResult, spent: boolean): void => {
       if (finished) return;
@@ -75,11 +85,13 @@ export class WorkerSandbox implements Sandbox {
         this.idle.push(worker);
         this.setTimer(worker, IDLE_LIFE_MS, () => this.retire(worker));
       }
-      finish(result);
+      if (signal?.aborted) void Promise.all(answers).then(() => finish(result));
+      else finish(result);
       this.dispatch(false);
     };
     const abandon = (text: string): void => end({ failure: { text, file: task.module.file }, output: [] }, true);
 
+    signal?.addEventListener("abort", () => end(stopped(task), true));
     worker.onerror = (event) => (finished ? this.retire(worker) : abandon(`the sandbox failed: ${event.message}`));
     worker.onmessage = async ({ data }: MessageEvent<FromWorker>) => {
       if (finished || this.closed) return;
@@ -87,7 +99,9 @@ export class WorkerSandbox implements Sandbox {
       else if (data.kind === "started") {
         this.setTimer(worker, task.caps.timeoutMs + HARD_STOP_MARGIN_MS, () => abandon(timeCapText(task.caps)));
       } else {
-        const json = await answer(api, data.name, data.parametersJson);
+        const answered = answer(api, data.name, data.parametersJson);
+        if (signal) answers.push(answered);
+        const json = await answered;
         if (!finished && !this.closed) send({ kind: "reply", id: data.id, json });
       }
     };
@@ -106,6 +120,10 @@ export class WorkerSandbox implements Sandbox {
     if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
     worker.terminate();
   }
+}
+
+function stopped({ module }: Task): CallResult {
+  return { failure: { text: "it was stopped", file: module.file }, output: [] };
 }
 
 /** Without a thread to be had, the call stays in the queue, and is looked at again after `PATIENCE_MS`. */

@@ -69,11 +69,14 @@ export function addListCommands(program: Command): void {
   ).action(async (filter: string | undefined, options: { limit: string }, self: Command) => {
     presentList(self, await remoteClient(self)("listActivations", { ...parseFilter(filter, 2), ...options }), {
       ID: (activation) => activation.id,
-      NETWORK: formatAddress,
+      NETWORK: ({ owner, network }) => formatAddress({ owner, network }),
       DATE: (activation) => activation.date,
       START: (activation) => localTime(activation.startAt),
-      NOTE: ({ problem, scheduledAt, startAt }) =>
-        problem ?? (startAt === scheduledAt ? "" : `moved from ${localTime(scheduledAt)}`),
+      NOTE: ({ problem, scheduledAt, startAt, run }) =>
+        problem ??
+        [startAt !== scheduledAt && `moved from ${localTime(scheduledAt)}`, run && `activated as run ${run}`]
+          .filter(Boolean)
+          .join(", "),
     });
   });
 

@@ -29,7 +29,8 @@ export function addSteerCommands(program: Command): void {
       ...(takesRun ? [`jobnet ${action} SALES/NIGHTLY/7`] : []),
     );
     if (action === "rerun") added.option("--only", "not the jobs that come after it");
-    added.action(async (address: string, options: { only?: boolean }, self: Command) => {
+    if (action === "force-ok") added.option("--skip-failed-actions", "go on without the ok actions that fail");
+    added.action(async (address: string, options: { only?: boolean; skipFailedActions?: boolean }, self: Command) => {
       const client = remoteClient(self);
       const [, second, third] = address.split("/");
       if (action === "release" && third === undefined && !isRunNumber(second))

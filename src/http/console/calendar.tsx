@@ -72,7 +72,11 @@ export const calendarPages: Pages = {
             Network: (one) => <SubjectLink of={one} />,
             Start: (one) => <Time v={v} at={one.startAt} />,
             Date: (one) => <span class="word">{one.date}</span>,
-            Note: (one) => one.problem ?? (one.startAt !== one.scheduledAt && "moved"),
+            Note: (one) =>
+              one.problem ??
+              [one.startAt !== one.scheduledAt && "moved", one.run && `activated as run ${one.run}`]
+                .filter(Boolean)
+                .join(", "),
             Actions: ({ id }) => (
               <div class="links">
                 {v.can("activeJobs:write") && (

@@ -155,7 +155,7 @@ export const jobPages: Pages = {
     const aside = (
       <>
         <State state={state} late={job?.late ?? false} willBeLate={job?.willBeLate} overdue={job?.overdue} />
-        <Steering v={v} address={address} state={state} />
+        <Steering v={v} address={address} state={state} isComplete />
       </>
     );
     return {

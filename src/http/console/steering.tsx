@@ -36,9 +36,11 @@ interface Props {
   address: { owner: string; network: string; run: number; job?: string };
   state: JobState;
   isHeld?: boolean;
+  /** On the job's own page, which also has the actions that are seldom needed. */
+  isComplete?: boolean;
 }
 
-export function Steering({ v, address, state, isHeld }: Props): JSX.Element {
+export function Steering({ v, address, state, isHeld, isComplete }: Props): JSX.Element {
   const offered = address.job
     ? FOR_JOB[state]
     : isHeld
@@ -60,6 +62,15 @@ export function Steering({ v, address, state, isHeld }: Props): JSX.Element {
           primary={action === "resubmit" || action === "release"}
         />
       ))}
+      {isComplete && offered.includes("force-ok") && isAllowed("force-ok") && (
+        <ActionButton
+          v={v}
+          operation="steerJob"
+          input={{ ...address, action: "force-ok", skipFailedActions: "true" }}
+          label="Skip failed actions"
+          confirm="Count it as ok, and go on without those of its ok actions that fail (--skip-failed-actions)?"
+        />
+      )}
     </>
   );
 }

@@ -24,6 +24,28 @@ export const schedules = {
       "Wird der Lauf gebraucht, starten Sie ihn mit jobnet activate OWNER/NETWORK --date DATE.",
     ],
   },
+  startWithdrawn: {
+    en: [
+      "A lead had activated this run early. Its start was then cancelled, paused, missed or taken out of the schedule.",
+      "If the run is needed, start it with jobnet activate OWNER/NETWORK --date DATE.",
+    ],
+    de: [
+      "Deaktiviert, weil sein Start entfällt: {reason}",
+      "Der Lauf war mit Vorlauf aktiviert. Danach wurde sein Start storniert, pausiert, verpasst oder aus dem Zeitplan genommen.",
+      "Wird der Lauf gebraucht, starten Sie ihn mit jobnet activate OWNER/NETWORK --date DATE.",
+    ],
+  },
+  chainTooLong: {
+    en: [
+      "Runs have activated or rerun one another until they reached the limit for one event.",
+      "Look for actions or routines that activate networks in a circle. For regular work, use a schedule or a cyclic job.",
+    ],
+    de: [
+      "Die Kette der Aktivierungen ist zu lang: {reason}",
+      "Läufe haben einander aktiviert oder wiederholt, bis die Grenze für ein Ereignis erreicht war.",
+      "Suchen Sie Aktionen oder Routinen, die Netzwerke im Kreis aktivieren. Für regelmäßige Arbeit gibt es Zeitpläne und zyklische Jobs.",
+    ],
+  },
   startsMissed: {
     en: [
       "The network missed more than 10,000 starts, and the rest are counted in this one entry.",

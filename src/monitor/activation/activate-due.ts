@@ -1,59 +1,64 @@
-import { type Message, message } from "../../messages/message.ts";
-import { errorText } from "../../messages/wording.ts";
+import type { Message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
-import { isStorageError } from "../../store/engine/store.ts";
-import {
-  type ActivationRow,
-  activationById,
-  deleteActivation,
-  dueActivations,
-} from "../../store/queries/activations.ts";
+import type { ActivationRow } from "../../store/queries/activations.ts";
+import { activationById, deleteActivation, dueActivations } from "../../store/queries/activations.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
-import { type NetworkRow, networkRowById, timetableOfRow } from "../../store/queries/networks.ts";
-import { formatLocal } from "../../time/zoned-time.ts";
+import type { NetworkRow } from "../../store/queries/networks.ts";
+import { networkRowById, timetableOfRow } from "../../store/queries/networks.ts";
 import type { Work } from "../core/work.ts";
 import { activateNetwork } from "./activate-network.ts";
 import { catchUp, missedBeforeMs } from "./catch-up.ts";
+import { beginEarlyRun, dropStart, earlyRunOf } from "./early-runs.ts";
 
 const ACTIVATIONS_PER_CYCLE = 100;
 
-/** Turns the planned starts whose time has come into runs. */
+/** Turns the planned starts whose time has come into runs. One that cannot be made is logged as missed. */
 export function activateDue(work: Work): void {
   const { store, nowMs } = work;
   for (const due of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE })) {
     const network = networkRowById(store, { id: due.networkId });
     if (!network || !activationById(store, due)) continue;
-    const timetable = due.startAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
-    if (timetable) catchUp(work, network, timetable);
-    if (activationById(store, due)) activate(work, network, due);
+    const error = work.attempt(() => {
+      const timetable = due.startAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
+      if (timetable) catchUp(work, network, timetable);
+      if (activationById(store, due)) makeStart(work, network, due);
+    });
+    if (error !== undefined && !work.contain(network, () => dropStart(work, network, due, error)))
+      deleteActivation(store, due);
   }
 }
 
-function activate(work: Work, network: NetworkRow, { id, date, scheduledAt, startAt, problem }: ActivationRow): void {
+function makeStart(work: Work, network: NetworkRow, start: ActivationRow): void {
   const { store } = work;
-  const miss = (reason: string): void => {
-    deleteActivation(store, { id });
-    work.log(
-      message("startMissed", { time: formatLocal(startAt, timetableOfRow(network)?.timezone ?? "UTC"), reason }),
-      network,
-    );
-  };
-  if (problem !== null) {
+  const { id, date, scheduledAt, startAt, problem } = start;
+  const isEarly = startAt > work.nowMs;
+  if (network.paused && isEarly) updateRow(store, "activations", id, { activateAt: startAt });
+  else if (network.paused) dropStart(work, network, start, "the schedule is paused");
+  else if (problem !== null) {
     const gap = JSON.parse(problem) as Message;
     work.log(gap, network);
-    miss(gap.text);
-    return;
-  }
-  try {
-    work.isolate(() => {
+    dropStart(work, network, start, gap.text);
+  } else if (start.run !== null) {
+    const run = earlyRunOf(work, network, start);
+    updateRow(store, "activations", id, { state: "activated", activateAt: null });
+    if (run) beginEarlyRun(work, run);
+  } else {
+    const error = work.attempt(() => {
       const master = findDefinition(store, { kind: "network", owner: network.owner, name: network.network });
       if (!master) throw new Error("the network is not defined");
-      const startAtMs = startAt > work.nowMs ? startAt : undefined;
-      const { run } = activateNetwork(work, master, { origin: "schedule", date, scheduledAt, startAtMs });
-      updateRow(store, "activations", id, { state: "activated", activateAt: null, run });
+      const { run } = activateNetwork(work, master, {
+        origin: "schedule",
+        date,
+        scheduledAt,
+        startAtMs: isEarly ? startAt : undefined,
+      });
+      updateRow(
+        store,
+        "activations",
+        id,
+        isEarly ? { activateAt: startAt, run } : { state: "activated", activateAt: null, run },
+      );
     });
-  } catch (error) {
-    if (isStorageError(error)) throw error;
-    miss(errorText(error));
+    if (error !== undefined) dropStart(work, network, start, error);
   }
 }

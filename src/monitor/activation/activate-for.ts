@@ -3,29 +3,17 @@ import type { Network } from "../../definitions/kinds/network.ts";
 import { message } from "../../messages/message.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { callChain } from "../core/call-tree.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { scopeOf, writtenAssignments } from "../symbols/job-scope.ts";
 import type { SymbolValues } from "../symbols/run-symbols.ts";
 import { type Activation, activateNetwork } from "./activate-network.ts";
 
-/** Networks that activate each other in a circle would otherwise fill the disk. */
-const MAX_GENERATIONS = 1000;
-
-export function generationAfter({ generation }: Run): number {
-  if (generation < MAX_GENERATIONS) return generation + 1;
-  throw new Error(`${MAX_GENERATIONS} runs have activated one another in a row`);
-}
-
 export function requireMaster(work: Work, { run }: ActiveJob, owner = run.owner, name = run.network): Network {
   const master = findDefinition(work.store, { kind: "network", owner, name });
   if (!master) throw new Error(`network ${owner}/${name} is not defined`);
   return master;
-}
-
-/** The run and those that have called it, innermost first. */
-export function callChain(work: Work, run: Run): Run[] {
-  return run.callerRunId === null ? [run] : [run, ...callChain(work, work.run(run.callerRunId))];
 }
 
 /** Activates a network on behalf of a job, for the same business date. */
@@ -54,7 +42,7 @@ export function activateFor(
     ...activation,
     date: run.date,
     symbols: writtenAssignments(scopeOf(work, job), set),
-    generation: generationAfter(run),
+    cause: run,
     caller: isCall ? job : undefined,
   });
   work.log(message("actionActivated", { run: formatAddress(activated) }), subjectOf(job));

@@ -8,25 +8,28 @@ import type { Job } from "../../definitions/kinds/job.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { message } from "../../messages/message.ts";
-import { noSuchJob, Refusal } from "../../messages/refusal.ts";
-import { insertRow, updateRow } from "../../store/engine/query.ts";
+import { noSuchJob } from "../../messages/refusal.ts";
 import type { Origin } from "../../store/engine/tables.ts";
-import { anyConditionOfRun } from "../../store/queries/conditions.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
-import { ensureNetworkRow, type NetworkRow } from "../../store/queries/networks.ts";
-import { findRun, type Run } from "../../store/queries/runs.ts";
+import { ensureNetworkRow } from "../../store/queries/networks.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import { localDay } from "../../time/zoned-time.ts";
+import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
 import type { ActiveJob } from "../core/job.ts";
-import { alarmOf } from "../core/job-alarm.ts";
+import { isIn } from "../core/job.ts";
+import { reread, updateRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { closeJob, updateRun, withJob } from "../ending/with-job.ts";
+import { closeNotOk, createJob } from "../life-cycle/job-life.ts";
+import { createRun, reopenRun } from "../life-cycle/run-life.ts";
 import { putInOutbox } from "../outbox/send-message.ts";
 import { requestForRun } from "../resources/resources.ts";
 import type { Assignment } from "../symbols/master-symbols.ts";
 import { copySymbolTables, setRunSymbols } from "../symbols/run-symbols.ts";
+import { extendChain } from "./chains.ts";
 import { networkVersion } from "./network-version.ts";
 import { JobPreparer } from "./prepare-job.ts";
+import { takeRunNumber } from "./run-numbers.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 
 export interface Activation {
@@ -42,7 +45,8 @@ export interface Activation {
   readonly hold?: boolean | undefined;
   /** The job whose sub-network or recovery this run is. */
   readonly caller?: ActiveJob | undefined;
-  readonly generation?: number;
+  /** The run that has set it off. */
+  readonly cause?: Run | undefined;
   /** Instead of the one for the date. */
   readonly version?: string | undefined;
   /** Instead of the network's. */
@@ -60,22 +64,22 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   const master = { ...chosen, symbolTable: activation.symbolTable ?? chosen.symbolTable };
   const isHeld = activation.hold || master.hold !== undefined;
   const { jobs: _, ...definition } = master;
-  const { origin, onlyJob, caller } = activation;
+  const { origin, onlyJob, caller, cause } = activation;
   const jobs = onlyJob === undefined ? master.jobs : aloneWithItsRecoveries(master, onlyJob);
   const { owner, name: network } = master;
   const number = takeRunNumber(work, ensureNetworkRow(store, { owner, network }), activation.number);
   const subject = { owner, network, run: number };
-  const run = work.run(
-    insertRow(store, "runs", {
+  const run = createRun(
+    work,
+    {
       ...subject,
       date,
       timezone,
-      state: isHeld ? "held" : "waiting",
-      held: isHeld ? 1 : 0,
       origin,
       callerRunId: caller?.runId,
       callerJob: caller?.name,
-      generation: activation.generation ?? 0,
+      ...(cause ? extendChain(work, cause, { owner, network, onlyJob }, jobs.length) : { generation: 0 }),
+      startsAt: origin === "schedule" ? activation.startAtMs : null,
       activatedBy: caller?.run.activatedBy ?? work.user,
       activatedAt: nowMs,
       scheduledAt: activation.scheduledAt,
@@ -87,7 +91,8 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
         subject,
       ),
       definition: JSON.stringify(definition),
-    }),
+    },
+    isHeld,
   );
   if (master.hold) work.log(message("networkHeld", { reason: master.hold }), subject);
   copySymbolTables(work, run, master);
@@ -137,7 +142,8 @@ export function activateInto(
     inherit(job, run.definition, work.settings, storedCatalog(work.store)),
     new JobPreparer(work, run, storedCatalog(work.store), activation),
   );
-  updateRun(work, run, { deactivated: 0, earlyWarningAt: work.nowMs });
+  reopenRun(work, run);
+  updateRun(work, run, { earlyWarningAt: work.nowMs });
   work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);
 }
 
@@ -153,32 +159,18 @@ function aloneWithItsRecoveries({ owner, name: network, jobs }: Network, name: s
 }
 
 function addJob(work: Work, run: Run, job: Job, preparer: JobPreparer): void {
-  const beginning = job.recoveryOnly
-    ? ({ state: "standby", step: null, message: "Runs only for a recovery" } as const)
-    : ({ state: "waiting", step: "generate", message: "Activated" } as const);
-  const row = { runId: run.id, name: job.name, ...beginning };
   try {
-    const { definition, ...times } = preparer.prepare(job);
-    const alarmAt = alarmOf({ ...times, state: row.state, attempt: 0, late: 0, timeoutAt: null, overdueAt: null });
-    insertRow(work.store, "jobs", { ...row, ...times, alarmAt, definition: JSON.stringify(definition) });
+    const prepared = preparer.prepare(job);
+    createJob(work, run, prepared);
+    noteConditionNeeds(work, { run, definition: prepared.definition });
   } catch (gap) {
     if (!(gap instanceof CalendarGap)) throw gap;
-    const id = insertRow(work.store, "jobs", { ...row, definition: JSON.stringify(job) });
-    withJob(work, id, (added) => closeJob(work, added, "not-ok", message("notActivated", { reason: gap.message })));
+    const added = reread(work, {
+      id: createJob(work, run, { definition: job, earliestStartAt: null, latestStartAt: null, deadlineAt: null }),
+    });
+    if (isIn(added, "waiting", "standby"))
+      closeNotOk(work, added, "cancel", message("notActivated", { reason: gap.message }), "person");
   }
-}
-
-/** A number is in use while its run, or any condition of that run, is kept. */
-function takeRunNumber({ store, settings }: Work, row: NetworkRow, wanted: number | undefined): number {
-  const { maxRunNumber: most } = settings;
-  const { owner, network } = row;
-  for (let tries = 0, run = wanted ? wanted - 1 : (row.nextRunAfter ?? row.lastRun); tries < most; tries++) {
-    run = run >= most ? 1 : run + 1;
-    if (findRun(store, row, run) || anyConditionOfRun(store, { owner, network, run })) continue;
-    updateRow(store, "networks", row.id, { lastRun: run, nextRunAfter: null });
-    return run;
-  }
-  throw new Refusal("conflict", message("noRunNumber", { most, network: formatAddress({ owner, network }) }));
 }
 
 export function newFolder({ owner, network, run }: Pick<Run, "owner" | "network" | "run">): string {

@@ -1,7 +1,8 @@
 import { notOk } from "../../end-of-job/judge.ts";
-import { jobsOfRun } from "../../store/queries/jobs.ts";
+import { isIn } from "../core/job.ts";
+import { allJobs, updateRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { closeJob, hasEnded, toActiveJob, updateRun } from "../ending/with-job.ts";
+import { closeNotOk, haltJob } from "../life-cycle/job-life.ts";
 import { describeAnswer, type RoutineResult, routineFailed } from "../routines/call-routine.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 
@@ -18,6 +19,8 @@ export function takeActivationAnswer(work: Work, runId: number, exit: string, re
       ? routineFailed(exit, result.failure)
       : notOk(`not started: refused by the activation exit, ${describeAnswer(exit, result)}`);
   updateRun(work, run, { awaits: null });
-  for (const row of jobsOfRun(work.store, { runId }))
-    if (!hasEnded(row)) closeJob(work, toActiveJob(work, row), "not-ok", message);
+  for (const job of allJobs(work, run)) {
+    if (isIn(job, "waiting", "held")) closeNotOk(work, job, "cancel", message, "person");
+    else if (job.state === "not-ok") haltJob(work, job);
+  }
 }

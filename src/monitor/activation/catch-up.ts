@@ -1,11 +1,13 @@
 import { type Start, startsAfter, type Timetable } from "../../calendar/timetable.ts";
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
+import type { ActivationRow } from "../../store/queries/activations.ts";
 import { activationAt, deleteActivation, planActivation, plannedBefore } from "../../store/queries/activations.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import { durationMs, MINUTE_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { Work } from "../core/work.ts";
+import { withdrawEarlyRun } from "./early-runs.ts";
 
 /** A monitor that is merely busy is not this late. */
 const LATENESS_MS = MINUTE_MS;
@@ -40,20 +42,23 @@ export function catchUp(work: Work, network: NetworkRow, timetable: Timetable): 
   const beforeMs = missedBeforeMs(work);
   const policy = POLICIES[timetable.schedule.catchUp ?? "latest"];
   const reason = `the monitor was not active then, and ${policy.rule}`;
-  const kept: (Start & { id?: number })[] = [];
+  const kept: (Start & { row?: ActivationRow })[] = [];
   let through = network.extractedThrough ?? work.nowMs;
   let [dropped, lastDroppedMs] = [0, 0];
 
-  const miss = (start: Start & { id?: number }): void => {
+  const miss = (start: Start & { row?: ActivationRow }): void => {
     const oldest = kept.push(start) > policy.kept ? kept.shift() : undefined;
     if (!oldest) return;
-    if (oldest.id !== undefined) deleteActivation(store, { id: oldest.id });
+    if (oldest.row) {
+      withdrawEarlyRun(work, network, oldest.row, reason);
+      deleteActivation(store, oldest.row);
+    }
     lastDroppedMs = oldest.atMs;
     if (++dropped > MAX_LOGGED_SINGLY) return;
     work.log(message("startMissed", { time: formatLocal(oldest.atMs, timetable.timezone), reason }), network);
   };
 
-  for (const { id, startAt, date } of plannedBefore(store, { networkId, beforeMs })) miss({ id, atMs: startAt, date });
+  for (const row of plannedBefore(store, { networkId, beforeMs })) miss({ row, atMs: row.startAt, date: row.date });
   for (const start of through < beforeMs ? startsAfter(timetable, through) : []) {
     if (start.atMs >= beforeMs) break;
     through = start.atMs;
@@ -63,7 +68,7 @@ export function catchUp(work: Work, network: NetworkRow, timetable: Timetable): 
     const time = formatLocal(lastDroppedMs, timetable.timezone);
     work.log(message("startsMissed", { count: dropped - MAX_LOGGED_SINGLY, time, reason }), network);
   }
-  for (const start of kept) if (start.id === undefined) planStart(work, network, timetable, start);
+  for (const start of kept) if (!start.row) planStart(work, network, timetable, start);
   if (through !== network.extractedThrough) updateRow(store, "networks", networkId, { extractedThrough: through });
   return through;
 }

@@ -2,7 +2,7 @@ import { type Start, startsAfter } from "../../calendar/timetable.ts";
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { type NetworkRow, networksToExtract, timetableOfRow } from "../../store/queries/networks.ts";
-import { durationMs } from "../../time/duration.ts";
+import { durationMs, HOUR_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { Work } from "../core/work.ts";
 import { catchUp, leadMs, planStart } from "./catch-up.ts";
@@ -13,7 +13,8 @@ const STARTS_PER_EXTRACTION = 100;
 
 export function extractSchedules(work: Work): void {
   for (const network of networksToExtract(work.store, { nowMs: work.nowMs, limit: NETWORKS_PER_CYCLE })) {
-    extractNetwork(work, network);
+    if (!work.contain(network, () => extractNetwork(work, network)))
+      updateRow(work.store, "networks", network.id, { extractAt: work.nowMs + HOUR_MS });
   }
 }
 

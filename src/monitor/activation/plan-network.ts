@@ -1,48 +1,176 @@
 import { timetableOf } from "../../calendar/resolve-schedule.ts";
-import { startsAfter, type Timetable } from "../../calendar/timetable.ts";
+import { ScheduleChange } from "../../calendar/schedule-change.ts";
+import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { Catalog } from "../../definitions/kinds/definition.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
-import { message } from "../../messages/message.ts";
-import { updateRow } from "../../store/engine/query.ts";
-import { deleteActivation, plannedAfter } from "../../store/queries/activations.ts";
-import { ensureNetworkRow, type NetworkRow, scheduledNetworks, timetableOfRow } from "../../store/queries/networks.ts";
-import { isoTime } from "../../time/zoned-time.ts";
+import { listSome } from "../../messages/wording.ts";
+import { insertRow, updateRow } from "../../store/engine/query.ts";
+import type { ActivationRow } from "../../store/queries/activations.ts";
+import {
+  activationAt,
+  activationsOfDate,
+  deleteCancellations,
+  deleteUntouchedActivations,
+  plannedAfter,
+  touchedActivations,
+} from "../../store/queries/activations.ts";
+import { storedCatalog } from "../../store/queries/definitions.ts";
+import { wakeTopic } from "../../store/queries/jobs.ts";
+import type { NetworkRow } from "../../store/queries/networks.ts";
+import { ensureNetworkRow, scheduledNetworks, storedTimetable, timetableOfRow } from "../../store/queries/networks.ts";
+import { unfinishedRunsOf } from "../../store/queries/runs.ts";
+import type { Day } from "../../time/days.ts";
+import { addDays } from "../../time/days.ts";
+import { formatLocal, localDay } from "../../time/zoned-time.ts";
+import { runStartTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
-import { catchUp } from "./catch-up.ts";
+import { catchUp, leadMs } from "./catch-up.ts";
+import { dropStart, earlyRunOf, retimeEarlyRun } from "./early-runs.ts";
 import { extractNetwork } from "./extract-schedules.ts";
 
-/** Brings the planned starts in line with the definition. Only the future changes: no past time gets or loses a run. */
-export function planNetwork(work: Work, master: Network, catalog: Catalog): void {
-  if (master.version) return;
+/**
+ * Brings the planned starts in line with the definition. Only the future changes: no past time gets or loses a run.
+ * Returns what the person who changes it should know.
+ */
+export function planNetwork(work: Work, master: Network, catalog: Catalog): string[] {
+  if (master.version) return [];
   const { store, nowMs } = work;
   const network = ensureNetworkRow(store, { owner: master.owner, network: master.name });
-  const wanted = network.paused ? undefined : timetableOf(catalog, master, work.settings);
+  const wanted = timetableOf(catalog, master, work.settings);
   const timetable = wanted ? JSON.stringify(wanted) : null;
   updateRow(store, "networks", network.id, { owner: master.owner, network: master.name });
-  if (timetable === network.timetable) return;
+  if (timetable === network.timetable) return [];
 
-  const old = timetableOfRow(network);
-  if (old && work.isClockTrusted) catchUp(work, network, old);
-  dropPlanned(work, network, wanted, nowMs);
-  const patch = { timetable, extractedThrough: Math.max(nowMs, network.forgottenThrough ?? 0), extractAt: null };
-  updateRow(store, "networks", network.id, patch);
-  extractNetwork(work, { ...network, ...patch });
+  stopPlanning(work, network);
+  const change = new ScheduleChange(storedTimetable(network), wanted);
+  const from = addDays(localDay(nowMs, "UTC"), -2);
+  const warnings = touchedActivations(store, { networkId: network.id, from, nowMs }).flatMap((start) =>
+    carryOver(work, network, start, change),
+  );
+  updateRow(store, "networks", network.id, { timetable });
+  planFromNow(work, { ...network, timetable });
+  return network.paused
+    ? warnings
+    : [...warnings, ...[0, 1, 2, 3].flatMap((days) => upsetOfDate(work, network, addDays(from, days), change))];
 }
 
-/** An operator's move stands as long as the timetable still has the start that was moved. */
-function dropPlanned(work: Work, network: NetworkRow, timetable: Timetable | undefined, afterMs: number): void {
-  const stillHas = (atMs: number): boolean =>
-    timetable !== undefined && (atMs <= afterMs || startsAfter(timetable, atMs - 1).next().value?.atMs === atMs);
-  for (const { id, scheduledAt, startAt } of plannedAfter(work.store, { networkId: network.id, afterMs })) {
-    const wasMoved = startAt !== scheduledAt;
-    if (wasMoved && stillHas(scheduledAt)) continue;
-    deleteActivation(work.store, { id });
-    if (!wasMoved) continue;
-    work.log(
-      message("startMissed", { time: isoTime(startAt), reason: "the schedule has changed or is paused" }),
-      network,
-    );
+/** While a schedule is paused, a start that is still planned waits, and is dropped when its time comes. */
+export function pauseNetwork(work: Work, master: Network, paused: 0 | 1): void {
+  const name = { owner: master.owner, network: master.name };
+  if (paused) stopPlanning(work, ensureNetworkRow(work.store, name));
+  else planNetwork(work, master, storedCatalog(work.store));
+  const network = { ...ensureNetworkRow(work.store, name), paused };
+  updateRow(work.store, "networks", network.id, { paused });
+  if (!paused) planFromNow(work, network);
+  for (const { id, startsAt } of unfinishedRunsOf(work.store, name))
+    if (startsAt !== null) wakeTopic(work.store, { topic: runStartTopic(id) });
+}
+
+/** For a network that is deleted. Its run numbers and past starts stay, should it be defined again. */
+export function unplanNetwork(work: Work, name: NetworkName): void {
+  const network = ensureNetworkRow(work.store, name);
+  stopPlanning(work, network);
+  for (const start of plannedAfter(work.store, { networkId: network.id, afterMs: 0 }))
+    dropStart(work, network, start, "the network is deleted");
+  deleteCancellations(work.store, { networkId: network.id });
+  updateRow(work.store, "networks", network.id, { timetable: null, paused: 0, nextRunAfter: null });
+}
+
+/** A start that a person has moved or cancelled, or that has a run already, stays. */
+function stopPlanning(work: Work, network: NetworkRow): void {
+  const timetable = timetableOfRow(network);
+  if (timetable && work.isClockTrusted) catchUp(work, network, timetable);
+  deleteUntouchedActivations(work.store, { networkId: network.id, afterMs: work.nowMs });
+  updateRow(work.store, "networks", network.id, { extractAt: null });
+}
+
+function planFromNow(work: Work, network: NetworkRow): void {
+  const { store, nowMs } = work;
+  const timetable = timetableOfRow(network);
+  for (const { id, startAt, run } of plannedAfter(store, { networkId: network.id, afterMs: nowMs }))
+    if (timetable && run === null) updateRow(store, "activations", id, { activateAt: startAt - leadMs(timetable) });
+  const extractedThrough = Math.max(nowMs, network.forgottenThrough ?? 0);
+  updateRow(store, "networks", network.id, { extractedThrough });
+  extractNetwork(work, { ...network, extractedThrough });
+}
+
+/** Its scheduled time stays, and says which start it is. */
+export function moveStart(
+  work: Work,
+  network: NetworkRow,
+  start: ActivationRow,
+  startAt: number,
+  scheduledAt = start.scheduledAt,
+): void {
+  const timetable = timetableOfRow(network);
+  const run = earlyRunOf(work, network, start);
+  updateRow(work.store, "activations", start.id, {
+    scheduledAt,
+    startAt,
+    activateAt: startAt - (timetable && !run ? leadMs(timetable) : 0),
+  });
+  if (run) retimeEarlyRun(work, run, startAt, scheduledAt);
+}
+
+/** What was done to a start goes to the start that takes its place. */
+function carryOver(work: Work, network: NetworkRow, start: ActivationRow, change: ScheduleChange): string[] {
+  const { store, nowMs } = work;
+  const { date, state, scheduledAt, startAt, run } = start;
+  const successor = change.successorOf(start);
+  if (successor === scheduledAt) return [];
+  const isFree = successor !== undefined && !activationAt(store, { networkId: network.id, scheduledAt: successor });
+  const time = formatLocal(startAt, change.before?.timezone ?? "UTC");
+  if (state !== "planned") {
+    if (isFree)
+      insertRow(store, "activations", {
+        networkId: network.id,
+        date,
+        state,
+        run,
+        scheduledAt: successor,
+        startAt: state === "cancelled" ? successor : startAt,
+      });
+    const isLost = successor === undefined && state === "cancelled" && change.gains(date, nowMs) && change.had(start);
+    return isLost ? [`the start at ${time} was cancelled, and the new starts for ${date} are not`] : [];
   }
+  const wasMoved = startAt !== scheduledAt;
+  if (isFree && (wasMoved || successor > nowMs))
+    moveStart(work, network, start, wasMoved ? startAt : successor, successor);
+  else if (!change.after || scheduledAt > nowMs) {
+    dropStart(work, network, start, "the schedule has changed");
+    return [
+      `the start at ${time}${run === null ? ", which was moved there," : `, activated as run ${run},`} does not take place`,
+    ];
+  }
+  return [];
+}
+
+/** Whether the change gives a business date a run too many, or takes its only one. */
+function upsetOfDate(
+  { store, nowMs }: Work,
+  { id: networkId }: NetworkRow,
+  date: Day,
+  change: ScheduleChange,
+): string[] {
+  const { before, after } = change.startsOn(date);
+  const rows = activationsOfDate(store, { networkId, date });
+  const settled = new Set(rows.flatMap(({ state, scheduledAt }) => (state === "planned" ? [] : scheduledAt)));
+  const coming = after.filter((atMs) => atMs > nowMs && !settled.has(atMs));
+  const made = [...new Set(rows.flatMap(({ state, run }) => (state === "activated" && run) || []))];
+  const [next] = coming;
+  if (
+    next !== undefined &&
+    made.length > 0 &&
+    change.gains(date, nowMs) &&
+    made.length + coming.length > after.length
+  ) {
+    const time = formatLocal(next, change.after?.timezone ?? "UTC");
+    return [
+      `the business date ${date} has had run ${listSome(made.map(String))}, and gets another at ${time}; see: jobnet activations`,
+    ];
+  }
+  const isLost = rows.length === 0 && coming.length === 0 && after.length > 0 && before.some((atMs) => atMs > nowMs);
+  return isLost ? [`the business date ${date} gets no run, as its new time has passed`] : [];
 }
 
 /**
@@ -52,7 +180,10 @@ function dropPlanned(work: Work, network: NetworkRow, timetable: Timetable | und
 export function rewindSchedules(work: Work, resumeMs: number | undefined): void {
   const { store, nowMs } = work;
   for (const network of scheduledNetworks(store)) {
-    dropPlanned(work, network, timetableOfRow(network), resumeMs === undefined ? nowMs : Number.MIN_SAFE_INTEGER);
+    deleteUntouchedActivations(store, {
+      networkId: network.id,
+      afterMs: resumeMs === undefined ? nowMs : Number.MIN_SAFE_INTEGER,
+    });
     const fromMs = resumeMs ?? Math.min(nowMs, network.extractedThrough ?? nowMs);
     const extractedThrough = Math.max(fromMs, network.forgottenThrough ?? fromMs);
     updateRow(store, "networks", network.id, { extractedThrough, extractAt: nowMs });

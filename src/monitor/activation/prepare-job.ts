@@ -3,14 +3,15 @@ import { frameInstantMs } from "../../calendar/time-frame.ts";
 import { Workdays } from "../../calendar/workdays.ts";
 import { isOfNetwork, isOfRun, referenceOf } from "../../conditions/condition-name.ts";
 import { conditionInputs, conditionOutputs } from "../../conditions/job-links.ts";
-import { type Instances, instancesOf, NO_RUN } from "../../definitions/base/condition-reference.ts";
+import { type Instances, instancesOf } from "../../definitions/base/condition-reference.ts";
 import type { Catalog } from "../../definitions/kinds/definition.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import type { FrameTime } from "../../definitions/kinds/time-frame.ts";
 import { instancesKey, type RunJob } from "../../store/queries/jobs.ts";
-import { earlierRunOf, type Run } from "../../store/queries/runs.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import type { Work } from "../core/work.ts";
+import { earlierRunNumber } from "./run-numbers.ts";
 
 export interface PreparedJob {
   readonly definition: RunJob;
@@ -44,14 +45,26 @@ export class JobPreparer {
     const due = appliesOn(catalog, run.definition, master, run.date);
     const inputs = master.inputs?.filter((input) => appliesOn(catalog, run.definition, input, run.date));
     const job: RunJob = due ? { ...master, inputs } : asTemporaryDummy({ ...master, inputs }, run);
-    const starts = [this.instant(run.definition.earliestStart), due ? this.instant(job.earliestStart) : null];
-    const earliestMs = Math.max(...[...starts, this.options.startAtMs].map((ms) => ms ?? -Infinity));
+    const cyclicUntilMs = this.cyclicUntilMs(job);
+    const latestMs = Math.min(
+      (due && this.instant(job.latestStart)) || Infinity,
+      (!this.options.ignoreTimeFrames && cyclicUntilMs) || Infinity,
+    );
     return {
-      definition: { ...job, instances: this.resolveReferences(job), cyclicUntilMs: this.cyclicUntilMs(job) },
-      earliestStartAt: earliestMs === -Infinity ? null : earliestMs,
-      latestStartAt: due ? this.instant(job.latestStart) : null,
+      definition: { ...job, instances: this.resolveReferences(job), cyclicUntilMs },
+      earliestStartAt: this.earliestStartAt(job),
+      latestStartAt: due && latestMs < Infinity ? latestMs : null,
       deadlineAt: due ? this.instant(job.deadline) : null,
     };
+  }
+
+  earliestStartAt({ temporaryDummy, earliestStart }: RunJob): number | null {
+    const starts = [
+      this.instant(this.run.definition.earliestStart),
+      temporaryDummy ? null : this.instant(earliestStart),
+    ];
+    const earliestMs = Math.max(...[...starts, this.options.startAtMs].map((ms) => ms ?? -Infinity));
+    return earliestMs === -Infinity ? null : earliestMs;
   }
 
   /** Without this time a cyclic job might never end, so it counts even where time frames are ignored. */
@@ -60,7 +73,7 @@ export class JobPreparer {
     return until ? frameInstantMs(until, this.run.date, this.run.timezone, this.workdays) : undefined;
   }
 
-  private resolveReferences(job: Job): Record<string, Instances> | undefined {
+  resolveReferences(job: Job): Record<string, Instances> | undefined {
     const { run } = this;
     const mentions = [...conditionInputs(job), ...conditionOutputs(job).filter((output) => output.reset)];
     const entries = mentions
@@ -70,17 +83,11 @@ export class JobPreparer {
         instancesOf(referenceOf(mention, run), {
           date: run.date,
           isOwnNetwork: isOfNetwork(mention, run),
-          earlierRun: (back) => this.earlierRun(back),
+          earlierRun: (back) => earlierRunNumber(this.work, run, back),
           previousWorkday: (): Day => this.workdays.add(run.date, -1),
         }),
       ]);
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
-  }
-
-  /** Numbers wrap and skip, so the stored runs are asked first. Conditions outlive their run, so counting back is next. */
-  private earlierRun(back: number): number {
-    const { owner, network, id, run } = this.run;
-    return earlierRunOf(this.work.store, { owner, network, id, back })?.run ?? Math.max(NO_RUN, run - back);
   }
 }
 

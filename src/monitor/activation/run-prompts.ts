@@ -6,18 +6,15 @@ import { RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols
 import { jobsInState, wakeTopic } from "../../store/queries/jobs.ts";
 import { answerSymbolRequests } from "../../store/queries/mail.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { updateRun } from "../core/job-rows.ts";
+import { holdTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-import { updateRun } from "../ending/with-job.ts";
 import { tablesOf } from "../symbols/run-symbols.ts";
 
 /* A new run waits for two things before any JCL is generated: the activation exit, and values for its prompted symbols. */
 
 export const SYMBOL_REQUEST = "symbols";
-
-export function holdTopicOf(run: Run): string {
-  return `hold of run ${run.id}`;
-}
 
 /** Of the symbols of a network's tables, each name's first, if an activation asks for it. */
 export function promptedSymbols(symbols: readonly StoredSymbol[]): StoredSymbol[] {
@@ -52,7 +49,7 @@ export function promptForSymbols(work: Work, run: Run): void {
   const awaits = lacking.length > 0 ? "symbols" : null;
   if (awaits === run.awaits) return;
   updateRun(work, run, { awaits });
-  wakeTopic(store, { topic: holdTopicOf(run) });
+  wakeTopic(store, { topic: holdTopic(run.id) });
   const subject = { owner: run.owner, network: run.network, run: run.run };
   if (!awaits) {
     answerSymbolRequests(store, { runId: run.id, request: SYMBOL_REQUEST, user });
@@ -67,7 +64,7 @@ export function promptForSymbols(work: Work, run: Run): void {
 }
 
 export function admissionWait(work: Work, run: Run): Wait | undefined {
-  const topic = holdTopicOf(run);
+  const topic = holdTopic(run.id);
   if (run.awaits === "exit") return { kind: "routine", name: "activation", text: "the activation exit", topic };
   if (run.awaits === null) return undefined;
   const text = `a value for ${describeLacking(lackingSymbols(work, run))}; give it with: jobnet symbol set ${formatAddress(run)} NAME=VALUE`;

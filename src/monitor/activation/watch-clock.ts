@@ -1,14 +1,13 @@
 import { type Message, message } from "../../messages/message.ts";
-import { wakeDue, wakeTopic } from "../../store/queries/jobs.ts";
+import { wakeDue, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { type MonitorState, monitorState, updateMonitorState } from "../../store/queries/monitor-state.ts";
 import { hastenOutbox } from "../../store/queries/outbox.ts";
 import { hastenResources } from "../../store/queries/resources.ts";
 import { durationMs, MINUTE_MS } from "../../time/duration.ts";
 import { isoTime } from "../../time/zoned-time.ts";
+import { CLOCK_TOPIC } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { rewindSchedules } from "./plan-network.ts";
-
-export const CLOCK_TOPIC = "clock";
 
 export function clockTrouble({ lastSeenAt, distrustedAt }: MonitorState): Message | undefined {
   if (lastSeenAt === null || distrustedAt === null) return undefined;
@@ -32,6 +31,7 @@ export function watchClock(work: Work): void {
       goOnFrom(work, lastSeenAt, Math.min(nowMs, leaptBackFrom), null);
     } else if (distrustedAt === null) {
       updateMonitorState(store, { distrustedAt: nowMs });
+      wakeWatchers(store, { topic: CLOCK_TOPIC });
       const trouble = clockTrouble({ ...state, distrustedAt: nowMs });
       if (trouble) work.log(trouble);
     }

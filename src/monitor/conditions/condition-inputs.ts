@@ -1,80 +1,163 @@
-import { type ConditionSelection, formatCondition, isOfRun } from "../../conditions/condition-name.ts";
+import { formatCondition, isOfRun } from "../../conditions/condition-name.ts";
 import { conditionInputs, jobOfOkCondition } from "../../conditions/job-links.ts";
-import { describeInstances } from "../../definitions/base/condition-reference.ts";
+import { describeInstances, NO_RUN } from "../../definitions/base/condition-reference.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { ConditionInput } from "../../definitions/kinds/inputs.ts";
 import { message } from "../../messages/message.ts";
 import { insertRow } from "../../store/engine/query.ts";
-import { userOfLock } from "../../store/queries/conditions.ts";
+import { anyUseByJob, insertConditionNeed, releaseConditionUses, userOfLock } from "../../store/queries/conditions.ts";
+import type { JobRow, RunInput } from "../../store/queries/jobs.ts";
+import { markConsumed, multipliedJob, wakeCopies, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { durationMs } from "../../time/duration.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { callingJobs, idleCallers } from "../core/call-tree.ts";
+import type { JobDetails, WaitingJob } from "../core/job.ts";
+import { subjectOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { describeCondition, findConditions, resetCondition, selectionOf, topicOf } from "./conditions.ts";
 
 /** Jobs exclude each other by the condition's name, whichever instance each has found; only RUN is a run's own. */
-function lockKey(job: ActiveJob, input: ConditionInput, selection: ConditionSelection): string {
+function lockKey(job: JobDetails, input: ConditionInput): string {
+  const selection = selectionOf(job, input);
   return `use ${topicOf(isOfRun(input, job.run) ? selection : { ...selection, instances: { kind: "any" } })}`;
+}
+
+/** Announced when someone begins a use that an exclusive use, or any use, cannot go with. */
+const takenTopic = (key: string, againstAll: boolean): string => `${key} taken${againstAll ? " exclusively" : ""}`;
+
+/** Who stands for the job towards its inputs: for a copy, the job that was multiplied. */
+export function holderOf(work: Work, job: JobDetails): Pick<JobRow, "id" | "consumed"> {
+  const { copy } = job.definition;
+  return (copy && multipliedJob(work.store, { runId: job.runId, name: copy.of })) ?? job;
+}
+
+/** Another copy has started, and so the inputs that the copies share have held for all. */
+export function followsOtherCopy(work: Work, job: JobDetails): boolean {
+  return job.definition.copy !== undefined && job.consumed !== "all" && holderOf(work, job).consumed === "all";
+}
+
+/** An earlier attempt, or another copy, has reset the condition. */
+export function hasUsedUp(work: Work, job: JobDetails, input: ConditionInput): boolean {
+  const consumed = input.destructive ? holderOf(work, job).consumed : null;
+  return consumed === "all" || (consumed === "outside" && !isOfRun(input, job.run));
+}
+
+/** The conditions that must be set, or be absent, for the job's next start. */
+export function awaitedConditions(work: Work, job: JobDetails): ConditionInput[] {
+  return followsOtherCopy(work, job)
+    ? []
+    : conditionInputs(job.definition).filter((input) => !hasUsedUp(work, job, input));
+}
+
+/** The job uses its own conditions, and those of each caller that has ended while its sub-network goes on. */
+function usesFor(work: Work, job: JobDetails): { user: JobDetails; input: ConditionInput }[] {
+  return [job, ...idleCallers(work, job)].flatMap((user) =>
+    (user.definition.inputs ?? []).flatMap((input) => ("condition" in input && !input.absent ? { user, input } : [])),
+  );
 }
 
 /**
  * The last inputs come first, because jobs tend to end in their order: a job that comes after a thousand others, and
  * sleeps on the first unmet input, is woken once and not a thousand times.
  */
-export function* unmetConditions(work: Work, job: ActiveJob): Generator<Wait> {
-  for (const input of conditionInputs(job.definition).reverse()) {
+export function* unmetConditions(work: Work, job: JobDetails): Generator<Wait> {
+  for (const input of awaitedConditions(work, job).reverse()) {
     const wait = waitOf(work, job, input);
     if (wait) yield wait;
   }
+  const uses = job.definition.temporaryDummy ? [] : usesFor(work, job);
+  if (uses.length === 0) return;
+  const except = JSON.stringify([job, ...callingJobs(work, job.run)].map((one) => holderOf(work, one).id));
+  for (const { user, input } of uses) {
+    const key = lockKey(user, input);
+    const other = userOfLock(work.store, { lockKey: key, exclusive: input.exclusive ? 0 : 1, except });
+    if (!other) continue;
+    const { name, text } = describeInput(user, input);
+    yield { kind: "exclusion", name, text: `${text}, which ${formatAddress(other)} is using`, topic: key };
+  }
 }
 
-/** An earlier attempt of this job has reset the condition. */
-export function hasUsedUp({ consumed, run }: Pick<ActiveJob, "consumed" | "run">, input: ConditionInput): boolean {
-  return input.destructive === true && (consumed === "all" || (consumed === "outside" && !isOfRun(input, run)));
+function describeInput(job: JobDetails, input: ConditionInput): { name: string; text: string } {
+  if (isOfRun(input, job.run)) return { name: input.condition, text: `condition ${input.condition}` };
+  const selection = selectionOf(job, input);
+  const name = formatCondition(selection);
+  return { name, text: `condition ${name} ${describeInstances(selection.instances)}` };
 }
 
-function waitOf(work: Work, job: ActiveJob, input: ConditionInput): Wait | undefined {
+function waitOf(work: Work, job: JobDetails, input: ConditionInput): Wait | undefined {
   const selection = selectionOf(job, input);
   const { instances } = selection;
   const [found] = findConditions(work, selection, 1);
-  const isOwn = isOfRun(input, job.run);
-  const name = isOwn ? input.condition : formatCondition(selection);
-  const text = `condition ${name}${isOwn ? "" : ` ${describeInstances(instances)}`}`;
+  if (!found === Boolean(input.absent)) return undefined;
+  const { name, text } = describeInput(job, input);
   const topic = topicOf(selection);
-
-  if (input.absent) {
-    if (!found) return undefined;
+  if (found) {
     // These two also end without any event of the condition: by time, and by a new run of its network.
     const expiresMs = instances.kind === "recent" ? found.setAt + instances.withinMs : undefined;
     const untilMs = instances.kind === "last-run" ? work.nowMs + durationMs(work.settings.pollInterval) : expiresMs;
     return { kind: "absence", name, text: `${text} to be absent`, topic, untilMs };
   }
-  if (!found && !hasUsedUp(job, input)) {
-    const predecessor = isOwn ? jobOfOkCondition(name) : undefined;
-    return predecessor
-      ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic, selection }
-      : { kind: isOwn ? "condition" : "outside-condition", name, text, topic, selection };
-  }
-  const key = lockKey(job, input, selection);
-  const user = userOfLock(work.store, { lockKey: key });
-  if (!user || !(user.exclusive || input.exclusive)) return undefined;
-  return { kind: "exclusion", name, text: `${text}, which ${formatAddress(user)} is using`, topic: key };
+  const isOwn = isOfRun(input, job.run);
+  const predecessor = isOwn ? jobOfOkCondition(name) : undefined;
+  return predecessor
+    ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic, selection }
+    : { kind: isOwn ? "condition" : "outside-condition", name, text, topic, selection };
+}
+
+/** The events after which the job's conditions may no longer hold. */
+export function conditionTopics(work: Work, job: JobDetails): string[] {
+  return [
+    ...conditionInputs(job.definition).map((input) => topicOf(selectionOf(job, input))),
+    ...usesFor(work, job).map(({ user, input }) => takenTopic(lockKey(user, input), !input.exclusive)),
+  ];
 }
 
 /** When a job starts: marks its input conditions as in use, and resets the destructive ones. */
-export function takeConditions(work: Work, job: ActiveJob): void {
-  for (const input of job.definition.inputs ?? []) {
-    if (!("condition" in input) || input.absent) continue;
-    const selection = selectionOf(job, input);
-    const [found] = findConditions(work, selection, 1);
-    insertRow(work.store, "conditionUses", {
-      jobId: job.id,
-      lockKey: lockKey(job, input, selection),
-      conditionId: found?.id ?? null,
-      exclusive: input.exclusive ? 1 : 0,
-    });
-    if (!found || !input.destructive || hasUsedUp(job, input)) continue;
+export function takeConditions(work: Work, job: WaitingJob): void {
+  const { store } = work;
+  const uses = usesFor(work, job);
+  const hasThem = new Set(
+    uses.flatMap(({ user }) => (user.definition.network && anyUseByJob(store, { jobId: user.id }) ? user.id : [])),
+  );
+  for (const { user, input } of uses) {
+    const [found] = findConditions(work, selectionOf(user, input), 1);
+    const key = lockKey(user, input);
+    if (!hasThem.has(user.id)) {
+      const use = { jobId: user.id, holderId: holderOf(work, user).id, lockKey: key, conditionId: found?.id ?? null };
+      insertRow(store, "conditionUses", { ...use, exclusive: input.exclusive ? 1 : 0 });
+      for (const againstAll of input.exclusive ? [false, true] : [false])
+        wakeWatchers(store, { topic: takenTopic(key, againstAll) });
+    }
+    if (user !== job || !found || !input.destructive || hasUsedUp(work, job, input)) continue;
     resetCondition(work, found);
     work.log(message("conditionReset", { condition: describeCondition(found) }), subjectOf(job));
   }
+  const holder = holderOf(work, job);
+  if (holder === job || holder.consumed === "all") return;
+  markConsumed(store, holder);
+  wakeCopies(store, { runId: job.runId, of: job.definition.copy?.of ?? "", except: job.id });
+}
+
+export function giveUpConditions({ store }: Work, jobId: number): void {
+  for (const { lockKey } of releaseConditionUses(store, { jobId })) wakeTopic(store, { topic: lockKey });
+}
+
+/** At activation: has clean-up keep the instances outside the run that the job has as inputs. */
+export function noteConditionNeeds({ store }: Work, job: Pick<JobDetails, "run" | "definition">): void {
+  for (const input of job.definition.instances ? conditionInputs(job.definition) : []) {
+    if (isOfRun(input, job.run)) continue;
+    const { instances, ...name } = selectionOf(job, input);
+    const [firstRun, lastRun] =
+      instances.kind === "run" ? [instances.run, instances.run] : [NO_RUN, Number.MAX_SAFE_INTEGER];
+    const [firstDate, lastDate] = instances.kind === "dates" ? [instances.from, instances.to] : ["0", "9"];
+    insertConditionNeed(store, { ...name, runId: job.run.id, firstRun, lastRun, firstDate, lastDate });
+  }
+}
+
+/** The job's inputs, less those that have held for another copy. */
+export function awaitedInputs(work: Work, job: JobDetails): readonly RunInput[] {
+  const { inputs = [] } = job.definition;
+  return inputs.some((input) => input.shared) && followsOtherCopy(work, job)
+    ? inputs.filter((input) => !input.shared)
+    : inputs;
 }

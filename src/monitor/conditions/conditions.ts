@@ -22,6 +22,7 @@ import {
 import { instancesKey, wakeTopic } from "../../store/queries/jobs.ts";
 import { findNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import type { JobDetails } from "../core/job.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 
@@ -32,7 +33,10 @@ export function inRun({ owner, network, run }: Run, name: string): ConditionSele
 }
 
 /** What an input or output of this job means; its reference was resolved at activation. */
-export function selectionOf({ run, definition }: ActiveJob, mention: ConditionMention): ConditionSelection {
+export function selectionOf(
+  { run, definition }: Pick<JobDetails, "run" | "definition">,
+  mention: ConditionMention,
+): ConditionSelection {
   if (isOfRun(mention, run)) return inRun(run, mention.condition);
   const instances = definition.instances?.[instancesKey(mention, run)];
   if (!instances) throw new Error(`the reference of condition ${mention.condition} is not resolved`);

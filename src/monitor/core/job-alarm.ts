@@ -1,25 +1,29 @@
-import type { JobRow } from "../../store/queries/jobs.ts";
+import type { JobDetails, JobStatus } from "./job.ts";
 
-/** A latest start is given to the second, and holds through that second. */
-const LATEST_START_HOLDS_MS = 1000;
+/** A latest start or an `until` is given to the second, and holds through that second. */
+const LIMIT_HOLDS_MS = 1000;
 
-type Timed = Pick<JobRow, "state" | "attempt" | "latestStartAt" | "deadlineAt" | "late" | "timeoutAt" | "overdueAt">;
+type Limited = Pick<JobDetails, "nextStart" | "latestStartAt" | "definition">;
 
-/** Only a job's first start is bound by its latest start. */
-export function tooLateToStartMs({ state, attempt, latestStartAt }: Timed): number {
-  return latestStartAt !== null && state === "waiting" && attempt === 0
-    ? latestStartAt + LATEST_START_HOLDS_MS
-    : Infinity;
+/** From when on it is too late for the job's next start. */
+export function tooLateToStartMs({ nextStart, latestStartAt, definition }: Limited): number {
+  const limits = { first: latestStartAt, cycle: definition.cyclicUntilMs, repetition: null };
+  return definition.skipped ? Infinity : (limits[nextStart] ?? Infinity) + LIMIT_HOLDS_MS;
 }
 
-/** When next to see whether the job is late or has run too long. */
-export function alarmOf(job: Timed): number | null {
-  const deadlineMs = job.late ? Infinity : (job.deadlineAt ?? Infinity);
-  const alarmMs = Math.min(
-    tooLateToStartMs(job),
-    deadlineMs,
-    job.timeoutAt ?? Infinity,
-    (job.state === "running" && job.overdueAt) || Infinity,
-  );
+/** When next to see whether the job is late or has run too long. Times up to `seenMs` have been dealt with. */
+export function alarmOf(
+  job: Limited & Pick<JobDetails, "late" | "deadlineAt"> & JobStatus,
+  seenMs = -Infinity,
+): number | null {
+  const times = [
+    job.late ? null : job.deadlineAt,
+    ...(job.state === "waiting"
+      ? [tooLateToStartMs(job)]
+      : job.state === "running"
+        ? [job.timeoutAt, job.overdueAt]
+        : []),
+  ];
+  const alarmMs = Math.min(...times.map((ms) => (ms !== null && ms > seenMs ? ms : Infinity)));
   return alarmMs === Infinity ? null : alarmMs;
 }

@@ -1,7 +1,7 @@
 import type { Message } from "../../messages/message.ts";
 import type { SubjectColumns } from "../../store/engine/tables.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import type { ActiveJob } from "./job.ts";
+import type { ActiveJob, WaitingJob } from "./job.ts";
 import type { Subject } from "./subject.ts";
 import type { Wait } from "./wait.ts";
 
@@ -12,8 +12,8 @@ import type { Wait } from "./wait.ts";
 export interface Observer {
   logged(entry: Message, subject: Subject | SubjectColumns): void;
   activated(run: Run): void;
-  slept(job: ActiveJob, wait: Wait): void;
-  started(job: ActiveJob): void;
+  slept(job: WaitingJob, wait: Wait): void;
+  started(job: WaitingJob): void;
   ended(job: ActiveJob): void;
   /** A condition has been set or reset. */
   announced(topic: string): void;

@@ -18,6 +18,7 @@ export const WAIT_KINDS = [
   "slot",
   "jcl",
   "node",
+  "service",
 ] as const;
 
 /** One thing that keeps a job from starting. */

@@ -1,11 +1,14 @@
 import type { Clock } from "../../clock/clock.ts";
 import type { Settings } from "../../definitions/kinds/settings.ts";
 import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
+import { errorText } from "../../messages/wording.ts";
 import type { ExecutionNode, OtherNodes } from "../../nodes/node.ts";
 import type { Notifier } from "../../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../../sandbox/sandbox.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import type { Store } from "../../store/engine/store.ts";
+import { isStorageError } from "../../store/engine/store.ts";
 import type { SubjectColumns } from "../../store/engine/tables.ts";
 import type { Vault } from "../../store/home/vault.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
@@ -17,6 +20,9 @@ import type { Timings } from "./timings.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
+
+/** Who causes a transition. A routine acts as a person does, through the same operations. */
+export type Agent = "person" | "monitor" | "node";
 
 /** On whose behalf a routine is called. */
 export interface Caller extends Subject {
@@ -52,7 +58,7 @@ export interface Engine extends Parts {
   post(event: (work: Work) => void): void;
   /** Tells the monitor of work on another thread, so that it knows when it is idle. */
   track(task: Promise<void>): void;
-  /** Runs a job's work in the daemon, so that `abort`, or the monitor's end, stops it. */
+  /** Runs work for a job in the daemon, so that `abort`, or the monitor's end, stops it. */
   abortable<Result>(jobId: number, task: (signal: AbortSignal) => Promise<Result>): Promise<Result>;
   abort(jobId: number): void;
 }
@@ -66,17 +72,33 @@ export class Work {
   readonly touchedRuns = new Set<number>();
   /** Name keys of the resources whose queues may move; they are woken before the commit. */
   readonly changedResources = new Set<string>();
+  private isNodeReporting = false;
   private readonly runs = new Map<number, Run>();
   private readonly memos = new Map<string, unknown>();
 
   constructor(
     readonly engine: Engine,
     readonly user: string,
+    private readonly principal: Exclude<Agent, "node">,
     /** It will be rolled back. */
     readonly isRehearsal = false,
   ) {
     this.store = engine.store;
     this.nowMs = engine.clock.now();
+  }
+
+  get agent(): Agent {
+    return this.isNodeReporting ? "node" : this.principal;
+  }
+
+  /** What `body` does is on the word of a node, which can report on an attempt and decides nothing. */
+  forNode(body: () => void): void {
+    this.isNodeReporting = true;
+    try {
+      body();
+    } finally {
+      this.isNodeReporting = false;
+    }
   }
 
   get settings(): Settings {
@@ -98,6 +120,12 @@ export class Work {
     const run = this.findRun(id);
     if (!run) throw new Error(`run ${id} is not stored`);
     return run;
+  }
+
+  /** After a run's row is written. Once a savepoint has been rolled back, the transaction has a new copy of the run. */
+  noteChange(run: Run, changes: object): void {
+    for (const copy of [run, this.run(run.id)]) Object.assign(copy, changes);
+    this.touchedRuns.add(run.id);
   }
 
   /** Reads something once for the whole transaction; whoever changes it calls `forget`. */
@@ -127,6 +155,24 @@ export class Work {
     }
   }
 
+  /** Like `isolate`, but gives the error's text instead of throwing. Only the database's own trouble is thrown. */
+  attempt(body: () => void): string | undefined {
+    try {
+      this.isolate(body);
+      return undefined;
+    } catch (error) {
+      if (isStorageError(error)) throw error;
+      return errorText(error);
+    }
+  }
+
+  /** An error in one piece of work is undone and logged, and stops no other. Returns whether all went well. */
+  contain(subject: Subject | SubjectColumns, body: () => void): boolean {
+    const error = this.attempt(body);
+    if (error !== undefined) this.log(message("internalError", { error }), subject);
+    return error === undefined;
+  }
+
   /** Returns the entry's id. */
   log(entry: Message, subject: Subject | SubjectColumns = {}): number {
     if (this.engine.observer) {
@@ -137,3 +183,6 @@ export class Work {
     return insertRow(this.store, "log", { at: this.nowMs, user: this.user, code, owner, network, run, job, text });
   }
 }
+
+/** In `changedResources`: who reserves may have changed in any queue. */
+export const EVERY_RESOURCE = "*";

@@ -2,7 +2,7 @@ import { compare, describeComparison, holds } from "../../definitions/base/compa
 import type { Check } from "../../definitions/kinds/end-of-job.ts";
 import { type CheckResult, effectiveCode, notOk, type Severity } from "../../end-of-job/judge.ts";
 import type { Hit, Search } from "../../end-of-job/scanner.ts";
-import { checkKey, codeKey, type Found } from "../../end-of-job/searches.ts";
+import { checkKey, codeKey, type Found, sysoutSearches } from "../../end-of-job/searches.ts";
 import { isStepCheck, stepsMatching, stepsNamed, stepsOf } from "../../end-of-job/steps.ts";
 import { cite, errorText } from "../../messages/wording.ts";
 import { crashPoint } from "../../store/engine/crash-point.ts";
@@ -11,8 +11,8 @@ import { readSettings } from "../../store/queries/definitions.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { maskBytes } from "../../symbols/mask.ts";
 import type { Scope } from "../../symbols/scope.ts";
-import { launchOfAttempt } from "../core/attempt.ts";
-import type { ActiveJob } from "../core/job.ts";
+import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
+import type { ActiveJob, JobDetails } from "../core/job.ts";
 import type { Engine } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
@@ -51,16 +51,7 @@ export async function examine(
     const needsSysout = searches.size > 0 || job.definition.endOfJob?.checks?.some((check) => "routine" in check);
     if (needsSysout && outcome.kind === "exited" && outcome.sysoutProblem) throw new Error(outcome.sysoutProblem);
     hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
-    const hits =
-      searches.size > 0
-        ? await patiently(engine, () =>
-            engine.node.scan(
-              launchOfAttempt(attempt),
-              [...searches.values()].map((search) => ({ ...search, hidden })),
-            ),
-          )
-        : [];
-    found = Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));
+    found = await search(engine, attempt, searches, hidden);
   } catch (error) {
     return { results: [{ failed: notOk(`its sysout cannot be searched: ${errorText(error)}`) }], found: {} };
   }
@@ -152,4 +143,30 @@ async function askRoutine(
   // A routine that is to mean ok has the last word either way.
   if (means === "ok") return result.rc === 0 ? { event, means } : { failed: notOk(event) };
   return result.rc === 0 ? undefined : { event, means };
+}
+
+export function okActionsReadSysout({ definition }: JobDetails): boolean {
+  return (definition.endOfJob?.ok ?? []).some((action) => "fromSysout" in action || "sysout" in action);
+}
+
+/** For a job that ends ok some time after its last attempt. Nothing is found in a sysout that cannot be read. */
+export async function searchLastSysout(engine: Engine, job: JobDetails): Promise<Found> {
+  const attempt = lastAttemptOf(engine.store, job);
+  if (!attempt || attempt.sysoutDeleted || launchOfAttempt(attempt).folder !== job.run.folder) return {};
+  const searches = sysoutSearches(job.definition, readSettings(engine.store));
+  return Promise.try(() =>
+    search(engine, attempt, searches, hiddenFor(engine, job.run, launchOfAttempt(attempt))),
+  ).catch(() => ({}));
+}
+
+async function search(
+  engine: Engine,
+  attempt: AttemptRow,
+  searches: Map<string, Search>,
+  hidden: string[],
+): Promise<Found> {
+  const wanted = [...searches.values()].map((one) => ({ ...one, hidden }));
+  const hits =
+    wanted.length > 0 ? await patiently(engine, () => engine.node.scan(launchOfAttempt(attempt), wanted)) : [];
+  return Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));
 }

@@ -4,13 +4,14 @@ import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { sysoutSearches } from "../../end-of-job/searches.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { type AttemptRow, attemptOf, outcomeOf } from "../../store/queries/attempts.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { RunningJob } from "../core/job.ts";
+import { JOBS_PER_PHASE } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import { endJob } from "./end-job.ts";
 import { type Examination, examine, NOTHING_EXAMINED } from "./examine-attempt.ts";
 import { writeUserLog } from "./user-log.ts";
-import { forJobsIn, JOBS_PER_PHASE, offload, stopOf } from "./with-job.ts";
+import { forJobsIn, offload } from "./with-job.ts";
 
 /** A file's time, from which an attempt's end is read, lags the clock by a few milliseconds. */
 const END_TIME_MARGIN_MS = 20;
@@ -35,10 +36,9 @@ export function judgeJobs(work: Work): void {
   });
 }
 
-function conclude(work: Work, job: ActiveJob, attempt: AttemptRow, { results, found, worst }: Examination): void {
-  const { definition } = job;
+function conclude(work: Work, job: RunningJob, attempt: AttemptRow, { results, found, worst }: Examination): void {
+  const { definition, stop } = job;
   const outcome = outcomeOf(attempt);
-  const stop = stopOf(job);
   // A job that had done its work before it was told to stop keeps its result; one that exits 0 on SIGTERM does not.
   const wasDone =
     outcome.kind === "exited" && !definition.cyclic && (attempt.endedAt ?? 0) < (stop?.atMs ?? 0) - END_TIME_MARGIN_MS;
@@ -52,6 +52,6 @@ function conclude(work: Work, job: ActiveJob, attempt: AttemptRow, { results, fo
   const actions = results.flatMap((result, index) =>
     result && "event" in result ? actionsAt(definition.endOfJob, index) : [],
   );
-  endJob(work, job, verdict, { actions, found, mayRepeat: stop?.mayRepeat ?? true });
+  endJob(work, job, verdict, { actions, found, restart: stop?.restart ?? "own" });
   crashPointsAround("judgement", work);
 }

@@ -1,139 +1,151 @@
 import type { Path } from "../../definitions/base/finding.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { ActionOf, Recovery } from "../../definitions/kinds/actions.ts";
-import type { PlacedAction } from "../../definitions/kinds/end-of-job.ts";
+import { allActions } from "../../definitions/kinds/end-of-job.ts";
 import { retryWaitMs } from "../../end-of-job/retry-wait.ts";
-import type { Found } from "../../end-of-job/searches.ts";
-import { type Message, message } from "../../messages/message.ts";
-import { errorText } from "../../messages/wording.ts";
-import { isStorageError } from "../../store/engine/store.ts";
-import { jobById, jobByName, wakeTopic } from "../../store/queries/jobs.ts";
-import { runById } from "../../store/queries/runs.ts";
+import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
+import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import type { ActiveJob, Fallback, JobDetails, JobIn, OngoingRecovery, WaitingJob } from "../core/job.ts";
+import { isIn, subjectOf } from "../core/job.ts";
+import { findJob, jobNamed, recheckJob, updateJob } from "../core/job-rows.ts";
+import { recoveryTopic, runEndTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-import { hasEnded, recoveryTopic, reopenJob, runEndTopic, toActiveJob, updateJob, waitAgain } from "./with-job.ts";
-
-/** What is to happen should the recovery fail. */
-export interface Fallback {
-  readonly rest: readonly PlacedAction[];
-  readonly found: Found;
-}
-
-/** Kept with the failed job while its recovery is under way. */
-interface RecoveryState extends Fallback {
-  readonly recover: Recovery;
-  readonly reason: string;
-  /** The recovery network's run. */
-  readonly runId?: number;
-}
+import { awaitRepetition, callUp } from "../life-cycle/job-life.ts";
 
 /** Begins a retry or recovery of a job that has just ended not ok. Returns false if it has no tries left. */
 export function repeatJob(
   work: Work,
-  job: ActiveJob,
+  job: JobIn<"not-ok">,
   path: Path,
   action: ActionOf<"retry"> | ActionOf<"recover">,
   fallback: Fallback,
 ): boolean {
-  const tries = JSON.parse(job.tries ?? "{}") as Record<string, number>;
+  const counts = JSON.parse(job.tries ?? "{}") as Record<string, number>;
   const key = path.join(".");
-  const count = (tries[key] ?? 0) + 1;
+  const count = (counts[key] ?? 0) + 1;
   const { limit = 1 } = "retry" in action ? action.retry : action.recover;
   if (count > limit) {
     work.log(message("limitReached", { action: "retry" in action ? "retry" : "recovery", limit }), subjectOf(job));
     return false;
   }
-  updateJob(work, job, { tries: JSON.stringify({ ...tries, [key]: count }) });
+  const tries = JSON.stringify({ ...counts, [key]: count });
   if ("retry" in action) {
-    const againMs = work.nowMs + retryWaitMs(action.retry, count);
-    waitAgain(
-      work,
-      job,
-      againMs,
-      message("jobRetried", { time: formatLocal(againMs, job.run.timezone), count, limit }),
-    );
+    const notBeforeAt = work.nowMs + retryWaitMs(action.retry, count);
+    const time = formatLocal(notBeforeAt, job.run.timezone);
+    awaitRepetition(work, job, { notBeforeAt }, tries, message("jobRetried", { time, count, limit }));
     return true;
   }
   const { recover } = action;
-  try {
+  const reason = work.attempt(() => {
     const { owner, network, job: onlyJob } = recover;
-    const start = (): number =>
-      activateFor(work, job, requireMaster(work, job, owner, network), {
-        origin: "recovery",
-        onlyJob,
-        ignoreTimeFrames: true,
-      }).id;
-    const state: RecoveryState = {
-      ...fallback,
-      recover,
-      reason: job.message,
-      ...(network && { runId: work.isolate(start) }),
-    };
-    waitAgain(work, job, null, message("recoveryBegun", { count, limit, by: recovererOf(work, state) }));
-    updateJob(work, job, { recovery: JSON.stringify(state) });
-    return true;
-  } catch (error) {
-    if (isStorageError(error)) throw error;
-    work.log(message("actionFailed", { action: "recover", reason: errorText(error) }), subjectOf(job));
-    return false;
-  }
+    const activation = { origin: "recovery", onlyJob, ignoreTimeFrames: true } as const;
+    const run = network ? activateFor(work, job, requireMaster(work, job, owner, network), activation) : undefined;
+    // What a recovery job did for an earlier failure does not count for this one.
+    const earlier = repairerOf(work, job);
+    if (earlier) updateJob(work, earlier, { servesJobId: null });
+    const recovery: OngoingRecovery = { ...fallback, recover, reason: job.message, ...(run && { runId: run.id }) };
+    awaitRepetition(
+      work,
+      job,
+      { recovery },
+      tries,
+      message("recoveryBegun", { count, limit, by: recovererOf(work, recovery) }),
+    );
+  });
+  if (reason !== undefined) work.log(message("actionFailed", { action: "recover", reason }), subjectOf(job));
+  return reason === undefined;
 }
 
-function recoveryOf(job: ActiveJob): RecoveryState | undefined {
-  return job.recovery === null ? undefined : (JSON.parse(job.recovery) as RecoveryState);
+function recoveriesOf({ definition }: JobDetails): Recovery[] {
+  return allActions((definition.skipped?.definition ?? definition).endOfJob).flatMap(({ action }) =>
+    "recover" in action ? action.recover : [],
+  );
 }
 
-function recovererOf(work: Work, { recover, runId }: RecoveryState): string {
-  const run = runId === undefined ? undefined : runById(work.store, runId);
+/** The recovery jobs of its own run that the job's actions name. */
+export function repairersNamedBy(work: Work, job: JobDetails): ActiveJob[] {
+  return recoveriesOf(job).flatMap(({ network, job: name = "" }) =>
+    network ? [] : (jobNamed(work, job.runId, name) ?? []),
+  );
+}
+
+/** The recovery job that serves the job, or was the last to. */
+export function repairerOf(work: Work, job: JobDetails): ActiveJob | undefined {
+  return repairersNamedBy(work, job).find((one) => one.servesJobId === job.id);
+}
+
+function recovererOf(work: Work, { recover, runId }: OngoingRecovery): string {
+  const run = runId === undefined ? undefined : work.findRun(runId);
   return run ? formatAddress(run) : (recover.network ?? `job ${recover.job}`);
 }
 
-export function recoveryWait(work: Work, job: ActiveJob): Wait | undefined {
-  const state = recoveryOf(job);
-  if (!state) return undefined;
-  const by = recovererOf(work, state);
-  const topic = state.runId === undefined ? recoveryTopic(job.runId) : runEndTopic(state.runId);
-  return { kind: "recovery", name: by, text: `its recovery by ${by} (${state.reason})`, topic };
+/** Also after a recovery was given up, the job does not run beside it. */
+export function recoveryWait(work: Work, job: JobIn<"waiting" | "held">): Wait | undefined {
+  const { recovery, runId } = job;
+  const wait = (name: string, text: string, topic: string): Wait => ({
+    kind: "recovery",
+    name,
+    text: `its recovery by ${name} ${text}`,
+    topic,
+  });
+  if (recovery) {
+    const topic = recovery.runId === undefined ? recoveryTopic(runId) : runEndTopic(recovery.runId);
+    return wait(recovererOf(work, recovery), `(${recovery.reason})`, topic);
+  }
+  if (job.attempt === 0 || recoveriesOf(job).length === 0) return undefined;
+  const repairer = repairerOf(work, job);
+  if (repairer?.state === "running") return wait(`job ${repairer.name}`, "to end", recoveryTopic(runId));
+  const run = openRunsBelowJob(work.store, { runId, job: job.name })
+    .map(({ id }) => work.run(id))
+    .find((one) => one.origin === "recovery" && one.callerRunId === runId && one.state === "running");
+  return run && wait(formatAddress(run), "to end", runEndTopic(run.id));
 }
 
-/** Moves a waiting job's recovery on. Returns what is to follow if that has failed. */
-export function advanceRecovery(work: Work, job: ActiveJob): (Fallback & { readonly reason: Message }) | undefined {
-  const state = recoveryOf(job);
-  if (!state) return undefined;
-  const result =
-    state.runId === undefined ? advanceByJob(work, job, state.recover.job ?? "") : resultOfRun(work, state.runId);
-  if (result === undefined) return undefined;
-  const by = recovererOf(work, state);
-  if (!result) return { ...state, reason: message("recoveryFailed", { reason: state.reason, by }) };
-  const againMs = work.nowMs + durationMs(state.recover.wait ?? "0s");
-  updateJob(work, job, { recovery: null, notBeforeAt: againMs });
-  work.log(message("recoveryEnded", { by, time: formatLocal(againMs, job.run.timezone) }), subjectOf(job));
-  return undefined;
+/** Moves a waiting job's recovery on. Returns the job as it is then, or what is to follow if the recovery has failed. */
+export function advanceRecovery(work: Work, job: WaitingJob): WaitingJob | (Fallback & { readonly failure: Message }) {
+  const { recovery } = job;
+  if (!recovery) return job;
+  const hasHelped =
+    recovery.hasHelped ??
+    (recovery.runId === undefined
+      ? advanceByJob(work, job, recovery.recover.job ?? "")
+      : resultOfRun(work, recovery.runId));
+  if (hasHelped === undefined) return job;
+  const by = recovererOf(work, recovery);
+  if (!hasHelped) return { ...recovery, failure: message("recoveryFailed", { reason: recovery.reason, by }) };
+  const notBeforeAt = work.nowMs + durationMs(recovery.recover.wait ?? "0s");
+  work.log(message("recoveryEnded", { by, time: formatLocal(notBeforeAt, job.run.timezone) }), subjectOf(job));
+  return updateJob(work, job, { recovery: null, notBeforeAt });
 }
 
 function resultOfRun(work: Work, runId: number): boolean | undefined {
-  const run = runById(work.store, runId);
+  const run = work.findRun(runId);
   return run?.endedAt === null ? undefined : run?.state === "ok";
 }
 
 /** A recovery job serves one failed job at a time, and runs anew for each. */
-function advanceByJob(work: Work, job: ActiveJob, name: string): boolean | undefined {
-  const row = jobByName(work.store, { runId: job.runId, name });
-  if (!row || row.state === "deactivated") return false;
-  const repairer = toActiveJob(work, row);
-  if (!hasEnded(repairer)) return undefined;
+function advanceByJob(work: Work, job: WaitingJob, name: string): boolean | undefined {
+  const repairer = jobNamed(work, job.runId, name);
+  if (!repairer || repairer.state === "deactivated") return false;
+  if (!isIn(repairer, "standby", "ok", "not-ok")) return undefined;
   if (repairer.servesJobId === job.id) {
-    updateJob(work, repairer, { servesJobId: null });
-    wakeTopic(work.store, { topic: recoveryTopic(job.runId) });
+    updateJob<ActiveJob>(work, repairer, { servesJobId: null });
     return repairer.state === "ok";
   }
-  const served = repairer.servesJobId === null ? undefined : jobById(work.store, { id: repairer.servesJobId });
-  if (served?.recovery) return undefined;
-  reopenJob(work, repairer, `Asked for by ${job.name}`);
-  updateJob(work, repairer, { servesJobId: job.id });
+  if (repairer.state === "not-ok" && repairer.halted) return false;
+  // The job that it served last may be held, and must not keep it from the others.
+  const served = repairer.servesJobId === null ? undefined : findJob(work, repairer.servesJobId);
+  if (served && isIn(served, "waiting", "held") && served.recovery) {
+    updateJob<JobIn<"waiting" | "held">>(work, served, {
+      recovery: { ...served.recovery, hasHelped: repairer.state === "ok" },
+    });
+    recheckJob(work, served);
+  }
+  callUp(work, repairer, job);
   return undefined;
 }

@@ -1,56 +1,61 @@
 import { formatAddress } from "../../definitions/base/names.ts";
-import { type Message, message } from "../../messages/message.ts";
+import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
 import { jobsOfRun } from "../../store/queries/jobs.ts";
-import { runsCalledBy } from "../../store/queries/runs.ts";
+import { openRunsBelowJob } from "../../store/queries/runs.ts";
+import { serviceOfAttempt } from "../../store/queries/services.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import type { ActiveJob, Restart, RunningJob } from "../core/job.ts";
+import { graceMsOf, hasEnded, isIn, subjectOf } from "../core/job.ts";
+import { reread } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
+import { closeNotOk, haltJob, markStopping, standDown } from "../life-cycle/job-life.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
-import { noteEnd } from "../running/follow-attempt.ts";
+import { markServiceStopping } from "../nodes/services.ts";
 import { endJob } from "./end-job.ts";
-import { closeJob, graceMsOf, hasEnded, type Stop, toActiveJob, updateJob } from "./with-job.ts";
+import { repairerOf } from "./recovery.ts";
 
-/** Ends a running job for a timeout or by an operator's wish; `reason` becomes its message. */
-export function stopJob(work: Work, job: ActiveJob, reason: Message, mayRepeat: boolean): void {
-  const { store, engine, nowMs } = work;
-  const stop: Stop = { reason, atMs: nowMs, mayRepeat };
-  updateJob(work, job, { stop: JSON.stringify(stop), timeoutAt: null });
-  if (job.step === "judge" || job.step === "judging") return;
-  if (job.step === "calling") {
-    work.afterCommit(() => engine.abort(job.id));
-    noteEnd(work, job, {
-      outcome: {
-        kind: "failed",
-        reason: `its ${job.definition.transfer ? "transfer" : "routine"} is no longer waited for`,
-      },
-      endedAtMs: nowMs,
-    });
-  } else if (job.step === "executing" || job.definition.network) {
-    const stopping = message("jobStopping", { reason: reason.text.replace(/^.*?: /, "") });
-    updateJob(work, job, { message: stopping.text });
-    work.log(stopping, subjectOf(job));
-    if (job.subRunId !== null) cancelRun(work, job.subRunId, job);
-    else {
-      const launch = launchOfAttempt(attemptOf(store, job.id, job.attempt));
-      work.afterCommit(() => nodeNamed(engine, launch.node).stop(launch, graceMsOf(job)));
+/** Asks a running job to end, for a timeout or by someone's wish; `reason` becomes its message. */
+export function stopJob(work: Work, job: RunningJob, reason: Message, restart: Restart): void {
+  const { store, engine } = work;
+  const isAtWork = job.step === "executing" || job.step === "calling" || job.definition.network !== undefined;
+  const entry = isAtWork ? message("jobStopping", { reason: reason.text.replace(/^.*?: /, "") }) : undefined;
+  const stopping = markStopping(work, job, reason, restart, entry);
+  if (job.step === "calling") work.afterCommit(() => engine.abort(job.id));
+  else if (job.step === "executing") {
+    const service = serviceOfAttempt(store, { jobId: job.id, attempt: job.attempt });
+    if (service) markServiceStopping(work, service, graceMsOf(job));
+    const launch = launchOfAttempt(attemptOf(store, job.id, job.attempt));
+    work.afterCommit(() => nodeNamed(engine, launch.node).stop(launch, graceMsOf(job)));
+  } else if (!isAtWork && job.step !== "judge" && job.step !== "judging")
+    endJob(work, stopping, { ok: false, message: reason }, { restart });
+  stopHelpers(work, stopping, restart);
+}
+
+/**
+ * A job that has not started ends not ok at once, and takes no action. One that has ended stays as it is. In any case
+ * all that acts for it is stopped.
+ */
+export function cancelJob(work: Work, job: ActiveJob, reason: Message, restart: Exclude<Restart, "own">): void {
+  if (job.state === "running") return void stopJob(work, job, reason, restart);
+  // Nothing automatic may take a job out of a person's hold.
+  if (isIn(job, "waiting", "held")) closeNotOk(work, job, "cancel", reason, job.state === "held" ? "person" : restart);
+  else if (job.state === "not-ok" && restart === "person") haltJob(work, job);
+  stopHelpers(work, job, restart);
+}
+
+/** Stops the job's recovery job, and its sub-networks and recovery networks with all that they have called. */
+export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void {
+  const reason = message("jobCancelled", { user: formatAddress(subjectOf(job)) });
+  const repairer = repairerOf(work, job);
+  if (repairer?.state === "waiting") standDown(work, repairer);
+  if (repairer) cancelJob(work, reread(work, repairer), reason, "caller");
+  for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
+    // Each is read anew, as stopping one may move another.
+    for (const { id } of run.endedAt === null ? jobsOfRun(work.store, { runId: run.id }) : []) {
+      const inner = reread(work, { id });
+      if (!hasEnded(inner)) cancelJob(work, inner, reason, restart === "person" ? "person" : "caller");
     }
-  } else endJob(work, job, { ok: false, message: reason }, { mayRepeat });
-}
-
-/** A job that has not started ends not ok at once, and takes no action. Its recovery network, if any, is cancelled too. */
-export function cancelJob(work: Work, job: ActiveJob, reason: Message): void {
-  if (job.state === "running") stopJob(work, job, reason, false);
-  else {
-    const recoveries = job.recovery === null ? [] : runsCalledBy(work.store, { runId: job.runId, job: job.name });
-    closeJob(work, job, "not-ok", reason);
-    for (const { id } of recoveries) cancelRun(work, id, job);
-  }
-}
-
-function cancelRun(work: Work, runId: number, caller: ActiveJob): void {
-  const reason = message("jobCancelled", { user: formatAddress(subjectOf(caller)) });
-  for (const row of jobsOfRun(work.store, { runId })) {
-    if (!hasEnded(row)) cancelJob(work, toActiveJob(work, row), reason);
   }
 }

@@ -7,12 +7,12 @@ import type { Verdict } from "../../end-of-job/judge.ts";
 import { type Found, valueKey, WHOLE_KEY } from "../../end-of-job/searches.ts";
 import { message } from "../../messages/message.ts";
 import { cite } from "../../messages/wording.ts";
-import { findAttempt, markSysoutDeleted } from "../../store/queries/attempts.ts";
+import { markSysoutDeleted } from "../../store/queries/attempts.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { allocationsOfResource } from "../../store/queries/resources.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import { applyOutput } from "../conditions/conditions.ts";
-import { launchOfAttempt } from "../core/attempt.ts";
+import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { queueSysoutCopy } from "../outbox/copy-sysout.ts";
@@ -47,7 +47,7 @@ export function takeAction(work: Work, job: ActiveJob, action: PlainAction, verd
   } else if ("copySysout" in action) queueSysoutCopy(work, job, action.copySysout);
   else if ("release" in action) releaseHeld(work, job, action.release);
   else {
-    const exitCode = findAttempt(work.store, { jobId: job.id, attempt: job.attempt })?.exitCode ?? null;
+    const exitCode = lastAttemptOf(work.store, job)?.exitCode ?? null;
     const p = {
       ...jobParameters(job, "end-of-job-action"),
       attempt: job.attempt,
@@ -70,7 +70,9 @@ function assignmentOf(
     const [written] = writtenAssignments(scopeOf(work, job), { [name]: source.value ?? "" });
     if (written) return written;
   }
-  const value = found[valueKey(source.fromSysout ?? "")]?.[0]?.value;
+  const hits = found[valueKey(source.fromSysout ?? "")];
+  if (!hits) throw new Error("it has no sysout that can be read");
+  const value = hits[0]?.value;
   if (value === undefined) throw new Error(`no line of the sysout matches ${cite(source.fromSysout ?? "")}`);
   if (value.length > MAX_SYMBOL_VALUE_LENGTH || value.includes("\0"))
     throw new Error("the match is too long, or is not text");
@@ -81,7 +83,7 @@ function setSymbol(work: Work, job: ActiveJob, action: ActionOf<"symbol">, found
   const { run, definition } = job;
   const assignment = assignmentOf(work, job, action.symbol, action, found);
   const table = action.table ?? definition.symbolTable ?? run.definition.symbolTable ?? "";
-  if (action.in !== "master") setRunSymbols(work, run, [assignment]);
+  if (action.in !== "master") setRunSymbols(work, run, [assignment], true);
   if (action.in === "master" || action.in === "both")
     setMasterSymbol(work, run.owner, table, assignment, subjectOf(job));
 }
@@ -107,7 +109,7 @@ function activate(work: Work, job: ActiveJob, target: Activate): void {
 }
 
 function deleteSysout(work: Work, job: ActiveJob): void {
-  const attempt = findAttempt(work.store, { jobId: job.id, attempt: job.attempt });
+  const attempt = lastAttemptOf(work.store, job);
   if (!attempt || attempt.sysoutDeleted) return;
   markSysoutDeleted(work.store, attempt);
   putInOutbox(work, { kind: "delete-sysout", launch: launchOfAttempt(attempt) }, subjectOf(job));

@@ -8,9 +8,9 @@ import { durationMs, formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { expectedMs, usualEndsMs, usualMs } from "../activation/usual-time.ts";
 import { unmetConditions } from "../conditions/condition-inputs.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { type ActiveJob, stepOf, subjectOf } from "../core/job.ts";
+import { toActiveJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { toActiveJob } from "../ending/with-job.ts";
 import { absentSetters, activeSetters, jobsAndSetters } from "./setters.ts";
 import { standingOf } from "./trace-wait.ts";
 
@@ -83,7 +83,7 @@ export class ExpectedEnds {
       return yield* this.reckonRun(subRunId);
     const ownMs = expectedMs(work, job.run, definition);
     if (state === "running") {
-      const isOver = job.step === "judge" || job.step === "judging";
+      const isOver = stepOf(job) === "judge" || stepOf(job) === "judging";
       const endMs =
         isOver && !definition.cyclic
           ? (endedAt ?? work.nowMs)
@@ -100,7 +100,7 @@ export class ExpectedEnds {
 
   private *reckonStart(job: ActiveJob): Reckoning {
     const { work } = this;
-    const timeMs = Math.max(job.earliestStartAt ?? 0, job.notBeforeAt ?? 0);
+    const timeMs = Math.max(job.earliestStartAt ?? 0, ("notBeforeAt" in job && job.notBeforeAt) || 0);
     let start: Expectation = { endMs: Math.max(work.nowMs, timeMs), root: job, isFounded: timeMs > work.nowMs };
     for (const { kind, selection } of unmetConditions(work, job)) {
       if (!selection) continue;
@@ -113,7 +113,9 @@ export class ExpectedEnds {
       }
       if (first.endMs < Infinity) start = later(start, first);
     }
-    for (const { resource, amount } of job.waitsFor === null ? [] : waitsOfJob(work.store, { jobId: job.id })) {
+    for (const { resource, amount } of job.state !== "waiting" || job.waitsFor === null
+      ? []
+      : waitsOfJob(work.store, { jobId: job.id })) {
       const { free, release } = this.supplyOf(resource);
       if (release && free < amount) start = later(start, release);
     }

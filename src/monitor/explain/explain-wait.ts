@@ -1,6 +1,7 @@
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import { unmetConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob } from "../core/job.ts";
+import { stepOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { slotWait } from "../nodes/slots.ts";
@@ -28,17 +29,17 @@ export async function explainWait(
   const waits = [...unmetConditions(work, job)].reverse().map(traced);
   if (job.state === "held") waits.unshift({ kind: "hold", name: job.name, text: "its release: it is held" });
   waits.push(...otherWaits(work, job), ...resourceWaits(work, job).map(traced));
-  if (job.step === "generate" || job.step === "generating") {
+  if (stepOf(job) === "generate" || stepOf(job) === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });
   }
   const { scriptFile, jclNode, node } = job.definition;
   const forScript =
     !job.generated && scriptFile !== undefined && jclNode !== node ? nodeWait(work, jclNode) : undefined;
   waits.push(...[forScript, slotWait(work, job)].filter((wait) => wait !== undefined));
-  if (job.factsHeldAt !== null) return waits;
+  if (job.state === "waiting" && job.factsHeldAt !== null) return waits;
 
   const scope = scopeOf(work, job);
-  for (const input of factInputs(job)) {
+  for (const input of factInputs(work, job)) {
     if ("file" in input) {
       const probe = await probeFile(work.engine, job, input, scope);
       if (probe) waits.push("ok" in probe ? { kind: "file", name: input.file, text: probe.message.text } : probe);

@@ -12,8 +12,8 @@ import { findNetworkRow, timetableOfRow } from "../../store/queries/networks.ts"
 import { findRun, openRunIds, runIdsOfDates } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { ActiveJob } from "../core/job.ts";
+import { toActiveJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { toActiveJob } from "../ending/with-job.ts";
 
 const MAX_RUNS_SEARCHED = 20;
 

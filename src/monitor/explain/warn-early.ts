@@ -1,8 +1,6 @@
 import { message } from "../../messages/message.ts";
-import { errorText } from "../../messages/wording.ts";
-import { updateRow } from "../../store/engine/query.ts";
-import { isStorageError } from "../../store/engine/store.ts";
-import { type Run, runsDueForWarning } from "../../store/queries/runs.ts";
+import { namesOfRun, type Run, runsDueForWarning } from "../../store/queries/runs.ts";
+import { updateJobRow, updateRunRow } from "../../store/queries/states.ts";
 import { formatDuration, MINUTE_MS, SECOND_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { subjectOf } from "../core/job.ts";
@@ -24,13 +22,8 @@ export function warnEarly(work: Work): void {
   const due = runsDueForWarning(work.store, { nowMs: work.nowMs, limit: RUNS_PER_CYCLE });
   const ends = new ExpectedEnds(work);
   for (const { id } of due) {
-    updateRow(work.store, "runs", id, { earlyWarningAt: null });
-    try {
-      work.isolate(() => lookAhead(work, work.run(id), ends));
-    } catch (error) {
-      if (isStorageError(error)) throw error;
-      work.log(message("internalError", { error: errorText(error) }), work.run(id));
-    }
+    updateRunRow(work.store, id, { earlyWarningAt: null });
+    work.contain(namesOfRun(work.store, { id }) ?? {}, () => lookAhead(work, work.run(id), ends));
   }
 }
 
@@ -63,7 +56,7 @@ function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
   };
   for (const job of jobs) {
     const warned = isAhead(job.deadlineAt) ? watch(job.deadlineAt, ends.ofJob(job), job, subjectOf(job)) : job.warned;
-    if (warned !== job.warned) updateRow(store, "jobs", job.id, { warned });
+    if (warned !== job.warned) updateJobRow(store, job.id, job.state, { warned });
   }
   if (isAhead(run.deadlineAt)) {
     run.warned = watch(
@@ -72,11 +65,11 @@ function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
       { run, definition: run.definition, warned: run.warned },
       run,
     );
-    updateRow(store, "runs", run.id, { warned: run.warned });
+    updateRunRow(store, run.id, { warned: run.warned });
   }
   const pauseMs = Math.max(
     Math.min(slackMs + SECOND_MS, Math.max(MINUTE_MS, Math.min(Math.round(slackMs / 10), nowMs - run.activatedAt))),
     jobs.length * PAUSE_MS_PER_JOB,
   );
-  if (slackMs < Infinity) updateRow(store, "runs", run.id, { earlyWarningAt: nowMs + pauseMs });
+  if (slackMs < Infinity) updateRunRow(store, run.id, { earlyWarningAt: nowMs + pauseMs });
 }

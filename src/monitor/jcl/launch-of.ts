@@ -12,6 +12,7 @@ import type { Scope } from "../../symbols/scope.ts";
 import { quoteForShell } from "../../symbols/shell-quoting.ts";
 import { uniqueSuffix } from "../activation/activate-network.ts";
 import type { ActiveJob } from "../core/job.ts";
+import { tooLateToStartMs } from "../core/job-alarm.ts";
 import type { Engine } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import type { Generated } from "./job-jcl.ts";
@@ -39,6 +40,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
   const commandLine = `CMDLINE-${definition.copy?.of ?? job.name}`;
   const { env, ...sealed } = environmentOf(engine, definition.env ?? {}, scope);
   const { transfer } = definition;
+  const tooLateAtMs = tooLateToStartMs(job);
   const target = runsOnNode(definition)
     ? nodesBehind(storedCatalog(engine.store), job.node ?? definition.node)[0]
     : undefined;
@@ -52,6 +54,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
     folder: run.folder,
     key: `${job.name}.${attempt}.${uniqueSuffix()}`,
     epoch: engine.node.epoch,
+    ...(tooLateAtMs < Infinity && { tooLateAtMs }),
     ...(definition.data
       ? { script: writing(jcl, expand("data file", definition.data.file)), data: jcl }
       : { script: jcl }),

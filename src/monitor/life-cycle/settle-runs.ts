@@ -1,34 +1,75 @@
 import { linksOf, parseFact, startableJobs } from "../../conditions/job-links.ts";
-import { type Message, message } from "../../messages/message.ts";
+import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
-import { definitionOf, type JobRow, jobsInState, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
+import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { hasUsedUp } from "../conditions/condition-inputs.ts";
+import { awaitedConditions } from "../conditions/condition-inputs.ts";
 import { inRun, isSet } from "../conditions/conditions.ts";
+import { callChain, callerOf, unfinishedBelow } from "../core/call-tree.ts";
+import { jobsIn, recheckJob } from "../core/job-rows.ts";
+import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
-import { runEndTopic, updateRun } from "../ending/with-job.ts";
 import { releaseForRun } from "../resources/resources.ts";
+import { noteMend } from "./job-life.ts";
+import { releaseHoldings } from "./move-job.ts";
+import { moveRun } from "./run-life.ts";
 
 /** Gives each run whose jobs changed in this transaction the state that follows from them. */
 export function settleRuns(work: Work): void {
+  // A Set's iterator also visits what is added on the way: the end of a run may touch its caller's.
   for (const runId of work.touchedRuns) {
-    const run = work.findRun(runId);
-    if (!run) continue;
-    const state = runStateOf(work, run);
-    const hasEnded = state === "ok" || state === "not-ok" || state === "deactivated";
-    if (state !== run.state) {
-      const wasOver = run.endedAt !== null;
-      updateRun(work, run, { state, endedAt: hasEnded ? work.nowMs : null, ...(!hasEnded && { removed: null }) });
-      if (wasOver && !hasEnded && !work.engine.observer) updateRun(work, run, { earlyWarningAt: work.nowMs });
-      work.log(announcement(work, run), run);
-    }
-    // Also without a change of state: a run can be reopened and end again within one transaction.
-    if (!hasEnded) continue;
-    releaseForRun(work, run);
-    wakeTopic(work.store, { topic: runEndTopic(runId) });
+    work.contain({}, () => {
+      const run = work.findRun(runId);
+      if (run) settleRun(work, run);
+    });
+    work.touchedRuns.delete(runId);
   }
-  work.touchedRuns.clear();
+}
+
+export function settleRun(work: Work, run: Run): void {
+  const state = runStateOf(work, run);
+  const isOver = state === "ok" || state === "not-ok" || state === "deactivated";
+  const before = run.state;
+  if (state !== before) {
+    const isReopened = run.endedAt !== null && !isOver;
+    moveRun(work, run, "settle", {
+      state,
+      endedAt: isOver ? work.nowMs : null,
+      ...(!isOver && { removed: null }),
+      ...(isReopened && !work.engine.observer && { earlyWarningAt: work.nowMs }),
+    });
+    work.log(announcement(work, run), run);
+    if (state === "ok") tellCaller(work, run);
+  }
+  // Also without a change of state: a run can be reopened and end again within one transaction.
+  if (isOver) releaseUpFrom(work, run);
+  if (isOver || (run.origin === "recovery" && before === "running" && state !== before))
+    wakeTopic(work.store, { topic: runEndTopic(run.id) });
+}
+
+/** A mended sub-network mends its caller. One that runs sleeps on the run's end, and needs no telling. */
+function tellCaller(work: Work, run: Run): void {
+  const caller = callerOf(work, run);
+  if (caller?.subRunId !== run.id) return;
+  if (caller.state === "not-ok") noteMend(work, caller, "check");
+  else recheckJob(work, caller);
+}
+
+/**
+ * A run holds its resources until it has ended, and all that it has called. So the end of one that a person had
+ * reopened also frees what its callers have taken again for it.
+ */
+function releaseUpFrom(work: Work, ended: Run): void {
+  for (const run of callChain(work, ended)) {
+    // A run that is yet to be settled will see to itself and to its callers.
+    if (run.endedAt === null || (run !== ended && work.touchedRuns.has(run.id))) return;
+    if (unfinishedBelow(work, run).length > 0) return;
+    releaseForRun(work, run);
+    const caller = callerOf(work, run);
+    if (caller) releaseHoldings(work, caller);
+  }
 }
 
 function runStateOf(work: Work, run: Run): RunState {
@@ -37,25 +78,18 @@ function runStateOf(work: Work, run: Run): RunState {
   if (run.held && (waiting || held)) return "held";
   // The moment between one job's end and the next one's start is no change of state.
   if (underWay) return run.state === "running" ? "running" : "waiting";
-  const hasFailed = failed && failedJobs(work, run).length > 0;
+  const hasFailed = failed && namesOfFailedJobs(work.store, { runId: run.id }).length > 0;
   if ((waiting || held) && (!hasFailed || canStillStart(work, run))) return held && !waiting ? "held" : "waiting";
   if (hasFailed) return "not-ok";
   return run.deactivated ? "deactivated" : "ok";
 }
 
-/** A recovery job that failed does not count: the job that it served has the failure, or has got over it. */
-function failedJobs(work: Work, run: Run): JobRow[] {
-  return jobsInState(work.store, { runId: run.id, state: "not-ok" }).filter((row) => !definitionOf(row).recoveryOnly);
-}
-
 /** Whether a job may yet start without anyone mending the run. */
 function canStillStart(work: Work, run: Run): boolean {
-  const open = (["waiting", "held"] as const).flatMap((state) => jobsInState(work.store, { runId: run.id, state }));
-  const graph = open.map((row) => {
-    const job = definitionOf(row);
-    const inputs = job.inputs?.filter((input) => !("condition" in input && hasUsedUp({ ...row, run }, input)));
-    return linksOf({ ...job, inputs }, run);
-  });
+  const open = [...jobsIn(work, run, "waiting"), ...jobsIn(work, run, "held")];
+  const graph = open.map((job) =>
+    linksOf({ ...job.definition, after: undefined, inputs: awaitedConditions(work, job) }, run),
+  );
   const holds = (fact: string): boolean => {
     const { condition, absent } = parseFact(fact);
     return isSet(work, inRun(run, condition)) !== absent;
@@ -66,6 +100,7 @@ function canStillStart(work: Work, run: Run): boolean {
 function announcement(work: Work, run: Run): Message {
   if (run.state === "ok") return message("runEndedOk");
   if (run.state !== "not-ok") return message("runStateChanged", { state: run.state });
-  const failed = failedJobs(work, run).map((job) => job.name);
-  return message("runEndedNotOk", { jobs: listSome(failed) });
+  return message("runEndedNotOk", {
+    jobs: listSome(namesOfFailedJobs(work.store, { runId: run.id }).map((job) => job.name)),
+  });
 }

@@ -1,10 +1,13 @@
 import { findNode, nodesBehind } from "../../definitions/kinds/definition.ts";
 import type { NodeDefinition } from "../../definitions/kinds/node.ts";
 import { isLocal, LOCAL } from "../../definitions/kinds/node.ts";
+import type { WaitingStep } from "../../store/engine/tables.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { countInSteps } from "../../store/queries/jobs.ts";
 import { slotsTakenElsewhere, slotsTakenOn } from "../../store/queries/nodes.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { ActiveJob, JobDetails, Progress } from "../core/job.ts";
+import { stepOf } from "../core/job.ts";
+import { inStep } from "../core/job-rows.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 
@@ -30,14 +33,15 @@ export function freeSlots(work: Work, node = LOCAL): number {
 /** The columns that put a job in the queue of its node or group. */
 export function slotQueueOf(
   { store }: Work,
-  { definition }: ActiveJob,
-): { step: "queued" | "bound" | "check"; node: string | null } {
+  { definition }: JobDetails,
+): Progress<WaitingStep> & { node: string | null } {
   const target = isLocal(definition.node) ? LOCAL : findNode(storedCatalog(store), definition.node);
-  if (!target) return { step: "check", node: null };
-  return target.type === "local" ? { step: "queued", node: null } : { step: "bound", node: target.name };
+  if (!target) return { ...inStep("check"), node: null };
+  return target.type === "local" ? { ...inStep("queued"), node: null } : { ...inStep("bound"), node: target.name };
 }
 
-export function slotWait(work: Work, { step, node }: ActiveJob): Wait | undefined {
+export function slotWait(work: Work, job: ActiveJob): Wait | undefined {
+  const [step, { node }] = [stepOf(job), job];
   if (step === "queued" && freeSlots(work) === 0) {
     const text = `a free slot: the limit of ${work.settings.maxRunningJobs} running jobs (maxRunningJobs) is reached`;
     return { kind: "slot", name: "maxRunningJobs", text };

@@ -6,7 +6,7 @@ import { message } from "../../messages/message.ts";
 import { errorText, listSome } from "../../messages/wording.ts";
 import { insertRow, updateRow } from "../../store/engine/query.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
-import { NODES_TOPIC, type RunJob, wakeTopic } from "../../store/queries/jobs.ts";
+import { NODES_TOPIC, type RunJob, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { deleteNodeRow, nodeRow, nodeRows, nodesToProbe, rebindJobs } from "../../store/queries/nodes.ts";
 import { MINUTE_MS, SECOND_MS } from "../../time/duration.ts";
 import type { Wait } from "../core/wait.ts";
@@ -47,6 +47,7 @@ export function noteProbe(work: Work, name: string, problem: string | undefined)
   if (problem === undefined) work.log(message("nodeActive", { node: name }));
   else if (row.problem === null) work.log(message("nodeNotActive", { node: name, reason: problem }));
   if (problem === undefined) wakeTopic(store, { topic: NODES_TOPIC });
+  else wakeWatchers(store, { topic: NODES_TOPIC });
 }
 
 /** Has the nodes behind a name asked, unless that is under way or they are known to be down. */

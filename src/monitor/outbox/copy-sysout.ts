@@ -1,10 +1,9 @@
 import { appendFile, writeFile } from "node:fs/promises";
 import { LOCAL_NODE, type Place } from "../../definitions/kinds/node.ts";
 import { type Message, message } from "../../messages/message.ts";
-import { findAttempt } from "../../store/queries/attempts.ts";
 import { runById } from "../../store/queries/runs.ts";
 import { Expander } from "../../symbols/expand.ts";
-import { launchOfAttempt } from "../core/attempt.ts";
+import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Engine, Work } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
@@ -16,7 +15,7 @@ import { type OutboxTask, putInOutbox } from "./send-message.ts";
 const PART_BYTES = 1024 * 1024;
 
 export function queueSysoutCopy(work: Work, job: ActiveJob, place: Place): void {
-  const attempt = findAttempt(work.store, { jobId: job.id, attempt: job.attempt });
+  const attempt = lastAttemptOf(work.store, job);
   if (!attempt) return;
   if (attempt.sysoutDeleted) throw new Error("an earlier action has deleted the sysout");
   const node = place.node ?? job.node ?? job.definition.node;

@@ -8,8 +8,9 @@ import { findDefinition } from "../../store/queries/definitions.ts";
 import { deleteResource, findResource, type ResourceRow, resourcesToAsk } from "../../store/queries/resources.ts";
 import { durationMs } from "../../time/duration.ts";
 import type { Work } from "../core/work.ts";
+import { EVERY_RESOURCE } from "../core/work.ts";
 import { callRoutine, describeAnswer, type RoutineResult } from "../routines/call-routine.ts";
-import { EVERY_RESOURCE, waitersOf } from "./resource-queue.ts";
+import { waitersOf } from "./resource-queue.ts";
 import { units } from "./resources.ts";
 
 const DEFAULT_INTERVAL = "1m";

@@ -1,19 +1,25 @@
 import { nameKey, sameName } from "../../definitions/base/names.ts";
 import type { ResourceNeed } from "../../definitions/kinds/resource.ts";
 import { insertRow, updateRow } from "../../store/engine/query.ts";
-import { jobById, wakeJob } from "../../store/queries/jobs.ts";
+import { wakeJob } from "../../store/queries/jobs.ts";
 import {
   allocationsOfRun,
   allResources,
+  calledRunsQueuedFor,
   deleteWait,
   deleteWaitsOfJob,
+  deleteWatchesOfJob,
   findResource,
+  takenOfResource,
   waitsOfJob,
   waitsOfResource,
 } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { JobDetails } from "../core/job.ts";
+import { resourceTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
+import { EVERY_RESOURCE } from "../core/work.ts";
+import { lend } from "./loans.ts";
 
 /*
  * Each resource has a queue of the jobs that lack nothing but resources, in the order in which they came to that.
@@ -23,16 +29,10 @@ import type { Work } from "../core/work.ts";
  * very jobs that must run before the resource comes back. It reserves only against new long holders.
  */
 
-/** In `changedResources`: who reserves may have changed in any queue. */
-export const EVERY_RESOURCE = "*";
 const WAITS_PER_READ = 20;
 
 type Resource = NonNullable<ReturnType<typeof findResource>>;
 type Waiter = ReturnType<typeof waitsOfResource>[number];
-
-export function resourceTopic(runId: number): string {
-  return `resources of run ${runId}`;
-}
 
 export function* waitersOf({ store }: Work, resource: string): Generator<Waiter> {
   for (let afterId: number | undefined = 0; afterId !== undefined; ) {
@@ -43,7 +43,7 @@ export function* waitersOf({ store }: Work, resource: string): Generator<Waiter>
 }
 
 /** A job keeps the places that it has. */
-export function joinQueues(work: Work, job: ActiveJob, needs: readonly ResourceNeed[]): void {
+export function joinQueues(work: Work, job: JobDetails, needs: readonly ResourceNeed[]): void {
   const { store } = work;
   const places = waitsOfJob(store, { jobId: job.id });
   for (const place of places) {
@@ -59,9 +59,10 @@ export function joinQueues(work: Work, job: ActiveJob, needs: readonly ResourceN
   }
 }
 
-export function leaveQueues(work: Work, job: ActiveJob): void {
-  for (const { resource } of deleteWaitsOfJob(work.store, { jobId: job.id }))
-    work.changedResources.add(nameKey(resource));
+export function leaveQueues(work: Work, { id: jobId }: Pick<JobDetails, "id">): void {
+  const places = deleteWaitsOfJob(work.store, { jobId });
+  for (const { resource } of places) work.changedResources.add(nameKey(resource));
+  if (places.length > 0) deleteWatchesOfJob(work.store, { jobId });
 }
 
 function reserves({ store }: Work, waiter: Waiter, resource: Resource): boolean {
@@ -80,7 +81,7 @@ function holdsLong(work: Work, run: Run): boolean {
 }
 
 /** The job ahead in the queue whose reservation leaves too little, though enough is free. */
-export function blockerOf(work: Work, job: ActiveJob, need: ResourceNeed, resource: Resource): Waiter | undefined {
+export function blockerOf(work: Work, job: JobDetails, need: ResourceNeed, resource: Resource): Waiter | undefined {
   const isNewLongHolder = !need.shortTerm && resource.type === "reusable" && !holdsLong(work, job.run);
   let left = resource.quantity - resource.used;
   for (const waiter of waitersOf(work, resource.name)) {
@@ -103,9 +104,28 @@ export function wakeResourceWaiters(work: Work): void {
     let left = resource.quantity - resource.used;
     for (const waiter of waitersOf(work, resource.name)) {
       if (left <= 0) break;
-      const runId = waiter.amount <= left ? jobById(store, { id: waiter.jobId })?.runId : undefined;
-      if (runId !== undefined) wakeJob(store, { id: waiter.jobId, topic: resourceTopic(runId) });
+      if (waiter.amount <= left) wakeJob(store, { id: waiter.jobId, topic: resourceTopic(waiter.runId) });
       if (resource.type !== "on-off" && reserves(work, waiter, resource)) left -= waiter.amount;
     }
+    if (resource.heldLong > 0) wakeBorrowers(work, resource);
+  }
+}
+
+/** What a caller has to lend is not free, and is for its own sub-networks wherever they stand in the queue. */
+function wakeBorrowers(work: Work, resource: Resource): void {
+  const { store } = work;
+  const runs = calledRunsQueuedFor(store, { resource: resource.name });
+  if (runs.length === 0) return;
+  const { spareFor } = lend(work, takenOfResource(store, { resource: resource.name }));
+  const spare = new Map(runs.map(({ id }) => [id, spareFor(id)] as const).filter(([, amount]) => amount > 0));
+  for (const waiter of waitersOf(work, resource.name)) {
+    if (spare.size === 0) return;
+    const left = spare.get(waiter.runId) ?? 0;
+    if (left === 0 || waiter.amount > left + Math.max(0, resource.quantity - resource.used)) continue;
+    wakeJob(store, { id: waiter.jobId, topic: resourceTopic(waiter.runId) });
+    // Only one that is sure to start takes it from those behind.
+    if (waiter.amount > left || waitsOfJob(store, waiter).length > 1) continue;
+    if (waiter.amount < left) spare.set(waiter.runId, left - waiter.amount);
+    else spare.delete(waiter.runId);
   }
 }

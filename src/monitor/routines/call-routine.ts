@@ -111,6 +111,7 @@ export interface CallOptions {
   readonly isRehearsal?: boolean;
   /** It has this user's rights, instead of its owner's. */
   readonly user?: string | undefined;
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** Calls the routine as it is stored now, so that mending one helps the runs that wait on it. */
@@ -120,7 +121,7 @@ export async function callRoutine(
   p: RoutineParameters,
   options: CallOptions = {},
 ): Promise<RoutineResult> {
-  const { output, isRehearsal = false, user } = options;
+  const { output, isRehearsal = false, user, signal } = options;
   const catalog = storedCatalog(engine.store);
   const routine = catalog.find(systemIdentity("routine", name));
   if (!routine) return { failure: "it is not defined" };
@@ -129,6 +130,7 @@ export async function callRoutine(
   const result = await engine.sandbox.call({
     module,
     argument: p,
+    signal,
     caps: capsOf(readSettings(engine.store)),
     api: engine.routineApi({
       routine: routine.name,

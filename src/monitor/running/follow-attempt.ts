@@ -1,26 +1,23 @@
 import { formatAddress } from "../../definitions/base/names.ts";
-import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { type Message, message } from "../../messages/message.ts";
 import type { AttemptEnd, AttemptListener, Launch } from "../../nodes/node.ts";
+import { TOO_LATE } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
-import { attemptOf, recordEnd } from "../../store/queries/attempts.ts";
-import { wakeTopic } from "../../store/queries/jobs.ts";
-import { deleteService, serviceOfAttempt } from "../../store/queries/services.ts";
+import { attemptOf } from "../../store/queries/attempts.ts";
 import { maskText } from "../../symbols/mask.ts";
-import { formatDuration } from "../../time/duration.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import type { RunningJob } from "../core/job.ts";
+import { type ActiveJob, isInStep, subjectOf } from "../core/job.ts";
+import { updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { stopOf, updateJob, withJob } from "../ending/with-job.ts";
+import { withJob } from "../ending/with-job.ts";
+import { endAttempt, putBack } from "../life-cycle/job-life.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
+import { noteServiceEnd } from "../nodes/services.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
 import { sendMessage } from "../outbox/send-message.ts";
 import { hiddenFor, withSecrets } from "../symbols/secrets.ts";
 import { setVariablesOfJob } from "../symbols/variables.ts";
-
-export function serviceTopic(id: number): string {
-  return `service ${id}`;
-}
 
 /** After the commit, hands an attempt to the node, and brings what the node reports into a cycle. */
 export function followAttempt(
@@ -30,17 +27,16 @@ export function followAttempt(
   stopGraceMs?: number,
 ): void {
   const { engine } = work;
-  const report = (handle: (work: Work, job: ActiveJob) => void): void =>
-    engine.post((later) => withJob(later, id, (job) => handle(later, job)));
-  const ended = (later: Work, job: ActiveJob, end: AttemptEnd): void => {
-    if (job.definition.startService) noteServiceEnd(later, job, attempt, end);
-    if (job.attempt === attempt && job.step === "executing") noteEnd(later, job, end);
-  };
   const { node } = launch;
-  const whileExecuting = (handle: (work: Work, job: ActiveJob) => void): void =>
-    report((later, job) => job.attempt === attempt && job.step === "executing" && handle(later, job));
+  const isCurrent = (job: ActiveJob): job is RunningJob => job.attempt === attempt && isInStep(job, "executing");
+  const whileExecuting = (handle: (work: Work, job: RunningJob) => void): void =>
+    engine.post((later) => withJob(later, id, (job) => isCurrent(job) && handle(later, job)));
+  const ended = (later: Work, job: ActiveJob, end: AttemptEnd): void => {
+    if ((job.definition.skipped?.definition ?? job.definition).startService) noteServiceEnd(later, job, attempt, end);
+    if (isCurrent(job)) noteEnd(later, job, end);
+  };
   const listener: AttemptListener = {
-    ended: (end) => report((later, job) => ended(later, job, end)),
+    ended: (end) => engine.post((later) => withJob(later, id, (job) => ended(later, job, end), true)),
     delayed: (reason) =>
       whileExecuting((later, job) => {
         if (!node) return void announce(later, job, message("submissionDelayed", { reason }));
@@ -71,34 +67,13 @@ function askOperator(work: Work, job: ActiveJob, node: string): void {
     sendMessage(work, { to: [run.definition.promptMailbox ?? run.owner], text: question.text }, subjectOf(job));
 }
 
-/** Records the end of the job's present attempt, and has it judged. */
-export function noteEnd(
-  work: Work,
-  job: ActiveJob,
-  { outcome, startedAtMs, endedAtMs, variables, isUndisturbed }: AttemptEnd,
-): void {
-  // A timeout that could not reach the job must not have finished work repeated.
-  if (isUndisturbed && outcome.kind === "exited" && stopOf(job)?.mayRepeat) updateJob(work, job, { stop: null });
-  const startedAt = startedAtMs ?? job.startedAt ?? endedAtMs;
-  const endedAt = Math.max(startedAt, endedAtMs);
-  recordEnd(work.store, { jobId: job.id, attempt: job.attempt }, startedAt, endedAt, outcome);
-  updateJob(work, job, { step: "judge", startedAt, endedAt, timeoutAt: null });
-  if ("cpuMs" in outcome) {
-    const [elapsed, cpu] = [formatDuration(endedAt - startedAt), formatDuration(outcome.cpuMs)];
-    work.log(message("jobExited", { how: describeOutcome(outcome), elapsed, cpu }), subjectOf(job));
-  }
+/** Takes a node's word on the end of the job's present attempt. */
+export function noteEnd(work: Work, job: RunningJob, end: AttemptEnd): void {
+  const { outcome, variables } = end;
+  const cameTooLate = outcome.kind === "not-started" && outcome.reason === TOO_LATE && !job.stop;
+  work.forNode(() => (cameTooLate ? putBack(work, job, TOO_LATE, null) : endAttempt(work, job, end)));
   crashPointsAround("end", work);
   if (!variables) return;
   const hidden = hiddenFor(work.engine, job.run, launchOfAttempt(attemptOf(work.store, job.id, job.attempt)));
   setVariablesOfJob(work, maskText(variables, hidden), subjectOf(job));
-}
-
-function noteServiceEnd(work: Work, job: ActiveJob, attempt: number, { outcome, endedAtMs }: AttemptEnd): void {
-  const service = serviceOfAttempt(work.store, { jobId: job.id, attempt });
-  if (!service) return;
-  recordEnd(work.store, { jobId: job.id, attempt }, service.startedAt, endedAtMs, outcome);
-  deleteService(work.store, service);
-  wakeTopic(work.store, { topic: serviceTopic(service.id) });
-  const how = `${service.stopGraceMs === null ? "ended by itself" : "was stopped"}: ${describeOutcome(outcome)}`;
-  work.log(message("serviceEnded", { service: service.name, how }), subjectOf(job));
 }

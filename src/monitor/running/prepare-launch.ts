@@ -3,10 +3,12 @@ import { notOk, type Verdict } from "../../end-of-job/judge.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { JclError, keepJclError, orJclError } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
+import type { Restart, WaitingJob } from "../core/job.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { inStep, updateJob } from "../core/job-rows.ts";
 import type { Engine, Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
-import { offload, updateJob } from "../ending/with-job.ts";
+import { offload } from "../ending/with-job.ts";
 import { type Generated, jclVerdict, replacementNote } from "../jcl/job-jcl.ts";
 import { launchOf, submissionJcl } from "../jcl/launch-of.ts";
 import { slotQueueOf } from "../nodes/slots.ts";
@@ -18,7 +20,7 @@ import { scopeOf } from "../symbols/job-scope.ts";
  * The launch of the job's next attempt. Nothing if the job has ended on a fault, or if routines must be asked first;
  * it then keeps its slot, and comes back here.
  */
-export function prepareLaunch(work: Work, job: ActiveJob): Launch | undefined {
+export function prepareLaunch(work: Work, job: WaitingJob): Launch | undefined {
   const { engine } = work;
   const scope = scopeOf(work, job);
   const isOnNode = runsOnNode(job.definition);
@@ -38,13 +40,13 @@ export function prepareLaunch(work: Work, job: ActiveJob): Launch | undefined {
       work,
       job,
       isOnNode ? "confirming" : "probing",
-      () => clear(engine, job, scope, exit),
+      (signal) => clear(engine, job, scope, exit, signal),
       (later, current, cleared) => {
-        if ("ok" in cleared) endJob(later, current, cleared);
+        if ("ok" in cleared) endJob(later, current, cleared, { restart: cleared.restart });
         else {
           updateJob(later, current, {
             clearedJcl: cleared.jcl,
-            ...(isOnNode ? slotQueueOf(later, current) : { step: "check" }),
+            ...(isOnNode ? slotQueueOf(later, current) : inStep("check")),
           });
           logReplacements(later, current, cleared);
         }
@@ -72,16 +74,26 @@ async function clear(
   job: ActiveJob,
   scope: Scope,
   exit: string | undefined,
-): Promise<Generated | Verdict> {
+  signal: AbortSignal,
+): Promise<Generated | (Verdict & { restart: Restart })> {
   const generated = await resolvedSubmission(engine, job, scope).catch(keepJclError);
-  if (generated instanceof JclError) return jclVerdict(generated);
+  if (generated instanceof JclError) return { ...jclVerdict(generated), restart: "caller" };
   if (!exit) return generated;
-  const result = await callRoutine(engine, exit, {
-    ...jobParameters(job, "submission"),
-    attempt: job.attempt + 1,
-    jcl: generated.jcl,
-  });
-  if ("failure" in result) return routineFailed(exit, result.failure);
-  if (result.rc !== 0) return notOk(`not started: refused by the submission exit, ${describeAnswer(exit, result)}`);
+  const result = await callRoutine(
+    engine,
+    exit,
+    {
+      ...jobParameters(job, "submission"),
+      attempt: job.attempt + 1,
+      jcl: generated.jcl,
+    },
+    { signal },
+  );
+  if ("failure" in result) return { ...routineFailed(exit, result.failure), restart: "person" };
+  if (result.rc !== 0)
+    return {
+      ...notOk(`not started: refused by the submission exit, ${describeAnswer(exit, result)}`),
+      restart: "person",
+    };
   return { ...generated, jcl: result.jcl ?? generated.jcl };
 }

@@ -1,18 +1,18 @@
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import type { Launch } from "../../nodes/node.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { RunningJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { offload } from "../ending/with-job.ts";
 import { callRoutine, jobParameters } from "../routines/call-routine.ts";
 import { noteEnd } from "./follow-attempt.ts";
 
 /** A job that is a routine. Its `rc` is the exit code, and what it logs and says is the sysout. */
-export function callRoutineJob(work: Work, job: ActiveJob, routine: string, launch: Launch): void {
+export function callRoutineJob(work: Work, job: RunningJob, routine: string, launch: Launch): void {
   const { engine } = work;
-  const call = async (): Promise<Outcome> => {
+  const call = async (signal: AbortSignal): Promise<Outcome> => {
     const lines: string[] = [];
     const p = { ...jobParameters(job, "job"), attempt: job.attempt };
-    const result = await callRoutine(engine, routine, p, { output: lines });
+    const result = await callRoutine(engine, routine, p, { output: lines, signal });
     lines.push("failure" in result ? result.failure : result.text);
     await engine.node.writeSysout(
       launch,

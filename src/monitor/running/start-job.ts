@@ -5,86 +5,68 @@ import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import { findService } from "../../store/queries/services.ts";
 import { durationMs } from "../../time/duration.ts";
+import { beginEarlyRun } from "../activation/early-runs.ts";
 import { DEFAULT_READY_AFTER, overdueAtMs } from "../activation/usual-time.ts";
-import { takeConditions } from "../conditions/condition-inputs.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
+import type { RunningJob, WaitingJob } from "../core/job.ts";
+import { subjectOf } from "../core/job.ts";
+import { asleep, updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
-import { AT_REST, updateJob } from "../ending/with-job.ts";
-import { takeResources } from "../resources/resources.ts";
+import { beginAttempt } from "../life-cycle/job-life.ts";
+import { registerService } from "../nodes/services.ts";
 import { followAttempt } from "./follow-attempt.ts";
 import { prepareLaunch } from "./prepare-launch.ts";
 import { callRoutineJob } from "./routine-job.ts";
-import { continueServiceStop, registerService } from "./services.ts";
+import { beginServiceStop, continueServiceStop } from "./service-jobs.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
 
 /** Starts a job whose prerequisites hold at this moment. */
-export function startJob(work: Work, job: ActiveJob): void {
+export function startJob(work: Work, ready: WaitingJob): void {
   const { store, nowMs } = work;
-  const { definition, run } = job;
-  const { startService, temporaryDummy, skipped } = definition;
+  const { definition, run } = ready;
+  const { startService, stopService, temporaryDummy, skipped } = definition;
   if (temporaryDummy) {
-    work.engine.observer?.started(job);
-    endJob(work, job, {
-      ok: true,
-      message: skipped ? message("jobSkipped", { user: skipped.by }) : message("notDue", { date: run.date }),
-    });
-    return;
+    work.engine.observer?.started(ready);
+    const note = skipped ? message("jobSkipped", { user: skipped.by }) : message("notDue", { date: run.date });
+    return void endJob(work, ready, { ok: true, message: note });
   }
   const needsLaunch = runsOnNode(definition) || (definition.routine ?? definition.transfer) !== undefined;
-  const launch = needsLaunch ? prepareLaunch(work, job) : undefined;
+  const launch = needsLaunch ? prepareLaunch(work, ready) : undefined;
   if (needsLaunch && !launch) return;
 
-  work.engine.observer?.started(job);
-  takeConditions(work, job);
-  takeResources(work, job);
+  if (run.startsAt !== null) beginEarlyRun(work, run);
   const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;
-  const attempt = job.attempt + 1;
-  updateJob(work, job, {
-    ...AT_REST,
-    state: "running",
-    message: "Running",
-    attempt,
-    startedAt: nowMs,
-    endedAt: null,
-    notBeforeAt: null,
-    stop: null,
-    consumed: "all",
-    overdue: 0,
+  const job = beginAttempt(work, ready, launch && runsOnNode(definition) ? "executing" : null, {
     overdueAt: work.engine.observer ? null : overdueAtMs(store, run, definition, nowMs),
     timeoutAt: limit === undefined ? null : nowMs + durationMs(limit),
   });
-  if (startService && findService(store, { owner: run.owner, name: startService.name })) {
-    endJob(work, job, { ok: true, message: message("serviceAlreadyUp", { service: startService.name }) });
-    return;
-  }
+  if (startService && findService(store, { owner: run.owner, name: startService.name }))
+    return void endJob(work, job, { ok: true, message: message("serviceAlreadyUp", { service: startService.name }) });
+  const { attempt } = job;
   if (!definition.dummy || definition.estimate) work.log(message("jobSubmitted", { attempt }), subjectOf(job));
-  if (!launch) {
-    if (definition.network) startSubNetwork(work, job, definition.network);
-    else continueJob(work, job);
-    return;
-  }
+  if (definition.network) return void startSubNetwork(work, job, definition.network);
+  if (stopService) return void beginServiceStop(work, job, stopService);
+  if (!launch) return void continueJob(work, job);
 
   insertRow(store, "attempts", { jobId: job.id, attempt, startedAt: nowMs, launch: JSON.stringify(launch) });
   if (definition.routine) callRoutineJob(work, job, definition.routine, launch);
   else if (launch.transfer) startTransfer(work, job, launch, launch.transfer);
   else {
     if (startService) registerService(work, job, startService.name);
-    updateJob(work, job, { step: "executing" });
     crashPointsAround("intent", work);
     followAttempt(work, job, launch);
     const { clock, timings } = work.engine;
-    work.afterCommit(() => timings.submissionDelay.observe(clock.now() - (job.readyAt ?? nowMs)));
+    work.afterCommit(() => timings.submissionDelay.observe(clock.now() - (ready.readyAt ?? nowMs)));
   }
 }
 
 /** Looks at a job that has started and has no process. It ends, or sleeps until what it waits on has. */
-export function continueJob(work: Work, job: ActiveJob): void {
+export function continueJob(work: Work, job: RunningJob): void {
   const { network, stopService, estimate = "0s" } = job.definition;
-  const endsAtMs = (job.startedAt ?? 0) + durationMs(estimate);
+  const endsAtMs = job.startedAt + durationMs(estimate);
   if (network) continueSubNetwork(work, job);
   else if (stopService) continueServiceStop(work, job, stopService);
-  else if (work.nowMs < endsAtMs) updateJob(work, job, { ...AT_REST, wakeAt: endsAtMs });
-  else endJob(work, job, ENDED_OK, { mayRepeat: true });
+  else if (work.nowMs < endsAtMs) updateJob(work, job, asleep(null, endsAtMs));
+  else endJob(work, job, ENDED_OK, { restart: "own" });
 }

@@ -1,67 +1,77 @@
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { ENDED_OK, notOk } from "../../end-of-job/judge.ts";
-import { errorText, listSome } from "../../messages/wording.ts";
-import { isStorageError } from "../../store/engine/store.ts";
+import { listSome } from "../../messages/wording.ts";
 import { jobsInState } from "../../store/queries/jobs.ts";
-import { type Run, runById } from "../../store/queries/runs.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
-import type { ActiveJob } from "../core/job.ts";
+import { subRunOf } from "../core/call-tree.ts";
+import type { JobIn, RunningJob } from "../core/job.ts";
+import { asleep, jobsIn, updateJob } from "../core/job-rows.ts";
+import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
-import { endJob } from "../ending/end-job.ts";
-import { AT_REST, resubmitJob, runEndTopic, stopOf, toActiveJob, updateJob } from "../ending/with-job.ts";
+import { endJob, endOkOrFail } from "../ending/end-job.ts";
+import { repeatWithCaller } from "../life-cycle/job-life.ts";
+import { settleRun } from "../life-cycle/settle-runs.ts";
 
-export function subRunOf(work: Work, { subRunId }: ActiveJob): Run | undefined {
-  return subRunId !== null && runById(work.store, subRunId) ? work.run(subRunId) : undefined;
-}
-
-/** A further attempt goes on with the run that failed, so that the jobs of it that ended ok do not run twice. */
-export function startSubNetwork(work: Work, job: ActiveJob, { owner, name, set }: NonNullable<Job["network"]>): void {
-  let run = subRunOf(work, job);
-  if (run && run.state !== "deactivated") {
-    const failed = jobsInState(work.store, { runId: run.id, state: "not-ok" }).map((row) => toActiveJob(work, row));
-    for (const one of failed) if (!one.definition.recoveryOnly) resubmitJob(work, one, `Resubmitted with ${job.name}`);
-    if (failed.length === 0 || run.state === "ok") {
-      continueSubNetwork(work, job);
-      return;
-    }
-  } else {
-    try {
-      run = work.isolate(() =>
-        activateFor(work, job, requireMaster(work, job, owner, name), { origin: "sub-network", set }),
-      );
-    } catch (error) {
-      if (isStorageError(error)) throw error;
-      endJob(work, job, notOk(`not started: ${errorText(error)}`));
-      return;
-    }
-  }
-  updateJob(work, job, {
-    ...AT_REST,
-    subRunId: run.id,
-    waitsFor: runEndTopic(run.id),
-    message: `Running as ${formatAddress(run)}`,
+/** The failed jobs of a run that its caller's next attempt starts again. */
+function restartableJobs(work: Work, run: Run): JobIn<"not-ok">[] {
+  return jobsIn(work, run, "not-ok").filter((job) => {
+    if (job.halted || job.definition.recoveryOnly) return false;
+    const inner = subRunOf(work, job);
+    return !inner || mayGoOn(work, inner);
   });
 }
 
-/** The job ends as its run does. It goes on watching a run that failed, and ends ok if that is mended. */
-export function continueSubNetwork(work: Work, job: ActiveJob): void {
+function mayGoOn(work: Work, run: Run): boolean {
+  return run.state === "not-ok" ? restartableJobs(work, run).length > 0 : run.state !== "deactivated";
+}
+
+/** A further attempt goes on with the run that failed, so that the jobs of it that ended ok do not run twice. */
+export function startSubNetwork(work: Work, job: RunningJob, { owner, name, set }: NonNullable<Job["network"]>): void {
+  const follow = (run: Run): void =>
+    void updateJob(work, job, {
+      ...asleep(runEndTopic(run.id)),
+      subRunId: run.id,
+      message: `Running as ${formatAddress(run)}`,
+    });
   const run = subRunOf(work, job);
-  const stop = stopOf(job);
-  if (run?.state === "ok") {
-    updateJob(work, job, { endedAt: work.nowMs });
-    endJob(work, job, ENDED_OK, { mayRepeat: stop?.mayRepeat ?? true });
-    // A cyclic job's next cycle is a new run.
-    if (job.state === "waiting") updateJob(work, job, { subRunId: null });
-    return;
+  if (run) {
+    const failed = restartableJobs(work, run);
+    for (const one of failed) repeatWithCaller(work, one, job.name);
+    return void (failed.length > 0 ? follow(run) : continueSubNetwork(work, job));
   }
-  if (job.state === "running" && run?.endedAt !== null) {
+  const error = work.attempt(() =>
+    follow(activateFor(work, job, requireMaster(work, job, owner, name), { origin: "sub-network", set })),
+  );
+  if (error !== undefined) endJob(work, job, notOk(`not started: ${error}`));
+}
+
+/** The job ends as its run does. */
+export function continueSubNetwork(work: Work, job: RunningJob): void {
+  const { stop } = job;
+  const run = subRunOf(work, job);
+  // The state of a run whose jobs have just changed is not known before the commit.
+  if (run && work.touchedRuns.has(run.id)) settleRun(work, run);
+  if (run?.endedAt === null) updateJob(work, job, asleep(runEndTopic(run.id)));
+  else if (run?.state === "ok") endJob(work, job, ENDED_OK, { restart: stop?.restart ?? "own" });
+  else {
     const failed = run ? jobsInState(work.store, { runId: run.id, state: "not-ok" }).map(({ name }) => name) : [];
     const standing = run
       ? `${formatAddress(run)} is ${run.state}${failed.length > 0 ? ` (${listSome(failed)})` : ""}`
       : "is gone";
     const verdict = stop ? { ok: false, message: stop.reason } : notOk(`sub-network ${standing}`);
-    endJob(work, job, verdict, { mayRepeat: stop?.mayRepeat ?? run?.state === "not-ok" });
+    const restart = stop?.restart ?? "own";
+    endJob(work, job, verdict, { restart: restart === "own" && !(run && mayGoOn(work, run)) ? "caller" : restart });
   }
-  if (job.state !== "waiting") updateJob(work, job, { ...AT_REST, waitsFor: run ? runEndTopic(run.id) : null });
+}
+
+/** Ends a job ok whose sub-network has been mended since its attempt failed. Returns whether it has. */
+export function mendCaller(work: Work, job: JobIn<"waiting" | "not-ok">): boolean {
+  const run = job.definition.temporaryDummy ? undefined : subRunOf(work, job);
+  if (run && work.touchedRuns.has(run.id)) settleRun(work, run);
+  if (run?.state !== "ok") return false;
+  const restart = job.state === "not-ok" && job.halted ? "person" : "own";
+  endOkOrFail(work, { ...job, endedAt: work.nowMs }, ENDED_OK, { restart }, "mend");
+  return true;
 }

@@ -1,14 +1,13 @@
 import { LOCAL_NODE, type Place } from "../../definitions/kinds/node.ts";
 import type { Outcome } from "../../end-of-job/outcome.ts";
-import { message } from "../../messages/message.ts";
 import { errorText } from "../../messages/wording.ts";
 import { NodeDown } from "../../nodes/driver.ts";
 import type { Launch } from "../../nodes/node.ts";
-import { recordEnd } from "../../store/queries/attempts.ts";
 import { MINUTE_MS } from "../../time/duration.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { ActiveJob, RunningJob } from "../core/job.ts";
 import type { Engine, Work } from "../core/work.ts";
-import { offload, waitAgain } from "../ending/with-job.ts";
+import { offload } from "../ending/with-job.ts";
+import { putBack } from "../life-cycle/job-life.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
@@ -19,10 +18,10 @@ type Ends = NonNullable<Launch["transfer"]>;
 const shown = ({ node = LOCAL_NODE, file }: Place): string => `${node}:${file}`;
 
 /** A job that copies a file from one node to another, through the daemon's spool. */
-export function startTransfer(work: Work, job: ActiveJob, launch: Launch, ends: Ends): void {
+export function startTransfer(work: Work, job: RunningJob, launch: Launch, ends: Ends): void {
   const { engine } = work;
-  const run = async (): Promise<Outcome> => {
-    const outcome = await engine.abortable(job.id, (signal) => transfer(engine, job, ends, signal));
+  const run = async (signal: AbortSignal): Promise<Outcome> => {
+    const outcome = await transfer(engine, job, ends, signal);
     await engine.node.writeSysout(
       launch,
       "reason" in outcome ? `${outcome.reason}\n` : `copied ${shown(ends.from)} to ${shown(ends.to)}\n`,
@@ -30,15 +29,11 @@ export function startTransfer(work: Work, job: ActiveJob, launch: Launch, ends: 
     return outcome;
   };
   offload(work, job, "calling", run, (later, current, outcome) => {
-    const { store, nowMs } = later;
-    if (outcome.kind !== "not-started") return noteEnd(later, current, { outcome, endedAtMs: nowMs });
-    recordEnd(store, { jobId: current.id, attempt: current.attempt }, current.startedAt ?? nowMs, nowMs, outcome);
+    const { nowMs } = later;
+    if (outcome.kind !== "not-started" || current.stop) return noteEnd(later, current, { outcome, endedAtMs: nowMs });
     for (const { node } of [ends.from, ends.to]) doubtNode(later, node);
-    waitAgain(
-      later,
-      current,
-      nowMs + Math.min(1000 * 2 ** current.attempt, MINUTE_MS),
-      message("submissionDelayed", outcome),
+    later.forNode(() =>
+      putBack(later, current, outcome.reason, nowMs + Math.min(1000 * 2 ** current.attempt, MINUTE_MS)),
     );
   });
 }

@@ -1,35 +1,31 @@
 import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import { type JobRow, jobsOfRun, jobsWithAlarm } from "../../store/queries/jobs.ts";
-import { type Run, runsWithAlarm } from "../../store/queries/runs.ts";
+import { namesOfRun, type Run, runsWithAlarm } from "../../store/queries/runs.ts";
+import { updateRunRow } from "../../store/queries/states.ts";
 import { formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { usualMs } from "../activation/usual-time.ts";
-import { type ActiveJob, subjectOf } from "../core/job.ts";
-import { alarmOf, tooLateToStartMs } from "../core/job-alarm.ts";
+import type { RunningJob } from "../core/job.ts";
+import { type ActiveJob, stepOf, subjectOf } from "../core/job.ts";
+import { alarmOf } from "../core/job-alarm.ts";
+import { JOBS_PER_PHASE, reread, updateJob, updateRun } from "../core/job-rows.ts";
 import type { Subject } from "../core/subject.ts";
 import type { Work } from "../core/work.ts";
-import { endJob } from "../ending/end-job.ts";
 import { stopJob } from "../ending/stop-job.ts";
-import { JOBS_PER_PHASE, updateJob, updateRun, withJob } from "../ending/with-job.ts";
+import { endIfTooLate } from "../ending/too-late.ts";
+import { withJob } from "../ending/with-job.ts";
 import { type Lateness, lateNote, sendLate } from "../outbox/late-message.ts";
-import { confirmService } from "./services.ts";
+import { confirmService } from "./service-jobs.ts";
 
 /** Reports what has missed its deadline, once, and ends the jobs that are past their latest start or timeout. */
 export function watchDeadlines(work: Work): void {
   const due = { nowMs: work.nowMs, limit: JOBS_PER_PHASE };
   for (const { id } of jobsWithAlarm(work.store, due)) withJob(work, id, (job) => soundAlarm(work, job));
-  for (const { id } of runsWithAlarm(work.store, due)) soundRunAlarm(work, work.run(id));
-}
-
-/** Ends the job if it is too late for it to start, and says whether it did. */
-export function endIfTooLate(work: Work, job: ActiveJob): boolean {
-  if (job.latestStartAt === null || work.nowMs < tooLateToStartMs(job)) return false;
-  const time = formatLocal(job.latestStartAt, job.run.timezone);
-  const report = message("latestStartPassed", { time, note: lateNote(work, job) });
-  sendLate(work, job, report, subjectOf(job));
-  endJob(work, job, { ok: false, message: report });
-  return true;
+  for (const { id } of runsWithAlarm(work.store, due)) {
+    updateRunRow(work.store, id, { alarmAt: null });
+    work.contain(namesOfRun(work.store, { id }) ?? {}, () => soundRunAlarm(work, work.run(id)));
+  }
 }
 
 /** Judged by the time of its end, which may have been while the monitor was down. */
@@ -38,30 +34,30 @@ function isDoneBy({ state, step, endedAt }: Pick<JobRow, "state" | "step" | "end
   return (state === "ok" || step === "judge" || step === "judging") && endedAt !== null && endedAt <= deadlineMs;
 }
 
-function soundAlarm(work: Work, job: ActiveJob): void {
-  endIfTooLate(work, job);
-  const { startService, timeout = "" } = job.definition;
-  if (job.timeoutAt !== null && work.nowMs >= job.timeoutAt) {
-    if (startService) confirmService(work, job, startService.name);
-    else stopJob(work, job, message("jobTimedOut", { timeout }), true);
+function soundAlarm(work: Work, due: ActiveJob): void {
+  const { nowMs } = work;
+  const { startService, timeout = "" } = due.definition;
+  if (due.state === "waiting") endIfTooLate(work, due);
+  else if (due.state === "running" && nowMs >= (due.timeoutAt ?? Infinity)) {
+    if (startService) confirmService(work, due, startService.name);
+    else stopJob(work, due, message("jobTimedOut", { timeout }), "own");
   }
-  if (job.overdueAt !== null && work.nowMs >= job.overdueAt) flagOverdue(work, job);
-  const { deadlineAt, late } = job;
-  const isDue = deadlineAt !== null && !late && work.nowMs >= deadlineAt;
-  if (isDue && !isDoneBy(job, deadlineAt)) {
-    updateJob(work, job, { late: 1 });
+  let job = reread(work, due);
+  if (job.state === "running" && nowMs >= (job.overdueAt ?? Infinity)) job = flagOverdue(work, job);
+  const { deadlineAt } = job;
+  if (deadlineAt !== null && !job.late && nowMs >= deadlineAt && !isDoneBy({ ...job, step: stepOf(job) }, deadlineAt)) {
+    job = updateJob(work, job, { late: 1 });
     const standing = job.state === "ok" ? "it ended after that" : `it is ${job.state} (${job.message})`;
     reportLate(work, job, deadlineAt, standing, subjectOf(job));
   }
-  updateJob(work, job, { alarmAt: alarmOf(isDue ? { ...job, deadlineAt: null } : job) });
+  updateJob(work, job, { alarmAt: alarmOf(job, nowMs) });
 }
 
-function flagOverdue(work: Work, job: ActiveJob): void {
-  const isRunning = job.state === "running" && job.endedAt === null;
-  updateJob(work, job, { overdueAt: null, overdue: isRunning ? 1 : 0 });
-  if (!isRunning) return;
-  const [elapsed, usual] = [work.nowMs - (job.startedAt ?? 0), usualMs(work.store, job.run, job.definition) ?? 0];
-  work.log(message("jobOverdue", { elapsed: formatDuration(elapsed), usual: formatDuration(usual) }), subjectOf(job));
+function flagOverdue(work: Work, job: RunningJob): RunningJob {
+  const [elapsed, usual] = [work.nowMs - job.startedAt, usualMs(work.store, job.run, job.definition) ?? 0];
+  if (job.endedAt === null)
+    work.log(message("jobOverdue", { elapsed: formatDuration(elapsed), usual: formatDuration(usual) }), subjectOf(job));
+  return updateJob(work, job, { overdueAt: null, overdue: job.endedAt === null ? 1 : 0 });
 }
 
 function soundRunAlarm(work: Work, run: Run): void {

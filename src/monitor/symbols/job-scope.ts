@@ -7,7 +7,7 @@ import { COMMON_TABLE, isSecret, valueList } from "../../definitions/kinds/symbo
 import { RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";
 import { passingAnswers, storedAnswers } from "../../store/queries/answers.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
-import { definitionOf, jobByName, type RunJob } from "../../store/queries/jobs.ts";
+import type { RunJob } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { Expander, joinPieces } from "../../symbols/expand.ts";
 import { conform } from "../../symbols/formats.ts";
@@ -22,6 +22,7 @@ import {
 } from "../../symbols/predefined.ts";
 import type { ActiveSymbol, Dates, Scope } from "../../symbols/scope.ts";
 import type { Day } from "../../time/days.ts";
+import { callerOf } from "../core/call-tree.ts";
 import type { Engine, Work } from "../core/work.ts";
 import type { Assignment } from "./master-symbols.ts";
 import { type SymbolsByName, type SymbolValues, tablesOf } from "./run-symbols.ts";
@@ -34,11 +35,6 @@ export interface SymbolUser {
   readonly name?: string;
   readonly node?: string | null;
   readonly definition: Pick<RunJob, "symbolTable" | "escapes" | "copy" | "node">;
-}
-
-function callerOf(work: Work, { callerRunId, callerJob }: Run): SymbolUser | undefined {
-  const row = callerRunId === null ? undefined : jobByName(work.store, { runId: callerRunId, name: callerJob ?? "" });
-  return row && { run: work.run(row.runId), name: row.name, definition: definitionOf(row) };
 }
 
 /** What is set for the run, the job's table, the network's, and then the same for each calling job. */

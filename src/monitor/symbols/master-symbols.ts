@@ -17,6 +17,7 @@ import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/
 import { conform } from "../../symbols/formats.ts";
 import type { Day } from "../../time/days.ts";
 import type { Subject } from "../core/subject.ts";
+import { masterSymbolsTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 
 /** A value for a symbol. One that is `given` comes from outside the definitions, and must not become code. */
@@ -24,10 +25,6 @@ export interface Assignment {
   readonly name: string;
   readonly values: readonly string[];
   readonly given: boolean;
-}
-
-export function masterSymbolsTopic(owner: string, table: string): string {
-  return `symbols of ${nameKey(`${owner}/${table}`)}`;
 }
 
 function definedSymbol(table: SymbolTable | undefined, name: string): SymbolDefinition {

@@ -2,9 +2,10 @@ import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { COMMON_TABLE, valueList } from "../../definitions/kinds/symbol-table.ts";
 import { activeSymbolsOf, RUN_TABLE, type StoredSymbol, saveActiveSymbol } from "../../store/queries/active-symbols.ts";
-import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
+import { wakeDownFrom } from "../core/call-tree.ts";
+import { runSymbolsTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { type Assignment, admit, masterSymbols, setMasterSymbol } from "./master-symbols.ts";
 
@@ -14,10 +15,6 @@ export type SymbolValues = Readonly<Record<string, string | readonly string[]>>;
 export type SymbolsByName = Map<string, StoredSymbol>;
 
 const memoKey = (run: Run): string => `symbols ${run.id}`;
-
-export function runSymbolsTopic(run: Run): string {
-  return `symbols of run ${run.id}`;
-}
 
 /** Values from a person, a request or a routine. */
 export function givenAssignments(values: SymbolValues = {}): Assignment[] {
@@ -60,13 +57,18 @@ export function declarationOf(work: Work, run: Run, name: string): StoredSymbol 
 }
 
 /** Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow. */
-export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[]): void {
+export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[], isByAction = false): void {
   if (assignments.length === 0) return;
   for (const assignment of assignments) {
     const { name, given } = assignment;
     const declared = declarationOf(work, run, name);
     const { definition, note } = admit(work, assignment, declared?.definition ?? {}, name);
-    saveActiveSymbol(work.store, run.id, { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, definition });
+    saveActiveSymbol(
+      work.store,
+      run.id,
+      { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, definition },
+      isByAction,
+    );
     work.log(note, run);
     const [owner = "", table = ""] = declared?.symbolTable.split("/") ?? [];
     if (declared?.definition.writeBack) setMasterSymbol(work, owner, table, assignment, run);
@@ -76,5 +78,5 @@ export function setRunSymbols(work: Work, run: Run, assignments: readonly Assign
 
 export function changedSymbolsOf(work: Work, run: Run): void {
   work.forget(memoKey(run));
-  wakeTopic(work.store, { topic: runSymbolsTopic(run) });
+  wakeDownFrom(work, run.id, runSymbolsTopic);
 }

@@ -1,4 +1,3 @@
-import { nameKey } from "../../definitions/base/names.ts";
 import { variableName } from "../../definitions/kinds/inputs.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
 import { type Message, message } from "../../messages/message.ts";
@@ -6,14 +5,11 @@ import { cite } from "../../messages/wording.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import { deleteVariableRow, findVariable, saveVariable } from "../../store/queries/variables.ts";
 import type { Subject } from "../core/subject.ts";
+import { variableTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 
 export const MAX_VARIABLE_LENGTH = 65_536;
 const MAX_VARIABLES_OF_A_JOB = 1000;
-
-export function variableTopic(name: string): string {
-  return `variable ${nameKey(name)}`;
-}
 
 export function variableValue({ store }: Pick<Work, "store">, name: string): string | undefined {
   return findVariable(store, { node: LOCAL_NODE, name })?.value;

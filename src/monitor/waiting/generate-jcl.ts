@@ -2,11 +2,14 @@ import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { JclError, keepJclError, orJclError, within } from "../../symbols/jcl-error.ts";
 import { SECOND_MS } from "../../time/duration.ts";
-import { admissionWait, holdTopicOf } from "../activation/run-prompts.ts";
+import { admissionWait } from "../activation/run-prompts.ts";
+import type { WaitingJob } from "../core/job.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { asleep, inStep, JOBS_PER_PHASE, updateJob } from "../core/job-rows.ts";
+import { holdTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
-import { AT_REST, forJobsIn, JOBS_PER_PHASE, offload, updateJob } from "../ending/with-job.ts";
+import { forJobsIn, offload } from "../ending/with-job.ts";
 import { type Generated, immediateJcl, JclNodeDown, jclOf, jclVerdict, replacementNote } from "../jcl/job-jcl.ts";
 import { multiplyJob } from "../jcl/multiply-job.ts";
 import { doubtNode, nodeWait } from "../nodes/watch-nodes.ts";
@@ -21,8 +24,7 @@ export function generateJcl(work: Work): void {
     // Until then the run may still get symbols.
     if (run.held || run.awaits) {
       updateJob(work, job, {
-        ...AT_REST,
-        waitsFor: holdTopicOf(run),
+        ...asleep(holdTopic(run.id)),
         message: `Waits for ${admissionWait(work, run)?.text ?? "the release of its run"}`,
       });
     } else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
@@ -32,7 +34,7 @@ export function generateJcl(work: Work): void {
 
 const jclNodeOf = ({ definition }: ActiveJob): string | undefined => definition.jclNode ?? definition.node;
 
-function generate(work: Work, job: ActiveJob): void {
+function generate(work: Work, job: WaitingJob): void {
   const { engine } = work;
   const { forEach } = job.definition;
   const wait = !forEach && job.definition.scriptFile !== undefined && nodeWait(work, jclNodeOf(job));
@@ -42,7 +44,7 @@ function generate(work: Work, job: ActiveJob): void {
   }
   const scope = scopeOf(work, job);
   const result = orJclError(() =>
-    forEach ? multiplyJob(work, job, forEach, scope) : immediateJcl(engine, job, scope),
+    forEach ? work.isolate(() => multiplyJob(work, job, forEach, scope)) : immediateJcl(engine, job, scope),
   );
   if (result !== undefined && !(result instanceof JclError && supplierOf(engine, job, result)))
     accept(work, job, result);
@@ -55,21 +57,21 @@ function generate(work: Work, job: ActiveJob): void {
       "generating",
       () => resolving(engine, job, scope, values).catch(keepJclError),
       (later, current, found) =>
-        found instanceof JclError ? accept(later, current, found) : updateJob(later, current, { step: "generate" }),
+        found instanceof JclError ? accept(later, current, found) : updateJob(later, current, inStep("generate")),
     );
   }
 }
 
-function accept(work: Work, job: ActiveJob, result: Generated | null | JclError): void {
+function accept(work: Work, job: WaitingJob, result: Generated | null | JclError): void {
   if (result instanceof JclNodeDown) {
     doubtNode(work, jclNodeOf(job));
-    updateJob(work, job, { ...AT_REST, wakeAt: work.nowMs + SECOND_MS });
+    updateJob(work, job, asleep(null, work.nowMs + SECOND_MS));
     return;
   }
   if (result instanceof JclError) {
     endJob(work, job, jclVerdict(result));
     return;
   }
-  updateJob(work, job, { jcl: result?.jcl ?? null, generated: 1, step: "check" });
+  updateJob(work, job, { jcl: result?.jcl ?? null, generated: 1, ...inStep("check") });
   if (result?.replaced.size) work.log(replacementNote("activation", result.replaced), subjectOf(job));
 }

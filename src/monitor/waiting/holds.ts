@@ -1,20 +1,22 @@
 import { formatAddress } from "../../definitions/base/names.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { callChain } from "../activation/activate-for.ts";
-import { admissionWait, holdTopicOf } from "../activation/run-prompts.ts";
+import { earlyRunWait } from "../activation/early-runs.ts";
+import { admissionWait } from "../activation/run-prompts.ts";
+import { callChain } from "../core/call-tree.ts";
+import { holdTopic, MONITOR_HOLD_TOPIC } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-
-export const MONITOR_HOLD_TOPIC = "hold of the monitor";
 
 /** A run's hold also holds its sub-networks and recoveries. */
 export function* holdWaits(work: Work, run: Run): Generator<Wait> {
   const awaits = admissionWait(work, run);
   if (awaits) yield awaits;
+  const start = earlyRunWait(work, run);
+  if (start) yield start;
   for (const held of callChain(work, run).filter((one) => one.held)) {
     const name = formatAddress(held);
-    yield { kind: "hold", name, text: `the release of ${name}, which is held`, topic: holdTopicOf(held) };
+    yield { kind: "hold", name, text: `the release of ${name}, which is held`, topic: holdTopic(held.id) };
   }
   if (monitorState(work.store).held) {
     yield {

@@ -8,9 +8,10 @@ import { Expander } from "../../symbols/expand.ts";
 import { JclError, keepJclError, within } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { durationMs } from "../../time/duration.ts";
-import type { ActiveJob } from "../core/job.ts";
+import { awaitedInputs } from "../conditions/condition-inputs.ts";
+import type { ActiveJob, JobDetails } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
-import type { Engine } from "../core/work.ts";
+import type { Engine, Work } from "../core/work.ts";
 import { jclVerdict } from "../jcl/job-jcl.ts";
 import { requireNodeGranted } from "../nodes/confinement.ts";
 import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
@@ -25,14 +26,23 @@ export type FactInput = FileInput | RoutineInput;
 export type Probe = Wait | Verdict | undefined;
 
 /** Files first: a routine is called only when all else holds. */
-export function factInputs({ definition: { inputs = [] } }: ActiveJob): FactInput[] {
+export function factInputs(work: Work, job: JobDetails): FactInput[] {
+  const inputs = awaitedInputs(work, job);
   return [...inputs.filter((input) => "file" in input), ...inputs.filter((input) => "routine" in input)];
 }
 
 /** The first of the job's facts that does not hold. */
-export async function probeFacts(engine: Engine, job: ActiveJob, scope: Scope): Promise<Probe> {
-  for (const input of factInputs(job)) {
-    const probe = await ("file" in input ? probeFile(engine, job, input, scope) : probeRoutine(engine, input, job));
+export async function probeFacts(
+  engine: Engine,
+  job: ActiveJob,
+  facts: readonly FactInput[],
+  scope: Scope,
+  signal: AbortSignal,
+): Promise<Probe> {
+  for (const input of facts) {
+    const probe = await ("file" in input
+      ? probeFile(engine, job, input, scope)
+      : probeRoutine(engine, input, job, signal));
     if (!probe) continue;
     const intervalMs = durationMs(input.every ?? readSettings(engine.store).pollInterval);
     return "ok" in probe ? probe : { ...probe, untilMs: engine.clock.now() + intervalMs };
@@ -64,8 +74,13 @@ export async function probeFile(engine: Engine, job: ActiveJob, input: FileInput
   }
 }
 
-async function probeRoutine(engine: Engine, { routine }: RoutineInput, job: ActiveJob): Promise<Probe> {
-  const result = await callRoutine(engine, routine, jobParameters(job, "input"));
+async function probeRoutine(
+  engine: Engine,
+  { routine }: RoutineInput,
+  job: ActiveJob,
+  signal: AbortSignal,
+): Promise<Probe> {
+  const result = await callRoutine(engine, routine, jobParameters(job, "input"), { signal });
   if ("failure" in result) return routineFailed(routine, result.failure);
   return result.rc === 0 ? undefined : { kind: "routine", name: routine, text: describeAnswer(routine, result) };
 }

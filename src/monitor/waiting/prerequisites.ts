@@ -1,35 +1,47 @@
 import { formatLocal } from "../../time/zoned-time.ts";
-import { CLOCK_TOPIC } from "../activation/watch-clock.ts";
-import { unmetConditions } from "../conditions/condition-inputs.ts";
-import type { ActiveJob } from "../core/job.ts";
+import { awaitedInputs, unmetConditions } from "../conditions/condition-inputs.ts";
+import type { JobDetails, JobIn } from "../core/job.ts";
+import { tooLateToStartMs } from "../core/job-alarm.ts";
+import { CLOCK_TOPIC } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
+import { serviceWait } from "../nodes/services.ts";
 import { nodeWaits } from "../nodes/watch-nodes.ts";
 import { holdWaits } from "./holds.ts";
 import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
 
+type PendingJob = JobIn<"waiting" | "held">;
+
 /** The job's unmet prerequisites, as far as the database knows them. It sleeps on the first. */
-export function* unmetPrerequisites(work: Work, job: ActiveJob): Generator<Wait> {
+export function* unmetPrerequisites(work: Work, job: PendingJob): Generator<Wait> {
   yield* unmetConditions(work, job);
   yield* otherWaits(work, job);
 }
 
 /** A variable that is missing ends the job, and a request disturbs a person, so these two come last. */
-export function* otherWaits(work: Work, job: ActiveJob): Generator<Wait> {
-  const { inputs = [] } = job.definition;
+export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
+  const inputs = awaitedInputs(work, job);
   const recovery = recoveryWait(work, job);
   if (recovery) yield recovery;
   yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
   yield* timeWaits(work, job);
   yield* holdWaits(work, job.run);
   yield* nodeWaits(work, job.definition);
+  const service = serviceWait(work, job);
+  if (service) yield service;
   yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
-  yield* inputs.flatMap((input, index) => ("mailbox" in input && mailboxWait(work, job, input, index)) || []);
+  yield* inputs.flatMap((input) => ("mailbox" in input && mailboxWait(work, job, input)) || []);
 }
 
-function* timeWaits(work: Work, { earliestStartAt, latestStartAt, notBeforeAt, run }: ActiveJob): Generator<Wait> {
-  if ((earliestStartAt ?? latestStartAt) !== null && !work.isClockTrusted) {
+export function dependsOnClock(job: JobDetails): boolean {
+  return job.earliestStartAt !== null || tooLateToStartMs(job) < Infinity;
+}
+
+function* timeWaits(work: Work, job: PendingJob): Generator<Wait> {
+  const { earliestStartAt, notBeforeAt, run, definition } = job;
+  if (definition.skipped) return;
+  if (dependsOnClock(job) && !work.isClockTrusted) {
     yield { kind: "time", name: "clock", text: "the clock to be corrected or accepted", topic: CLOCK_TOPIC };
     return;
   }

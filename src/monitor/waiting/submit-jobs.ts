@@ -3,9 +3,10 @@ import type { NodeDefinition } from "../../definitions/kinds/node.ts";
 import { isLocal } from "../../definitions/kinds/node.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { firstBoundFor, nodeRow, nodesWithQueue } from "../../store/queries/nodes.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { WaitingJob } from "../core/job.ts";
+import { hasJobsIn, recheckJob, updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { forJobsIn, hasJobsIn, updateJob, withJob } from "../ending/with-job.ts";
+import { forJobsIn, withJob } from "../ending/with-job.ts";
 import { inactivityOf } from "../nodes/reach-node.ts";
 import { freeSlots, slotsTaken } from "../nodes/slots.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
@@ -32,7 +33,7 @@ export function submitJobs(work: Work): void {
   if (hasJobsIn(work, "bound")) for (const { name } of nodesWithQueue(work.store)) submitTo(work, name);
 }
 
-function submit(work: Work, job: ActiveJob): void {
+function submit(work: Work, job: WaitingJob): void {
   if (isReady(work, job, "confirming")) startJob(work, job);
 }
 
@@ -43,8 +44,9 @@ function submitTo(work: Work, target: string): void {
     if (choice === "unconfirmed") doubtNode(work, target);
     if (!row || typeof choice !== "object") return;
     withJob(work, row.id, (job) => {
-      updateJob(work, job, choice.node ? { node: choice.node.name } : { step: "check" });
-      if (choice.node) submit(work, job);
+      if (choice.node && job.state === "waiting")
+        submit(work, updateJob<WaitingJob>(work, job, { node: choice.node.name }));
+      else recheckJob(work, job);
     });
   }
 }

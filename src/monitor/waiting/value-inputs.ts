@@ -4,14 +4,16 @@ import type { MailboxInput, SymbolInput, VariableInput } from "../../definitions
 import { valueList } from "../../definitions/kinds/symbol-table.ts";
 import { cite } from "../../messages/wording.ts";
 import { insertRow } from "../../store/engine/query.ts";
+import type { RunInput } from "../../store/queries/jobs.ts";
 import { findRequest } from "../../store/queries/mail.ts";
+import { holderOf } from "../conditions/condition-inputs.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
+import { masterSymbolsTopic, requestTopic, runSymbolsTopic, variableTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { scopeOf, wordsFor } from "../symbols/job-scope.ts";
-import { masterSymbols, masterSymbolsTopic } from "../symbols/master-symbols.ts";
-import { runSymbolsTopic } from "../symbols/run-symbols.ts";
-import { variableTopic, variableValue } from "../symbols/variables.ts";
+import { masterSymbols } from "../symbols/master-symbols.ts";
+import { variableValue } from "../symbols/variables.ts";
 
 /** A symbol with several values meets the comparison if one of them does. */
 export function symbolWait(work: Work, job: ActiveJob, input: SymbolInput): Wait | undefined {
@@ -27,7 +29,7 @@ export function symbolWait(work: Work, job: ActiveJob, input: SymbolInput): Wait
     kind: "symbol",
     name,
     text: `symbol ${name}${table ? ` of table ${table}` : ""} ${describeComparison(input)}; ${standing}`,
-    topic: table ? masterSymbolsTopic(owner, table) : runSymbolsTopic(job.run),
+    topic: table ? masterSymbolsTopic(owner, table) : runSymbolsTopic(job.runId),
   };
 }
 
@@ -44,24 +46,18 @@ export function variableWait(work: Work, input: VariableInput): Wait | undefined
   return { kind: "variable", name, text, topic: variableTopic(name), isPermanent: isMet === undefined };
 }
 
-export function requestTopic(jobId: number): string {
-  return `request of job ${jobId}`;
-}
-
-/** The request is put into the mailbox only when the job has nothing before it to wait for. */
-export function mailboxWait(
-  work: Work,
-  job: ActiveJob,
-  { mailbox, text: question }: MailboxInput,
-  index: number,
-): Wait | undefined {
-  const key = { jobId: job.id, request: `input ${index}` };
+/** The request is put into the mailbox only when the job has nothing before it to wait for. Copies may share one. */
+export function mailboxWait(work: Work, job: ActiveJob, input: MailboxInput & RunInput): Wait | undefined {
+  const { mailbox, text: question, shared } = input;
+  const { inputs = [], copy } = job.definition;
+  const key = { jobId: shared ? holderOf(work, job).id : job.id, request: `input ${inputs.indexOf(input)}` };
   const request = findRequest(work.store, key);
   if (request?.confirmedBy) return undefined;
   const ask = (): void => {
-    const text = question ? wordsFor(work, job, question) : `May ${formatAddress(subjectOf(job))} start?`;
-    insertRow(work.store, "mail", { ...subjectOf(job), ...key, mailbox, at: work.nowMs, text });
+    const subject = { ...subjectOf(job), ...(shared && copy && { job: copy.of }) };
+    const text = question ? wordsFor(work, job, question) : `May ${formatAddress(subject)} start?`;
+    insertRow(work.store, "mail", { ...subject, ...key, mailbox, at: work.nowMs, text });
   };
   const text = `a person to confirm its request in mailbox ${mailbox}`;
-  return { kind: "mailbox", name: mailbox, text, topic: requestTopic(job.id), ...(!request && { begin: ask }) };
+  return { kind: "mailbox", name: mailbox, text, topic: requestTopic(key.jobId), ...(!request && { begin: ask }) };
 }

@@ -3,6 +3,7 @@ import type { Outcome } from "../../end-of-job/outcome.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { type Driver, NodeDown, type Standing, type Submitted } from "../driver.ts";
 import type { AttemptEnd, AttemptListener, Launch, Settlement } from "../node.ts";
+import { objectionTo } from "../node.ts";
 import { Ledger } from "./ledger.ts";
 
 /** A submission in doubt is looked for this often, this far apart, before the operator is asked. */
@@ -51,7 +52,9 @@ export class RemoteAttempt implements Submitted {
 
   /** It can be ended without a word with the node. */
   get isMoot(): boolean {
-    return !this.isSent && (this.isStopping || this.launch.problem !== undefined || this.launch.restored !== undefined);
+    return (
+      !this.isSent && (this.isStopping || objectionTo(this.launch) !== undefined || this.launch.restored !== undefined)
+    );
   }
 
   /** Takes up what an earlier daemon has left. */
@@ -68,7 +71,7 @@ export class RemoteAttempt implements Submitted {
 
   async send(): Promise<void> {
     if (this.isMoot) {
-      const reason = this.launch.problem ?? "it was stopped first";
+      const reason = objectionTo(this.launch) ?? "it was stopped first";
       return this.end(
         this.launch.restored
           ? { kind: "lost", reason: "The home was restored from a backup, and has no record of it" }
@@ -180,11 +183,11 @@ export class RemoteAttempt implements Submitted {
         this.listener.inDoubt?.();
       }
       [this.trouble, this.note] = [undefined, undefined];
-    } else if (this.isStopping || this.launch.problem) {
+    } else if (this.isStopping || objectionTo(this.launch)) {
       // The node is told, so that a submission that is still on its way starts nothing.
       await this.driver().cancel(this, false);
       if (this.isLongMissed())
-        await this.end({ kind: "not-started", reason: this.launch.problem ?? "it was stopped first" });
+        await this.end({ kind: "not-started", reason: objectionTo(this.launch) ?? "it was stopped first" });
     } else await this.submit();
   }
 

@@ -13,7 +13,11 @@ export function listZosJobs(client: ZosmfClient, query: Record<string, string> =
 }
 
 /** An attempt's job, whoever owns it; nothing if JES does not have it. */
-export async function findJob(client: ZosmfClient, attempt: Submitted, withSteps = false): Promise<ZosJob | undefined> {
+export async function findJesJob(
+  client: ZosmfClient,
+  attempt: Submitted,
+  withSteps = false,
+): Promise<ZosJob | undefined> {
   const { launch } = attempt;
   const id = attempt.id ?? (await findId(client, attempt));
   if (id === undefined) return undefined;

@@ -1,7 +1,7 @@
 import type { Standing, Submitted } from "../driver.ts";
 import { Rejection } from "./answer.ts";
 import type { ZosmfClient } from "./client.ts";
-import { findJob, listZosJobs, Untraceable } from "./find-jobs.ts";
+import { findJesJob, listZosJobs, Untraceable } from "./find-jobs.ts";
 import { bearsTag, idOf, isJobOf, type ZosJob } from "./job-document.ts";
 import { zosOutcomeOf } from "./job-outcome.ts";
 
@@ -23,7 +23,7 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: ZosJo
   const id = listed ? idOf(listed) : attempt.id;
   try {
     // A job that was purged a moment after the list was made has still ended as the list says.
-    const job = (await findJob(client, { ...attempt, id }, true)) ?? listed;
+    const job = (await findJesJob(client, { ...attempt, id }, true)) ?? listed;
     if (!job) return { state: "absent" };
     if (job.status !== "OUTPUT") return unended(job);
     const endedAtMs = client.timeOf(job["exec-ended"]);

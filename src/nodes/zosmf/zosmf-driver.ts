@@ -4,7 +4,7 @@ import type { Launch, NodeAccess } from "../node.ts";
 import { Rejection } from "./answer.ts";
 import { ZosmfClient } from "./client.ts";
 import { issueCommand } from "./console.ts";
-import { findJob, Untraceable, unlessPurged } from "./find-jobs.ts";
+import { findJesJob, Untraceable, unlessPurged } from "./find-jobs.ts";
 import { idOf, JOBS_PATH, tagOf, type ZosJob, zosJobPath, zosJobSchema } from "./job-document.ts";
 import { standingsOf } from "./job-status.ts";
 import { copySpool } from "./spool.ts";
@@ -80,7 +80,7 @@ export class ZosmfDriver implements Driver {
   /** Looked up before each use of an id, which may be another job's by now. */
   private async jobOf(attempt: Submitted): Promise<ZosJob | undefined> {
     try {
-      return await findJob(this.client, attempt);
+      return await findJesJob(this.client, attempt);
     } catch (error) {
       if (error instanceof Untraceable) return undefined;
       throw error;

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
+import { hasEnded } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { hasEnded } from "../../monitor/ending/with-job.ts";
 import { type Expectation, ExpectedEnds } from "../../monitor/explain/expected-ends.ts";
 import { jobsAndSetters } from "../../monitor/explain/setters.ts";
 import { JOB_STATES, ORIGINS, RUN_STATES } from "../../store/engine/tables.ts";
@@ -93,7 +93,7 @@ export function runView(work: Work, run: Run): RunView {
   return { ...runSummary(run), expectedEnd: told(ends?.ofRun(run.id)), jobs: views };
 }
 
-export function jobView(work: Work, job: Omit<JobRow, "definition">, expectedEnd: string | null): JobView {
+export function jobView(work: Work, job: JobRow | ActiveJob, expectedEnd: string | null): JobView {
   const { id, name, state, message, attempt, startedAt, endedAt } = job;
   const subRun = job.subRunId === null ? undefined : work.findRun(job.subRunId);
   const last = startedAt === null ? undefined : findAttempt(work.store, { jobId: id, attempt });

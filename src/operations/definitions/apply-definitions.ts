@@ -6,6 +6,7 @@ import {
   catalogOf,
   type Definition,
   describeIdentity,
+  identityKey,
   identityOf,
   type Kind,
   systemIdentity,
@@ -31,6 +32,8 @@ import { reviseMasterValues, withSecretsSealed } from "../../monitor/symbols/mas
 import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../../store/queries/definitions.ts";
 import { admitDefinition, requireReading } from "../base/definition-rights.ts";
 import { type Context, operation } from "../base/operation.ts";
+import { reaches } from "../base/rights.ts";
+import { consequencesOf } from "./delete-definition.ts";
 import { prepareNodeChange } from "./node-changes.ts";
 import { prune } from "./prune.ts";
 
@@ -117,22 +120,47 @@ export async function applyParsed(
       if (before) requireReading(actor, identityOf(before));
       return differenceOf(before ? textOfDefinition(before) : "", textOfDefinition(after), 3);
     };
+    const before = definitions.map((one) => (one.kind === "network" ? stored.find(identityOf(one)) : undefined));
     const saved = definitions.map((definition) => ({
       ...identityOf(definition),
       ...(isRehearsal && { difference: difference(stored.find(identityOf(definition)), definition) }),
       result: save(work, definition, savedBy),
     }));
-    const deleted = (prunes ? prune(work, actor, definitions) : []).map((definition) => ({
+    const pruned = prunes ? prune(work, actor, definitions) : [];
+    const deleted = pruned.map((definition) => ({
       ...identityOf(definition),
       result: "deleted" as const,
     }));
     const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
     const catalog = catalogOf(definitions, stored);
-    for (const network of affectsAll ? catalog.all("network") : definitions) {
-      if (network.kind === "network") planNetwork(work, network, catalog);
-    }
-    return { definitions: [...saved, ...deleted], warnings };
+    const replanned = (affectsAll ? catalog.all("network") : definitions).flatMap((about) =>
+      (about.kind === "network" ? planNetwork(work, about, catalog) : []).map((text) => {
+        const isSeen = about.kind === "network" && reaches(actor, about.owner, about.name);
+        return {
+          about,
+          text: isSeen
+            ? `${describeIdentity(identityOf(about))}: ${text}`
+            : "the planned starts of another owner's network are upset",
+        };
+      }),
+    );
+    const replaced = [
+      ...before.flatMap((one, index) => (one && saved[index]?.result === "changed" ? one : [])),
+      ...pruned,
+    ];
+    const effects = [...replanned, ...consequencesOf(work, actor, replaced)];
+    return {
+      definitions: [...saved, ...deleted],
+      warnings: [...warnings, ...effects.flatMap((effect) => warningAt(parsed, effect))],
+    };
   });
+}
+
+/** At the definition that it is about, or else at the first. */
+function warningAt({ located }: Parsed, { text, about }: { text: string; about?: Definition }): Fault[] {
+  const key = about && identityKey(identityOf(about));
+  const place = located.find(({ definition }) => identityKey(identityOf(definition)) === key) ?? located[0];
+  return place ? [place.fault({ path: [], text, warning: true })] : [];
 }
 
 /** What would stop a job at its start is said now, at its line. */

@@ -1,8 +1,8 @@
+import { z } from "zod";
 import { usesOf } from "../../check/references.ts";
 import { fields, name, oneOf } from "../../definitions/base/values.ts";
 import { objectName } from "../../definitions/base/versions.ts";
 import {
-  type Catalog,
   catalogOf,
   type Definition,
   describeIdentity,
@@ -15,32 +15,58 @@ import {
 import { type Message, message } from "../../messages/message.ts";
 import { notFound, Refusal } from "../../messages/refusal.ts";
 import { didYouMean, listSome } from "../../messages/wording.ts";
-import { planNetwork } from "../../monitor/activation/plan-network.ts";
+import { unplanNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
 import { removeResource } from "../../monitor/resources/resource-quantities.ts";
 import { reviseMasterValues } from "../../monitor/symbols/master-symbols.ts";
 import { removeDefinition, storedCatalog } from "../../store/queries/definitions.ts";
 import { deleteDurations } from "../../store/queries/durations.ts";
-import { unfinishedRunOf } from "../../store/queries/runs.ts";
+import { unfinishedRunsOf } from "../../store/queries/runs.ts";
 import { deleteGrantsOn } from "../../store/queries/users.ts";
 import { requireReach, rightFor } from "../base/definition-rights.ts";
-import { done, doneSchema, operation } from "../base/operation.ts";
+import { doneSchema, operation } from "../base/operation.ts";
 import { type Actor, requireRight } from "../base/rights.ts";
+import { requireNeedsOfRuns } from "./needs-of-runs.ts";
 import { requireNoAttempts } from "./node-changes.ts";
+import { strandedWaiters } from "./stranded-waiters.ts";
 
 const DELETABLE = KINDS.filter((kind) => kind !== "settings") as typeof KINDS;
 
 export const deleteDefinition = operation({
   summary: "Delete a definition that nothing uses",
   input: fields({ kind: oneOf(...DELETABLE), owner: name, name: objectName }),
-  output: doneSchema,
-  run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => deleteAll(work, actor, [input])[0] as Message),
+  output: doneSchema.extend({
+    warnings: z.array(z.string()).describe("Who is left waiting, or cannot be mended. The text has them too."),
+  }),
+  run: ({ monitor, actor }, input) => monitor.transact(actor.name, (work) => deleteWithCare(work, actor, input)),
 });
 
-/** They may use each other, but nothing else may use them. */
-export function deleteAll(work: Work, actor: Actor, identities: readonly Identity[]): Message[] {
+export function deleteWithCare(work: Work, actor: Actor, identity: Identity): Message & { warnings: string[] } {
+  const deleted = deleteAll(work, actor, [identity]);
+  const warnings = consequencesOf(work, actor, deleted).map(({ text }) => text);
+  const { code, text } = message("objectDeleted", {
+    what: deleted.map((one) => describeIdentity(identityOf(one))).join(),
+  });
+  return { code, text: [text, ...warnings].join("\nwarning: "), warnings };
+}
+
+/** After these definitions were replaced or deleted: refuses what would break a run, and gives warnings of the rest. */
+export function consequencesOf(
+  work: Work,
+  actor: Actor,
+  replaced: readonly Definition[],
+): { text: string; about?: Definition }[] {
+  return [
+    ...requireNeedsOfRuns(work, actor, replaced).map((text) => ({ text })),
+    ...replaced.flatMap((about) =>
+      about.kind === "network" ? strandedWaiters(work, actor, about).map((text) => ({ text, about })) : [],
+    ),
+  ];
+}
+
+/** They may use each other, but no other definition may use them. Returns them. */
+export function deleteAll(work: Work, actor: Actor, identities: readonly Identity[]): Definition[] {
   for (const identity of identities) {
     requireRight(actor, rightFor(identity.kind, "delete"));
     requireReach(actor, identity, "delete");
@@ -61,10 +87,11 @@ export function deleteAll(work: Work, actor: Actor, identities: readonly Identit
   for (const user of all.filter((one) => !targets.has(one)))
     for (const used of usesOf(user))
       users.getOrInsert(findShared(catalog, used), new Set()).add(describeIdentity(identityOf(user)));
-  return [...targets].map((target) => remove(work, target, [...(users.get(target) ?? [])], catalog));
+  for (const target of targets) remove(work, target, [...(users.get(target) ?? [])]);
+  return [...targets];
 }
 
-function remove(work: Work, target: Definition, users: readonly string[], catalog: Catalog): Message {
+function remove(work: Work, target: Definition, users: readonly string[]): void {
   const identity = identityOf(target);
   const what = describeIdentity(identity);
   if (users.length > 0)
@@ -74,17 +101,16 @@ function remove(work: Work, target: Definition, users: readonly string[], catalo
     );
   if (target.kind === "network" && !target.version) {
     const network = { owner: target.owner, network: target.name };
-    const unfinished = unfinishedRunOf(work.store, network);
+    const unfinished = unfinishedRunsOf(work.store, network).find(({ startsAt }) => startsAt === null);
     if (unfinished) throw new Refusal("conflict", message("networkInUse", { what, run: unfinished.run }));
     deleteGrantsOn(work.store, network);
     deleteDurations(work.store, network);
-    // Its run numbers and past starts stay, should it be defined again.
-    planNetwork(work, { ...target, schedule: undefined }, catalog);
+    unplanNetwork(work, network);
   }
   if (target.kind === "resource") removeResource(work, target.name);
   if (target.kind === "node") requireNoAttempts(work, target.name, "delete");
   removeDefinition(work.store, identity, work.user, work.nowMs);
   if (target.kind === "node") reviseNodes(work, target, true);
   if (target.kind === "symbols") reviseMasterValues(work, target.owner, target.name);
-  return done(work, message("objectDeleted", { what }), { owner: identity.owner });
+  work.log(message("objectDeleted", { what }), { owner: identity.owner });
 }

@@ -48,7 +48,7 @@ export const listNetworks = operation({
         description: master.description ?? null,
         jobs: master.jobs.length,
         timezone: timezoneOf(master, settings),
-        nextStart: isoTime(row.nextStart),
+        nextStart: row.paused ? null : isoTime(row.nextStart),
         scheduled: master.schedule !== undefined,
         paused: row.paused === 1,
         hold: master.hold ?? null,

@@ -8,8 +8,8 @@ import { message } from "../../messages/message.ts";
 import { notFound, wrongState } from "../../messages/refusal.ts";
 import { launchOfAttempt } from "../../monitor/core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import { recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { redefineJob, updateJob } from "../../monitor/ending/with-job.ts";
 import { scopeOf } from "../../monitor/symbols/job-scope.ts";
 import { findAttempt } from "../../store/queries/attempts.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
@@ -49,8 +49,7 @@ function requireJcl(job: ActiveJob, action: string): void {
 /** Returns the difference. JCL that is being generated meanwhile is dropped. */
 function replaceJcl(work: Work, job: ActiveJob, jcl: string): string {
   const before = job.jcl ?? "";
-  const isGenerating = job.step === "generate" || job.step === "generating" || job.step === "confirming";
-  updateJob(work, job, { jcl, clearedJcl: null, generated: 1, step: isGenerating ? "check" : job.step });
+  recheckJob(work, updateJob(work, job, { jcl, generated: 1 }));
   return differenceOf(before, jcl);
 }
 
@@ -110,7 +109,7 @@ export const regenerateJcl = operation({
     return monitor.transact(actor.name, (work) => {
       const current = requireJob(work, actor, { owner, network, run, job: job.name });
       requireJcl(current, "regenerate");
-      redefineJob(work, current, { ...current.definition, ...source });
+      updateJob(work, current, { definition: { ...current.definition, ...source } });
       const difference = replaceJcl(work, current, jcl);
       return done(
         work,

@@ -6,10 +6,9 @@ import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { stepsOf } from "../../end-of-job/steps.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
-import { launchOfAttempt } from "../../monitor/core/attempt.ts";
-import { subjectOf } from "../../monitor/core/job.ts";
+import { lastAttemptOf, launchOfAttempt } from "../../monitor/core/attempt.ts";
+import { hasEnded, subjectOf } from "../../monitor/core/job.ts";
 import { WAIT_KINDS } from "../../monitor/core/wait.ts";
-import { hasEnded } from "../../monitor/ending/with-job.ts";
 import { explainWait } from "../../monitor/explain/explain-wait.ts";
 import { maskedSysout, sysoutHolder } from "../../monitor/nodes/read-sysout.ts";
 import { JOB_STATES } from "../../store/engine/tables.ts";
@@ -72,7 +71,10 @@ export const readSysout = operation({
   }),
   async run({ monitor, actor }, input) {
     const job = requireJob(monitor.view(), actor, input);
-    const attempt = findAttempt(monitor.store, { jobId: job.id, attempt: input.attempt ?? job.attempt });
+    const attempt =
+      input.attempt === undefined
+        ? lastAttemptOf(monitor.store, job)
+        : findAttempt(monitor.store, { jobId: job.id, attempt: input.attempt });
     if (!attempt) {
       const reason =
         (input.attempt ?? 0) > job.attempt

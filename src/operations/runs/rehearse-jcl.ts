@@ -5,6 +5,7 @@ import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { noSuchJob, Refusal } from "../../messages/refusal.ts";
 import { activateNetwork } from "../../monitor/activation/activate-network.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
+import { allJobs } from "../../monitor/core/job-rows.ts";
 import { type Generated, jclOf, jclVerdict } from "../../monitor/jcl/job-jcl.ts";
 import { submissionJcl } from "../../monitor/jcl/launch-of.ts";
 import { multiplyJob } from "../../monitor/jcl/multiply-job.ts";
@@ -17,7 +18,6 @@ import { JclError, keepJclError, orJclError } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { networkAddress, requireNetwork } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";
-import { allJobs } from "../steering/related-jobs.ts";
 import { checkEnteredForNetwork } from "../symbols/prompts.ts";
 import { activationFields } from "./runs.ts";
 
@@ -43,7 +43,8 @@ async function rehearse(context: Context, input: z.output<typeof rehearsalInput>
     const faults = new Map<number, JclError>();
     for (const job of allJobs(work, run).filter(isWanted)) {
       const { forEach } = job.definition;
-      const multiplied = forEach && orJclError(() => multiplyJob(work, job, forEach, scopeOf(work, job)));
+      const multiplied =
+        forEach && job.state === "waiting" && orJclError(() => multiplyJob(work, job, forEach, scopeOf(work, job)));
       if (multiplied instanceof JclError) faults.set(job.id, multiplied);
     }
     return allJobs(work, run)

@@ -9,7 +9,13 @@ import type { Work } from "../../monitor/core/work.ts";
 import { setQuantity } from "../../monitor/resources/resource-quantities.ts";
 import { waitersOf } from "../../monitor/resources/resource-queue.ts";
 import { allocate, release, units } from "../../monitor/resources/resources.ts";
-import { type Allocation, allocationsOfResource, allResources, findResource } from "../../store/queries/resources.ts";
+import {
+  type Allocation,
+  allocationsOfResource,
+  allResources,
+  findResource,
+  takenOfResource,
+} from "../../store/queries/resources.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { listLimit, requireRun, runAddress, runNumber } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
@@ -30,7 +36,15 @@ export const listResources = operation({
         quantity: z.number(),
         used: z.number(),
         problem: z.string().nullable().describe("Why its routine gives no quantity."),
-        holders: z.array(z.object({ holder: z.string(), quantity: z.number(), hold: z.enum(HOLDS), since: instant })),
+        holders: z.array(
+          z.object({
+            holder: z.string(),
+            quantity: z.number(),
+            borrowed: z.number().describe("The part of it that a caller holds, and that is not counted twice."),
+            hold: z.enum(HOLDS),
+            since: instant,
+          }),
+        ),
         waiters: z.array(z.object({ job: z.string(), quantity: z.number() })).describe("In the order of the queue."),
       }),
     ),
@@ -46,11 +60,12 @@ export const listResources = operation({
         quantity: units(row.quantity),
         used: units(row.used),
         problem: row.problem,
-        holders: allocationsOfResource(work.store, { resource: row.name })
-          .filter((one) => one.taken && isSeen(one))
+        holders: takenOfResource(work.store, { resource: row.name })
+          .filter(isSeen)
           .map((one) => ({
             holder: holderOf(one),
             quantity: units(one.amount),
+            borrowed: units(one.borrowed),
             hold: one.hold,
             since: isoTime(one.takenAt),
           })),
@@ -141,7 +156,7 @@ export const allocateResource = operation({
               : "the run has ended";
       if (unfit) throw wrongState("allocate", `resource ${resource}`, unfit);
       if (quantity - used < wanted || !waitersOf(work, resource).next().done) return { allocated: false };
-      allocate(work, run, undefined, { resource, amount: wanted, hold: input.hold, shortTerm: false });
+      allocate(work, { run, job: null, resource, amount: wanted, hold: input.hold, shortTerm: false });
       return { allocated: true };
     }),
 });

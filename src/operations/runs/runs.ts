@@ -5,7 +5,6 @@ import { symbolName, symbolValues } from "../../definitions/kinds/symbol-table.t
 import { hasRight } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
-import { generationAfter } from "../../monitor/activation/activate-for.ts";
 import { type Activation, activateNetwork } from "../../monitor/activation/activate-network.ts";
 import { describeLacking, lackingSymbols } from "../../monitor/activation/run-prompts.ts";
 import type { Work } from "../../monitor/core/work.ts";
@@ -13,6 +12,7 @@ import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { RUN_STATES } from "../../store/engine/tables.ts";
 import { anythingMoves } from "../../store/queries/jobs.ts";
 import { listLogRows } from "../../store/queries/log.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import { findRun, listRunRows } from "../../store/queries/runs.ts";
 import { listLimit, networkAddress, networkFilter, requireNetwork, requireRun, runAddress } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
@@ -30,14 +30,18 @@ export const activationFields = {
   ignoreTimeFrames: flag.optional().describe("No earliest start, latest start or deadline applies."),
 };
 
-/** A run that a routine activates counts in the chain of the run that called the routine. */
-export function originOf(work: Work, { caller }: Actor): Pick<Activation, "origin" | "generation"> {
-  if (!caller) return { origin: "manual" };
-  const from =
-    caller.network && caller.run
+/** The run on whose behalf a routine acts. */
+export function runOfRoutine(work: Work, { caller }: Actor): Run | undefined {
+  const run =
+    caller?.network && caller.run
       ? findRun(work.store, { owner: caller.owner, network: caller.network }, caller.run)
       : undefined;
-  return { origin: "routine", generation: from ? generationAfter(from) : 0 };
+  return run && work.run(run.id);
+}
+
+/** A run that a routine activates counts in the chain of the run that called the routine. */
+export function originOf(work: Work, actor: Actor): Pick<Activation, "origin" | "cause"> {
+  return { origin: actor.caller ? "routine" : "manual", cause: runOfRoutine(work, actor) };
 }
 
 export const activate = operation({

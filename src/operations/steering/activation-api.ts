@@ -7,8 +7,8 @@ import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import { activateInto, activateNetwork } from "../../monitor/activation/activate-network.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
+import { allJobs, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { updateRun } from "../../monitor/ending/with-job.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
@@ -17,9 +17,8 @@ import { isoTime, localDay } from "../../time/zoned-time.ts";
 import { operation } from "../base/operation.ts";
 import { type Actor, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
-import { deleteAll } from "../definitions/delete-definition.ts";
+import { deleteWithCare } from "../definitions/delete-definition.ts";
 import { originOf } from "../runs/runs.ts";
-import { allJobs } from "./related-jobs.ts";
 import { steerOneJob, steerOneRun } from "./steer.ts";
 import { changeJob, mayYetStart, requireMoment } from "./time-frames.ts";
 
@@ -109,7 +108,7 @@ function start(call: Call, { hold = false, ignoreTimeFrames = false }): Result {
     if (allJobs(work, run).some((one) => sameName(one.name, job)))
       fail(RC.numberUsed, `run ${run.run} has that job already`);
     activateInto(work, run, master, job, { startAtMs, ignoreTimeFrames });
-    if (hold) steerOneJob(work, existingJob(call, run), "hold");
+    if (hold) steerOneJob(work, call.actor, existingJob(call, run), "hold");
     return undefined;
   }
   if (symbolTable && !findDefinition(work.store, { kind: "symbols", owner: master.owner, name: symbolTable })) {
@@ -132,8 +131,8 @@ function release(call: Call, keepsTimeFrames: boolean): Result {
   const { work, startAtMs } = call;
   const run = existingRun(call, RC.noActivation);
   if (!run.held && call.input.job)
-    return refusedAs(RC.noActivation, () => steerOneJob(work, existingJob(call, run), "release"));
-  refusedAs(RC.noActivation, () => steerOneRun(work, run, "release"));
+    return refusedAs(RC.noActivation, () => steerOneJob(work, call.actor, existingJob(call, run), "release"));
+  refusedAs(RC.noActivation, () => steerOneRun(work, call.actor, run, "release"));
   if (!keepsTimeFrames) {
     const times = { earliestStartAt: startAtMs ?? null, latestStartAt: null, deadlineAt: null };
     for (const job of allJobs(work, run).filter(mayYetStart)) changeJob(work, job, times);
@@ -174,10 +173,12 @@ const FUNCTIONS: Record<string, (call: Call) => Result> = {
   K: (call) => move(call, false, false),
   D(call) {
     const { work, actor, input, master } = call;
-    if (input.run === -1) return void deleteAll(work, actor, [master]);
+    if (input.run === -1) return void deleteWithCare(work, actor, master);
     const run = existingRun(call, RC.notActive);
     return refusedAs(RC.notActive, () =>
-      input.job ? steerOneJob(work, existingJob(call, run), "deactivate") : steerOneRun(work, run, "deactivate"),
+      input.job
+        ? steerOneJob(work, call.actor, existingJob(call, run), "deactivate")
+        : steerOneRun(work, call.actor, run, "deactivate"),
     );
   },
   I({ work, master, input }) {
@@ -191,10 +192,11 @@ const FUNCTIONS: Record<string, (call: Call) => Result> = {
   S(call) {
     const job = existingJob(call, existingRun(call, RC.notActive));
     return refusedAs(RC.cannotRepeat, () =>
-      steerOneJob(call.work, job, job.state === "ok" ? "rerun" : "resubmit", true),
+      steerOneJob(call.work, call.actor, job, job.state === "ok" ? "rerun" : "resubmit", { only: true }),
     );
   },
-  T: (call) => refusedAs(RC.cannotRepeat, () => steerOneRun(call.work, existingRun(call, RC.notActive), "rerun")),
+  T: (call) =>
+    refusedAs(RC.cannotRepeat, () => steerOneRun(call.work, call.actor, existingRun(call, RC.notActive), "rerun")),
   X(call) {
     const run = call.input.run > 0 ? existingRun(call, RC.notActive) : undefined;
     if (run && call.input.job) existingJob(call, run);

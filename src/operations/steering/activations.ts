@@ -3,19 +3,28 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import { fields, text } from "../../definitions/base/values.ts";
 import { type Message, message } from "../../messages/message.ts";
 import { Refusal, wrongState } from "../../messages/refusal.ts";
-import { leadMs } from "../../monitor/activation/catch-up.ts";
-import { planNetwork } from "../../monitor/activation/plan-network.ts";
+import { earlyRunOf, withdrawEarlyRun } from "../../monitor/activation/early-runs.ts";
+import { moveStart, pauseNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { type ActivationRow, activationById, listPlanned } from "../../store/queries/activations.ts";
-import { storedCatalog } from "../../store/queries/definitions.ts";
-import { ensureNetworkRow, type NetworkRow, networkRowById, timetableOfRow } from "../../store/queries/networks.ts";
+import { ensureNetworkRow, type NetworkRow, networkRowById, storedTimetable } from "../../store/queries/networks.ts";
 import { formatLocal, isoTime } from "../../time/zoned-time.ts";
 import { entryId as id, listLimit, networkAddress, networkFilter, requireNetwork } from "../base/find.ts";
 import { done, doneSchema, type Operation, operation } from "../base/operation.ts";
 import { type Actor, narrowed, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { requireMoment } from "./time-frames.ts";
+
+function problemOf(work: Work, start: ReturnType<typeof listPlanned>[number]): string | null {
+  if (start.problem) return (JSON.parse(start.problem) as Message).text;
+  const run = earlyRunOf(work, start, start);
+  return start.paused
+    ? "The schedule is paused"
+    : run && run.endedAt !== null
+      ? `Its run ${run.run} is ${run.state}`
+      : null;
+}
 
 export const listActivations = operation({
   summary: "List the planned starts, the next first",
@@ -30,6 +39,7 @@ export const listActivations = operation({
         scheduledAt: instant,
         startAt: instant.describe("Differs from scheduledAt when the start was moved."),
         problem: z.string().nullable().describe("Why it will not run."),
+        run: z.int().nullable().describe("The run that its lead has activated."),
       }),
     ),
   }),
@@ -41,7 +51,8 @@ export const listActivations = operation({
       date: row.date,
       scheduledAt: isoTime(row.scheduledAt),
       startAt: isoTime(row.startAt),
-      problem: row.problem && (JSON.parse(row.problem) as Message).text,
+      problem: problemOf(monitor.view(), row),
+      run: row.run,
     })),
   }),
 });
@@ -55,7 +66,7 @@ function requirePlanned(
   const network = row && networkRowById(work.store, { id: row.networkId });
   if (network) requireOwner(actor, network.owner, network.network);
   if (row?.state === "planned" && network)
-    return { row, network, timezone: timetableOfRow(network)?.timezone ?? "UTC" };
+    return { row, network, timezone: storedTimetable(network)?.timezone ?? "UTC" };
   const hint = row ? `: it is ${row.state}${row.run ? ` as run ${row.run}` : ""}` : "; see: jobnet activations";
   throw new Refusal(row ? "conflict" : "not-found", message("activationNotFound", { id: wanted, hint }));
 }
@@ -70,11 +81,7 @@ export const moveActivation = operation({
       const startAt = requireMoment(input.to, { date: row.date, timezone, nowMs: work.nowMs });
       const to = formatLocal(startAt, timezone);
       if (startAt < work.nowMs) throw new Refusal("invalid", message("startInThePast", { time: to }));
-      const timetable = timetableOfRow(network);
-      updateRow(work.store, "activations", row.id, {
-        startAt,
-        activateAt: startAt - (timetable ? leadMs(timetable) : 0),
-      });
+      moveStart(work, network, row, startAt);
       return done(work, message("activationMoved", { time: formatLocal(row.startAt, timezone), to }), network);
     }),
 });
@@ -86,7 +93,8 @@ export const cancelActivation = operation({
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const { row, network, timezone } = requirePlanned(work, actor, input.id);
-      updateRow(work.store, "activations", row.id, { state: "cancelled", activateAt: null });
+      withdrawEarlyRun(work, network, row, `${actor.name} has cancelled it`);
+      updateRow(work.store, "activations", row.id, { state: "cancelled", activateAt: null, run: null });
       return done(work, message("activationCancelled", { time: formatLocal(row.startAt, timezone) }), network);
     }),
 });
@@ -105,9 +113,8 @@ function pausing(action: "pause" | "resume", summary: string): Operation<typeof 
         const paused = action === "pause" ? 1 : 0;
         if (paused && !master.schedule) throw wrongState(action, formatAddress(row), "it has no schedule");
         if (row.paused === paused) throw wrongState(action, formatAddress(row), `it is ${paused ? "" : "not "}paused`);
-        updateRow(work.store, "networks", row.id, { paused });
         const result = done(work, message(paused ? "schedulePaused" : "scheduleResumed"), row);
-        planNetwork(work, master, storedCatalog(work.store));
+        pauseNetwork(work, master, paused);
         return result;
       }),
   });

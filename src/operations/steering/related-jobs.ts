@@ -1,15 +1,10 @@
 import { linksOf } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
+import { busySubRun } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
+import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { toActiveJob } from "../../monitor/ending/with-job.ts";
-import { subRunOf } from "../../monitor/running/sub-networks.ts";
-import { jobsOfRun } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
-
-export function allJobs(work: Work, run: Run): ActiveJob[] {
-  return jobsOfRun(work.store, { runId: run.id }).map((row) => toActiveJob(work, row));
-}
 
 /** A multiplied job is steered with its copies. */
 export function withCopies(work: Work, job: ActiveJob): ActiveJob[] {
@@ -18,9 +13,9 @@ export function withCopies(work: Work, job: ActiveJob): ActiveJob[] {
     : [job];
 }
 
-export function busySubRun(job: ActiveJob, work: Work): string | undefined {
-  const run = subRunOf(work, job);
-  return run?.endedAt === null ? `its sub-network ${formatAddress(run)} is ${run.state}` : undefined;
+export function busySubNetwork(job: ActiveJob, work: Work): string | undefined {
+  const run = busySubRun(work, job);
+  return run && `its sub-network ${formatAddress(run)} is ${run.state}`;
 }
 
 /** A job that an operator has taken out stays out. */

@@ -3,43 +3,80 @@ import { conditionOutputs } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { ALL, findConditions, inRun, resetCondition } from "../../monitor/conditions/conditions.ts";
-import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import type { ActiveJob, JobIn } from "../../monitor/core/job.ts";
+import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
+import { allJobs, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { AT_REST, hasEnded, resubmitJob, updateJob } from "../../monitor/ending/with-job.ts";
+import { backToStandby, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
+import { requestAgain, requestForRun } from "../../monitor/resources/resources.ts";
+import { changedSymbolsOf } from "../../monitor/symbols/run-symbols.ts";
+import { undoValuesOfActions } from "../../store/queries/active-symbols.ts";
+import { conditionsInRun } from "../../store/queries/conditions.ts";
 import { detachRequests } from "../../store/queries/mail.ts";
-import { busySubRun, withCopies, withSuccessors } from "./related-jobs.ts";
+import { deleteRunAllocations } from "../../store/queries/resources.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { busySubNetwork, withCopies, withSuccessors } from "./related-jobs.ts";
+import { permitRepairers } from "./resubmit.ts";
 
 /** Has the job run again, and all that come after it, in their order. */
-export function rerun(work: Work, first: ActiveJob, only: boolean): string[] {
+export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] {
   const refuse = (reason: string): never => {
     throw wrongState("rerun", formatAddress(subjectOf(first)), reason);
   };
   const own = withCopies(work, first);
   if (!own.some(hasEnded) || first.state === "standby") refuse(`it is ${first.state}`);
-  return rerunAll(work, only ? own : withSuccessors(work, first.run, own), refuse, own);
-}
-
-/** `own` are those that the rerun begins with. */
-export function rerunAll(
-  work: Work,
-  jobs: readonly ActiveJob[],
-  refuse: (reason: string) => never,
-  own: readonly ActiveJob[] = [],
-): string[] {
-  for (const job of jobs) {
-    const busy = job.state === "running" ? "is running" : job.recovery ? "is being recovered" : busySubRun(job, work);
-    if (busy) refuse(`${job.name}: ${busy}`);
-  }
+  const jobs = only ? own : withSuccessors(work, first.run, own);
+  requireIdle(work, jobs, refuse);
+  const beginners = new Set([first.definition.copy?.of, ...own.map(({ name }) => name)]);
   for (const job of jobs) {
     for (const output of conditionOutputs(job.definition).filter((one) => !one.reset && isOfRun(one, job.run))) {
       for (const row of findConditions(work, inRun(job.run, output.condition), ALL)) resetCondition(work, row);
     }
     // What a job after the first has used up in this run will be set again, and is to be waited for.
-    const consumed = own.some(({ id }) => id === job.id) || job.consumed === null ? job.consumed : "outside";
-    updateJob(work, job, { consumed, subRunId: null, cycles: 0 });
-    detachRequests(work.store, { jobId: job.id });
-    if (hasEnded(job)) resubmitJob(work, job, `To be rerun, by ${work.user}`);
-    else if (job.state === "waiting") updateJob(work, job, { ...AT_REST, step: "check" });
+    runAgain(work, job, beginners.has(job.name) || job.consumed === null ? job.consumed : "outside");
   }
+  requestAgain(work, first.run);
   return jobs.map((job) => job.name);
+}
+
+/** Puts the run back to its beginning. It keeps its number, date, files and JCL, and the symbols that it was given. */
+export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never): string[] {
+  const { store } = work;
+  if (run.endedAt === null) refuse(`it is ${run.state}`);
+  const jobs = allJobs(work, run);
+  requireIdle(work, jobs, refuse);
+  for (const row of conditionsInRun(store, run)) resetCondition(work, row);
+  undoValuesOfActions(store, run.id);
+  changedSymbolsOf(work, run);
+  deleteRunAllocations(store, { runId: run.id });
+  requestForRun(work, run);
+  requestAgain(work, run);
+  for (const job of jobs) {
+    if (job.definition.recoveryOnly && isIn(job, "ok", "not-ok", "deactivated")) backToStandby(work, job);
+    else if (job.state !== "standby") runAgain(work, job, null);
+  }
+  return jobs.flatMap((job) => (job.definition.recoveryOnly ? [] : job.name));
+}
+
+function requireIdle(work: Work, jobs: readonly ActiveJob[], refuse: (reason: string) => never): void {
+  for (const job of jobs) {
+    const isRecovering = isIn(job, "waiting", "held") && job.recovery !== null;
+    const busy =
+      job.state === "running" ? "is running" : isRecovering ? "is being recovered" : busySubNetwork(job, work);
+    if (busy) refuse(`${job.name}: ${busy}`);
+  }
+}
+
+function runAgain(work: Work, job: ActiveJob, consumed: ActiveJob["consumed"]): void {
+  const afresh = { consumed, subRunId: null, cycles: 0 };
+  detachRequests(work.store, { jobId: job.id });
+  permitRepairers(work, job);
+  if (isIn(job, "ok", "not-ok", "deactivated")) resubmitJob(work, job, `To be rerun, by ${work.user}`, afresh);
+  else if (isIn(job, "waiting", "held")) {
+    const nextStart = job.nextStart === "cycle" ? "repetition" : job.nextStart;
+    recheckJob(
+      work,
+      updateJob<JobIn<"waiting" | "held">>(work, job, { ...afresh, nextStart, tries: null, notBeforeAt: null }),
+    );
+  }
 }

@@ -5,8 +5,8 @@ import { message } from "../../messages/message.ts";
 import { invalid, wrongState } from "../../messages/refusal.ts";
 import { errorText } from "../../messages/wording.ts";
 import { launchOfAttempt } from "../../monitor/core/attempt.ts";
-import { subjectOf } from "../../monitor/core/job.ts";
-import { type Stop, updateJob } from "../../monitor/ending/with-job.ts";
+import { isInStep, subjectOf } from "../../monitor/core/job.ts";
+import { markStopping } from "../../monitor/life-cycle/job-life.ts";
 import { nodeNamed } from "../../monitor/nodes/reach-node.ts";
 import type { Settlement } from "../../nodes/node.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
@@ -28,14 +28,10 @@ export const settleJob = operation({
     const settlement: Settlement = as === "arrived" ? { as, id: id ?? "" } : { as };
     const job = monitor.transact(actor.name, (work) => {
       const found = requireJob(work, actor, address);
-      if (found.step !== "executing" || isLocal(found.node))
+      if (!isInStep(found, "executing") || isLocal(found.node))
         throw wrongState("settle", formatAddress(subjectOf(found)), "it is not running on another node");
-      const stop: Stop = {
-        reason: message("jobLost", { reason: `${actor.name} has given it up` }),
-        atMs: work.nowMs,
-        mayRepeat: false,
-      };
-      if (as === "lost") updateJob(work, found, { stop: JSON.stringify(stop), timeoutAt: null });
+      if (as === "lost")
+        markStopping(work, found, message("jobLost", { reason: `${actor.name} has given it up` }), "person");
       return found;
     });
     const launch = launchOfAttempt(attemptOf(monitor.store, job.id, job.attempt));

@@ -1,155 +1,129 @@
 import { formatAddress } from "../../definitions/base/names.ts";
 import { fields, flag, oneOf } from "../../definitions/base/values.ts";
-import { type Message, message } from "../../messages/message.ts";
-import { wrongState } from "../../messages/refusal.ts";
+import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
+import { invalid, wrongState } from "../../messages/refusal.ts";
 import { listSome } from "../../messages/wording.ts";
-import { asTemporaryDummy } from "../../monitor/activation/prepare-job.ts";
-import { holdTopicOf } from "../../monitor/activation/run-prompts.ts";
-import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import { beginNewChain, extendChain } from "../../monitor/activation/chains.ts";
+import { busySubRun, callerOf } from "../../monitor/core/call-tree.ts";
+import type { ActiveJob } from "../../monitor/core/job.ts";
+import { isIn, subjectOf } from "../../monitor/core/job.ts";
+import { allJobs, jobsIn, reread } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { endJob } from "../../monitor/ending/end-job.ts";
-import { cancelJob } from "../../monitor/ending/stop-job.ts";
-import {
-  AT_REST,
-  closeJob,
-  hasEnded,
-  letGo,
-  redefineJob,
-  resubmitJob,
-  stopOf,
-  toActiveJob,
-  updateJob,
-  updateRun,
-} from "../../monitor/ending/with-job.ts";
-import { jobById, wakeTopic } from "../../store/queries/jobs.ts";
+import { haltJob } from "../../monitor/life-cycle/job-life.ts";
+import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
+import { settleRun } from "../../monitor/life-cycle/settle-runs.ts";
+import type { RunState } from "../../store/engine/tables.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { allJobs, busySubRun, withCopies } from "./related-jobs.ts";
-import { rerun, rerunAll } from "./rerun.ts";
+import type { Actor } from "../base/rights.ts";
+import { reaches } from "../base/rights.ts";
+import { runOfRoutine } from "../runs/runs.ts";
+import { searchSysouts } from "./force-ok.ts";
+import type { JobAction, SteeringOptions } from "./job-actions.ts";
+import { STEERING } from "./job-actions.ts";
+import { withCopies } from "./related-jobs.ts";
+import { rerunJob, rerunRun } from "./rerun.ts";
 
-interface SteeringAction {
-  /** Why it does not fit the job, if it does not. */
-  unfit(job: ActiveJob, work: Work): string | undefined;
-  pull(job: ActiveJob, work: Work): void;
-}
-
-const unless = (fits: boolean, job: ActiveJob, hint = ""): string | undefined =>
-  fits ? undefined : `it is ${job.state}${hint}`;
-const hasYetToStart = (job: ActiveJob): boolean => job.state === "waiting" || job.state === "held";
-
-const STEERING = {
-  hold: {
-    unfit: (job) => unless(job.state === "waiting", job),
-    pull(job, work) {
-      letGo(work, job);
-      updateJob(work, job, { ...AT_REST, state: "held", message: `Held by ${work.user}` });
-    },
-  },
-  release: {
-    unfit: (job) => unless(job.state === "held", job),
-    pull: (job, work) => updateJob(work, job, { state: "waiting", step: "check", message: "Released" }),
-  },
-  cancel: {
-    unfit: (job) =>
-      job.state === "running" && stopOf(job)?.mayRepeat === false
-        ? "it is being cancelled"
-        : unless(!hasEnded(job), job),
-    pull: (job, work) => cancelJob(work, job, message("jobCancelled", { user: work.user })),
-  },
-  resubmit: {
-    // Two people who both mend the same failure must not run the job twice.
-    unfit: (job) =>
-      unless(
-        job.state === "not-ok" || job.state === "deactivated",
-        job,
-        job.state === "ok" ? "; to run it again, say rerun" : "",
-      ),
-    pull: (job, work) => resubmitJob(work, job, `Resubmitted by ${work.user}`),
-  },
-  "force-ok": {
-    unfit: (job, work) =>
-      unless(job.state === "not-ok", job, hasYetToStart(job) ? "; to pass it by, say skip" : "") ??
-      busySubRun(job, work),
-    pull: (job, work) =>
-      endJob(work, job, { ok: true, message: message("jobForcedOk", { user: work.user }) }, { forced: true }),
-  },
-  skip: {
-    unfit: (job) =>
-      unless(hasYetToStart(job), job, job.state === "not-ok" ? "; say force-ok" : "") ??
-      (job.definition.temporaryDummy
-        ? "it is not going to run"
-        : job.recovery
-          ? "its recovery is under way"
-          : undefined),
-    pull(job, work) {
-      letGo(work, job);
-      redefineJob(work, job, {
-        ...asTemporaryDummy(job.definition, job.run),
-        skipped: { by: work.user, definition: job.definition },
-      });
-      const times = { earliestStartAt: null, latestStartAt: null, notBeforeAt: null };
-      updateJob(work, job, { ...AT_REST, ...times, state: "waiting", step: "check" });
-    },
-  },
-  deactivate: {
-    unfit: (job, work) =>
-      unless(
-        job.state !== "running" && job.state !== "ok" && job.state !== "deactivated",
-        job,
-        job.state === "running" ? "; cancel it first" : "",
-      ) ?? busySubRun(job, work),
-    pull: (job, work) => closeJob(work, job, "deactivated", message("deactivated", { user: work.user })),
-  },
-} satisfies Record<string, SteeringAction>;
-
-type SteeringName = keyof typeof STEERING;
-
-export const JOB_ACTIONS = ["rerun", ...(Object.keys(STEERING) as SteeringName[])] as const;
+export const JOB_ACTIONS = ["rerun", ...(Object.keys(STEERING) as (keyof typeof STEERING)[])] as const;
 export const RUN_ACTIONS = ["hold", "release", "cancel", "resubmit", "rerun", "deactivate"] as const;
 
-/** Pulls the steering for those of the jobs that it fits, and returns their names. Each is read anew, as one pull may move another job. */
-function pullFor(work: Work, steering: SteeringAction, jobs: readonly ActiveJob[]): string[] {
-  return jobs.flatMap(({ id }) => {
-    const row = jobById(work.store, { id });
-    const job = row && toActiveJob(work, row);
-    if (!job || steering.unfit(job, work)) return [];
-    steering.pull(job, work);
-    return job.name;
-  });
-}
-
-export function steerOneJob(work: Work, job: ActiveJob, action: (typeof JOB_ACTIONS)[number], only = false): Message {
-  const names = action === "rerun" ? rerun(work, job, only) : pullFor(work, STEERING[action], withCopies(work, job));
-  if (action !== "rerun" && names.length === 0) {
-    throw wrongState(action, formatAddress(subjectOf(job)), STEERING[action].unfit(job, work) ?? "");
+/**
+ * Takes the action for those of the jobs that it fits, and gives their names, and why it does not fit the last of the
+ * others. Each is read anew, as steering one may move another.
+ */
+function steerEach(
+  work: Work,
+  action: JobAction,
+  jobs: readonly ActiveJob[],
+  options: SteeringOptions = {},
+): { names: string[]; unfit: string } {
+  const names: string[] = [];
+  let unfit = "";
+  for (const job of jobs) {
+    const reason = action(work, reread(work, job), options);
+    if (reason === undefined) names.push(job.name);
+    else unfit = reason;
   }
-  if (action === "rerun" || action === "resubmit") updateRun(work, job.run, { deactivated: 0 });
-  return done(work, message("operatorAction", { action, what: listSome(names, 20) }), subjectOf(job));
+  return { names, unfit };
 }
 
-export function steerOneRun(work: Work, run: Run, action: (typeof RUN_ACTIONS)[number]): Message {
+/** What a person sets going begins a new chain. What a routine does counts in the chain of the run that called it. */
+function noteCause(work: Work, actor: Actor, run: Run, action: string): void {
+  if (action !== "rerun" && action !== "resubmit" && action !== "force-ok") return;
+  const cause = runOfRoutine(work, actor);
+  if (cause) extendChain(work, cause, run, 0);
+  else beginNewChain(work, run);
+  if (action !== "force-ok") reopenRun(work, run);
+}
+
+/** What a deactivation in a sub-network or recovery means for the job that has called it. */
+function meaningForCaller(work: Work, actor: Actor, run: Run): string {
+  const caller = callerOf(work, run);
+  const waitsForIt =
+    run.origin === "recovery"
+      ? caller && isIn(caller, "waiting", "held") && caller.recovery?.runId === run.id
+      : caller?.subRunId === run.id;
+  if (!caller || !waitsForIt || caller.state === "ok" || caller.state === "deactivated") return "";
+  const name = reaches(actor, caller.run.owner, caller.run.network)
+    ? formatAddress(subjectOf(caller))
+    : "a job of another owner";
+  settleRun(work, run);
+  const isRecovery = run.origin === "recovery";
+  const outcomes: Partial<Record<RunState, string>> = {
+    ok: isRecovery ? "counts as recovered, and starts again" : "ends ok, and its successors start",
+    deactivated: isRecovery ? "is not recovered" : "ends not ok, and is not retried; resubmitting it starts a new run",
+    "not-ok": isRecovery ? "is not recovered" : "is not ok while this run is not",
+  };
+  return `; its caller, ${name}, ${outcomes[run.state] ?? "goes on when the rest of this run has ended ok, and waits until then"}`;
+}
+
+export function steerOneJob(
+  work: Work,
+  actor: Actor,
+  job: ActiveJob,
+  action: (typeof JOB_ACTIONS)[number],
+  options: SteeringOptions = {},
+): Message {
+  noteCause(work, actor, job.run, action);
+  const { names, unfit } =
+    action === "rerun"
+      ? { names: rerunJob(work, job, options.only ?? false), unfit: "" }
+      : steerEach(work, STEERING[action], withCopies(work, job), options);
+  if (names.length === 0) throw wrongState(action, formatAddress(subjectOf(job)), unfit);
+  const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(job.runId)) : "";
+  return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
+}
+
+export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof RUN_ACTIONS)[number]): Message {
   const refuse = (reason: string): never => {
     throw wrongState(action, formatAddress(run), reason);
   };
+  const isOver = run.state === "ok" || run.state === "deactivated";
   if (action === "hold" || action === "release") {
-    const held = action === "hold" ? 1 : 0;
-    if (run.held === held) refuse(`it is ${held ? "" : "not "}held`);
-    if (held && run.state !== "not-ok" && run.endedAt !== null) refuse(`it is ${run.state}`);
-    updateRun(work, run, { held });
-    wakeTopic(work.store, { topic: holdTopicOf(run) });
+    if (Boolean(run.held) === (action === "hold")) refuse(`it is ${run.held ? "" : "not "}held`);
+    if (action === "hold" && isOver) refuse(`it is ${run.state}`);
+    holdRun(work, run, action);
     return done(work, message("operatorAction", { action, what: "the run" }), run);
   }
   const jobs = allJobs(work, run).filter((job) => job.state !== "standby");
-  const regular = jobs.filter((job) => !job.definition.recoveryOnly);
-  const busy = action === "deactivate" && jobs.find((job) => job.state === "running" || busySubRun(job, work));
-  if (busy) refuse(`${busy.name} is running; cancel it first`);
-  if (action === "rerun" && run.endedAt === null) refuse(`it is ${run.state}`);
-  const chosen = action === "resubmit" ? regular.filter((job) => job.state === "not-ok" || run.deactivated) : jobs;
-  const names = action === "rerun" ? rerunAll(work, regular, refuse) : pullFor(work, STEERING[action], chosen);
+  if (action === "deactivate") {
+    const busy = jobs.find((job) => job.state === "running" || busySubRun(work, job));
+    if (busy || isOver) refuse(busy ? `${busy.name} is running; cancel it first` : `it is ${run.state}`);
+    markDeactivated(work, run, "deactivate");
+  }
+  const chosen =
+    action === "resubmit"
+      ? jobs.filter((job) => !job.definition.recoveryOnly && (job.state === "not-ok" || run.deactivated))
+      : jobs;
+  noteCause(work, actor, run, action);
+  const names = action === "rerun" ? rerunRun(work, run, refuse) : steerEach(work, STEERING[action], chosen).names;
   if (names.length === 0) refuse(`it is ${run.state}`);
-  if (action !== "cancel") updateRun(work, run, { deactivated: action === "deactivate" ? 1 : 0 });
-  return done(work, message("operatorAction", { action, what: listSome(names, 20) }), run);
+  // Otherwise its caller's retry would go on with the jobs that had failed before.
+  if (action === "cancel") for (const job of jobsIn(work, run, "not-ok")) haltJob(work, job);
+  const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(run.id)) : "";
+  return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), run);
 }
 
 export const steerJob = operation({
@@ -158,10 +132,17 @@ export const steerJob = operation({
     ...jobAddress,
     action: oneOf(...JOB_ACTIONS),
     only: flag.optional().describe("For rerun: not the jobs that come after it."),
+    skipFailedActions: flag.optional().describe("For force-ok: go on without the ok actions that fail."),
   }),
   output: doneSchema,
-  run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => steerOneJob(work, requireJob(work, actor, input), input.action, input.only)),
+  async run({ monitor, actor }, { action, only, skipFailedActions, ...address }) {
+    if (skipFailedActions && action !== "force-ok") throw invalid("skipFailedActions goes with force-ok");
+    const view = monitor.view();
+    const findings = action === "force-ok" ? await searchSysouts(view, requireJob(view, actor, address)) : undefined;
+    return monitor.transact(actor.name, (work) =>
+      steerOneJob(work, actor, requireJob(work, actor, address), action, { only, skipFailedActions, findings }),
+    );
+  },
 });
 
 export const steerRun = operation({
@@ -169,5 +150,5 @@ export const steerRun = operation({
   input: fields({ ...runAddress, action: oneOf(...RUN_ACTIONS) }),
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => steerOneRun(work, requireRun(work, actor, input), input.action)),
+    monitor.transact(actor.name, (work) => steerOneRun(work, actor, requireRun(work, actor, input), input.action)),
 });

@@ -7,14 +7,16 @@ import { catalogue } from "../../messages/catalogue.ts";
 import { type Message, message } from "../../messages/message.ts";
 import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
 import { cite } from "../../messages/wording.ts";
+import type { JobIn } from "../../monitor/core/job.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import { allJobs, recheckJob, updateJob, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { recheckJob, reopenJob, toActiveJob, updateJob, updateRun } from "../../monitor/ending/with-job.ts";
-import { jobsOfRun } from "../../store/queries/jobs.ts";
+import { reopenInTime } from "../../monitor/life-cycle/job-steering.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
+import { withCopies } from "./related-jobs.ts";
 
 export function requireMoment(typed: string, on: Parameters<typeof parseMoment>[1]): number {
   const instantMs = parseMoment(typed.trim(), on);
@@ -53,19 +55,19 @@ function requireOrder(what: string, times: Changes, changes: Changes): void {
   }
 }
 
-const missedLatestStart = (job: ActiveJob): boolean =>
+const missedLatestStart = (job: ActiveJob): job is JobIn<"not-ok"> =>
   job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
 export const mayYetStart = (job: ActiveJob): boolean =>
   job.state === "waiting" || job.state === "held" || missedLatestStart(job);
 
-export function changeJob(work: Work, job: ActiveJob, changes: Changes): void {
+export function changeJob(work: Work, job: ActiveJob, wanted: Changes): void {
+  // A multiplied job only waits for its copies, which have the times.
+  const changes = job.definition.copies ? { ...wanted, latestStartAt: null } : wanted;
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
-  updateJob(work, job, { ...changes, ...("deadlineAt" in changes && { late: 0, warned: 0 }) });
+  const changed = updateJob(work, job, { ...changes, ...("deadlineAt" in changes && { late: 0, warned: 0 }) });
   if (job.run.earlyWarningAt !== work.nowMs) updateRun(work, job.run, { earlyWarningAt: work.nowMs });
-  if (missedLatestStart(job) && (job.latestStartAt ?? Infinity) >= work.nowMs) {
-    reopenJob(work, job, "Its latest start has been moved");
-  }
-  recheckJob(work, job);
+  if (missedLatestStart(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
+  else recheckJob(work, changed);
 }
 
 export const setJobTimeFrame = operation({
@@ -77,10 +79,11 @@ export const setJobTimeFrame = operation({
       const job = requireJob(work, actor, input);
       const { changes, note } = readChanges(work, job.run, input);
       const changesStart = "earliestStartAt" in changes || "latestStartAt" in changes;
-      if (changesStart ? !mayYetStart(job) : job.state === "ok") {
+      const open = withCopies(work, job).filter((one) => (changesStart ? mayYetStart(one) : one.state !== "ok"));
+      if (open.length === 0) {
         throw wrongState("change the time frame of", formatAddress(subjectOf(job)), `it is ${job.state}`);
       }
-      changeJob(work, job, changes);
+      for (const one of open) changeJob(work, one, changes);
       return done(work, note, subjectOf(job));
     }),
 });
@@ -94,8 +97,7 @@ export const setRunTimeFrame = operation({
       const run = requireRun(work, actor, input);
       const { changes, note } = readChanges(work, run, input);
       const { deadlineAt, ...starts } = changes;
-      const jobs = jobsOfRun(work.store, { runId: run.id }).map((row) => toActiveJob(work, row));
-      const open = jobs.filter(mayYetStart);
+      const open = allJobs(work, run).filter(mayYetStart);
       if (run.state === "ok" || (deadlineAt === undefined && open.length === 0)) {
         throw wrongState("change the time frame of", formatAddress(run), "none of its jobs has yet to start");
       }

@@ -2,7 +2,7 @@ import { fields } from "../../definitions/base/values.ts";
 import { message } from "../../messages/message.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { trustClock } from "../../monitor/activation/watch-clock.ts";
-import { MONITOR_HOLD_TOPIC } from "../../monitor/waiting/holds.ts";
+import { MONITOR_HOLD_TOPIC } from "../../monitor/core/topics.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import { monitorState, updateMonitorState } from "../../store/queries/monitor-state.ts";
 import { isoTime } from "../../time/zoned-time.ts";

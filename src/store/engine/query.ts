@@ -75,12 +75,17 @@ const writers = new Map<string, Query<Values, number>>();
 const untyped = db as unknown as Kysely<Record<string, Values>>;
 const pick = (p: Values, columns: string[]): Values => Object.fromEntries(columns.map((column) => [column, p[column]]));
 
+/** Rows of these have a state, which only the life cycle may write; see `queries/states.ts`. */
+export type StatefulTable = "jobs" | "runs";
+
 /** Returns the new row's id. */
-export function insertRow<Table extends keyof Tables>(
+export const insertRow: <Table extends Exclude<keyof Tables, StatefulTable>>(
   store: Store,
   table: Table,
   row: Insertable<Tables[Table]>,
-): number {
+) => number = insertAnyRow;
+
+export function insertAnyRow(store: Store, table: keyof Tables, row: Values): number {
   const columns = Object.keys(row);
   return writers.getOrInsertComputed(`insert ${table} ${columns}`, () =>
     compileOnce(
@@ -92,14 +97,21 @@ export function insertRow<Table extends keyof Tables>(
 
 type TableWithId = { [Table in keyof Tables]: Tables[Table] extends { id: unknown } ? Table : never }[keyof Tables];
 
-export function updateRow<Table extends TableWithId>(
+export const updateRow: <Table extends Exclude<TableWithId, StatefulTable>>(
   store: Store,
   table: Table,
   id: number,
   patch: Updateable<Tables[Table]>,
-): void {
+) => void = updateAnyRow;
+
+/** With `inState`, only a row in that state. Returns whether there was a row to change. */
+export function updateAnyRow(store: Store, table: TableWithId, id: number, patch: Values, inState?: string): boolean {
   const columns = Object.keys(patch);
-  writers.getOrInsertComputed(`update ${table} ${columns}`, () =>
-    change((p: Values) => untyped.updateTable<string>(table).set(pick(p, columns)).where("id", "=", p.id)),
-  )(store, { ...patch, id });
+  const write = writers.getOrInsertComputed(`update ${table} ${columns} ${inState !== undefined}`, () =>
+    change((p: Values) => {
+      const query = untyped.updateTable<string>(table).set(pick(p, columns)).where("id", "=", p.id);
+      return inState === undefined ? query : query.where("state", "=", p.inState);
+    }),
+  );
+  return write(store, { ...patch, id, inState }) > 0;
 }

@@ -20,18 +20,9 @@ export type Origin = (typeof ORIGINS)[number];
  * `confirming` is `probing` for a job at the head of the queue, which keeps its slot meanwhile. `bound` is
  * `queued` for another node, or for a group.
  */
-export type Step =
-  | "generate"
-  | "generating"
-  | "check"
-  | "probing"
-  | "queued"
-  | "bound"
-  | "confirming"
-  | "executing"
-  | "calling"
-  | "judge"
-  | "judging";
+export type Step = WaitingStep | RunningStep;
+export type WaitingStep = "generate" | "generating" | "check" | "probing" | "queued" | "bound" | "confirming";
+export type RunningStep = "check" | "executing" | "calling" | "judge" | "judging";
 
 /** What an entry is about. */
 export interface SubjectColumns {
@@ -75,6 +66,7 @@ export interface Tables {
     paused: Generated<0 | 1>;
     nextRunAfter: number | null;
     forgottenThrough: number | null;
+    numbering: Generated<string>;
   };
   activations: {
     id: Generated<number>;
@@ -111,12 +103,23 @@ export interface Tables {
     callerRunId: number | null;
     callerJob: string | null;
     generation: number;
+    chainId: number | null;
+    lineage: Generated<string>;
+    startsAt: number | null;
     firstLogId: number;
     removed: "files" | "jobs" | null;
     folder: string;
     definition: string;
   };
-  activeSymbols: { runId: number; symbolTable: string; name: string; given: 0 | 1; definition: string };
+  chains: { id: Generated<number>; runs: Generated<number>; jobs: Generated<number>; repeats: Generated<number> };
+  activeSymbols: {
+    runId: number;
+    symbolTable: string;
+    name: string;
+    given: 0 | 1;
+    definition: string;
+    replaced: string | null;
+  };
   jobs: {
     id: Generated<number>;
     runId: number;
@@ -137,6 +140,8 @@ export interface Tables {
     alarmAt: number | null;
     late: Generated<0 | 1>;
     endCode: string | null;
+    halted: Generated<0 | 1>;
+    nextStart: Generated<"first" | "cycle" | "repetition">;
     generated: Generated<0 | 1>;
     consumed: "all" | "outside" | null;
     notBeforeAt: number | null;
@@ -179,7 +184,18 @@ export interface Tables {
     date: Day;
     setAt: number;
   };
-  conditionUses: { jobId: number; lockKey: string; conditionId: number | null; exclusive: 0 | 1 };
+  conditionUses: { jobId: number; holderId: number; lockKey: string; conditionId: number | null; exclusive: 0 | 1 };
+  conditionNeeds: {
+    owner: string;
+    network: string;
+    name: string;
+    runId: number;
+    firstRun: number;
+    lastRun: number;
+    firstDate: string;
+    lastDate: string;
+  };
+  queueWatches: { topic: string; jobId: number };
   resources: {
     id: Generated<number>;
     name: string;
@@ -193,6 +209,7 @@ export interface Tables {
     id: Generated<number>;
     resource: string;
     amount: number;
+    borrowed: Generated<number>;
     hold: Hold;
     taken: 0 | 1;
     shortTerm: 0 | 1;

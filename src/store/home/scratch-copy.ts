@@ -32,6 +32,8 @@ const UNDER_WAY: Parts = {
   attempts: OPEN_JOBS,
   conditionUses: OPEN_JOBS,
   resourceWaits: OPEN_JOBS,
+  queueWatches: OPEN_JOBS,
+  chains: "1",
   allocations: "1",
   services: "1",
 };

@@ -48,12 +48,12 @@ export const deleteActivation = change((p: { id: number }) => db.deleteFrom("act
 export function listPlanned(
   store: Store,
   { owner, network, reach, limit }: NetworkFilter,
-): (ActivationRow & { owner: string; network: string })[] {
+): (ActivationRow & { owner: string; network: string; paused: 0 | 1 })[] {
   const query = db
     .selectFrom("activations")
     .innerJoin("networks", "networks.id", "activations.networkId")
     .selectAll("activations")
-    .select(["networks.owner", "networks.network"])
+    .select(["networks.owner", "networks.network", "networks.paused"])
     .where("activateAt", "is not", null)
     .where(matchingAll({ owner, network }))
     .where(withinReach(reach))
@@ -61,3 +61,40 @@ export function listPlanned(
     .limit(limit);
   return select(store, query);
 }
+
+export const activationsOfDate = many((p: { networkId: number; date: Day }) =>
+  activations().where("networkId", "=", p.networkId).where("date", "=", p.date),
+);
+
+/** The starts that a person has moved or cancelled, or that have a run already, from a business date on. */
+export const touchedActivations = many((p: { networkId: number; from: Day; nowMs: number }) =>
+  activations()
+    .where("networkId", "=", p.networkId)
+    .where((eb) => eb.or([eb("date", ">=", p.from), eb("state", "=", "planned")]))
+    .where((eb) =>
+      eb.or([
+        eb("state", "=", "cancelled"),
+        eb.and([eb("state", "=", "activated"), eb("scheduledAt", ">", p.nowMs)]),
+        eb.and([
+          eb("state", "=", "planned"),
+          eb.or([eb("run", "is not", null), eb("startAt", "!=", eb.ref("scheduledAt"))]),
+        ]),
+      ]),
+    )
+    .orderBy("scheduledAt"),
+);
+
+/** Those that nobody has moved and that have no run. The timetable gives them again. */
+export const deleteUntouchedActivations = change((p: { networkId: number; afterMs: number }) =>
+  db
+    .deleteFrom("activations")
+    .where("networkId", "=", p.networkId)
+    .where("state", "=", "planned")
+    .where("startAt", ">", p.afterMs)
+    .whereRef("startAt", "=", "scheduledAt")
+    .where("run", "is", null),
+);
+
+export const deleteCancellations = change((p: { networkId: number }) =>
+  db.deleteFrom("activations").where("networkId", "=", p.networkId).where("state", "=", "cancelled"),
+);

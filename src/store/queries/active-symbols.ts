@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { SymbolDefinition } from "../../definitions/kinds/symbol-table.ts";
-import { change, db, many } from "../engine/query.ts";
+import { change, db, many, one } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 import type { Row } from "../engine/tables.ts";
 
@@ -15,16 +15,43 @@ export interface StoredSymbol {
 }
 
 const upsert = change((p: Row<"activeSymbols">) => {
-  const { runId, symbolTable, name, given, definition } = p;
-  return db.replaceInto("activeSymbols").values({ runId, symbolTable, name, given, definition });
+  const { runId, symbolTable, name, given, definition, replaced } = p;
+  return db.replaceInto("activeSymbols").values({ runId, symbolTable, name, given, definition, replaced });
 });
+
+const selectRunValue = one((p: { runId: number; name: string }) =>
+  db
+    .selectFrom("activeSymbols")
+    .selectAll()
+    .where("runId", "=", p.runId)
+    .where("symbolTable", "=", RUN_TABLE)
+    .where("name", "=", p.name),
+);
 
 const selectOfRun = many((p: { runId: number }) =>
   db.selectFrom("activeSymbols").selectAll().where("runId", "=", p.runId).orderBy(sql`rowid`),
 );
 
-export function saveActiveSymbol(store: Store, runId: number, symbol: StoredSymbol): void {
-  upsert(store, { ...symbol, runId, given: symbol.given ? 1 : 0, definition: JSON.stringify(symbol.definition) });
+/** What an action sets remembers the value that the run had before any action set one. */
+export function saveActiveSymbol(store: Store, runId: number, symbol: StoredSymbol, isByAction = false): void {
+  const before = isByAction ? selectRunValue(store, { runId, name: symbol.name }) : undefined;
+  const replaced = isByAction ? (before?.replaced ?? JSON.stringify(before ?? null)) : null;
+  upsert(store, {
+    ...symbol,
+    runId,
+    given: symbol.given ? 1 : 0,
+    definition: JSON.stringify(symbol.definition),
+    replaced,
+  });
+}
+
+export function undoValuesOfActions(store: Store, runId: number): void {
+  for (const { name, replaced } of selectOfRun(store, { runId })) {
+    if (replaced === null) continue;
+    const before = JSON.parse(replaced) as Row<"activeSymbols"> | null;
+    if (before) upsert(store, before);
+    else deleteRunValue(store, { runId, name });
+  }
 }
 
 export function activeSymbolsOf(store: Store, runId: number): StoredSymbol[] {

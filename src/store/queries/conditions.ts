@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { ConditionName, NetworkName } from "../../conditions/condition-name.ts";
 import { NO_RUN } from "../../definitions/base/condition-reference.ts";
 import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
@@ -71,21 +72,47 @@ const uses = () =>
     .selectFrom("conditionUses")
     .innerJoin("jobs", "jobs.id", "conditionUses.jobId")
     .innerJoin("runs", "runs.id", "jobs.runId")
-    .select(["runs.owner", "runs.network", "runs.run", "jobs.name as job", "exclusive"])
-    .orderBy("exclusive", "desc")
+    .select(["runs.owner", "runs.network", "runs.run", "jobs.name as job"])
     .limit(1);
 
-/** A job that uses it; an exclusive user if there is one. */
-const firstUserOfLock = one((p: { lockKey: string }) => uses().where("lockKey", "=", p.lockKey));
-const anyUseOfLock = one((p: { lockKey: string }) =>
-  db.selectFrom("conditionUses").select("jobId").where("lockKey", "=", p.lockKey),
+/** With `exclusive` 1, only an exclusive user counts. `except` is a JSON list of holders. */
+export const userOfLock = one((p: { lockKey: string; exclusive: 0 | 1; except: string }) =>
+  uses()
+    .where("lockKey", "=", p.lockKey)
+    .where("exclusive", ">=", p.exclusive)
+    .where(sql<boolean>`holderId not in (select value from json_each(${p.except}))`),
 );
 
-/** Sorting costs SQLite a temporary table even where there is no row, which is the usual case. */
-export const userOfLock: typeof firstUserOfLock = (store, p) => anyUseOfLock(store, p) && firstUserOfLock(store, p);
+export const anyUseByJob = one((p: { jobId: number }) =>
+  db.selectFrom("conditionUses").select("jobId").where("jobId", "=", p.jobId),
+);
 
 export const userOfCondition = one((p: { id: number }) => uses().where("conditionId", "=", p.id));
 
 export const releaseConditionUses = many((p: { jobId: number }) =>
   db.deleteFrom("conditionUses").where("jobId", "=", p.jobId).returning("lockKey"),
+);
+
+export const conditionsInRun = many((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
+
+export const insertConditionNeed = change((p: Row<"conditionNeeds">) => {
+  const { owner, network, name, runId, firstRun, lastRun, firstDate, lastDate } = p;
+  return db
+    .insertInto("conditionNeeds")
+    .values({ owner, network, name, runId, firstRun, lastRun, firstDate, lastDate })
+    .onConflict((conflict) => conflict.doNothing());
+});
+
+/** The runs that have not ended, and have some instance of the condition as an input. */
+export const runsNeeding = many((p: ConditionName) =>
+  db
+    .selectFrom("conditionNeeds as need")
+    .crossJoin("runs")
+    .whereRef("runs.id", "=", "need.runId")
+    .select("runs.id")
+    .distinct()
+    .where("need.owner", "=", p.owner)
+    .where("need.network", "=", p.network)
+    .where("need.name", "=", p.name)
+    .where("runs.endedAt", "is", null),
 );

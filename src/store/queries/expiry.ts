@@ -28,6 +28,7 @@ export const runsAfter = many((p: { afterId: number; limit: number }) =>
   db
     .selectFrom("runs")
     .select(["id", "owner", "network", "run", "state", "activatedAt", "endedAt", "folder", "removed", "callerRunId"])
+    .select(["date", "startsAt", "chainId"])
     .where("id", ">", p.afterId)
     .orderBy("id")
     .limit(p.limit),
@@ -42,7 +43,29 @@ export const deleteSomeJobs = many((p: { runId: number; limit: number }) =>
 
 export const deleteRun = change((p: { id: number }) => db.deleteFrom("runs").where("id", "=", p.id));
 
-/** Absolute conditions stay, and so do those of a run that is still kept. */
+/** A run that has not ended lacks a condition which this one, once mended, may be the one to set. */
+export const anyoneAwaitsRun = one((p: { owner: string; network: string; run: number; date: string }) =>
+  db
+    .selectFrom("conditionNeeds as need")
+    .crossJoin("runs")
+    .whereRef("runs.id", "=", "need.runId")
+    .select("runs.id")
+    .where("need.owner", "=", p.owner)
+    .where("need.network", "=", p.network)
+    .where("runs.endedAt", "is", null)
+    .where(sql<boolean>`${p.run} between firstRun and lastRun and ${p.date} between firstDate and lastDate`)
+    .where(sql<boolean>`not exists (
+      select 1 from conditions where (owner, network, name) = (need.owner, need.network, need.name)
+        and run between firstRun and lastRun and date between firstDate and lastDate)`),
+);
+
+const IS_NEEDED = sql<boolean>`exists (
+  select 1 from conditionNeeds as need cross join runs on runs.id = need.runId
+  where (need.owner, need.network, need.name) = (conditions.owner, conditions.network, conditions.name)
+    and conditions.run between firstRun and lastRun and conditions.date between firstDate and lastDate
+    and runs.state not in ('ok', 'deactivated'))`;
+
+/** Absolute conditions stay, and so do those of a run that is still kept, and those that an open run has as inputs. */
 export const expireConditions = change((p: Window) =>
   db
     .deleteFrom("conditions")
@@ -50,6 +73,7 @@ export const expireConditions = change((p: Window) =>
     .where("id", "<=", p.throughId)
     .where("setAt", "<", p.beforeMs)
     .where("run", "!=", ABSOLUTE_RUN)
+    .where(({ not }) => not(IS_NEEDED))
     .where(({ not, exists, selectFrom }) =>
       not(
         exists(

@@ -1,8 +1,10 @@
 import { sql } from "kysely";
 import { type ConditionMention, isOfNetwork, type NetworkName } from "../../conditions/condition-name.ts";
 import type { Instances } from "../../definitions/base/condition-reference.ts";
+import type { Input } from "../../definitions/kinds/inputs.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { change, db, many, one } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
 import type { JobState, Row, Step } from "../engine/tables.ts";
 
 export type JobRow = Row<"jobs">;
@@ -13,6 +15,11 @@ export const jobById = one((p: { id: number }) => jobs().selectAll().where("id",
 
 export const jobByName = one((p: { runId: number; name: string }) =>
   jobs().selectAll().where("runId", "=", p.runId).where("name", "=", p.name),
+);
+
+/** The job that a copy is of, without its long list of copies. */
+export const multipliedJob = one((p: { runId: number; name: string }) =>
+  jobs().select(["id", "consumed"]).where("runId", "=", p.runId).where("name", "=", p.name),
 );
 
 export const jobsOfRun = many((p: { runId: number }) => jobs().selectAll().where("runId", "=", p.runId).orderBy("id"));
@@ -36,13 +43,41 @@ export const moveStep = change((p: { from: Step; to: Step }) =>
   db.updateTable("jobs").set({ step: p.to }).where("step", "=", p.from),
 );
 
-export const unbindRepairer = change((p: { runId: number; jobId: number }) =>
-  db.updateTable("jobs").set({ servesJobId: null }).where("runId", "=", p.runId).where("servesJobId", "=", p.jobId),
-);
-
 const awake = () => db.updateTable("jobs").set({ step: "check", waitsFor: null, wakeAt: null });
 
-export const wakeTopic = change((p: { topic: string }) => awake().where("waitsFor", "=", p.topic));
+const wakeSleepers = change((p: { topic: string }) => awake().where("waitsFor", "=", p.topic));
+const watchers = (topic: string) => db.selectFrom("queueWatches").select("jobId").where("topic", "=", topic);
+const anyWatcher = one((p: { topic: string }) => watchers(p.topic));
+const wakeAllWatchers = change((p: { topic: string }) => awake().where("id", "in", watchers(p.topic)));
+
+/** Has the monitor look at the jobs that sleep on this event, and at those whose place in a queue depends on it. */
+export function wakeTopic(store: Store, p: { topic: string }): void {
+  wakeSleepers(store, p);
+  wakeWatchers(store, p);
+}
+
+export function wakeWatchers(store: Store, p: { topic: string }): void {
+  if (anyWatcher(store, p)) wakeAllWatchers(store, p);
+}
+
+/** The sleeping copies of a multiplied job. */
+export const wakeCopies = change((p: { runId: number; of: string; except: number }) =>
+  awake()
+    .where("runId", "=", p.runId)
+    .where("state", "=", "waiting")
+    .where("step", "is", null)
+    .where("id", "!=", p.except)
+    .where(sql<boolean>`definition ->> '$.copy.of' = ${p.of}`),
+);
+
+export const markConsumed = change((p: { id: number }) =>
+  db.updateTable("jobs").set({ consumed: "all" }).where("id", "=", p.id),
+);
+
+/** Those that sleep on any topic that begins so. */
+export const wakeTopicsBetween = change((p: { from: string; to: string }) =>
+  awake().where("waitsFor", ">=", p.from).where("waitsFor", "<", p.to),
+);
 export const wakeJob = change((p: { id: number; topic: string }) =>
   awake().where("id", "=", p.id).where("waitsFor", "=", p.topic),
 );
@@ -87,14 +122,23 @@ export const anythingMoves = one(() =>
   }),
 );
 
+/** `shared` marks an input of a copy that means the same for all copies. Conditions always do, and need no mark. */
+export type RunInput = Input & { readonly shared?: boolean };
+
 /** A job as its run keeps it: with what it inherits, and with all that depends on the business date resolved. */
 export interface RunJob extends Job {
+  readonly inputs?: RunInput[] | undefined;
   /** It is not due on the run's date. */
   readonly temporaryDummy?: boolean;
   /** Who has made it a temporary dummy for this once, and what it is again afterwards. */
   readonly skipped?: { readonly by: string; readonly definition: RunJob };
   /** For one copy of a multiplied job. The job itself stays as a dummy that comes after all of its copies. */
-  readonly copy?: { readonly of: string; readonly symbol: string; readonly value: string; readonly given: boolean };
+  readonly copy?: {
+    readonly of: string;
+    readonly symbol: string;
+    readonly value: string;
+    readonly given: boolean;
+  };
   readonly copies?: readonly string[];
   readonly cyclicUntilMs?: number | undefined;
   /** What each reference other than RUN means, by `instancesKey`. */
@@ -108,3 +152,13 @@ export function instancesKey(mention: ConditionMention, own: NetworkName): strin
 export function definitionOf(row: Pick<JobRow, "definition">): RunJob {
   return JSON.parse(row.definition) as RunJob;
 }
+
+/** A recovery job that failed does not count: the job that it served has the failure, or has got over it. */
+export const namesOfFailedJobs = many((p: { runId: number }) =>
+  jobs()
+    .select("name")
+    .where("runId", "=", p.runId)
+    .where("state", "=", "not-ok")
+    .where(sql<boolean>`iif(json_valid(definition), definition ->> 'recoveryOnly', 0) is not 1`)
+    .orderBy("id"),
+);

@@ -17,7 +17,9 @@ export const networksToExtract = many((p: { nowMs: number; limit: number }) =>
   db.selectFrom("networks").selectAll().where("extractAt", "<=", p.nowMs).orderBy("extractAt").limit(p.limit),
 );
 
-export const scheduledNetworks = many(() => db.selectFrom("networks").selectAll().where("timetable", "is not", null));
+export const scheduledNetworks = many(() =>
+  db.selectFrom("networks").selectAll().where("timetable", "is not", null).where("paused", "=", 0),
+);
 
 export function ensureNetworkRow(store: Store, { owner, network }: NetworkName): NetworkRow {
   const row =
@@ -61,6 +63,11 @@ export function listNetworkRows(store: Store, filter: NetworkFilter): NetworkLis
   return select(store, query);
 }
 
-export function timetableOfRow({ timetable }: NetworkRow): Timetable | undefined {
+/** The timetable that starts runs: none while the schedule is paused. */
+export function timetableOfRow(row: NetworkRow): Timetable | undefined {
+  return row.paused ? undefined : storedTimetable(row);
+}
+
+export function storedTimetable({ timetable }: NetworkRow): Timetable | undefined {
   return timetable === null ? undefined : (JSON.parse(timetable) as Timetable);
 }

@@ -6,7 +6,7 @@ export type ResourceRow = Row<"resources">;
 export type Allocation = Row<"allocations">;
 
 const sumOf = (also: "1" | "not shortTerm") =>
-  sql<number>`(select coalesce(sum(amount), 0) from allocations where resource = resources.name and taken = 1 and ${sql.raw(also)})`;
+  sql<number>`(select coalesce(sum(amount - borrowed), 0) from allocations where resource = resources.name and taken = 1 and ${sql.raw(also)})`;
 
 const withUsage = () =>
   db
@@ -47,7 +47,7 @@ export const waitsOfResource = many((p: { resource: string; afterId: number; lim
     .innerJoin("jobs", "jobs.id", "resourceWaits.jobId")
     .innerJoin("runs", "runs.id", "jobs.runId")
     .selectAll("resourceWaits")
-    .select(["runs.owner", "runs.network", "runs.run", "jobs.name as job"])
+    .select(["runs.owner", "runs.network", "runs.run", "jobs.name as job", "jobs.runId"])
     .where("resource", "=", p.resource)
     .where("resourceWaits.id", ">", p.afterId)
     .orderBy("resourceWaits.id")
@@ -62,4 +62,28 @@ export const deleteWait = change((p: { id: number }) => db.deleteFrom("resourceW
 
 export const hastenResources = change((p: { nowMs: number }) =>
   db.updateTable("resources").set({ askAt: p.nowMs }).where("askAt", ">", p.nowMs),
+);
+
+/** The sub-networks and recoveries that have a job in a resource's queue. */
+export const calledRunsQueuedFor = many((p: { resource: string }) =>
+  db
+    .selectFrom("resourceWaits")
+    .innerJoin("jobs", "jobs.id", "resourceWaits.jobId")
+    .innerJoin("runs", "runs.id", "jobs.runId")
+    .select("runs.id")
+    .distinct()
+    .where("resource", "=", p.resource)
+    .where(sql<boolean>`+runs.callerRunId is not null`),
+);
+
+export const anyWatchOfJob = one((p: { jobId: number }) =>
+  db.selectFrom("queueWatches").select("topic").where("jobId", "=", p.jobId),
+);
+
+export const deleteWatchesOfJob = change((p: { jobId: number }) =>
+  db.deleteFrom("queueWatches").where("jobId", "=", p.jobId),
+);
+
+export const takenOfResource = many((p: { resource: string }) =>
+  db.selectFrom("allocations").selectAll().where("resource", "=", p.resource).where("taken", "=", 1).orderBy("id"),
 );

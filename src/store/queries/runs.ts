@@ -1,7 +1,8 @@
+import { sql } from "kysely";
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
-import { db, many, one, select } from "../engine/query.ts";
+import { change, db, many, one, select } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 import type { Row, RunState } from "../engine/tables.ts";
 
@@ -14,20 +15,43 @@ const selectById = one((p: { id: number }) => db.selectFrom("runs").selectAll().
 const selectByNumber = one((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
 const selectLast = one((p: NetworkName) => ofNetwork(p).orderBy("id", "desc").limit(1));
 
-export const earlierRunOf = one((p: NetworkName & { id: number; back: number }) =>
-  ofNetwork(p).where("id", "<=", p.id).orderBy("id", "desc").limit(1).offset(p.back),
+export const unfinishedRunsOf = many((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null));
+
+export const failedRunIdsOf = many((p: NetworkName) =>
+  ofNetwork(p).clearSelect().select("id").where("state", "=", "not-ok"),
 );
 
-export const unfinishedRunOf = one((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null).limit(1));
-
-export const runsCalledBy = many((p: { runId: number; job: string }) =>
-  db
-    .selectFrom("runs")
-    .select("id")
-    .where("callerRunId", "=", p.runId)
-    .where("callerJob", "=", p.job)
-    .where("endedAt", "is", null),
+/** The runs that are not over for good: those that have not ended, and those that are not ok and may be mended. */
+export const allOpenRunIds = many(() =>
+  db.selectFrom("runs").select("id").where(sql<boolean>`state NOT IN ('ok', 'deactivated')`),
 );
+
+export const anyRunCalledFrom = one((p: { runId: number }) =>
+  db.selectFrom("runs").select("id").where("callerRunId", "=", p.runId),
+);
+
+function openTree(runId: number, job?: string) {
+  const called = db.selectFrom("runs").select(["id", "origin"]).where("callerRunId", "=", runId);
+  return db
+    .withRecursive("below(id, origin)", (tree) =>
+      (job === undefined ? called : called.where("callerJob", "=", job)).unionAll(
+        tree
+          .selectFrom("below")
+          .crossJoin("runs")
+          .whereRef("runs.callerRunId", "=", "below.id")
+          .select(["runs.id", "below.origin"]),
+      ),
+    )
+    .selectFrom("below")
+    .crossJoin("runs")
+    .whereRef("runs.id", "=", "below.id")
+    .where(sql<boolean>`+runs.state NOT IN ('ok', 'deactivated')`)
+    .select(["runs.id", "below.origin", "runs.state", "runs.endedAt"]);
+}
+
+/** The open runs that a run, or one job of it, has called, at any depth. `origin` is that of the first call on the way. */
+export const openRunsBelow = many((p: { runId: number }) => openTree(p.runId));
+export const openRunsBelowJob = many((p: { runId: number; job: string }) => openTree(p.runId, p.job));
 
 export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   db.selectFrom("runs").select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),
@@ -85,3 +109,24 @@ export function listRunRows(store: Store, { owner, network, state, date, reach, 
     db.selectFrom("runs").selectAll().where(filter).where(withinReach(reach)).orderBy("id", "desc").limit(limit),
   ).map(toRun);
 }
+
+/** It reads nothing that could be damaged. */
+export const namesOfRun = one((p: { id: number }) =>
+  db.selectFrom("runs").select(["owner", "network", "run"]).where("id", "=", p.id),
+);
+
+/** Adds to a chain's counts, and gives the sums. */
+export const addToChain = one((p: Row<"chains">) =>
+  db
+    .updateTable("chains")
+    .set({ runs: sql`runs + ${p.runs}`, jobs: sql`jobs + ${p.jobs}`, repeats: sql`repeats + ${p.repeats}` })
+    .where("id", "=", p.id)
+    .returningAll(),
+);
+
+export const deleteChainIfUnused = change((p: { id: number }) =>
+  db
+    .deleteFrom("chains")
+    .where("id", "=", p.id)
+    .where(({ not, exists }) => not(exists(db.selectFrom("runs").select("id").where("chainId", "=", p.id)))),
+);

@@ -1,0 +1,107 @@
+import type { NetworkName } from "../../conditions/condition-name.ts";
+import { NO_RUN } from "../../definitions/base/condition-reference.ts";
+import type { Message } from "../../messages/message.ts";
+import { message } from "../../messages/message.ts";
+import { updateRow } from "../../store/engine/query.ts";
+import type { ActivationRow } from "../../store/queries/activations.ts";
+import { activationAt, deleteActivation } from "../../store/queries/activations.ts";
+import { storedCatalog } from "../../store/queries/definitions.ts";
+import { wakeTopic } from "../../store/queries/jobs.ts";
+import type { NetworkRow } from "../../store/queries/networks.ts";
+import { findNetworkRow, storedTimetable } from "../../store/queries/networks.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { findRun, unfinishedRunsOf } from "../../store/queries/runs.ts";
+import { formatLocal } from "../../time/zoned-time.ts";
+import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
+import { isIn } from "../core/job.ts";
+import { allJobs, recheckJob, updateJob, updateRun } from "../core/job-rows.ts";
+import { runStartTopic } from "../core/topics.ts";
+import type { Wait } from "../core/wait.ts";
+import type { Work } from "../core/work.ts";
+import { withdrawJob } from "../life-cycle/job-life.ts";
+import { markDeactivated } from "../life-cycle/run-life.ts";
+import { JobPreparer } from "./prepare-job.ts";
+import { forgetRunNumber } from "./run-numbers.ts";
+
+/*
+ * A lead activates a run before its start. That start stays planned until its time has come, or a job of the run has
+ * begun. So long, the run has `startsAt`, and what happens to the start happens to the run.
+ */
+
+export function earlyRunOf(work: Work, network: NetworkName, { run: number, state }: ActivationRow): Run | undefined {
+  const run = state === "planned" && number !== null ? findRun(work.store, network, number) : undefined;
+  return run && run.startsAt !== null ? work.run(run.id) : undefined;
+}
+
+export function earlyRunWait(work: Work, run: Run): Wait | undefined {
+  if (run.startsAt === null) return undefined;
+  const topic = runStartTopic(run.id);
+  if (findNetworkRow(work.store, run)?.paused)
+    return { kind: "hold", name: "schedule", text: "its schedule, which is paused", topic };
+  // The monitor has yet to see whether the start was missed.
+  return work.nowMs < run.startsAt
+    ? undefined
+    : { kind: "time", name: "nextStart", text: "its start to be made", topic };
+}
+
+export function beginEarlyRun(work: Work, run: Run): void {
+  const { store } = work;
+  const network = findNetworkRow(store, run);
+  const start = network && activationAt(store, { networkId: network.id, scheduledAt: run.scheduledAt ?? 0 });
+  if (start) updateRow(store, "activations", start.id, { state: "activated", activateAt: null });
+  updateRun(work, run, { startsAt: null });
+  wakeTopic(store, { topic: runStartTopic(run.id) });
+}
+
+/** Gives the run's jobs the earliest starts that they would have, had it been planned for this time. */
+export function retimeEarlyRun(work: Work, run: Run, startsAt: number, scheduledAt: number): void {
+  const before = run.startsAt ?? startsAt;
+  const preparer = new JobPreparer(work, run, storedCatalog(work.store), { startAtMs: startsAt });
+  for (const job of allJobs(work, run)) {
+    const { earliestStartAt: own, definition } = job;
+    // A person has given it an earlier time of its own.
+    if (own === null || own < before) continue;
+    const earliestStartAt =
+      own === before ? preparer.earliestStartAt(definition.skipped?.definition ?? definition) : Math.max(own, startsAt);
+    recheckJob(work, updateJob(work, job, { earliestStartAt }));
+  }
+  updateRun(work, run, { startsAt, scheduledAt, earlyWarningAt: work.engine.observer ? null : work.nowMs });
+}
+
+/** If a lead has activated a run for this start, that run is deactivated and counts for no reference. */
+export function withdrawEarlyRun(work: Work, network: NetworkName, start: ActivationRow, why: string): void {
+  const run = earlyRunOf(work, network, start);
+  if (!run) return;
+  const reason = message("startWithdrawn", { reason: why });
+  for (const job of allJobs(work, run)) if (isIn(job, "waiting", "held", "not-ok")) withdrawJob(work, job, reason);
+  markDeactivated(work, run, "withdraw");
+  updateRun(work, run, { startsAt: null });
+  work.log(reason, run);
+  forgetRunNumber(work, run);
+  for (const { id } of unfinishedRunsOf(work.store, run)) if (id > run.id) resolveAnew(work, work.run(id));
+}
+
+function resolveAnew(work: Work, run: Run): void {
+  const preparer = new JobPreparer(work, run, storedCatalog(work.store), {});
+  for (const job of allJobs(work, run)) {
+    const { instances = {} } = job.definition;
+    if (job.attempt > 0 || !Object.values(instances).some((one) => one.kind === "run" && one.run > NO_RUN)) continue;
+    const changed = updateJob(work, job, {
+      definition: { ...job.definition, instances: { ...instances, ...preparer.resolveReferences(job.definition) } },
+    });
+    noteConditionNeeds(work, changed);
+    recheckJob(work, changed);
+  }
+}
+
+/** The start gives no run. */
+export function dropStart(work: Work, network: NetworkRow, start: ActivationRow, reason: string): Message {
+  withdrawEarlyRun(work, network, start, reason);
+  deleteActivation(work.store, start);
+  const note = message("startMissed", {
+    time: formatLocal(start.startAt, storedTimetable(network)?.timezone ?? "UTC"),
+    reason,
+  });
+  work.log(note, network);
+  return note;
+}

@@ -1,0 +1,83 @@
+import type { Message } from "../../messages/message.ts";
+import type { JobRow } from "../../store/queries/jobs.ts";
+import { wakeTopic } from "../../store/queries/jobs.ts";
+import { withdrawOpenRequests } from "../../store/queries/mail.ts";
+import { writeJobState } from "../../store/queries/states.ts";
+import { giveUpConditions } from "../conditions/condition-inputs.ts";
+import { busySubRun } from "../core/call-tree.ts";
+import type { ActiveJob, JobDetails, JobIn, JobStatus } from "../core/job.ts";
+import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
+import { alarmOf } from "../core/job-alarm.ts";
+import { columnsOf, detailsOf } from "../core/job-rows.ts";
+import { recoveryTopic } from "../core/topics.ts";
+import type { Work } from "../core/work.ts";
+import { leaveQueues } from "../resources/resource-queue.ts";
+import { releaseForJob } from "../resources/resources.ts";
+import type { JobTransitionName } from "./transitions.ts";
+import { JOB_TRANSITIONS, requireAllowed } from "./transitions.ts";
+
+type Rule<Name extends JobTransitionName> = (typeof JOB_TRANSITIONS)[Name];
+
+/** A job that the transition can lead from. */
+export type JobBefore<Name extends JobTransitionName> = JobIn<Rule<Name>["from"][number]>;
+
+type Changes = Partial<Omit<JobDetails, "id" | "runId" | "run" | "name">>;
+
+/** Makes one transition: checks it, writes the new state whole, logs `entry`, and releases what the table says. */
+export function moveJob<Name extends JobTransitionName>(
+  work: Work,
+  before: JobBefore<Name>,
+  name: Name,
+  status: Extract<JobStatus, { state: Rule<Name>["to"] }>,
+  changes: Changes,
+  entry?: Message,
+): JobIn<Rule<Name>["to"]> {
+  const [job, rule] = [before as ActiveJob, JOB_TRANSITIONS[name]];
+  requireAllowed(name, rule, work.agent, job);
+  const hasRun = job.state === "running" && rule.to !== "running";
+  const written = { ...(hasRun && { nextStart: "repetition" as const }), ...changes, ...(status as JobStatus) };
+  const moved = { ...detailsOf(job), definition: job.definition, run: job.run, ...written };
+  const alarmAt = alarmOf(moved);
+  writeJobState(work.store, job.id, job.state, { ...NO_STATUS, ...columnsOf(written), alarmAt });
+  work.touchedRuns.add(job.runId);
+  if (entry) work.log(entry, subjectOf(job));
+  if (hasRun || (rule.releases === "all" && hasEnded(moved))) work.engine.observer?.ended(moved);
+  if (rule.releases !== "nothing") {
+    leaveQueues(work, job);
+    releaseHoldings(work, moved);
+  }
+  if (rule.releases === "all") {
+    withdrawOpenRequests(work.store, { jobId: job.id });
+    work.afterCommit(() => work.engine.abort(job.id));
+  }
+  if (job.definition.recoveryOnly || job.servesJobId !== null)
+    wakeTopic(work.store, { topic: recoveryTopic(job.runId) });
+  return { ...moved, alarmAt } as JobIn<Rule<Name>["to"]>;
+}
+
+/** Frees what a job that does not run has for one attempt. While a sub-network of it is under way, it keeps that. */
+export function releaseHoldings(work: Work, job: ActiveJob): void {
+  const { resources, inputs } = job.definition.skipped?.definition ?? job.definition;
+  if (job.state === "running" || !(resources ?? inputs)) return;
+  if (busySubRun(work, job)) return;
+  if (inputs) giveUpConditions(work, job.id);
+  if (resources) releaseForJob(work, job);
+}
+
+/** The last resort, for a job that cannot even be read: it ends not ok, and nothing follows from that. */
+export function abandonJob(work: Work, row: JobRow, reason: Message): void {
+  const { id, runId, name, state } = row;
+  const ended = {
+    state: "not-ok",
+    halted: 1,
+    endCode: reason.code,
+    message: reason.text,
+    endedAt: work.nowMs,
+    alarmAt: null,
+  } as const;
+  writeJobState(work.store, id, state, { ...NO_STATUS, ...ended });
+  work.touchedRuns.add(runId);
+  leaveQueues(work, row);
+  giveUpConditions(work, id);
+  releaseForJob(work, { runId, name });
+}

@@ -1,0 +1,29 @@
+import { beginNewChain } from "../../monitor/activation/chains.ts";
+import { subRunOf } from "../../monitor/core/call-tree.ts";
+import type { JobDetails } from "../../monitor/core/job.ts";
+import { jobsIn } from "../../monitor/core/job-rows.ts";
+import type { Work } from "../../monitor/core/work.ts";
+import { repairersNamedBy } from "../../monitor/ending/recovery.ts";
+import { permitJob, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
+import type { JobBefore } from "../../monitor/life-cycle/move-job.ts";
+
+/** A person who asks for a job again also asks for all that it needs: its recovery jobs, and its sub-network's failed jobs. */
+export function resubmit(work: Work, job: JobBefore<"resubmit">): void {
+  resubmitJob(work, job, `Resubmitted by ${work.user}`, permitHelpers(work, job));
+}
+
+export function permitRepairers(work: Work, job: JobDetails): void {
+  for (const repairer of repairersNamedBy(work, job))
+    if (repairer.state === "not-ok" && repairer.halted && repairer.id !== job.id) permitJob(work, repairer);
+}
+
+/** Returns what changes for the job itself: a sub-network that was deactivated makes way for a new run. */
+function permitHelpers(work: Work, job: JobDetails): Partial<JobDetails> {
+  permitRepairers(work, job);
+  const run = subRunOf(work, job);
+  if (!run || run.state === "deactivated") return { subRunId: null };
+  for (const inner of jobsIn(work, run, "not-ok"))
+    if (!inner.definition.recoveryOnly) permitJob(work, inner, permitHelpers(work, inner));
+  beginNewChain(work, run);
+  return {};
+}

@@ -1,0 +1,44 @@
+import type { Insertable, Updateable } from "kysely";
+import type { StatefulTable } from "../engine/query.ts";
+import { insertAnyRow, updateAnyRow } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
+import type { JobState, Tables } from "../engine/tables.ts";
+
+/*
+ * All writing of jobs and runs. The three functions that can write a state are for `monitor/life-cycle/` alone, and
+ * `make lint` holds every other file to that.
+ */
+
+type JobStateColumn = "state" | "halted" | "endCode" | "stop" | "attempt";
+type RunStateColumn = "state" | "endedAt" | "held" | "deactivated";
+
+export type RunDetails = Omit<Updateable<Tables["runs"]>, RunStateColumn | "id">;
+
+export function insertWithState<Table extends StatefulTable>(
+  store: Store,
+  table: Table,
+  row: Insertable<Tables[Table]>,
+): number {
+  return insertAnyRow(store, table, row);
+}
+
+/** It throws if the job is not in the state `from`, so that nobody acts on an outdated copy of it. */
+export function writeJobState(store: Store, id: number, from: JobState, columns: Updateable<Tables["jobs"]>): void {
+  if (!updateAnyRow(store, "jobs", id, columns, from)) throw new Error(`job ${id} is no longer ${from}`);
+}
+
+export function writeRunState(store: Store, id: number, columns: Updateable<Tables["runs"]>): void {
+  updateAnyRow(store, "runs", id, columns);
+}
+
+type Without<Columns, Column extends string> = Omit<Columns, Column> & { readonly [Key in Column]?: never };
+
+export const updateJobRow: (
+  store: Store,
+  id: number,
+  state: JobState,
+  columns: Without<Updateable<Tables["jobs"]>, JobStateColumn>,
+) => void = writeJobState;
+
+export const updateRunRow: (store: Store, id: number, columns: Without<RunDetails, RunStateColumn>) => void =
+  writeRunState;
