@@ -17,7 +17,7 @@ BASH_COMPLETION := share/bash-completion/completions/jobnet
 ZSH_COMPLETION := share/zsh/site-functions/_jobnet
 FISH_COMPLETION := share/fish/vendor_completions.d/jobnet.fish
 
-.PHONY: build run install uninstall test test-nodes soak lint format bench schema clean
+.PHONY: build run install uninstall test test-nodes model soak lint format bench schema clean
 
 build: dist/jobnet
 
@@ -54,6 +54,10 @@ test: dist/jobnet
 # Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
 test-nodes: dist/jobnet
 	sh scripts/with-slurm.sh $(BUN) test --timeout 180000 $(or $(ONLY),test/engines test/nodes/contract.test.ts)
+
+# MINUTES (1 by default) and SEED (a new one by default) choose how long and from where.
+model: $(INSTALLED)
+	$(BUN) test/model/main.ts
 
 soak: dist/jobnet
 	$(BUN) bench/soak.ts

@@ -184,8 +184,9 @@ function sweepRows(
   };
 }
 
-function forgetActivations({ store }: Work, rows: expiry.Window): number {
-  const forgotten = expiry.expireActivations(store, rows);
+/** A changed schedule is held against the starts of the last days, however short the retention is. */
+function forgetActivations({ store, nowMs }: Work, rows: expiry.Window): number {
+  const forgotten = expiry.expireActivations(store, { ...rows, beforeMs: Math.min(rows.beforeMs, nowMs - 2 * DAY_MS) });
   for (const activation of forgotten) expiry.noteForgotten(store, activation);
   return forgotten.length;
 }

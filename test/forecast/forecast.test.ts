@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { fields } from "../../src/definitions/base/values.ts";
-import { differenceOf } from "../../src/exchange/difference.ts";
+import { forecastDifference } from "../../src/forecast/difference.ts";
 import { simulate } from "../../src/forecast/simulate.ts";
 import { ADMINISTRATOR } from "../../src/operations/base/rights.ts";
 import { beginsAfresh, forecastFields } from "../../src/operations/reports/forecast-request.ts";
@@ -294,7 +294,7 @@ describe("what if", () => {
     [{ files: changed }, ["LOAD ok 35", "NEW ok null", "OTHER undefined null"], 10],
   ])("%j shows as a difference", async (whatIf, moved, lateBy) => {
     const world = await World.with(...batch);
-    const difference = differenceOf(await forecast(world), await forecast(world, { ...DAY, ...whatIf }));
+    const difference = forecastDifference(await forecast(world), await forecast(world, { ...DAY, ...whatIf }));
     expect(
       difference.jobs.map(({ job, after, shiftMs }) => `${job} ${after?.state} ${shiftMs && shiftMs / 60_000}`),
     ).toEqual(moved);

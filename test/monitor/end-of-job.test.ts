@@ -101,8 +101,15 @@ test("an ok action that fails undoes the others and makes the job not ok, withou
   );
   expect([world.order, world.sent, (await world.call("listConditions")).conditions]).toEqual([["A"], [], []]);
   expect((await world.call("listMail")).messages).toMatchObject([{ mailbox: "OPS" }]);
-  await world.steer("N/1/A", "force-ok");
+  await expect(world.steer("N/1/A", "force-ok")).rejects.toThrow(
+    /no line of the sysout matches.*--skip-failed-actions/,
+  );
+  expect([world.order, world.sent, (await world.job("N/1/A")).state]).toEqual([["A"], [], "not-ok"]);
+  await world.steer("N/1/A", "force-ok", { skipFailedActions: true });
   expect([world.order, world.sent.length]).toEqual([["A", "B"], 1]);
+  expect(await world.log({ code: "JNT6001" })).toMatchObject([
+    { text: expect.stringMatching(/variable failed.*it is skipped/) },
+  ]);
 });
 
 test("an action activates a network or one job, for the same business date, or only on its days", async () => {

@@ -33,7 +33,11 @@ export class World {
   notifier = { email: (notice) => this.deliver(notice), webhook: (notice) => this.deliver(notice) };
   deliver = async (notice) => void this.sent.push(notice);
 
-  constructor(startsAt = "2027-03-01T12:00:00Z") {
+  /** Lets everything happen that takes no time. */
+  settle = () => this.monitor.idle();
+
+  constructor(startsAt = "2027-03-01T12:00:00Z", newSandbox = (_clock) => new WorkerSandbox()) {
+    this.newSandbox = newSandbox;
     this.home = folder();
     this.clock = new VirtualClock(Date.parse(startsAt));
     this.node = new SimulatedNode(this.clock, (launch) => {
@@ -70,7 +74,7 @@ export class World {
       clock,
       node,
       otherNodes: this.otherNodes,
-      sandbox: new WorkerSandbox(),
+      sandbox: this.newSandbox(clock),
       notifier: this.notifier,
       vault: new Vault(new Home(this.home)),
     };
@@ -102,7 +106,7 @@ export class World {
   /** Lets time pass, for a duration or until an instant. */
   pass(time) {
     const untilMs = time.includes("T") ? Date.parse(time) : this.clock.now() + durationMs(time);
-    return this.clock.advanceTo(untilMs, () => this.monitor.idle());
+    return this.clock.advanceTo(untilMs, this.settle);
   }
 
   async call(name, input = {}, actor = ADMINISTRATOR) {

@@ -15,13 +15,14 @@ const ACTIVATIONS_PER_CYCLE = 100;
 /** Turns the planned starts whose time has come into runs. One that cannot be made is logged as missed. */
 export function activateDue(work: Work): void {
   const { store, nowMs } = work;
+  const isPlanned = (start: ActivationRow): boolean => activationById(store, start)?.state === "planned";
   for (const due of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE })) {
     const network = networkRowById(store, { id: due.networkId });
-    if (!network || !activationById(store, due)) continue;
+    if (!network || !isPlanned(due)) continue;
     const error = work.attempt(() => {
       const timetable = due.startAt < missedBeforeMs(work) ? timetableOfRow(network) : undefined;
       if (timetable) catchUp(work, network, timetable);
-      if (activationById(store, due)) makeStart(work, network, due);
+      if (isPlanned(due)) makeStart(work, network, due);
     });
     if (error !== undefined && !work.contain(network, () => dropStart(work, network, due, error)))
       deleteActivation(store, due);

@@ -2,12 +2,12 @@ import { type Start, startsAfter, type Timetable } from "../../calendar/timetabl
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
-import { activationAt, deleteActivation, planActivation, plannedBefore } from "../../store/queries/activations.ts";
+import { activationAt, planActivation, plannedBefore } from "../../store/queries/activations.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import { durationMs, MINUTE_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { Work } from "../core/work.ts";
-import { withdrawEarlyRun } from "./early-runs.ts";
+import { discardStart } from "./early-runs.ts";
 
 /** A monitor that is merely busy is not this late. */
 const LATENESS_MS = MINUTE_MS;
@@ -49,10 +49,7 @@ export function catchUp(work: Work, network: NetworkRow, timetable: Timetable): 
   const miss = (start: Start & { row?: ActivationRow }): void => {
     const oldest = kept.push(start) > policy.kept ? kept.shift() : undefined;
     if (!oldest) return;
-    if (oldest.row) {
-      withdrawEarlyRun(work, network, oldest.row, reason);
-      deleteActivation(store, oldest.row);
-    }
+    if (oldest.row) discardStart(work, network, oldest.row, reason);
     lastDroppedMs = oldest.atMs;
     if (++dropped > MAX_LOGGED_SINGLY) return;
     work.log(message("startMissed", { time: formatLocal(oldest.atMs, timetable.timezone), reason }), network);

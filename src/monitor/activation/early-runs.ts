@@ -1,6 +1,5 @@
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import { NO_RUN } from "../../definitions/base/condition-reference.ts";
-import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
@@ -94,14 +93,19 @@ function resolveAnew(work: Work, run: Run): void {
   }
 }
 
-/** The start gives no run. */
-export function dropStart(work: Work, network: NetworkRow, start: ActivationRow, reason: string): Message {
+/** The start gives no run. One that was moved forward, and whose time has come, is not planned again for its old time. */
+export function discardStart(work: Work, network: NetworkRow, start: ActivationRow, reason: string): void {
   withdrawEarlyRun(work, network, start, reason);
-  deleteActivation(work.store, start);
+  if (start.startAt > work.nowMs || start.scheduledAt <= work.nowMs) deleteActivation(work.store, start);
+  else updateRow(work.store, "activations", start.id, { state: "cancelled", activateAt: null, run: null });
+}
+
+/** Like `discardStart`, and logs it. */
+export function dropStart(work: Work, network: NetworkRow, start: ActivationRow, reason: string): void {
+  discardStart(work, network, start, reason);
   const note = message("startMissed", {
     time: formatLocal(start.startAt, storedTimetable(network)?.timezone ?? "UTC"),
     reason,
   });
   work.log(note, network);
-  return note;
 }

@@ -1,0 +1,66 @@
+/* Rule 5: stopping a job stops all that acts for it. A service that is being stopped is not up. */
+import { isOpen, runsBelow } from "./tree.ts";
+
+export function stopRules(model) {
+  const stoppedServices = new Set();
+  const requireStopped = (job) => {
+    const helpers = [
+      ...runsBelow(job).flatMap(({ jobs, endedAt }) => (endedAt === null ? jobs : [])),
+      ...job.run.jobs.filter(({ servesJobId }) => servesJobId === job.id),
+    ];
+    for (const helper of helpers)
+      model.require(
+        "rule 5",
+        !isOpen(helper) || helper.stop,
+        `${job.address} is stopped, and ${helper.address} goes on`,
+      );
+  };
+  let timedOut = new Set();
+  return {
+    steered({ action }) {
+      if (action === "cancel")
+        for (const job of model.addressedJobs)
+          if (job.stop || job.endCode === "JNT4015")
+            if (job.endedAt === null || job.endedAt === model.nowMs) requireStopped(job);
+    },
+    jobChanged({ job, state, endCode, move }) {
+      if (model.isPerson && state === "deactivated") requireStopped(job);
+      if (move !== "running > ok" || (endCode !== "JNT7010" && endCode !== "EOR0506") || model.machines.isDeaf) return;
+      const service = model.machines.spans.findLast(({ isService, owner }) => isService && owner === job.run.owner);
+      model.require(
+        "rule 5",
+        service && !stoppedServices.has(service),
+        `${job.address} says that its service is up, and that is being stopped`,
+      );
+    },
+    committed() {
+      const stopping = model.jobs.filter(({ stop }) => stop);
+      for (const job of stopping) if (!timedOut.has(job.id)) requireStopped(job);
+      timedOut = new Set(stopping.map(({ id }) => id));
+    },
+    atRest() {
+      for (const span of model.machines.live) {
+        const job = model.jobs.find(({ address }) => address === span.address);
+        if (span.isService && span.isSignalled) stoppedServices.add(span);
+        model.require(
+          "rule 5",
+          span.isService || job?.state === "running",
+          `${span.address} is ${job?.state}, and its process or routine goes on`,
+        );
+        model.require(
+          "rule 5",
+          !job?.stop || span.isSignalled || span.attempt !== job.attempt,
+          `${span.address} is being stopped, and has not been told`,
+        );
+      }
+      for (const job of model.jobs.filter(
+        ({ state, step, definition }) => state === "running" && step === null && !definition.dummy,
+      )) {
+        const isAwaited = job.definition.network
+          ? job.subRun?.endedAt === null
+          : model.machines.live.some(({ isService, isSignalled }) => isService && isSignalled);
+        model.require("progress", isAwaited, `${job.address} is running, and nothing runs for it`);
+      }
+    },
+  };
+}
