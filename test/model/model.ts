@@ -41,6 +41,7 @@ const TRIGGERS = {
     `json_insert(${json("NEW", JOB_COLUMNS)}, '$.before', ${json("OLD", JOB_COLUMNS)}, '$.conditions', json(${CONDITIONS}))`,
   ],
   runAdded: ["INSERT ON runs", json("NEW", RUN_COLUMNS)],
+  runChanged: ["UPDATE OF state ON runs", json("NEW", RUN_COLUMNS)],
   runDeleted: ["DELETE ON runs", json("OLD", RUN_COLUMNS)],
   released: ["DELETE ON allocations WHEN OLD.hold <> 'job'", json("OLD", ["runId", "resource"])],
   logged: [

@@ -32,7 +32,10 @@ export async function play(seed, given = undefined) {
     await finish(model, take);
     return { seed, definitions, steps, transitions: model.transitions };
   } catch (breach) {
-    return { seed, definitions, steps, breach };
+    const log = model.sql(
+      "SELECT at, user, network, run, job, text FROM log WHERE network IS NOT NULL ORDER BY id DESC LIMIT 30",
+    );
+    return { seed, definitions, steps, breach, log: log.reverse() };
   } finally {
     model.world.troubles.length = 0;
     await cleanUp();

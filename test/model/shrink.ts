@@ -49,7 +49,7 @@ export async function shrink(failed, mayGoOn = () => true) {
   return best;
 }
 
-export function scriptOf({ seed, definitions, steps, breach }) {
+export function scriptOf({ seed, definitions, steps, breach, log }) {
   const line = (value) => stringify(value, { collectionStyle: "flow", lineWidth: 0 }).replace(/\s+/g, " ").trim();
   return [
     `Seed ${seed} breaches ${breach.rule ? breach.message : breach.stack}`,
@@ -58,5 +58,10 @@ export function scriptOf({ seed, definitions, steps, breach }) {
     ),
     "Steps, from 08:00:",
     ...steps.map((step) => `  ${line(step)}`),
+    "The end of the log:",
+    ...log.map(
+      ({ at, user, network, run, job, text }) =>
+        `  ${new Date(at).toISOString().slice(5, 19)} ${user} ${[network, run, job].filter(Boolean).join("/")} ${text}`,
+    ),
   ].join("\n");
 }

@@ -4,6 +4,7 @@ import type { ActiveJob } from "../core/job.ts";
 import { stepOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
+import { recoveryWait } from "../ending/recovery.ts";
 import { slotWait } from "../nodes/slots.ts";
 import { nodeWait } from "../nodes/watch-nodes.ts";
 import { resourceWaits } from "../resources/resources.ts";
@@ -28,6 +29,8 @@ export async function explainWait(
   };
   const waits = [...unmetConditions(work, job)].reverse().map(traced);
   if (job.state === "held") waits.unshift({ kind: "hold", name: job.name, text: "its release: it is held" });
+  const recovery = recoveryWait(work, job);
+  if (recovery) waits.push(recovery);
   waits.push(...otherWaits(work, job), ...resourceWaits(work, job).map(traced));
   if (stepOf(job) === "generate" || stepOf(job) === "generating") {
     waits.unshift({ kind: "jcl", name: job.name, text: "its JCL to be generated" });

@@ -15,6 +15,8 @@ type PendingJob = JobIn<"waiting" | "held">;
 
 /** The job's unmet prerequisites, as far as the database knows them. It sleeps on the first. */
 export function* unmetPrerequisites(work: Work, job: PendingJob): Generator<Wait> {
+  const recovery = recoveryWait(work, job);
+  if (recovery) yield recovery;
   yield* unmetConditions(work, job);
   yield* otherWaits(work, job);
 }
@@ -22,8 +24,6 @@ export function* unmetPrerequisites(work: Work, job: PendingJob): Generator<Wait
 /** A variable that is missing ends the job, and a request disturbs a person, so these two come last. */
 export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
   const inputs = awaitedInputs(work, job);
-  const recovery = recoveryWait(work, job);
-  if (recovery) yield recovery;
   yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
   yield* timeWaits(work, job);
   yield* holdWaits(work, job.run);

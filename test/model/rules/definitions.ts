@@ -63,7 +63,9 @@ export function definitionRules(model) {
         .map(({ id }) => id);
       for (const { run, definition, attempt, address } of unfinished.flatMap(({ jobs }) => jobs)) {
         const order = numbers.get(run.network);
-        for (const back of attempt === 0 && order.includes(run.run) ? [1, 2] : []) {
+        for (const back of attempt === 0 && !definition.copies && !definition.skipped && order.includes(run.run)
+          ? [1, 2]
+          : []) {
           const meant = definition.instances?.[`own RUN-${back}`]?.run;
           const earlier = order[order.lastIndexOf(run.run) - back] ?? 0;
           model.require(

@@ -3,6 +3,8 @@ import { isAsked } from "./tree.ts";
 
 export function endRules(model) {
   const okEnds = new Map();
+  /** Callers that a person has cancelled after their sub-network was mended, and before they could end ok. */
+  const overruled = new Set();
   return {
     steered(request) {
       const run = model.addressedRun;
@@ -50,7 +52,9 @@ export function endRules(model) {
       );
       model.require("rule 10", code !== "EOR2030" || text.includes("injected"), `${network}/${run}/${job}: ${text}`);
     },
-    jobChanged({ job, before, state }) {
+    jobChanged({ job, before, state, endCode }) {
+      if (endCode === "JNT4015" && job.subRun?.state === "ok") overruled.add(job.id);
+      else if (state !== "not-ok") overruled.delete(job.id);
       const sends = before.definition.endOfJob?.ok?.some(({ to }) => to) && !before.definition.temporaryDummy;
       if (state === "ok" && before.state !== "ok" && sends) okEnds.set(job.address, (okEnds.get(job.address) ?? 0) + 1);
     },
@@ -62,7 +66,7 @@ export function endRules(model) {
             : job.state === "waiting" && !job.recovery && !job.definition.temporaryDummy;
         model.require(
           "rule 6",
-          !(isStuck && job.subRun?.state === "ok"),
+          !(isStuck && job.subRun?.state === "ok" && !overruled.has(job.id)),
           `${job.address} is ${job.state}, and its sub-network is mended`,
         );
         model.hasCleanedUp ||= job.run.removed !== null;

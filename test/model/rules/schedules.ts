@@ -72,7 +72,7 @@ export function scheduleRules(model) {
       );
       model.require(
         "rule 9",
-        !((start.dueAt ?? 0) > (pausedAt.get(run.network) ?? Infinity)),
+        start.isExcused || !((start.dueAt ?? 0) > (pausedAt.get(run.network) ?? Infinity)),
         `${address} starts, though its schedule was paused before its time`,
       );
     },
