@@ -68,7 +68,7 @@ function* checkActionTargets(job: Job, network: Network, catalog: Catalog): Gene
     target: { network?: string | undefined; owner?: string | undefined; job?: string | undefined },
   ): Generator<Finding> {
     const { owner = network.owner, network: name = network.name, job: wanted } = target;
-    const jobs = catalog.find({ kind: "network", owner, name })?.jobs;
+    const jobs = target.network ? catalog.find({ kind: "network", owner, name })?.jobs : network.jobs;
     if (!wanted || !jobs || jobs.some((one) => sameName(one.name, wanted))) return;
     yield {
       path,

@@ -17,6 +17,7 @@ import { DAY_MS, durationMs } from "../time/duration.ts";
 import { isoTime, localDay } from "../time/zoned-time.ts";
 import { newFolder } from "./activation/activate-network.ts";
 import type { Work } from "./core/work.ts";
+import { settleRuns } from "./life-cycle/settle-runs.ts";
 import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
 
 const ROWS_PER_BATCH = 500;
@@ -83,6 +84,8 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   const { runs, failedRuns, sysout = runs } = work.settings.retention;
   const isOver = (sinceMs: number, retention: string): boolean => nowMs - sinceMs >= durationMs(retention);
   let [lastId, removed, jobsLeft] = [afterId, 0, ROWS_PER_BATCH];
+  // Whether a run has ended must be known as of now.
+  settleRuns(work);
   const batch = expiry.runsAfter(store, { afterId, limit: RUNS_PER_BATCH });
   for (const run of batch) {
     const { id, state, endedAt } = run;
@@ -103,6 +106,7 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
       if (jobsLeft === 0) return { lastId, removed };
       deleteRunAllocations(store, { runId: id });
       expiry.deleteRun(store, { id });
+      work.forgetRuns();
       if (run.chainId !== null) deleteChainIfUnused(store, { id: run.chainId });
       removed += 1;
     } else if (!failed && isOver(endedAt, sysout)) discardFiles(work, run, "files");

@@ -258,6 +258,7 @@ class NetworkMaker {
       ]),
       resources: this.resources(true),
       symbolTable: this.rarely(() => "T"),
+      ...(type.command && { node: "local", submitUser: "batch", submitGroup: "batch" }),
       timeout: isService ? undefined : this.some("repeats", 0.3, () => (type.network ? pick(["4m", "25m"]) : "5m")),
       retry: this.rarely(() => ({ limit: 1, wait: "1m", backoff: 2, maxWait: "2m" })),
       log: hasSysout
@@ -300,6 +301,8 @@ class NetworkMaker {
         symbolNotFound: "supply",
         maxExitCode: 0,
         node: "local",
+        submitUser: "batch",
+        submitGroup: "batch",
         catchUp: schedule && "latest",
       })),
       hold: this.dice.maybe(0.01, () => "new"),
@@ -371,5 +374,14 @@ export function randomDefinitions(dice, emphasis) {
       { kind: "member", owner, name: "PART", text: "x" },
     ]),
     ...NETWORKS.map((name) => randomNetwork(dice, emphasis, name)),
+    ...(maybe(0.1, () => [
+      {
+        ...randomNetwork(dice, emphasis, "SUB"),
+        timezone: undefined,
+        version: "2",
+        validFrom: "2027-03-02",
+        validTo: "2027-03-03",
+      },
+    ]) ?? []),
   ]);
 }

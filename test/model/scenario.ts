@@ -2,6 +2,7 @@ import { cleanUp } from "../support/files.ts";
 import { emphasisOf, NETWORKS, ownerOf, REUSABLE, randomDefinitions } from "./definitions.ts";
 import { diceOf } from "./dice.ts";
 import { Model } from "./model.ts";
+import { callersOf } from "./rules/tree.ts";
 import { applyInput, perform, randomStep } from "./steps.ts";
 
 const STEPS = 60;
@@ -59,6 +60,9 @@ async function finish(model, take) {
   await take({ call: "setResource", name: "SWITCH", quantity: 1 });
 
   const unfinished = () => model.runs.filter(({ endedAt }) => endedAt === null);
+  // Two callers that share a condition, while their sub-networks each want it alone, block each other by their definition.
+  const isUpgrade = (run) =>
+    callersOf(run).some(({ definition }) => definition.inputs?.some(({ condition }) => condition === "+GATE"));
   const triesOf = new Map();
   for (let round = 0; round < 40 && unfinished().length > 0; round++) {
     for (const run of model.runs.filter(({ held }) => held)) await steer("steerRun", run, { action: "release" });
@@ -68,7 +72,7 @@ async function finish(model, take) {
       const lacksInput =
         state === "waiting" &&
         /^Waits for (condition|the file|symbol|job|a person|routine)/.test(message) &&
-        !/is using/.test(message);
+        (!/is using/.test(message) || isUpgrade(run));
       const tries = triesOf.get(id) ?? 0;
       const action =
         state === "held"

@@ -128,6 +128,11 @@ export class Work {
     this.touchedRuns.add(run.id);
   }
 
+  /** After a run is deleted, which also changes those that it had called. */
+  forgetRuns(): void {
+    this.runs.clear();
+  }
+
   /** Reads something once for the whole transaction; whoever changes it calls `forget`. */
   remember<Value>(key: string, read: () => Value): Value {
     return this.memos.getOrInsertComputed(key, read) as Value;

@@ -35,7 +35,7 @@ export function startJob(work: Work, ready: WaitingJob): void {
   const launch = needsLaunch ? prepareLaunch(work, ready) : undefined;
   if (needsLaunch && !launch) return;
 
-  if (run.startsAt !== null) beginEarlyRun(work, run);
+  if (run.startsAt !== null && !definition.copies) beginEarlyRun(work, run);
   const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;
   const job = beginAttempt(work, ready, launch && runsOnNode(definition) ? "executing" : null, {
     overdueAt: work.engine.observer ? null : overdueAtMs(store, run, definition, nowMs),

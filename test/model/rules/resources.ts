@@ -65,7 +65,7 @@ export function resourceRules(model) {
           ...model.runs.filter(({ above }) => !above).map((run) => demandOf(run, taken)),
           ...taken.filter(({ runId }) => runId === null).map(({ amount }) => amount),
         ]);
-        const [{ quantity }] = model.sql("SELECT quantity FROM resources WHERE name = ?", name);
+        const [{ quantity } = { quantity: 0 }] = model.sql("SELECT quantity FROM resources WHERE name = ?", name);
         model.require(
           "rule 3",
           used <= quantity,

@@ -61,8 +61,8 @@ export function scheduleRules(model) {
           if (start.network === network) start.runs = start.runs.filter((one) => one.run !== run);
       if (code === "EOR2931") missed.add(`${network} ${text}`);
     },
-    jobChanged({ job: { run, address }, move }) {
-      if (move !== "waiting > running" || run.origin !== "schedule" || retimed.has(run.id)) return;
+    jobChanged({ job: { run, address, definition }, move }) {
+      if (move !== "waiting > running" || run.origin !== "schedule" || retimed.has(run.id) || definition.copies) return;
       const start = startOf(run.network, run.date);
       model.require("rule 9", !start.isCancelled, `${address} starts, though its start was cancelled`);
       model.require(

@@ -22,12 +22,7 @@ function waitsOf(work, { id, generated }, needsAll) {
     resourceWaits(work, job),
     [slotWait(work, job), forScript].filter(Boolean),
   ];
-  return [
-    ...waits
-      .values()
-      .flatMap((some) => some)
-      .take(needsAll ? Infinity : 1),
-  ];
+  return [...Iterator.concat(...waits).take(needsAll ? Infinity : 1)];
 }
 
 export function waitRules(model) {

@@ -1,0 +1,95 @@
+import { describe, expect, test } from "bun:test";
+import { network } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const N = { owner: "DEFAULT", network: "N" };
+const daily = (schedule, head, job) =>
+  network("N", [{ name: "A", script: "x", ...job }], {
+    timezone: "UTC",
+    schedule: { at: "14:00", ...schedule },
+    ...head,
+  });
+const next = async (world) => (await world.call("listActivations")).activations[0];
+const texts = ({ warnings }) => warnings.map(({ text }) => text);
+
+describe.each([
+  ["without a lead", {}],
+  ["with a lead", { lead: "3h" }],
+])("a start %s", (_, lead) => {
+  const startsAfter = async (act) => {
+    const world = await World.with(daily(lead));
+    await act(world, (await next(world)).id);
+    await world.pass("2027-03-01T23:00:00Z");
+    return world.timeline;
+  };
+
+  test("follows a changed schedule", async () => {
+    expect(await startsAfter((world) => world.apply(daily({ ...lead, at: "13:00" })))).toEqual(["A 13:00"]);
+  });
+
+  test("is stopped by a pause, and not by one that ends before its time", async () => {
+    expect(await startsAfter((world) => world.call("pauseSchedule", N))).toEqual([]);
+    const pauseBriefly = async (world) => {
+      await world.call("pauseSchedule", N);
+      await world.pass("1h");
+      await world.call("resumeSchedule", N);
+    };
+    expect(await startsAfter(pauseBriefly)).toEqual(["A 14:00"]);
+  });
+
+  test.each([
+    ["move", "moveActivation", { to: "18:00" }, ["A 18:00"]],
+    ["cancellation", "cancelActivation", {}, []],
+  ])("keeps its %s through a pause and a changed schedule", async (_, operation, more, expected) => {
+    const act = async (world, id) => {
+      await world.call(operation, { id, ...more });
+      await world.call("pauseSchedule", N);
+      await world.apply(daily({ ...lead, at: "14:30" }));
+      await world.call("resumeSchedule", N);
+      await world.apply(daily({ ...lead, at: "15:00" }));
+    };
+    expect(await startsAfter(act)).toEqual(expected);
+  });
+
+  test("is missed in downtime if catchUp says so", async () => {
+    const act = async (world) => {
+      await world.apply(daily({ ...lead, catchUp: "none" }));
+      await world.restart("4h");
+    };
+    expect(await startsAfter(act)).toEqual([]);
+  });
+
+  test("goes with its network, which takes its pause along", async () => {
+    const act = async (world) => {
+      await world.call("pauseSchedule", N);
+      await world.call("deleteDefinition", { kind: "network", owner: "DEFAULT", name: "N" });
+      await world.apply(daily({ at: "16:00" }));
+    };
+    expect(await startsAfter(act)).toEqual(["A 16:00"]);
+  });
+
+  test("that is left without its time is warned of", async () => {
+    const world = await World.with(daily(lead));
+    expect(texts(await world.apply(daily({ ...lead, at: "11:00" })))).toContainEqual(
+      expect.stringContaining("2027-03-01 gets no run"),
+    );
+  });
+});
+
+test("apply warns when a change repeats a business date, and not when it adds a start", async () => {
+  const world = await World.with(daily());
+  await world.pass("150m");
+  expect(texts(await world.apply(daily({ at: ["14:00", "20:00"] })))).toEqual([]);
+  expect(texts(await world.apply(daily({}, { timezone: "Etc/GMT+1" })))).toEqual([
+    expect.stringContaining("2027-03-01 has had run 1, and gets another at"),
+  ]);
+});
+
+test("a run whose start is cancelled counts for no reference", async () => {
+  const world = await World.with(daily());
+  await world.pass("3h");
+  await world.apply(daily({ lead: "48h" }, {}, { inputs: [{ condition: "A.OK", ref: "RUN-1" }] }));
+  await world.call("cancelActivation", { id: (await next(world)).id });
+  await world.pass("48h");
+  expect([world.started.map(({ run }) => run), (await world.show("N/2")).state]).toEqual([[1, 3], "deactivated"]);
+});
