@@ -174,7 +174,7 @@ export function randomStep(model, dice, emphasis) {
     ],
     [1, () => ({ define: randomNetwork(dice, emphasis, pick(NETWORKS)) })],
     [
-      0.7,
+      0.7 + emphasis.calls,
       () =>
         pick([{ prune: pick(NETWORKS) }, call("deleteDefinition", { kind: "network", owner: "DEFAULT", name: top })]),
     ],

@@ -15,12 +15,24 @@ export function definitionRules(model) {
       !(guarded.has(run?.id) && !repeated.has(run.id) && /is not defined|has no job|was not found/.test(text)),
       `${run?.network}/${run?.run} has lost what it needs: ${text}`,
     );
+  /** Before a change: the jobs that have yet to call a network which is defined. */
+  let callers = new Set();
   return {
+    asked() {
+      const isDue = ({ state, definition: { network, temporaryDummy } }) =>
+        state === "waiting" && !temporaryDummy && model.definitions.some(({ name }) => name === network?.name);
+      callers = new Set(model.jobs.filter(isDue).map(({ id }) => id));
+    },
     steered(request) {
       if (isAsked(request, "rerun", "resubmit", "force-ok") || request.operation === "activation")
         repeated.add(model.addressedRun?.id);
       if (!CHANGES.includes(request.operation)) return;
       for (const { id, endedAt } of model.runs) if (endedAt !== null) repeated.add(id);
+      const defined = model.sql("SELECT name FROM definitions WHERE kind = 'network'").map(({ name }) => name);
+      for (const { run, address, state, definition } of model.jobs.filter(({ id }) => callers.has(id))) {
+        const isKept = defined.includes(definition.network.name) || run.endedAt !== null || state === "deactivated";
+        model.require("rule 7", isKept, `${address} has yet to call ${definition.network.name}, which is deleted`);
+      }
       guarded = new Set(model.runs.map(({ id }) => id));
     },
     runAdded({ network, run }) {
