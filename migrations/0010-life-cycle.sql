@@ -23,6 +23,12 @@ UPDATE jobs SET stop = json_set(json_remove(stop, '$.mayRepeat'), '$.restart', C
   WHEN stop ->> '$.reason.text' LIKE '%/%/%/%' THEN 'caller'
   ELSE 'person' END
 ) WHERE stop IS NOT NULL AND state = 'running';
+-- In a run that a person has cancelled, the jobs that had failed before are stopped too.
+UPDATE jobs SET halted = 1 WHERE state = 'not-ok' AND runId IN (
+  SELECT runs.id FROM runs JOIN log USING (owner, network, run)
+  WHERE runs.state NOT IN ('ok', 'deactivated') AND log.id >= firstLogId AND log.job IS NULL AND log.code = 'JNT5001'
+    AND log.text LIKE 'cancel:%' AND log.at >= jobs.endedAt AND runs.id = jobs.runId
+);
 -- A caller that a person has resubmitted goes on with all that has failed below it, or with a new run.
 UPDATE jobs SET halted = 0, latestStartAt = NULL, tries = NULL WHERE state = 'not-ok' AND runId IN (
   WITH RECURSIVE below(id) AS (
@@ -45,9 +51,13 @@ UPDATE jobs SET alarmAt = 0 WHERE nextStart = 'cycle';
 -- The copies of a multiplied job use a condition in the name of that job. Any other job is its own holder.
 ALTER TABLE conditionUses ADD COLUMN holderId INTEGER NOT NULL DEFAULT 0;
 UPDATE conditionUses SET holderId = jobId;
-UPDATE jobs SET consumed = 'all' WHERE attempt = 0 AND (runId, name) IN (
-  SELECT runId, definition ->> '$.copy.of' FROM jobs WHERE consumed = 'all' AND definition LIKE '%"copy":{%'
-);
+-- Of a multiplied job: 1 once a copy has started, until all are rerun. Its `consumed` stands for all of them.
+ALTER TABLE jobs ADD COLUMN copiesStarted INTEGER NOT NULL DEFAULT 0 CHECK (copiesStarted IN (0, 1));
+UPDATE jobs SET consumed = NULL WHERE definition LIKE '%"copies":[%';
+UPDATE jobs SET consumed = copies.consumed, copiesStarted = copies.consumed = 'all' FROM (
+  SELECT runId, definition ->> '$.copy.of' AS name, min(consumed) AS consumed FROM jobs
+  WHERE consumed IS NOT NULL AND definition LIKE '%"copy":{%' GROUP BY 1, 2
+) AS copies WHERE copies.runId = jobs.runId AND copies.name = jobs.name;
 
 -- The events that may cost a job in a resource's queue a prerequisite, and with that its place.
 CREATE TABLE queueWatches (
@@ -89,12 +99,20 @@ ALTER TABLE networks ADD COLUMN numbering TEXT NOT NULL DEFAULT '[]';
 UPDATE networks SET numbering = known.numbering FROM (
   SELECT owner, network, json_group_array(json_array(first, last) ORDER BY since) AS numbering FROM (
     SELECT owner, network, min(run) AS first, max(run) AS last, min(since) AS since FROM (
-      SELECT owner, network, run, min(id) AS since,
-        run - row_number() OVER (PARTITION BY owner, network ORDER BY min(id)) AS stretch
-      FROM log WHERE code IN ('EOR1042', 'EOR1072') AND run IS NOT NULL GROUP BY owner, network, run
+      SELECT owner, network, run, id AS since, run - row_number() OVER (PARTITION BY owner, network ORDER BY id) AS stretch
+      FROM log WHERE code IN ('EOR1042', 'EOR1072') AND run IS NOT NULL AND NOT EXISTS (
+        SELECT 1 FROM runs WHERE (owner, network, run) = (log.owner, log.network, log.run) AND firstLogId < log.id
+      )
     ) GROUP BY owner, network, stretch
   ) GROUP BY owner, network
 ) AS known WHERE known.owner = networks.owner AND known.network = networks.network;
+UPDATE networks SET numbering = json_insert(numbering, '$[#]', json_array(lastRun, lastRun))
+WHERE lastRun > 0 AND lastRun IS NOT numbering ->> '$[#-1][1]';
+
+-- A deleted network has no steering state.
+UPDATE networks SET paused = 0, nextRunAfter = NULL WHERE NOT EXISTS (
+  SELECT 1 FROM definitions WHERE kind = 'network' AND owner = networks.owner AND name = networks.network
+);
 
 -- What one event has set off so far. `repeats` are the runs of a network that had itself led to them.
 CREATE TABLE chains (
@@ -113,12 +131,17 @@ ALTER TABLE activeSymbols ADD COLUMN replaced TEXT;
 
 -- For a run that a lead has activated early: its start, until that has come. So long, that start stays planned.
 ALTER TABLE runs ADD COLUMN startsAt INTEGER;
+-- 1 if that start did not take place. Such a run is never reopened.
+ALTER TABLE runs ADD COLUMN withdrawn INTEGER NOT NULL DEFAULT 0 CHECK (withdrawn IN (0, 1));
+-- The earliest start that a person has given the job of such a run. It outlasts a move of the start.
+ALTER TABLE jobs ADD COLUMN askedStartAt INTEGER;
 UPDATE runs SET startsAt = activations.startAt
 FROM activations JOIN networks ON networks.id = networkId
-WHERE activations.state = 'activated' AND activations.startAt > unixepoch() * 1000
+WHERE activations.state = 'activated' AND activations.startAt > max(unixepoch() * 1000, coalesce((SELECT lastSeenAt FROM monitor), 0))
   AND networks.owner = runs.owner AND networks.network = runs.network AND activations.run = runs.run
   AND activations.scheduledAt = runs.scheduledAt AND runs.endedAt IS NULL
   AND NOT EXISTS (SELECT 1 FROM jobs WHERE runId = runs.id AND attempt > 0);
+UPDATE jobs SET askedStartAt = earliestStartAt WHERE earliestStartAt > (SELECT startsAt FROM runs WHERE id = runId);
 UPDATE activations SET state = 'planned', activateAt = startAt WHERE (networkId, scheduledAt) IN (
   SELECT networks.id, scheduledAt FROM runs JOIN networks USING (owner, network) WHERE startsAt IS NOT NULL
 );

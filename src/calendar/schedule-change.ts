@@ -1,4 +1,5 @@
 import type { Day } from "../time/days.ts";
+import { addDays } from "../time/days.ts";
 import type { Timetable } from "./timetable.ts";
 import { startsOnDays } from "./timetable.ts";
 
@@ -9,7 +10,10 @@ interface StartsOfDate {
   readonly appeared: readonly number[];
 }
 
-type DatedStart = { readonly date: Day; readonly scheduledAt: number };
+/** How far a holiday or a changed day may shift a start for it to count as the same. */
+const MAX_SHIFT_DAYS = 6;
+
+export type DatedStart = { readonly date: Day; readonly scheduledAt: number };
 
 /** Compares two timetables of a network, a business date at a time. */
 export class ScheduleChange {
@@ -44,10 +48,24 @@ export class ScheduleChange {
     return this.startsOn(date).appeared.some((atMs) => atMs > afterMs);
   }
 
-  /** The time of the same start after the change. If a date gains as many as it loses, they pair off in their order. */
-  successorOf({ date, scheduledAt }: DatedStart): number | undefined {
+  /**
+   * The same start after the change. If its date gains as many starts as it loses, they pair off in their order. If it
+   * gains none, they pair off with those of the nearest date that only gains, and gains as many.
+   */
+  successorOf({ date, scheduledAt }: DatedStart): DatedStart | undefined {
     const { after, vanished, appeared } = this.startsOn(date);
-    if (after.includes(scheduledAt)) return scheduledAt;
-    return vanished.length === appeared.length ? appeared[vanished.indexOf(scheduledAt)] : undefined;
+    if (after.includes(scheduledAt)) return { date, scheduledAt };
+    const position = vanished.indexOf(scheduledAt);
+    const shifts =
+      position < 0 || appeared.length > 0
+        ? []
+        : Array.from({ length: MAX_SHIFT_DAYS }, (_, n) => [n + 1, -n - 1]).flat();
+    for (const other of [date, ...shifts.map((days) => addDays(date, days))]) {
+      const starts = this.startsOn(other);
+      const isMatch = starts.appeared.length === vanished.length && (other === date || starts.vanished.length === 0);
+      const atMs = starts.appeared[position];
+      if (isMatch && atMs !== undefined) return { date: other, scheduledAt: atMs };
+    }
+    return undefined;
   }
 }

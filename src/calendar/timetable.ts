@@ -77,3 +77,7 @@ export function* startsAfter(timetable: Timetable, afterMs: number): Generator<S
     if (start.atMs > afterMs) yield start;
   }
 }
+
+export function leadMs({ schedule }: Timetable): number {
+  return durationMs(schedule.lead ?? "0s");
+}

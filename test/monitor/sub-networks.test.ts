@@ -84,7 +84,7 @@ test("deactivating says what follows for the caller, which is not retried", asyn
   ];
   const world = await World.running(nested(jobs, RETRY));
   expect((await world.steer("SUB/1/A", "deactivate")).text).toContain(
-    "DEFAULT/MID/1/INNER, goes on when the rest of this run has ended ok",
+    "DEFAULT/MID/1/INNER, goes on only when the rest of this run has ended ok",
   );
   expect((await world.steer("SUB/1", "deactivate")).text).toContain(
     "DEFAULT/MID/1/INNER, ends not ok, and is not retried",

@@ -1,10 +1,10 @@
-import { type Start, startsAfter, type Timetable } from "../../calendar/timetable.ts";
+import { leadMs, type Start, startsAfter, type Timetable } from "../../calendar/timetable.ts";
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
 import { activationAt, planActivation, plannedBefore } from "../../store/queries/activations.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
-import { durationMs, MINUTE_MS } from "../../time/duration.ts";
+import { MINUTE_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { Work } from "../core/work.ts";
 import { discardStart } from "./early-runs.ts";
@@ -22,10 +22,6 @@ const POLICIES = {
 /** A start before this time was missed: the monitor was down, or the clock has leapt over it. */
 export function missedBeforeMs({ engine, nowMs }: Work): number {
   return Math.max(engine.startedAtMs <= nowMs ? engine.startedAtMs : -Infinity, nowMs - LATENESS_MS);
-}
-
-export function leadMs({ schedule }: Timetable): number {
-  return durationMs(schedule.lead ?? "0s");
 }
 
 /** Returns whether the start is new. */

@@ -69,6 +69,6 @@ export function extendChain(
 export function beginNewChain(work: Work, run: Run): void {
   const { chainId: id } = work.run(run.id);
   if (id === null) return;
-  updateRun(work, run, { chainId: null });
+  updateRun(work, run, { chainId: null, generation: 0, lineage: "[]" });
   deleteChainIfUnused(work.store, { id });
 }

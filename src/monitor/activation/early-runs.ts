@@ -1,3 +1,4 @@
+import { leadMs } from "../../calendar/timetable.ts";
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import { NO_RUN } from "../../definitions/base/condition-reference.ts";
 import { message } from "../../messages/message.ts";
@@ -5,9 +6,10 @@ import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
 import { activationAt, deleteActivation } from "../../store/queries/activations.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
+import type { RunJob } from "../../store/queries/jobs.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
-import { findNetworkRow, storedTimetable } from "../../store/queries/networks.ts";
+import { findNetworkRow, storedTimetable, timetableOfRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { findRun, unfinishedRunsOf } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
@@ -57,11 +59,13 @@ export function retimeEarlyRun(work: Work, run: Run, startsAt: number, scheduled
   const before = run.startsAt ?? startsAt;
   const preparer = new JobPreparer(work, run, storedCatalog(work.store), { startAtMs: startsAt });
   for (const job of allJobs(work, run)) {
-    const { earliestStartAt: own, definition } = job;
-    // A person has given it an earlier time of its own.
+    const { earliestStartAt: own, askedStartAt, definition } = job;
+    // A person has let it go ahead of the start, or it only waits for its copies.
     if (own === null || own < before) continue;
     const earliestStartAt =
-      own === before ? preparer.earliestStartAt(definition.skipped?.definition ?? definition) : Math.max(own, startsAt);
+      askedStartAt === null
+        ? preparer.earliestStartAt(definition.skipped?.definition ?? definition)
+        : Math.max(askedStartAt, startsAt);
     recheckJob(work, updateJob(work, job, { earliestStartAt }));
   }
   updateRun(work, run, { startsAt, scheduledAt, earlyWarningAt: work.engine.observer ? null : work.nowMs });
@@ -82,12 +86,15 @@ export function withdrawEarlyRun(work: Work, network: NetworkName, start: Activa
 
 function resolveAnew(work: Work, run: Run): void {
   const preparer = new JobPreparer(work, run, storedCatalog(work.store), {});
+  const anew = (definition: RunJob): RunJob => ({
+    ...definition,
+    instances: { ...definition.instances, ...preparer.resolveReferences(definition) },
+    ...(definition.skipped && { skipped: { ...definition.skipped, definition: anew(definition.skipped.definition) } }),
+  });
   for (const job of allJobs(work, run)) {
-    const { instances = {} } = job.definition;
+    const { instances = {} } = job.definition.skipped?.definition ?? job.definition;
     if (job.attempt > 0 || !Object.values(instances).some((one) => one.kind === "run" && one.run > NO_RUN)) continue;
-    const changed = updateJob(work, job, {
-      definition: { ...job.definition, instances: { ...instances, ...preparer.resolveReferences(job.definition) } },
-    });
+    const changed = updateJob(work, job, { definition: anew(job.definition) });
     noteConditionNeeds(work, changed);
     recheckJob(work, changed);
   }
@@ -108,4 +115,22 @@ export function dropStart(work: Work, network: NetworkRow, start: ActivationRow,
     reason,
   });
   work.log(note, network);
+}
+
+/** Its scheduled time stays, and says which start it is. */
+export function moveStart(
+  work: Work,
+  network: NetworkRow,
+  start: ActivationRow,
+  startAt: number,
+  scheduledAt = start.scheduledAt,
+): void {
+  const timetable = timetableOfRow(network);
+  const run = earlyRunOf(work, network, start);
+  updateRow(work.store, "activations", start.id, {
+    scheduledAt,
+    startAt,
+    activateAt: startAt - (timetable && !run ? leadMs(timetable) : 0),
+  });
+  if (run) retimeEarlyRun(work, run, startAt, scheduledAt);
 }

@@ -1,11 +1,11 @@
-import { type Start, startsAfter } from "../../calendar/timetable.ts";
+import { leadMs, type Start, startsAfter } from "../../calendar/timetable.ts";
 import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { type NetworkRow, networksToExtract, timetableOfRow } from "../../store/queries/networks.ts";
 import { durationMs, HOUR_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import type { Work } from "../core/work.ts";
-import { catchUp, leadMs, planStart } from "./catch-up.ts";
+import { catchUp, planStart } from "./catch-up.ts";
 
 const NETWORKS_PER_CYCLE = 200;
 /** A schedule that fires every second is planned this many starts at a time, not a day ahead. */

@@ -1,14 +1,11 @@
 import { timetableOf } from "../../calendar/resolve-schedule.ts";
 import { ScheduleChange } from "../../calendar/schedule-change.ts";
+import { leadMs } from "../../calendar/timetable.ts";
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { Catalog } from "../../definitions/kinds/definition.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
-import { listSome } from "../../messages/wording.ts";
-import { insertRow, updateRow } from "../../store/engine/query.ts";
-import type { ActivationRow } from "../../store/queries/activations.ts";
+import { updateRow } from "../../store/engine/query.ts";
 import {
-  activationAt,
-  activationsOfDate,
   deleteCancellations,
   deleteUntouchedActivations,
   plannedAfter,
@@ -19,13 +16,13 @@ import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import { ensureNetworkRow, scheduledNetworks, storedTimetable, timetableOfRow } from "../../store/queries/networks.ts";
 import { unfinishedRunsOf } from "../../store/queries/runs.ts";
-import type { Day } from "../../time/days.ts";
 import { addDays } from "../../time/days.ts";
-import { formatLocal, localDay } from "../../time/zoned-time.ts";
+import { localDay } from "../../time/zoned-time.ts";
 import { runStartTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
-import { catchUp, leadMs } from "./catch-up.ts";
-import { dropStart, earlyRunOf, retimeEarlyRun } from "./early-runs.ts";
+import { carryOver, upsetOfDate } from "./carry-over.ts";
+import { catchUp } from "./catch-up.ts";
+import { dropStart } from "./early-runs.ts";
 import { extractNetwork } from "./extract-schedules.ts";
 
 /**
@@ -49,9 +46,7 @@ export function planNetwork(work: Work, master: Network, catalog: Catalog): stri
   );
   updateRow(store, "networks", network.id, { timetable });
   planFromNow(work, { ...network, timetable });
-  return network.paused
-    ? warnings
-    : [...warnings, ...[0, 1, 2, 3].flatMap((days) => upsetOfDate(work, network, addDays(from, days), change))];
+  return [...warnings, ...[0, 1, 2, 3].flatMap((days) => upsetOfDate(work, network, addDays(from, days), change))];
 }
 
 /** While a schedule is paused, a start that is still planned waits, and is dropped when its time comes. */
@@ -92,85 +87,6 @@ function planFromNow(work: Work, network: NetworkRow): void {
   const extractedThrough = Math.max(nowMs, network.forgottenThrough ?? 0);
   updateRow(store, "networks", network.id, { extractedThrough });
   extractNetwork(work, { ...network, extractedThrough });
-}
-
-/** Its scheduled time stays, and says which start it is. */
-export function moveStart(
-  work: Work,
-  network: NetworkRow,
-  start: ActivationRow,
-  startAt: number,
-  scheduledAt = start.scheduledAt,
-): void {
-  const timetable = timetableOfRow(network);
-  const run = earlyRunOf(work, network, start);
-  updateRow(work.store, "activations", start.id, {
-    scheduledAt,
-    startAt,
-    activateAt: startAt - (timetable && !run ? leadMs(timetable) : 0),
-  });
-  if (run) retimeEarlyRun(work, run, startAt, scheduledAt);
-}
-
-/** What was done to a start goes to the start that takes its place. */
-function carryOver(work: Work, network: NetworkRow, start: ActivationRow, change: ScheduleChange): string[] {
-  const { store, nowMs } = work;
-  const { date, state, scheduledAt, startAt, run } = start;
-  const successor = change.successorOf(start);
-  if (successor === scheduledAt) return [];
-  const isFree = successor !== undefined && !activationAt(store, { networkId: network.id, scheduledAt: successor });
-  const time = formatLocal(startAt, change.before?.timezone ?? "UTC");
-  if (state !== "planned") {
-    if (isFree)
-      insertRow(store, "activations", {
-        networkId: network.id,
-        date,
-        state,
-        run,
-        scheduledAt: successor,
-        startAt: state === "cancelled" ? successor : startAt,
-      });
-    const isLost = successor === undefined && state === "cancelled" && change.gains(date, nowMs) && change.had(start);
-    return isLost ? [`the start at ${time} was cancelled, and the new starts for ${date} are not`] : [];
-  }
-  const wasMoved = startAt !== scheduledAt;
-  if (isFree && (wasMoved || successor > nowMs))
-    moveStart(work, network, start, wasMoved ? startAt : successor, successor);
-  else if (!change.after || scheduledAt > nowMs) {
-    dropStart(work, network, start, "the schedule has changed");
-    return [
-      `the start at ${time}${run === null ? ", which was moved there," : `, activated as run ${run},`} does not take place`,
-    ];
-  }
-  return [];
-}
-
-/** Whether the change gives a business date a run too many, or takes its only one. */
-function upsetOfDate(
-  { store, nowMs }: Work,
-  { id: networkId }: NetworkRow,
-  date: Day,
-  change: ScheduleChange,
-): string[] {
-  const { before, after } = change.startsOn(date);
-  const rows = activationsOfDate(store, { networkId, date });
-  const settled = new Set(rows.flatMap(({ state, scheduledAt }) => (state === "planned" ? [] : scheduledAt)));
-  const coming = after.filter((atMs) => atMs > nowMs && !settled.has(atMs));
-  const made = [...new Set(rows.flatMap(({ state, run }) => (state === "activated" && run) || []))];
-  const [next] = coming;
-  if (
-    next !== undefined &&
-    made.length > 0 &&
-    change.gains(date, nowMs) &&
-    made.length + coming.length > after.length
-  ) {
-    const time = formatLocal(next, change.after?.timezone ?? "UTC");
-    return [
-      `the business date ${date} has had run ${listSome(made.map(String))}, and gets another at ${time}; see: jobnet activations`,
-    ];
-  }
-  const isLost = rows.length === 0 && coming.length === 0 && after.length > 0 && before.some((atMs) => atMs > nowMs);
-  return isLost ? [`the business date ${date} gets no run, as its new time has passed`] : [];
 }
 
 /**

@@ -56,7 +56,7 @@ export function earlierRunNumber({ store }: Work, run: Run, back: number): numbe
   const [oldest = NO_RUN] = stretches[0] ?? [];
   const counted = Math.max(NO_RUN, number - left);
   // A number before the record that a later run has, or one that was withdrawn, is no earlier run.
-  const isWithdrawn = counted < oldest && findRun(store, run, counted)?.deactivated === 1;
+  const isWithdrawn = counted < oldest && findRun(store, run, counted)?.withdrawn === 1;
   return counted < oldest && (isWithdrawn || positionOf(stretches, counted) >= 0) ? NO_RUN : counted;
 }
 

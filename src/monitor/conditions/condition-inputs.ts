@@ -7,7 +7,16 @@ import { message } from "../../messages/message.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import { anyUseByJob, insertConditionNeed, releaseConditionUses, userOfLock } from "../../store/queries/conditions.ts";
 import type { JobRow, RunInput } from "../../store/queries/jobs.ts";
-import { markConsumed, multipliedJob, wakeCopies, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
+import {
+  anyRunningCopy,
+  anyUnstartedCopy,
+  deleteWatchesOfCopies,
+  multipliedJob,
+  noteOnMultipliedJob,
+  wakeCopies,
+  wakeTopic,
+  wakeWatchers,
+} from "../../store/queries/jobs.ts";
 import { durationMs } from "../../time/duration.ts";
 import { callingJobs, idleCallers } from "../core/call-tree.ts";
 import type { JobDetails, WaitingJob } from "../core/job.ts";
@@ -26,14 +35,14 @@ function lockKey(job: JobDetails, input: ConditionInput): string {
 const takenTopic = (key: string, againstAll: boolean): string => `${key} taken${againstAll ? " exclusively" : ""}`;
 
 /** Who stands for the job towards its inputs: for a copy, the job that was multiplied. */
-export function holderOf(work: Work, job: JobDetails): Pick<JobRow, "id" | "consumed"> {
+export function holderOf(work: Work, job: JobDetails): Pick<JobRow, "id" | "consumed" | "copiesStarted"> {
   const { copy } = job.definition;
   return (copy && multipliedJob(work.store, { runId: job.runId, name: copy.of })) ?? job;
 }
 
 /** Another copy has started, and so the inputs that the copies share have held for all. */
 export function followsOtherCopy(work: Work, job: JobDetails): boolean {
-  return job.definition.copy !== undefined && job.consumed !== "all" && holderOf(work, job).consumed === "all";
+  return job.definition.copy !== undefined && job.consumed !== "all" && holderOf(work, job).copiesStarted === 1;
 }
 
 /** An earlier attempt, or another copy, has reset the condition. */
@@ -107,35 +116,60 @@ function waitOf(work: Work, job: JobDetails, input: ConditionInput): Wait | unde
 /** The events after which the job's conditions may no longer hold. */
 export function conditionTopics(work: Work, job: JobDetails): string[] {
   return [
-    ...conditionInputs(job.definition).map((input) => topicOf(selectionOf(job, input))),
+    ...awaitedConditions(work, job).map((input) => topicOf(selectionOf(job, input))),
     ...usesFor(work, job).map(({ user, input }) => takenTopic(lockKey(user, input), !input.exclusive)),
   ];
 }
 
-/** When a job starts: marks its input conditions as in use, and resets the destructive ones. */
+/**
+ * When a job starts: marks its input conditions as in use, and resets the destructive ones. Copies use them in the name
+ * of their multiplied job. A caller has them in its own name too, for as long as its sub-network goes on.
+ */
 export function takeConditions(work: Work, job: WaitingJob): void {
   const { store } = work;
   const uses = usesFor(work, job);
-  const hasThem = new Set(
-    uses.flatMap(({ user }) => (user.definition.network && anyUseByJob(store, { jobId: user.id }) ? user.id : [])),
-  );
-  for (const { user, input } of uses) {
-    const [found] = findConditions(work, selectionOf(user, input), 1);
-    const key = lockKey(user, input);
-    if (!hasThem.has(user.id)) {
-      const use = { jobId: user.id, holderId: holderOf(work, user).id, lockKey: key, conditionId: found?.id ?? null };
-      insertRow(store, "conditionUses", { ...use, exclusive: input.exclusive ? 1 : 0 });
-      for (const againstAll of input.exclusive ? [false, true] : [false])
-        wakeWatchers(store, { topic: takenTopic(key, againstAll) });
+  for (const [user, own] of Map.groupBy(uses, (use) => use.user)) {
+    const holderId = holderOf(work, user).id;
+    for (const jobId of new Set([holderId, user.definition.network ? user.id : holderId])) {
+      for (const { input } of anyUseByJob(store, { jobId }) ? [] : own) {
+        const [found] = findConditions(work, selectionOf(user, input), 1);
+        const key = lockKey(user, input);
+        insertRow(store, "conditionUses", {
+          jobId,
+          holderId,
+          lockKey: key,
+          conditionId: found?.id ?? null,
+          exclusive: input.exclusive ? 1 : 0,
+        });
+        for (const againstAll of input.exclusive ? [false, true] : [false])
+          wakeWatchers(store, { topic: takenTopic(key, againstAll) });
+      }
     }
-    if (user !== job || !found || !input.destructive || hasUsedUp(work, job, input)) continue;
+  }
+  for (const { user, input } of uses) {
+    const [found] =
+      user === job && input.destructive && !hasUsedUp(work, job, input)
+        ? findConditions(work, selectionOf(job, input), 1)
+        : [];
+    if (!found) continue;
     resetCondition(work, found);
     work.log(message("conditionReset", { condition: describeCondition(found) }), subjectOf(job));
   }
+  const { copy } = job.definition;
   const holder = holderOf(work, job);
-  if (holder === job || holder.consumed === "all") return;
-  markConsumed(store, holder);
-  wakeCopies(store, { runId: job.runId, of: job.definition.copy?.of ?? "", except: job.id });
+  if (!copy || holder.copiesStarted) return;
+  noteOnMultipliedJob(store, { id: holder.id, consumed: "all", copiesStarted: 1 });
+  deleteWatchesOfCopies(store, { runId: job.runId, of: copy.of });
+  wakeCopies(store, { runId: job.runId, of: copy.of, except: job.id });
+}
+
+/** Copies keep them from the first one's start until none runs or has yet to. */
+export function giveUpConditionsOf(work: Work, job: JobDetails): void {
+  giveUpConditions(work, job.id);
+  const family = job.definition.copy && { runId: job.runId, of: job.definition.copy.of };
+  const { id, copiesStarted } = holderOf(work, job);
+  if (!family || !anyUseByJob(work.store, { jobId: id }) || anyRunningCopy(work.store, family)) return;
+  if (!copiesStarted || !anyUnstartedCopy(work.store, family)) giveUpConditions(work, id);
 }
 
 export function giveUpConditions({ store }: Work, jobId: number): void {

@@ -41,10 +41,11 @@ export function busySubRun(work: Work, job: JobDetails): Run | undefined {
   return busy && work.run(busy.id);
 }
 
-/** Wakes a topic of the run, and of each open run below it. */
-export function wakeDownFrom(work: Work, runId: number, topicOfRun: (runId: number) => string): void {
+/** Wakes topics of the run, and of each open run below it. */
+export function wakeDownFrom(work: Work, runId: number, ...topicsOfRun: ((runId: number) => string)[]): void {
   const below = anyRunCalledFrom(work.store, { runId }) ? openRunsBelow(work.store, { runId }) : [];
-  for (const { id } of [{ id: runId }, ...below]) wakeTopic(work.store, { topic: topicOfRun(id) });
+  for (const { id } of [{ id: runId }, ...below])
+    for (const topicOfRun of topicsOfRun) wakeTopic(work.store, { topic: topicOfRun(id) });
 }
 
 /** The calling jobs that do not run, though the job is to: a person has reopened their sub-network. */

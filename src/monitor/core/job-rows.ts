@@ -21,11 +21,12 @@ export function toActiveJob(work: Work, row: JobRow): ActiveJob {
 export function detailsOf(job: Omit<JobDetails, "definition" | "run">): Omit<JobDetails, "definition" | "run"> {
   const { id, runId, name, message, attempt, ticket, generated, jcl, node, consumed, cycles, tries, nextStart } = job;
   const { startedAt, endedAt, earliestStartAt, latestStartAt, deadlineAt, alarmAt, late, warned, overdue } = job;
-  const { subRunId, servesJobId } = job;
+  const { subRunId, servesJobId, copiesStarted, askedStartAt } = job;
   // biome-ignore format: a list of names
   return {
     id, runId, name, message, attempt, ticket, generated, jcl, node, consumed, cycles, tries, nextStart, startedAt,
     endedAt, earliestStartAt, latestStartAt, deadlineAt, alarmAt, late, warned, overdue, subRunId, servesJobId,
+    copiesStarted, askedStartAt,
   };
 }
 

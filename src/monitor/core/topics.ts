@@ -11,6 +11,7 @@ export const runEndTopic = (runId: number): string => `end of run ${runId}`;
 export const recoveryTopic = (runId: number): string => `recovery in run ${runId}`;
 export const resourceTopic = (runId: number): string => `resources of run ${runId}`;
 export const runSymbolsTopic = (runId: number): string => `symbols of run ${runId}`;
+export const runSymbolTopic = (runId: number, name: string): string => `symbol ${nameKey(name)} of run ${runId}`;
 export const requestTopic = (jobId: number): string => `request of job ${jobId}`;
 export const serviceTopic = (serviceId: number): string => `service ${serviceId}`;
 export const serviceChangeTopic = (owner: string, name: string): string => `service of ${nameKey(`${owner}/${name}`)}`;

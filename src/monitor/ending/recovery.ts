@@ -10,7 +10,7 @@ import { durationMs } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import type { ActiveJob, Fallback, JobDetails, JobIn, OngoingRecovery, WaitingJob } from "../core/job.ts";
-import { isIn, subjectOf } from "../core/job.ts";
+import { hasEnded, isIn, subjectOf } from "../core/job.ts";
 import { findJob, jobNamed, recheckJob, updateJob } from "../core/job-rows.ts";
 import { recoveryTopic, runEndTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
@@ -47,7 +47,7 @@ export function repeatJob(
     const run = network ? activateFor(work, job, requireMaster(work, job, owner, network), activation) : undefined;
     // What a recovery job did for an earlier failure does not count for this one.
     const earlier = repairerOf(work, job);
-    if (earlier) updateJob(work, earlier, { servesJobId: null });
+    if (earlier && hasEnded(earlier)) updateJob(work, earlier, { servesJobId: null });
     const recovery: OngoingRecovery = { ...fallback, recover, reason: job.message, ...(run && { runId: run.id }) };
     awaitRepetition(
       work,
@@ -77,6 +77,12 @@ export function repairersNamedBy(work: Work, job: JobDetails): ActiveJob[] {
 /** The recovery job that serves the job, or was the last to. */
 export function repairerOf(work: Work, job: JobDetails): ActiveJob | undefined {
   return repairersNamedBy(work, job).find((one) => one.servesJobId === job.id);
+}
+
+/** Whether the job that a recovery job was called up for still waits for it. */
+export function isAwaited(work: Work, { servesJobId }: JobDetails): boolean {
+  const served = servesJobId === null ? undefined : findJob(work, servesJobId);
+  return served !== undefined && isIn(served, "waiting", "held") && served.recovery !== null;
 }
 
 function recovererOf(work: Work, { recover, runId }: OngoingRecovery): string {

@@ -50,10 +50,11 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   const reason = message("jobCancelled", { user: formatAddress(subjectOf(job)) });
   const repairer = repairerOf(work, job);
   if (repairer?.state === "waiting") standDown(work, repairer);
-  if (repairer) cancelJob(work, reread(work, repairer), reason, "caller");
+  // One that is held stays so, for the other jobs that it may serve, and stands down at its release.
+  if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
     // Each is read anew, as stopping one may move another.
-    for (const { id } of run.endedAt === null ? jobsOfRun(work.store, { runId: run.id }) : []) {
+    for (const { id } of jobsOfRun(work.store, { runId: run.id })) {
       const inner = reread(work, { id });
       if (!hasEnded(inner)) cancelJob(work, inner, reason, restart === "person" ? "person" : "caller");
     }

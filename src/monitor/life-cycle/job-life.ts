@@ -5,7 +5,7 @@ import type { AttemptEnd } from "../../nodes/node.ts";
 import { recordEnd } from "../../store/queries/attempts.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { insertWithState } from "../../store/queries/states.ts";
-import { formatDuration } from "../../time/duration.ts";
+import { durationMs, formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { takeConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus, Restart, RunningJob, WaitingJob } from "../core/job.ts";
@@ -71,7 +71,8 @@ export function beginAttempt(
     stop: null,
     ...limits,
   } as const;
-  const changes = { message: "Running", attempt: job.attempt + 1, endedAt: null, consumed: "all", overdue: 0 } as const;
+  const consumed = job.definition.copies ? job.consumed : "all";
+  const changes = { message: "Running", attempt: job.attempt + 1, endedAt: null, consumed, overdue: 0 } as const;
   return moveJob(work, job, "start", status, changes);
 }
 
@@ -213,8 +214,10 @@ export function awaitRepetition(
 /** For its caller's next attempt. Its latest start stays, and so does the count of its own retries. */
 export function repeatWithCaller(work: Work, job: JobIn<"not-ok">, caller: string): void {
   const note = message("jobResubmitted", { note: `Resubmitted with ${caller}` });
-  const times = job.nextStart === "cycle" ? {} : { startedAt: null, endedAt: null };
-  moveJob(work, job, "repeatWithCaller", toWait(), { message: note.text, ...times }, note);
+  const { cyclic } = job.definition;
+  const notBeforeAt = job.nextStart === "cycle" && cyclic ? (job.startedAt ?? 0) + durationMs(cyclic.every) : null;
+  const times = notBeforeAt === null && { startedAt: null, endedAt: null };
+  moveJob(work, job, "repeatWithCaller", toWait({ notBeforeAt }), { message: note.text, ...times }, note);
 }
 
 /** A recovery job runs anew for each failure that it serves. */

@@ -13,8 +13,8 @@ export function holdJob(work: Work, job: WaitingJob): JobIn<"held"> {
   return moveJob(work, job, "hold", { state: "held", notBeforeAt, recovery }, { message: `Held by ${work.user}` });
 }
 
-export function releaseJob(work: Work, job: JobIn<"held">): void {
-  moveJob(work, job, "release", toWait(job), { message: "Released" });
+export function releaseJob(work: Work, job: JobIn<"held">): WaitingJob {
+  return moveJob(work, job, "release", toWait(job), { message: "Released" });
 }
 
 /** For this once the job is `standIn`, which no time binds. */

@@ -3,7 +3,7 @@ import type { JobRow } from "../../store/queries/jobs.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import { withdrawOpenRequests } from "../../store/queries/mail.ts";
 import { writeJobState } from "../../store/queries/states.ts";
-import { giveUpConditions } from "../conditions/condition-inputs.ts";
+import { giveUpConditions, giveUpConditionsOf } from "../conditions/condition-inputs.ts";
 import { busySubRun } from "../core/call-tree.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus } from "../core/job.ts";
 import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
@@ -60,7 +60,7 @@ export function releaseHoldings(work: Work, job: ActiveJob): void {
   const { resources, inputs } = job.definition.skipped?.definition ?? job.definition;
   if (job.state === "running" || !(resources ?? inputs)) return;
   if (busySubRun(work, job)) return;
-  if (inputs) giveUpConditions(work, job.id);
+  if (inputs) giveUpConditionsOf(work, job);
   if (resources) releaseForJob(work, job);
 }
 

@@ -1,4 +1,6 @@
 import type { Insertable } from "kysely";
+import { formatAddress } from "../../definitions/base/names.ts";
+import { wrongState } from "../../messages/refusal.ts";
 import type { Tables } from "../../store/engine/tables.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
@@ -7,7 +9,7 @@ import { holdTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { RUN_TRANSITIONS, requireAllowed } from "./transitions.ts";
 
-type NewRun = Omit<Insertable<Tables["runs"]>, "state" | "held" | "deactivated" | "endedAt">;
+type NewRun = Omit<Insertable<Tables["runs"]>, "state" | "held" | "deactivated" | "withdrawn" | "endedAt">;
 
 export function createRun(work: Work, row: NewRun, isHeld: boolean): Run {
   return work.run(
@@ -34,10 +36,16 @@ export function holdRun(work: Work, run: Run, action: "hold" | "release"): void 
 
 /** Once its jobs are out, the run ends as deactivated and not as ok. */
 export function markDeactivated(work: Work, run: Run, name: "deactivate" | "withdraw"): void {
-  moveRun(work, run, name, { deactivated: 1 });
+  moveRun(work, run, name, { deactivated: 1, withdrawn: name === "withdraw" ? 1 : 0 });
 }
 
 /** A person has asked for some job of it again. */
 export function reopenRun(work: Work, run: Run): void {
+  if (run.withdrawn)
+    throw wrongState(
+      "reopen",
+      formatAddress(run),
+      `its start did not take place; say: jobnet activate ${run.owner}/${run.network} --date ${run.date}`,
+    );
   if (run.deactivated) moveRun(work, run, "reopen", { deactivated: 0 });
 }

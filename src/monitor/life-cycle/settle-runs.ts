@@ -7,7 +7,7 @@ import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/j
 import type { Run } from "../../store/queries/runs.ts";
 import { awaitedConditions } from "../conditions/condition-inputs.ts";
 import { inRun, isSet } from "../conditions/conditions.ts";
-import { callChain, callerOf, unfinishedBelow } from "../core/call-tree.ts";
+import { callChain, callerOf, callingJobs, unfinishedBelow } from "../core/call-tree.ts";
 import { jobsIn, recheckJob } from "../core/job-rows.ts";
 import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
@@ -41,7 +41,9 @@ export function settleRun(work: Work, run: Run): void {
       ...(isReopened && !work.engine.observer && { earlyWarningAt: work.nowMs }),
     });
     work.log(announcement(work, run), run);
-    if (state === "ok") tellCaller(work, run);
+    if (state === "ok" || state === "deactivated") tellCaller(work, run);
+    // A caller in a queue may now have to wait for this run.
+    if (isReopened) for (const caller of callingJobs(work, run)) recheckJob(work, caller);
   }
   // Also without a change of state: a run can be reopened and end again within one transaction.
   if (isOver) releaseUpFrom(work, run);
@@ -49,12 +51,12 @@ export function settleRun(work: Work, run: Run): void {
     wakeTopic(work.store, { topic: runEndTopic(run.id) });
 }
 
-/** A mended sub-network mends its caller. One that runs sleeps on the run's end, and needs no telling. */
+/** A mended sub-network mends its caller, and a deactivated one ends its retries. One that runs sleeps on the run's end, and needs no telling. */
 function tellCaller(work: Work, run: Run): void {
   const caller = callerOf(work, run);
   if (caller?.subRunId !== run.id) return;
-  if (caller.state === "not-ok") noteMend(work, caller, "check");
-  else recheckJob(work, caller);
+  if (caller.state !== "not-ok") recheckJob(work, caller);
+  else if (run.state === "ok") noteMend(work, caller, "check");
 }
 
 /**

@@ -1,6 +1,6 @@
 import { updateRow } from "../../store/engine/query.ts";
 import type { Allocation } from "../../store/queries/resources.ts";
-import { takenOfResource } from "../../store/queries/resources.ts";
+import { anyTakenByCalledRun, takenOfResource } from "../../store/queries/resources.ts";
 import { anyRunCalledFrom } from "../../store/queries/runs.ts";
 import { callChain } from "../core/call-tree.ts";
 import { EVERY_RESOURCE, type Work } from "../core/work.ts";
@@ -23,31 +23,44 @@ function lendersTo(work: Work, runId: number | null, byRun: ReadonlyMap<number |
   });
 }
 
-/** For holdings of one resource: what each borrows, and what a run could borrow besides. */
-export function lend(
-  work: Work,
-  holdings: readonly Holding[],
-): { borrowed: number[]; spareFor(runId: number): number } {
-  const byRun = Map.groupBy(holdings, (one) => one.runId);
-  const unlent = new Map(holdings.map((one) => [one, one.amount]));
-  const borrowed = holdings.map(({ runId, amount }) => {
+/** What is left to lend of some holdings of one resource, once each has borrowed what it can. */
+export class Loans {
+  readonly borrowed: readonly number[];
+  private readonly byRun: ReadonlyMap<number | null, readonly Holding[]>;
+  private readonly unlent: Map<Holding, number>;
+
+  constructor(
+    private readonly work: Work,
+    holdings: readonly Holding[],
+  ) {
+    this.byRun = Map.groupBy(holdings, (one) => one.runId);
+    this.unlent = new Map(holdings.map((one) => [one, one.amount]));
+    this.borrowed = holdings.map(({ runId, amount }) => this.lend(runId, amount));
+  }
+
+  unlentOf(holdings: readonly Holding[]): number {
+    return holdings.reduce((sum, one) => sum + (this.unlent.get(one) ?? 0), 0);
+  }
+
+  spareFor(runId: number): number {
+    return this.unlentOf(lendersTo(this.work, runId, this.byRun));
+  }
+
+  /** Returns how much of the amount the run gets. */
+  lend(runId: number | null, amount: number): number {
     let lacking = amount;
-    for (const lender of lendersTo(work, runId, byRun)) {
-      const part = Math.min(lacking, unlent.get(lender) ?? 0);
-      unlent.set(lender, (unlent.get(lender) ?? 0) - part);
+    for (const lender of lendersTo(this.work, runId, this.byRun)) {
+      const part = Math.min(lacking, this.unlentOf([lender]));
+      this.unlent.set(lender, this.unlentOf([lender]) - part);
       lacking -= part;
     }
     return amount - lacking;
-  });
-  return {
-    borrowed,
-    spareFor: (runId) => lendersTo(work, runId, byRun).reduce((sum, one) => sum + (unlent.get(one) ?? 0), 0),
-  };
+  }
 }
 
 /** How much of a resource these holdings use together. */
 export function netAmount(work: Work, holdings: readonly Holding[]): number {
-  const { borrowed } = lend(work, holdings);
+  const { borrowed } = new Loans(work, holdings);
   return holdings.reduce((sum, { amount }, index) => sum + amount - (borrowed[index] ?? 0), 0);
 }
 
@@ -55,8 +68,9 @@ export function netAmount(work: Work, holdings: readonly Holding[]): number {
 export function reviseLoans(work: Work, resource: string, runId: number | null): void {
   const { store } = work;
   if (runId === null || (work.run(runId).callerRunId === null && !anyRunCalledFrom(store, { runId }))) return;
+  if (!anyTakenByCalledRun(store, { resource })) return;
   const holdings = takenOfResource(store, { resource });
-  const { borrowed } = lend(work, holdings);
+  const { borrowed } = new Loans(work, holdings);
   for (const [index, one] of holdings.entries()) {
     if (one.borrowed === borrowed[index]) continue;
     updateRow(store, "allocations", one.id, { borrowed: borrowed[index] ?? 0 });

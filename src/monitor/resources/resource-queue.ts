@@ -5,7 +5,7 @@ import { wakeJob } from "../../store/queries/jobs.ts";
 import {
   allocationsOfRun,
   allResources,
-  calledRunsQueuedFor,
+  anyCalledRunQueuedFor,
   deleteWait,
   deleteWaitsOfJob,
   deleteWatchesOfJob,
@@ -15,11 +15,12 @@ import {
   waitsOfResource,
 } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { anyRunCalledFrom } from "../../store/queries/runs.ts";
 import type { JobDetails } from "../core/job.ts";
 import { resourceTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { EVERY_RESOURCE } from "../core/work.ts";
-import { lend } from "./loans.ts";
+import { Loans } from "./loans.ts";
 
 /*
  * Each resource has a queue of the jobs that lack nothing but resources, in the order in which they came to that.
@@ -112,20 +113,22 @@ export function wakeResourceWaiters(work: Work): void {
 }
 
 /** What a caller has to lend is not free, and is for its own sub-networks wherever they stand in the queue. */
-function wakeBorrowers(work: Work, resource: Resource): void {
+function wakeBorrowers(work: Work, { name: resource, quantity, used }: Resource): void {
   const { store } = work;
-  const runs = calledRunsQueuedFor(store, { resource: resource.name });
-  if (runs.length === 0) return;
-  const { spareFor } = lend(work, takenOfResource(store, { resource: resource.name }));
-  const spare = new Map(runs.map(({ id }) => [id, spareFor(id)] as const).filter(([, amount]) => amount > 0));
-  for (const waiter of waitersOf(work, resource.name)) {
-    if (spare.size === 0) return;
-    const left = spare.get(waiter.runId) ?? 0;
-    if (left === 0 || waiter.amount > left + Math.max(0, resource.quantity - resource.used)) continue;
+  if (!anyCalledRunQueuedFor(store, { resource })) return;
+  const holdings = takenOfResource(store, { resource });
+  const loans = new Loans(work, holdings);
+  const callers = new Set(
+    holdings.map(({ runId }) => runId).filter((runId) => runId !== null && anyRunCalledFrom(store, { runId })),
+  );
+  let unlent = loans.unlentOf(holdings.filter(({ shortTerm, runId }) => !shortTerm && callers.has(runId)));
+  for (const waiter of waitersOf(work, resource)) {
+    if (unlent <= 0) return;
+    const spare = waiter.callerRunId === null ? 0 : loans.spareFor(waiter.runId);
+    if (spare === 0 || waiter.amount > spare + Math.max(0, quantity - used)) continue;
     wakeJob(store, { id: waiter.jobId, topic: resourceTopic(waiter.runId) });
     // Only one that is sure to start takes it from those behind.
-    if (waiter.amount > left || waitsOfJob(store, waiter).length > 1) continue;
-    if (waiter.amount < left) spare.set(waiter.runId, left - waiter.amount);
-    else spare.delete(waiter.runId);
+    if (waiter.amount <= spare && waitsOfJob(store, waiter).length === 1)
+      unlent -= loans.lend(waiter.runId, waiter.amount);
   }
 }

@@ -55,7 +55,11 @@ function claimsOf(work: Work, job: JobDetails): Claim[] {
           allocationId: id,
         })),
     ),
-    ...idleCallers(work, job).flatMap((caller) => claimsOfJob(work, caller).filter(isLasting)),
+    ...idleCallers(work, job).flatMap((caller) =>
+      claimsOfJob(work, caller)
+        .filter(isLasting)
+        .map((claim): Claim => ({ ...claim, hold: "job" })),
+    ),
   ];
 }
 
@@ -110,6 +114,13 @@ export function* resourceWaits(work: Work, job: JobDetails): Generator<Wait> {
 /** When a job starts. */
 export function takeResources(work: Work, job: JobDetails): void {
   const claims = claimsOf(work, job);
+  // What was taken for it while only its sub-network went on is now held as it declares.
+  for (const { resource, hold } of job.definition.network ? requestsOf(job.definition.resources) : []) {
+    const held = allocationsOfRun(work.store, job).find(
+      (one) => one.job === job.name && sameName(one.resource, resource),
+    );
+    if (held && held.hold !== hold) updateRow(work.store, "allocations", held.id, { hold });
+  }
   leaveQueues(work, job);
   // Other jobs have asked for what a run or a caller takes, and need it no more.
   const shared = new Set(

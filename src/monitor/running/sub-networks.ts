@@ -66,12 +66,18 @@ export function continueSubNetwork(work: Work, job: RunningJob): void {
   }
 }
 
-/** Ends a job ok whose sub-network has been mended since its attempt failed. Returns whether it has. */
-export function mendCaller(work: Work, job: JobIn<"waiting" | "not-ok">): boolean {
+/**
+ * Ends a job whose sub-network has come to an end since its attempt failed: ok if that is mended, and not ok if it is
+ * deactivated. Returns whether it has.
+ */
+export function followSubNetwork(work: Work, job: JobIn<"waiting" | "not-ok">): boolean {
   const run = job.definition.temporaryDummy ? undefined : subRunOf(work, job);
   if (run && work.touchedRuns.has(run.id)) settleRun(work, run);
-  if (run?.state !== "ok") return false;
-  const restart = job.state === "not-ok" && job.halted ? "person" : "own";
-  endOkOrFail(work, { ...job, endedAt: work.nowMs }, ENDED_OK, { restart }, "mend");
+  if (run?.state === "ok") {
+    const restart = job.state === "not-ok" && job.halted ? "person" : "own";
+    endOkOrFail(work, { ...job, endedAt: work.nowMs }, ENDED_OK, { restart }, "mend");
+  } else if (run?.state === "deactivated" && job.state === "waiting")
+    endJob(work, job, notOk(`sub-network ${formatAddress(run)} is deactivated`));
+  else return false;
   return true;
 }

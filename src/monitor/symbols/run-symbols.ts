@@ -5,7 +5,7 @@ import { activeSymbolsOf, RUN_TABLE, type StoredSymbol, saveActiveSymbol } from 
 import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import { wakeDownFrom } from "../core/call-tree.ts";
-import { runSymbolsTopic } from "../core/topics.ts";
+import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { type Assignment, admit, masterSymbols, setMasterSymbol } from "./master-symbols.ts";
 
@@ -73,10 +73,14 @@ export function setRunSymbols(work: Work, run: Run, assignments: readonly Assign
     const [owner = "", table = ""] = declared?.symbolTable.split("/") ?? [];
     if (declared?.definition.writeBack) setMasterSymbol(work, owner, table, assignment, run);
   }
-  changedSymbolsOf(work, run);
+  changedSymbolsOf(
+    work,
+    run,
+    assignments.map(({ name }) => name),
+  );
 }
 
-export function changedSymbolsOf(work: Work, run: Run): void {
+export function changedSymbolsOf(work: Work, run: Run, names: readonly string[]): void {
   work.forget(memoKey(run));
-  wakeDownFrom(work, run.id, runSymbolsTopic);
+  wakeDownFrom(work, run.id, runSymbolsTopic, ...names.map((name) => (runId: number) => runSymbolTopic(runId, name)));
 }

@@ -15,7 +15,7 @@ import { slotQueueOf } from "../nodes/slots.ts";
 import { leaveQueues } from "../resources/resource-queue.ts";
 import { resourceWaits } from "../resources/resources.ts";
 import { continueJob, startJob } from "../running/start-job.ts";
-import { mendCaller } from "../running/sub-networks.ts";
+import { followSubNetwork } from "../running/sub-networks.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import type { FactInput } from "./outside-facts.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
@@ -31,7 +31,7 @@ export function checkPrerequisites(work: Work): void {
   const check = (job: JobInStep<"check">): void => {
     if (job.state === "running") continueJob(work, job);
     else if (job.state === "waiting") checkWaiting(work, job);
-    else if (!mendCaller(work, job)) noteMend(work, job, null);
+    else if (!followSubNetwork(work, job)) noteMend(work, job, null);
   };
   // A dummy ends here and wakes its successors, so a chain of them is through in one cycle.
   for (let left = JOBS_PER_PHASE, taken = 1; left > 0 && taken > 0; left -= taken) {
@@ -43,14 +43,14 @@ function checkWaiting(work: Work, woken: WaitingJob): void {
   if (!woken.generated) return void updateJob(work, woken, inStep("generate"));
   const job = advanceRecovery(work, woken);
   if ("failure" in job) {
-    if (!mendCaller(work, woken))
+    if (!followSubNetwork(work, woken))
       failJob(
         work,
         woken,
         { ok: false, message: job.failure },
         { actions: job.rest, found: job.found, restart: "own" },
       );
-  } else if ((!job.recovery && mendCaller(work, job)) || !isReady(work, job, "probing")) return;
+  } else if ((!job.recovery && followSubNetwork(work, job)) || !isReady(work, job, "probing")) return;
   else if (runsOnNode(job.definition) && !job.definition.temporaryDummy) enqueue(work, job);
   else startJob(work, job);
 }

@@ -1,8 +1,12 @@
+import { conditionInputs } from "../../conditions/job-links.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { awaitedInputs, unmetConditions } from "../conditions/condition-inputs.ts";
+import { busySubRun, callChain, callingJobs, subRunOf } from "../core/call-tree.ts";
 import type { JobDetails, JobIn } from "../core/job.ts";
 import { tooLateToStartMs } from "../core/job-alarm.ts";
-import { CLOCK_TOPIC } from "../core/topics.ts";
+import { CLOCK_TOPIC, runEndTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
@@ -28,10 +32,33 @@ export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
   yield* timeWaits(work, job);
   yield* holdWaits(work, job.run);
   yield* nodeWaits(work, job.definition);
+  yield* otherRunWaits(work, job);
   const service = serviceWait(work, job);
   if (service) yield service;
   yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
   yield* inputs.flatMap((input) => ("mailbox" in input && mailboxWait(work, job, input)) || []);
+}
+
+/** A person can reopen an earlier run of a sub-network. What its caller holds for one run cannot serve two at once. */
+function* otherRunWaits(work: Work, job: PendingJob): Generator<Wait> {
+  const holds = ({ definition }: JobDetails): boolean =>
+    definition.resources !== undefined || conditionInputs(definition).some(({ exclusive }) => exclusive);
+  const isWithin = (run: Run, { subRunId }: JobDetails): boolean =>
+    callChain(work, run).some(({ id }) => id === subRunId);
+  const wait = (run: Run): Wait => ({
+    kind: "exclusion",
+    name: run.network,
+    text: `${formatAddress(run)} to end, which has the same caller`,
+    topic: runEndTopic(run.id),
+  });
+  if (job.definition.temporaryDummy) return;
+  const earlier = job.definition.network && holds(job) ? busySubRun(work, job) : undefined;
+  if (earlier && !isWithin(earlier, job)) yield wait(earlier);
+  for (const caller of callingJobs(work, job.run)) {
+    const present =
+      caller.state === "running" && holds(caller) && !isWithin(job.run, caller) ? subRunOf(work, caller) : undefined;
+    if (present?.endedAt === null) yield wait(present);
+  }
 }
 
 export function dependsOnClock(job: JobDetails): boolean {

@@ -4,7 +4,7 @@ import { insertRow } from "../../store/engine/query.ts";
 import { NODES_TOPIC } from "../../store/queries/jobs.ts";
 import { anyWatchOfJob } from "../../store/queries/resources.ts";
 import { durationMs } from "../../time/duration.ts";
-import { conditionTopics } from "../conditions/condition-inputs.ts";
+import { awaitedInputs, conditionTopics } from "../conditions/condition-inputs.ts";
 import { callChain } from "../core/call-tree.ts";
 import type { WaitingJob } from "../core/job.ts";
 import {
@@ -13,7 +13,7 @@ import {
   MONITOR_HOLD_TOPIC,
   masterSymbolsTopic,
   runStartTopic,
-  runSymbolsTopic,
+  runSymbolTopic,
   serviceChangeTopic,
   variableTopic,
 } from "../core/topics.ts";
@@ -44,8 +44,9 @@ function* topicsOf(work: Work, job: WaitingJob): Generator<string> {
   if (run.startsAt !== null) yield runStartTopic(run.id);
   if (definition.startService) yield serviceChangeTopic(run.owner, definition.startService.name);
   if (nodeUses(definition).some(({ node }) => !isLocal(node))) yield NODES_TOPIC;
-  for (const input of definition.inputs ?? []) {
+  for (const input of awaitedInputs(work, job)) {
     if ("variable" in input) yield variableTopic(input.variable);
-    if ("symbol" in input) yield input.table ? masterSymbolsTopic(run.owner, input.table) : runSymbolsTopic(run.id);
+    if ("symbol" in input)
+      yield input.table ? masterSymbolsTopic(run.owner, input.table) : runSymbolTopic(run.id, input.symbol);
   }
 }

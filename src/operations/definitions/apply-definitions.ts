@@ -22,7 +22,6 @@ import { withApplications } from "../../exchange/read-applications.ts";
 import { message } from "../../messages/message.ts";
 import { type Fault, Refusal } from "../../messages/refusal.ts";
 import { plural } from "../../messages/wording.ts";
-import { planNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { confinementOf } from "../../monitor/nodes/confinement.ts";
 import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
@@ -32,8 +31,8 @@ import { reviseMasterValues, withSecretsSealed } from "../../monitor/symbols/mas
 import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../../store/queries/definitions.ts";
 import { admitDefinition, requireReading } from "../base/definition-rights.ts";
 import { type Context, operation } from "../base/operation.ts";
-import { reaches } from "../base/rights.ts";
-import { consequencesOf } from "./delete-definition.ts";
+import type { Warning } from "./consequences.ts";
+import { consequencesOf, replan } from "./consequences.ts";
 import { prepareNodeChange } from "./node-changes.ts";
 import { prune } from "./prune.ts";
 
@@ -133,22 +132,14 @@ export async function applyParsed(
     }));
     const affectsAll = saved.some(({ kind, result }) => SHARED_BY_NETWORKS.includes(kind) && result !== "unchanged");
     const catalog = catalogOf(definitions, stored);
-    const replanned = (affectsAll ? catalog.all("network") : definitions).flatMap((about) =>
-      (about.kind === "network" ? planNetwork(work, about, catalog) : []).map((text) => {
-        const isSeen = about.kind === "network" && reaches(actor, about.owner, about.name);
-        return {
-          about,
-          text: isSeen
-            ? `${describeIdentity(identityOf(about))}: ${text}`
-            : "the planned starts of another owner's network are upset",
-        };
-      }),
-    );
-    const replaced = [
-      ...before.flatMap((one, index) => (one && saved[index]?.result === "changed" ? one : [])),
-      ...pruned,
+    const networks = affectsAll ? catalog.all("network") : definitions.filter((one) => one.kind === "network");
+    const changes = [
+      ...saved.flatMap((identity, index) =>
+        identity.result === "unchanged" ? [] : { identity, before: before[index] },
+      ),
+      ...pruned.map((one) => ({ identity: identityOf(one), before: one })),
     ];
-    const effects = [...replanned, ...consequencesOf(work, actor, replaced)];
+    const effects = [...replan(work, actor, networks, catalog), ...consequencesOf(work, actor, changes)];
     return {
       definitions: [...saved, ...deleted],
       warnings: [...warnings, ...effects.flatMap((effect) => warningAt(parsed, effect))],
@@ -157,8 +148,8 @@ export async function applyParsed(
 }
 
 /** At the definition that it is about, or else at the first. */
-function warningAt({ located }: Parsed, { text, about }: { text: string; about?: Definition }): Fault[] {
-  const key = about && identityKey(identityOf(about));
+function warningAt({ located }: Parsed, { text, about }: Warning): Fault[] {
+  const key = about && identityKey(about);
   const place = located.find(({ definition }) => identityKey(identityOf(definition)) === key) ?? located[0];
   return place ? [place.fault({ path: [], text, warning: true })] : [];
 }

@@ -5,13 +5,14 @@ import type { Calendar, DayList } from "../../definitions/kinds/calendar.ts";
 import { catalogOf, findShared } from "../../definitions/kinds/definition.ts";
 import { message } from "../../messages/message.ts";
 import { notFound, Refusal } from "../../messages/refusal.ts";
-import { planNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import type { Day } from "../../time/days.ts";
-import { done, doneSchema, operation } from "../base/operation.ts";
+import { done, operation } from "../base/operation.ts";
 import { type Actor, requireOwner } from "../base/rights.ts";
 import { save } from "./apply-definitions.ts";
+import type { Warning } from "./consequences.ts";
+import { replan, warnedSchema, withWarnings } from "./consequences.ts";
 
 const dayAddress = { owner: name, calendar: name.describe("The owner's, or a system-wide one."), date: day };
 
@@ -63,10 +64,11 @@ export const calendarDay = operation({
 export const setCalendarDay = operation({
   summary: "Make a day a workday or a holiday. This changes the stored definition, until the next apply replaces it",
   input: fields({ ...dayAddress, workday: flag }),
-  output: doneSchema,
+  output: warnedSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const { date, workday } = input;
+      const warnings: Warning[] = [];
       const calendar = requireCalendar(work.store, actor, input);
       requireOwner(actor, calendar.owner);
       if (unlessGap(() => new Workdays(calendar).has(date), refuse) !== workday) {
@@ -77,12 +79,12 @@ export const setCalendarDay = operation({
           : { extraWorkdays, holidays: [...(calendar.holidays ?? []), date] };
         save(work, { ...calendar, ...changed });
         const catalog = catalogOf([], storedCatalog(work.store));
-        for (const network of catalog.all("network")) planNetwork(work, network, catalog);
+        warnings.push(...replan(work, actor, catalog.all("network"), catalog));
       }
       const note = message(workday ? "workdayAdded" : "workdayRemoved", {
         date,
         calendar: `${calendar.owner}/${calendar.name}`,
       });
-      return done(work, note, { owner: calendar.owner });
+      return withWarnings(done(work, note, { owner: calendar.owner }), warnings);
     }),
 });

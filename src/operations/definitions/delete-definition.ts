@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { usesOf } from "../../check/references.ts";
 import { fields, name, oneOf } from "../../definitions/base/values.ts";
 import { objectName } from "../../definitions/base/versions.ts";
@@ -25,44 +24,24 @@ import { deleteDurations } from "../../store/queries/durations.ts";
 import { unfinishedRunsOf } from "../../store/queries/runs.ts";
 import { deleteGrantsOn } from "../../store/queries/users.ts";
 import { requireReach, rightFor } from "../base/definition-rights.ts";
-import { doneSchema, operation } from "../base/operation.ts";
+import { operation } from "../base/operation.ts";
 import { type Actor, requireRight } from "../base/rights.ts";
-import { requireNeedsOfRuns } from "./needs-of-runs.ts";
+import { consequencesOf, warnedSchema, withWarnings } from "./consequences.ts";
 import { requireNoAttempts } from "./node-changes.ts";
-import { strandedWaiters } from "./stranded-waiters.ts";
 
 const DELETABLE = KINDS.filter((kind) => kind !== "settings") as typeof KINDS;
 
 export const deleteDefinition = operation({
   summary: "Delete a definition that nothing uses",
   input: fields({ kind: oneOf(...DELETABLE), owner: name, name: objectName }),
-  output: doneSchema.extend({
-    warnings: z.array(z.string()).describe("Who is left waiting, or cannot be mended. The text has them too."),
-  }),
+  output: warnedSchema,
   run: ({ monitor, actor }, input) => monitor.transact(actor.name, (work) => deleteWithCare(work, actor, input)),
 });
 
-export function deleteWithCare(work: Work, actor: Actor, identity: Identity): Message & { warnings: string[] } {
-  const deleted = deleteAll(work, actor, [identity]);
-  const warnings = consequencesOf(work, actor, deleted).map(({ text }) => text);
-  const { code, text } = message("objectDeleted", {
-    what: deleted.map((one) => describeIdentity(identityOf(one))).join(),
-  });
-  return { code, text: [text, ...warnings].join("\nwarning: "), warnings };
-}
-
-/** After these definitions were replaced or deleted: refuses what would break a run, and gives warnings of the rest. */
-export function consequencesOf(
-  work: Work,
-  actor: Actor,
-  replaced: readonly Definition[],
-): { text: string; about?: Definition }[] {
-  return [
-    ...requireNeedsOfRuns(work, actor, replaced).map((text) => ({ text })),
-    ...replaced.flatMap((about) =>
-      about.kind === "network" ? strandedWaiters(work, actor, about).map((text) => ({ text, about })) : [],
-    ),
-  ];
+export function deleteWithCare(work: Work, actor: Actor, wanted: Identity): Message & { warnings: string[] } {
+  const changes = deleteAll(work, actor, [wanted]).map((before) => ({ identity: identityOf(before), before }));
+  const what = changes.map(({ identity }) => describeIdentity(identity)).join();
+  return withWarnings(message("objectDeleted", { what }), consequencesOf(work, actor, changes));
 }
 
 /** They may use each other, but no other definition may use them. Returns them. */

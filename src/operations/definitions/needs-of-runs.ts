@@ -1,11 +1,11 @@
 import { usesOf } from "../../check/references.ts";
-import { formatAddress, nameKey, sameName } from "../../definitions/base/names.ts";
-import type { Definition, Identity, Kind } from "../../definitions/kinds/definition.ts";
-import { catalogOf, describeIdentity, findShared, identityOf } from "../../definitions/kinds/definition.ts";
+import { formatAddress, nameKey } from "../../definitions/base/names.ts";
+import type { Identity, Kind } from "../../definitions/kinds/definition.ts";
+import { catalogOf, describeIdentity, findShared, identityKey } from "../../definitions/kinds/definition.ts";
 import { allActions } from "../../definitions/kinds/end-of-job.ts";
+import type { Network } from "../../definitions/kinds/network.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
-import { networkVersion } from "../../monitor/activation/network-version.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
@@ -14,6 +14,8 @@ import type { Run } from "../../store/queries/runs.ts";
 import { allOpenRunIds } from "../../store/queries/runs.ts";
 import type { Actor } from "../base/rights.ts";
 import { reaches } from "../base/rights.ts";
+import type { NetworkChange } from "./network-change.ts";
+import { versionOn } from "./network-change.ts";
 
 /* A run has its own copy of its network and symbol tables. What it calls, includes or writes to, it looks up when it is due. */
 
@@ -58,32 +60,36 @@ function* needsOfRun(work: Work, run: Run): Generator<Need> {
 }
 
 /**
- * After definitions were replaced or deleted; `replaced` is what they were. It refuses the change if a run that has not
- * ended needs what is gone, and returns warnings for the failed runs that would need it to be mended.
+ * After a change of definitions. It refuses the change if a run that has not ended needs what is gone, and returns
+ * warnings for the failed runs that would need it to be mended.
  */
-export function requireNeedsOfRuns(work: Work, actor: Actor, replaced: readonly Definition[]): string[] {
+export function requireNeedsOfRuns(
+  work: Work,
+  actor: Actor,
+  networks: readonly NetworkChange[],
+  deleted: readonly Identity[],
+): string[] {
   const catalog = catalogOf([], storedCatalog(work.store));
-  const hasLost = (before: Definition): boolean => {
-    const after = catalog.find(identityOf(before));
-    if (after?.kind !== "network" || before.kind !== "network") return !after;
-    const names = new Set(after.jobs.map(({ name }) => nameKey(name)));
-    return before.jobs.some(({ name }) => !names.has(nameKey(name)));
-  };
-  const keyOf = ({ kind, name }: { kind: string; name?: string }): string => nameKey(`${kind} ${name}`);
-  const reduced = new Set(replaced.filter((one) => KEPT_KINDS.includes(one.kind) && hasLost(one)).map(keyOf));
+  const namesOf = (network: Network | undefined): Set<string> =>
+    new Set(network?.jobs.map(({ name }) => nameKey(name)));
+  const mayLoseJobs = ({ before, after }: NetworkChange): boolean =>
+    before.some((one) => after.some((other) => !namesOf(one).isSubsetOf(namesOf(other))));
+  const reduced = new Map(networks.filter(mayLoseJobs).map((change) => [identityKey(change.identity), change]));
+  // A calendar, schedule or member may have been the system's, whoever names it.
+  const gone = new Set(
+    deleted.filter(({ kind }) => KEPT_KINDS.includes(kind)).map(({ kind, name }) => nameKey(`${kind} ${name}`)),
+  );
   const lacks = (run: Run, { to, job }: Need): string | undefined => {
-    const found = findShared(catalog, to);
-    if (!found) return describeIdentity(to);
-    const hasJob =
-      !job ||
-      found.kind !== "network" ||
-      networkVersion(work.store, found, run.date).jobs.some((one) => sameName(one.name, job));
-    return hasJob ? undefined : `job ${job} of ${describeIdentity(to)}`;
+    if (gone.has(nameKey(`${to.kind} ${to.name}`)) && !findShared(catalog, to)) return describeIdentity(to);
+    const { before = [], after = [] } = reduced.get(identityKey(to)) ?? {};
+    const has = (versions: readonly Network[]): boolean =>
+      namesOf(versionOn(versions, run.date)).has(nameKey(job ?? ""));
+    return has(before) && !has(after) ? `job ${job} of ${describeIdentity(to)}` : undefined;
   };
-  return (reduced.size > 0 ? allOpenRunIds(work.store) : []).flatMap(({ id }) => {
+  return (reduced.size + gone.size > 0 ? allOpenRunIds(work.store) : []).flatMap(({ id }) => {
     const run = work.run(id);
     const what = needsOfRun(work, run)
-      .map((need) => reduced.has(keyOf(need.to)) && lacks(run, need))
+      .map((need) => lacks(run, need))
       .find(Boolean);
     if (!what) return [];
     const user = reaches(actor, run.owner, run.network) ? `run ${formatAddress(run)}` : "a run of another owner";

@@ -1,10 +1,11 @@
-import type { ConditionName, NetworkName } from "../../conditions/condition-name.ts";
+import type { ConditionMention, ConditionName, NetworkName } from "../../conditions/condition-name.ts";
 import { conditionName, formatCondition, isGlobal, isOfRun } from "../../conditions/condition-name.ts";
-import { conditionInputs, conditionOutputs } from "../../conditions/job-links.ts";
-import { formatAddress, nameKey } from "../../definitions/base/names.ts";
+import { conditionOutputs } from "../../conditions/job-links.ts";
+import { formatAddress, nameKey, sameName } from "../../definitions/base/names.ts";
 import type { ConditionInput } from "../../definitions/kinds/inputs.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
+import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { listSome } from "../../messages/wording.ts";
 import { isSet, selectionOf } from "../../monitor/conditions/conditions.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
@@ -13,45 +14,59 @@ import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { activeSetters } from "../../monitor/explain/setters.ts";
 import { runsNeeding } from "../../store/queries/conditions.ts";
-import { findDefinition, namedVersions, networksMentioning } from "../../store/queries/definitions.ts";
+import { networksMentioning } from "../../store/queries/definitions.ts";
+import { localDay } from "../../time/zoned-time.ts";
 import type { Actor } from "../base/rights.ts";
 import { reaches } from "../base/rights.ts";
+import type { NetworkChange } from "./network-change.ts";
+import { datesThatDiffer, versionOn } from "./network-change.ts";
 
-/** The conditions that a network's jobs can set. */
-function conditionsSetIn({ owner, name: network, jobs }: Network): Map<string, ConditionName> {
-  const names = jobs
-    .flatMap(conditionOutputs)
-    .flatMap(({ condition, reset }) => (reset ? [] : conditionName({ condition }, { owner, network })));
-  return new Map(names.map((name) => [nameKey(formatCondition(name)), name]));
+/** The absolute instance of a condition and its dated ones serve different inputs. */
+type Setting = ConditionName & { readonly isAbsolute: boolean };
+
+const keyOf = (setting: Setting): string => nameKey(`${formatCondition(setting)} ${setting.isAbsolute}`);
+
+function settingOf({ condition, owner, network, ref }: ConditionMention, own: NetworkName): Setting {
+  return { ...conditionName({ condition, owner, network }, own), isAbsolute: ref?.toUpperCase() === "ABS" };
 }
 
-function waitsFor(job: Job, own: NetworkName, condition: ConditionName): ConditionInput[] {
-  const key = nameKey(formatCondition(condition));
-  return conditionInputs(job).filter(
-    (input) => !input.absent && !isOfRun(input, own) && nameKey(formatCondition(conditionName(input, own))) === key,
+function settingsIn(master: Network | undefined): Map<string, Setting> {
+  const outputs = master?.jobs.flatMap(conditionOutputs).filter(({ reset }) => !reset) ?? [];
+  const settings = outputs.map((output) =>
+    settingOf(output, { owner: master?.owner ?? "", network: master?.name ?? "" }),
   );
+  return new Map(settings.map((setting) => [keyOf(setting), setting]));
 }
 
-/** After a network was replaced or deleted: who waits for a condition that it used to set, and that no job sets now. */
-export function strandedWaiters(work: Work, actor: Actor, before: Network): string[] {
+function inputsOf(job: Job, own: NetworkName, setting: Setting): ConditionInput[] {
+  return (job.inputs ?? [])
+    .filter((input) => "condition" in input)
+    .filter((input) => !input.absent && !isOfRun(input, own) && keyOf(settingOf(input, own)) === keyOf(setting));
+}
+
+/** Who waits for a condition that the network used to set, today or on some later date, and that no job sets now. */
+export function strandedWaiters(work: Work, actor: Actor, change: NetworkChange): string[] {
   const { store } = work;
-  const identity = { kind: "network", owner: before.owner, name: before.name } as const;
-  const remaining = [findDefinition(store, identity) ?? [], namedVersions(store, identity)].flat().map(conditionsSetIn);
-  const lost = [...conditionsSetIn(before)].flatMap(([key, name]) =>
-    remaining.some((set) => set.has(key)) ? [] : name,
+  const lost = new Map(
+    datesThatDiffer(change, localDay(work.nowMs, timezoneOf({}, work.settings))).flatMap((date) => {
+      const remaining = settingsIn(versionOn(change.after, date));
+      return [...settingsIn(versionOn(change.before, date))].filter(([key]) => !remaining.has(key));
+    }),
   );
-  const naming = lost.length > 0 ? networksMentioning(store, before.name) : [];
-  return lost.flatMap((condition) => {
-    const masters = isGlobal(condition.name) ? networksMentioning(store, condition.name) : naming;
-    if (isGlobal(condition.name) && masters.some((one) => conditionsSetIn(one).has(nameKey(condition.name)))) return [];
+  const naming = lost.size > 0 ? networksMentioning(store, change.identity.name) : [];
+  const isOther = ({ owner, name }: Network): boolean =>
+    !sameName(owner, change.identity.owner) || !sameName(name, change.identity.name);
+  return [...lost].flatMap(([key, setting]) => {
+    const masters = isGlobal(setting.name) ? networksMentioning(store, setting.name) : naming;
+    if (isGlobal(setting.name) && masters.some((one) => isOther(one) && settingsIn(one).has(key))) return [];
     const defined = masters.flatMap(({ owner, name: network, jobs }) =>
       jobs
-        .filter((job) => waitsFor(job, { owner, network }, condition).length > 0)
+        .filter((job) => inputsOf(job, { owner, network }, setting).length > 0)
         .map((job) => ({ owner, network, job: job.name })),
     );
-    const active = runsNeeding(store, condition).flatMap(({ id }) =>
+    const active = runsNeeding(store, setting).flatMap(({ id }) =>
       allJobs(work, work.run(id))
-        .filter((job) => isStranded(work, job, condition))
+        .filter((job) => isStranded(work, job, setting))
         .map(subjectOf),
     );
     const waiters = new Set(
@@ -59,16 +74,17 @@ export function strandedWaiters(work: Work, actor: Actor, before: Network): stri
         reaches(actor, one.owner, one.network) ? formatAddress(one) : "a job of another owner",
       ),
     );
+    const condition = `${formatCondition(setting)}${setting.isAbsolute ? " (absolute)" : ""}`;
     return waiters.size === 0
       ? []
-      : `no job sets condition ${formatCondition(condition)} any more, and it is an input of ${listSome([...waiters])}`;
+      : `no job sets condition ${condition} any more, and it is an input of ${listSome([...waiters])}`;
   });
 }
 
-function isStranded(work: Work, job: ActiveJob, condition: ConditionName): boolean {
+function isStranded(work: Work, job: ActiveJob, setting: Setting): boolean {
   return (
     isIn(job, "waiting", "held") &&
-    waitsFor(job.definition, job.run, condition)
+    inputsOf(job.definition, job.run, setting)
       .map((input) => selectionOf(job, input))
       .some(
         (selection) =>

@@ -19,6 +19,7 @@ import { type Actor, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { deleteWithCare } from "../definitions/delete-definition.ts";
 import { originOf } from "../runs/runs.ts";
+import { withCopies } from "./related-jobs.ts";
 import { steerOneJob, steerOneRun } from "./steer.ts";
 import { changeJob, mayYetStart, requireMoment } from "./time-frames.ts";
 
@@ -145,7 +146,7 @@ function release(call: Call, keepsTimeFrames: boolean): Result {
 function move(call: Call, wholeRun: boolean, withFrame: boolean): Result {
   const { work, startAtMs = call.work.nowMs } = call;
   const run = existingRun(call, wholeRun ? RC.noActivation : RC.notActive);
-  const jobs = (wholeRun ? allJobs(work, run) : [existingJob(call, run)]).filter(mayYetStart);
+  const jobs = (wholeRun ? allJobs(work, run) : withCopies(work, existingJob(call, run))).filter(mayYetStart);
   if (jobs.length === 0) fail(RC.noActivation, "nothing of it has yet to start");
   for (const job of jobs) {
     const byMs = startAtMs - (job.earliestStartAt ?? run.activatedAt);

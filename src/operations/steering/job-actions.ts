@@ -5,14 +5,14 @@ import { busySubRun } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { hasEnded, isIn } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { repairerOf } from "../../monitor/ending/recovery.ts";
+import { isAwaited, repairerOf } from "../../monitor/ending/recovery.ts";
 import { cancelJob, stopHelpers } from "../../monitor/ending/stop-job.ts";
 import { standDown } from "../../monitor/life-cycle/job-life.ts";
 import { deactivateJob, holdJob, releaseJob, skipJob } from "../../monitor/life-cycle/job-steering.ts";
 import type { JobState } from "../../store/engine/tables.ts";
 import type { Findings } from "./force-ok.ts";
 import { forceOk } from "./force-ok.ts";
-import { busySubNetwork } from "./related-jobs.ts";
+import { busySubNetwork, withCopies } from "./related-jobs.ts";
 import { resubmit } from "./resubmit.ts";
 
 export interface SteeringOptions {
@@ -27,6 +27,11 @@ export type JobAction = (work: Work, job: ActiveJob, options: SteeringOptions) =
 const itIs = (job: ActiveJob, hints: Partial<Record<JobState, string>> = {}): string =>
   `it is ${job.state}${hints[job.state] ? `; ${hints[job.state]}` : ""}`;
 
+function busyCopy(work: Work, job: ActiveJob): string | undefined {
+  const copy = withCopies(work, job).find((one) => one !== job && !hasEnded(one));
+  return copy && `its copy ${copy.name} is ${copy.state}`;
+}
+
 export const STEERING = {
   hold(work, job) {
     if (job.state !== "waiting") return itIs(job);
@@ -36,7 +41,12 @@ export const STEERING = {
     if (repairer?.state === "waiting" && repairer.startedAt === null) standDown(work, repairer);
     return undefined;
   },
-  release: (work, job) => (job.state === "held" ? void releaseJob(work, job) : itIs(job)),
+  release(work, job) {
+    if (job.state !== "held") return itIs(job);
+    const released = releaseJob(work, job);
+    if (job.servesJobId !== null && !isAwaited(work, job)) standDown(work, released);
+    return undefined;
+  },
   cancel(work, job) {
     if (job.state === "running" && job.stop?.restart === "person") return "it is being cancelled";
     if (hasEnded(job) && !busySubRun(work, job)) return itIs(job);
@@ -48,7 +58,7 @@ export const STEERING = {
   "force-ok"(work, job, { findings, skipFailedActions }) {
     const hint = "to pass it by, say skip";
     if (job.state !== "not-ok") return itIs(job, { waiting: hint, held: hint });
-    return busySubNetwork(job, work) ?? void forceOk(work, job, findings, skipFailedActions);
+    return busySubNetwork(job, work) ?? busyCopy(work, job) ?? void forceOk(work, job, findings, skipFailedActions);
   },
   skip(work, job) {
     if (!isIn(job, "waiting", "held")) return itIs(job, { "not-ok": "say force-ok" });

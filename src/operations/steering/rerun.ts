@@ -2,16 +2,20 @@ import { isOfRun } from "../../conditions/condition-name.ts";
 import { conditionOutputs } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { wrongState } from "../../messages/refusal.ts";
+import { giveUpConditions } from "../../monitor/conditions/condition-inputs.ts";
 import { ALL, findConditions, inRun, resetCondition } from "../../monitor/conditions/conditions.ts";
-import type { ActiveJob, JobIn } from "../../monitor/core/job.ts";
+import type { ActiveJob, JobDetails, JobIn } from "../../monitor/core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import { unskipped } from "../../monitor/life-cycle/job-life.ts";
 import { backToStandby, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import { requestAgain, requestForRun } from "../../monitor/resources/resources.ts";
 import { changedSymbolsOf } from "../../monitor/symbols/run-symbols.ts";
 import { undoValuesOfActions } from "../../store/queries/active-symbols.ts";
 import { conditionsInRun } from "../../store/queries/conditions.ts";
+import type { JobRow } from "../../store/queries/jobs.ts";
+import { multipliedJob, noteOnMultipliedJob } from "../../store/queries/jobs.ts";
 import { detachRequests } from "../../store/queries/mail.ts";
 import { deleteRunAllocations } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
@@ -28,12 +32,24 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
   const jobs = only ? own : withSuccessors(work, first.run, own);
   requireIdle(work, jobs, refuse);
   const beginners = new Set([first.definition.copy?.of, ...own.map(({ name }) => name)]);
+  // What a job after the first has used up in this run will be set again, and is to be waited for.
+  const consumedOf = (name: string, { consumed }: Pick<JobRow, "consumed">): JobRow["consumed"] =>
+    beginners.has(name) || consumed === null ? consumed : "outside";
+  const families = new Set<string>();
   for (const job of jobs) {
     for (const output of conditionOutputs(job.definition).filter((one) => !one.reset && isOfRun(one, job.run))) {
       for (const row of findConditions(work, inRun(job.run, output.condition), ALL)) resetCondition(work, row);
     }
-    // What a job after the first has used up in this run will be set again, and is to be waited for.
-    runAgain(work, job, beginners.has(job.name) || job.consumed === null ? job.consumed : "outside");
+    const family = job.id === first.id ? undefined : job.definition.copy?.of;
+    if (family) families.add(family);
+    runAgain(work, job, { consumed: family ? null : consumedOf(job.name, job) });
+  }
+  // Copies that are rerun together wait for their inputs together, whatever has become of their multiplied job.
+  for (const name of families) {
+    const whole = multipliedJob(work.store, { runId: first.runId, name });
+    if (!whole) continue;
+    noteOnMultipliedJob(work.store, { id: whole.id, consumed: consumedOf(name, whole), copiesStarted: 0 });
+    giveUpConditions(work, whole.id);
   }
   requestAgain(work, first.run);
   return jobs.map((job) => job.name);
@@ -47,13 +63,14 @@ export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never
   requireIdle(work, jobs, refuse);
   for (const row of conditionsInRun(store, run)) resetCondition(work, row);
   undoValuesOfActions(store, run.id);
-  changedSymbolsOf(work, run);
+  changedSymbolsOf(work, run, []);
   deleteRunAllocations(store, { runId: run.id });
   requestForRun(work, run);
   requestAgain(work, run);
   for (const job of jobs) {
     if (job.definition.recoveryOnly && isIn(job, "ok", "not-ok", "deactivated")) backToStandby(work, job);
-    else if (job.state !== "standby") runAgain(work, job, null);
+    else if (job.state !== "standby")
+      runAgain(work, job, { ...unskipped(job), consumed: null, copiesStarted: 0, latestStartAt: null });
   }
   return jobs.flatMap((job) => (job.definition.recoveryOnly ? [] : job.name));
 }
@@ -67,8 +84,12 @@ function requireIdle(work: Work, jobs: readonly ActiveJob[], refuse: (reason: st
   }
 }
 
-function runAgain(work: Work, job: ActiveJob, consumed: ActiveJob["consumed"]): void {
-  const afresh = { consumed, subRunId: null, cycles: 0 };
+function runAgain(
+  work: Work,
+  job: ActiveJob,
+  changes: Partial<Pick<JobDetails, "consumed" | "copiesStarted" | "latestStartAt">>,
+): void {
+  const afresh = { ...changes, subRunId: null, cycles: 0, servesJobId: null };
   detachRequests(work.store, { jobId: job.id });
   permitRepairers(work, job);
   if (isIn(job, "ok", "not-ok", "deactivated")) resubmitJob(work, job, `To be rerun, by ${work.user}`, afresh);

@@ -1,15 +1,17 @@
-import { beginNewChain } from "../../monitor/activation/chains.ts";
 import { subRunOf } from "../../monitor/core/call-tree.ts";
 import type { JobDetails } from "../../monitor/core/job.ts";
 import { jobsIn } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { repairersNamedBy } from "../../monitor/ending/recovery.ts";
+import { isAwaited, repairersNamedBy } from "../../monitor/ending/recovery.ts";
 import { permitJob, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import type { JobBefore } from "../../monitor/life-cycle/move-job.ts";
 
 /** A person who asks for a job again also asks for all that it needs: its recovery jobs, and its sub-network's failed jobs. */
 export function resubmit(work: Work, job: JobBefore<"resubmit">): void {
-  resubmitJob(work, job, `Resubmitted by ${work.user}`, permitHelpers(work, job));
+  resubmitJob(work, job, `Resubmitted by ${work.user}`, {
+    ...permitHelpers(work, job),
+    ...(!isAwaited(work, job) && { servesJobId: null }),
+  });
 }
 
 export function permitRepairers(work: Work, job: JobDetails): void {
@@ -24,6 +26,5 @@ function permitHelpers(work: Work, job: JobDetails): Partial<JobDetails> {
   if (!run || run.state === "deactivated") return { subRunId: null };
   for (const inner of jobsIn(work, run, "not-ok"))
     if (!inner.definition.recoveryOnly) permitJob(work, inner, permitHelpers(work, inner));
-  beginNewChain(work, run);
   return {};
 }

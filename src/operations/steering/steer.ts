@@ -5,24 +5,24 @@ import { message } from "../../messages/message.ts";
 import { invalid, wrongState } from "../../messages/refusal.ts";
 import { listSome } from "../../messages/wording.ts";
 import { beginNewChain, extendChain } from "../../monitor/activation/chains.ts";
-import { busySubRun, callerOf } from "../../monitor/core/call-tree.ts";
+import { busySubRun } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
-import { isIn, subjectOf } from "../../monitor/core/job.ts";
-import { allJobs, jobsIn, reread } from "../../monitor/core/job-rows.ts";
+import { subjectOf } from "../../monitor/core/job.ts";
+import { allJobs, reread } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { haltJob } from "../../monitor/life-cycle/job-life.ts";
+import { cancelJob } from "../../monitor/ending/stop-job.ts";
+import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
-import { settleRun } from "../../monitor/life-cycle/settle-runs.ts";
-import type { RunState } from "../../store/engine/tables.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { openRunsBelow } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
 import type { Actor } from "../base/rights.ts";
-import { reaches } from "../base/rights.ts";
 import { runOfRoutine } from "../runs/runs.ts";
 import { searchSysouts } from "./force-ok.ts";
 import type { JobAction, SteeringOptions } from "./job-actions.ts";
 import { STEERING } from "./job-actions.ts";
+import { meaningForCaller } from "./meaning-for-caller.ts";
 import { withCopies } from "./related-jobs.ts";
 import { rerunJob, rerunRun } from "./rerun.ts";
 
@@ -49,34 +49,19 @@ function steerEach(
   return { names, unfit };
 }
 
+/** A cancel is also for the jobs that had failed before it. Otherwise a caller's retry would go on with them. */
+function cancelFailed(work: Work, jobs: readonly ActiveJob[]): void {
+  for (const job of jobs.filter(({ state }) => state === "not-ok"))
+    cancelJob(work, reread(work, job), message("jobCancelled", { user: work.user }), "person");
+}
+
 /** What a person sets going begins a new chain. What a routine does counts in the chain of the run that called it. */
 function noteCause(work: Work, actor: Actor, run: Run, action: string): void {
   if (action !== "rerun" && action !== "resubmit" && action !== "force-ok") return;
   const cause = runOfRoutine(work, actor);
   if (cause) extendChain(work, cause, run, 0);
-  else beginNewChain(work, run);
+  else for (const { id } of [run, ...openRunsBelow(work.store, { runId: run.id })]) beginNewChain(work, work.run(id));
   if (action !== "force-ok") reopenRun(work, run);
-}
-
-/** What a deactivation in a sub-network or recovery means for the job that has called it. */
-function meaningForCaller(work: Work, actor: Actor, run: Run): string {
-  const caller = callerOf(work, run);
-  const waitsForIt =
-    run.origin === "recovery"
-      ? caller && isIn(caller, "waiting", "held") && caller.recovery?.runId === run.id
-      : caller?.subRunId === run.id;
-  if (!caller || !waitsForIt || caller.state === "ok" || caller.state === "deactivated") return "";
-  const name = reaches(actor, caller.run.owner, caller.run.network)
-    ? formatAddress(subjectOf(caller))
-    : "a job of another owner";
-  settleRun(work, run);
-  const isRecovery = run.origin === "recovery";
-  const outcomes: Partial<Record<RunState, string>> = {
-    ok: isRecovery ? "counts as recovered, and starts again" : "ends ok, and its successors start",
-    deactivated: isRecovery ? "is not recovered" : "ends not ok, and is not retried; resubmitting it starts a new run",
-    "not-ok": isRecovery ? "is not recovered" : "is not ok while this run is not",
-  };
-  return `; its caller, ${name}, ${outcomes[run.state] ?? "goes on when the rest of this run has ended ok, and waits until then"}`;
 }
 
 export function steerOneJob(
@@ -86,12 +71,16 @@ export function steerOneJob(
   action: (typeof JOB_ACTIONS)[number],
   options: SteeringOptions = {},
 ): Message {
+  const family = withCopies(work, job);
+  const running = action === "deactivate" && family.find((one) => one !== job && one.state === "running");
+  if (running) throw wrongState(action, formatAddress(subjectOf(job)), `${running.name} is running; cancel it first`);
   noteCause(work, actor, job.run, action);
   const { names, unfit } =
     action === "rerun"
       ? { names: rerunJob(work, job, options.only ?? false), unfit: "" }
-      : steerEach(work, STEERING[action], withCopies(work, job), options);
+      : steerEach(work, STEERING[action], family, options);
   if (names.length === 0) throw wrongState(action, formatAddress(subjectOf(job)), unfit);
+  if (action === "cancel") cancelFailed(work, family);
   const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(job.runId)) : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
 }
@@ -100,6 +89,7 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
   const refuse = (reason: string): never => {
     throw wrongState(action, formatAddress(run), reason);
   };
+  const wasDeactivated = run.deactivated;
   const isOver = run.state === "ok" || run.state === "deactivated";
   if (action === "hold" || action === "release") {
     if (Boolean(run.held) === (action === "hold")) refuse(`it is ${run.held ? "" : "not "}held`);
@@ -118,10 +108,12 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
       ? jobs.filter((job) => !job.definition.recoveryOnly && (job.state === "not-ok" || run.deactivated))
       : jobs;
   noteCause(work, actor, run, action);
+  if (action === "resubmit" && wasDeactivated)
+    for (const job of jobs) if (job.definition.recoveryOnly && job.state === "deactivated") backToStandby(work, job);
   const names = action === "rerun" ? rerunRun(work, run, refuse) : steerEach(work, STEERING[action], chosen).names;
   if (names.length === 0) refuse(`it is ${run.state}`);
-  // Otherwise its caller's retry would go on with the jobs that had failed before.
-  if (action === "cancel") for (const job of jobsIn(work, run, "not-ok")) haltJob(work, job);
+  if (action === "cancel") cancelFailed(work, jobs);
+
   const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(run.id)) : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), run);
 }

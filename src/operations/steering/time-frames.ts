@@ -64,7 +64,11 @@ export function changeJob(work: Work, job: ActiveJob, wanted: Changes): void {
   // A multiplied job only waits for its copies, which have the times.
   const changes = job.definition.copies ? { ...wanted, latestStartAt: null } : wanted;
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
-  const changed = updateJob(work, job, { ...changes, ...("deadlineAt" in changes && { late: 0, warned: 0 }) });
+  const changed = updateJob(work, job, {
+    ...changes,
+    ...("earliestStartAt" in changes && { askedStartAt: changes.earliestStartAt ?? 0 }),
+    ...("deadlineAt" in changes && { late: 0, warned: 0 }),
+  });
   if (job.run.earlyWarningAt !== work.nowMs) updateRun(work, job.run, { earlyWarningAt: work.nowMs });
   if (missedLatestStart(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
   else recheckJob(work, changed);

@@ -80,7 +80,7 @@ export const resetActiveSymbol = operation({
       if (deleteRunValue(work.store, { runId: run.id, name: input.name }) === 0) {
         throw notFound(`A value of ${input.name} set for ${formatAddress(run)}`);
       }
-      changedSymbolsOf(work, run);
+      changedSymbolsOf(work, run, [input.name]);
       return done(work, message("symbolReset", { symbol: input.name }), run);
     }),
 });

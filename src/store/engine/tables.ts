@@ -106,6 +106,7 @@ export interface Tables {
     chainId: number | null;
     lineage: Generated<string>;
     startsAt: number | null;
+    withdrawn: Generated<0 | 1>;
     firstLogId: number;
     removed: "files" | "jobs" | null;
     folder: string;
@@ -144,6 +145,8 @@ export interface Tables {
     nextStart: Generated<"first" | "cycle" | "repetition">;
     generated: Generated<0 | 1>;
     consumed: "all" | "outside" | null;
+    copiesStarted: Generated<0 | 1>;
+    askedStartAt: number | null;
     notBeforeAt: number | null;
     timeoutAt: number | null;
     stop: string | null;

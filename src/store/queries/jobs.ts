@@ -19,7 +19,7 @@ export const jobByName = one((p: { runId: number; name: string }) =>
 
 /** The job that a copy is of, without its long list of copies. */
 export const multipliedJob = one((p: { runId: number; name: string }) =>
-  jobs().select(["id", "consumed"]).where("runId", "=", p.runId).where("name", "=", p.name),
+  jobs().select(["id", "consumed", "copiesStarted"]).where("runId", "=", p.runId).where("name", "=", p.name),
 );
 
 export const jobsOfRun = many((p: { runId: number }) => jobs().selectAll().where("runId", "=", p.runId).orderBy("id"));
@@ -60,18 +60,29 @@ export function wakeWatchers(store: Store, p: { topic: string }): void {
   if (anyWatcher(store, p)) wakeAllWatchers(store, p);
 }
 
-/** The sleeping copies of a multiplied job. */
+const copiesOf = (p: { runId: number; of: string }) =>
+  jobs().select("id").where("runId", "=", p.runId).where(sql<boolean>`definition ->> '$.copy.of' = ${p.of}`);
+
 export const wakeCopies = change((p: { runId: number; of: string; except: number }) =>
-  awake()
-    .where("runId", "=", p.runId)
-    .where("state", "=", "waiting")
-    .where("step", "is", null)
-    .where("id", "!=", p.except)
-    .where(sql<boolean>`definition ->> '$.copy.of' = ${p.of}`),
+  awake().where(
+    "id",
+    "in",
+    copiesOf(p).where("state", "=", "waiting").where("step", "is", null).where("id", "!=", p.except),
+  ),
 );
 
-export const markConsumed = change((p: { id: number }) =>
-  db.updateTable("jobs").set({ consumed: "all" }).where("id", "=", p.id),
+export const deleteWatchesOfCopies = change((p: { runId: number; of: string }) =>
+  db.deleteFrom("queueWatches").where("jobId", "in", copiesOf(p)),
+);
+
+export const anyRunningCopy = one((p: { runId: number; of: string }) => copiesOf(p).where("state", "=", "running"));
+
+export const anyUnstartedCopy = one((p: { runId: number; of: string }) =>
+  copiesOf(p).where("state", "=", "waiting").where("consumed", "is", null),
+);
+
+export const noteOnMultipliedJob = change((p: Pick<JobRow, "id" | "consumed" | "copiesStarted">) =>
+  db.updateTable("jobs").set({ consumed: p.consumed, copiesStarted: p.copiesStarted }).where("id", "=", p.id),
 );
 
 /** Those that sleep on any topic that begins so. */

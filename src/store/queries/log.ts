@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { among, matchingAll, type Reach, withinReach } from "../engine/filters.ts";
-import { db, select } from "../engine/query.ts";
+import { db, one, select } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 import type { Row } from "../engine/tables.ts";
 
@@ -40,3 +40,16 @@ export function listLogRows(store: Store, filter: LogFilter): Row<"log">[] {
   if (after !== undefined) return select(store, query.where("id", ">", after).orderBy("id"));
   return select(store, query.orderBy("id", "desc")).reverse();
 }
+
+/** Whether anyone but this user has done something to the run. */
+export const anyEntryOfOthers = one(
+  (p: { owner: string; network: string; run: number; firstLogId: number; user: string }) =>
+    db
+      .selectFrom("log")
+      .select("id")
+      .where("owner", "=", p.owner)
+      .where("network", "=", p.network)
+      .where("run", "=", p.run)
+      .where("id", ">=", p.firstLogId)
+      .where("user", "!=", p.user),
+);

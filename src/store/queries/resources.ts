@@ -47,7 +47,7 @@ export const waitsOfResource = many((p: { resource: string; afterId: number; lim
     .innerJoin("jobs", "jobs.id", "resourceWaits.jobId")
     .innerJoin("runs", "runs.id", "jobs.runId")
     .selectAll("resourceWaits")
-    .select(["runs.owner", "runs.network", "runs.run", "jobs.name as job", "jobs.runId"])
+    .select(["runs.owner", "runs.network", "runs.run", "runs.callerRunId", "jobs.name as job", "jobs.runId"])
     .where("resource", "=", p.resource)
     .where("resourceWaits.id", ">", p.afterId)
     .orderBy("resourceWaits.id")
@@ -64,15 +64,24 @@ export const hastenResources = change((p: { nowMs: number }) =>
   db.updateTable("resources").set({ askAt: p.nowMs }).where("askAt", ">", p.nowMs),
 );
 
-/** The sub-networks and recoveries that have a job in a resource's queue. */
-export const calledRunsQueuedFor = many((p: { resource: string }) =>
+/** Whether a job of a sub-network or recovery stands in the resource's queue. */
+export const anyCalledRunQueuedFor = one((p: { resource: string }) =>
   db
     .selectFrom("resourceWaits")
     .innerJoin("jobs", "jobs.id", "resourceWaits.jobId")
     .innerJoin("runs", "runs.id", "jobs.runId")
     .select("runs.id")
-    .distinct()
     .where("resource", "=", p.resource)
+    .where(sql<boolean>`+runs.callerRunId is not null`),
+);
+
+export const anyTakenByCalledRun = one((p: { resource: string }) =>
+  db
+    .selectFrom("allocations")
+    .innerJoin("runs", "runs.id", "allocations.runId")
+    .select("runs.id")
+    .where("resource", "=", p.resource)
+    .where("taken", "=", 1)
     .where(sql<boolean>`+runs.callerRunId is not null`),
 );
 

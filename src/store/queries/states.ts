@@ -10,7 +10,7 @@ import type { JobState, Tables } from "../engine/tables.ts";
  */
 
 type JobStateColumn = "state" | "halted" | "endCode" | "stop" | "attempt";
-type RunStateColumn = "state" | "endedAt" | "held" | "deactivated";
+type RunStateColumn = "state" | "endedAt" | "held" | "deactivated" | "withdrawn";
 
 export type RunDetails = Omit<Updateable<Tables["runs"]>, RunStateColumn | "id">;
 

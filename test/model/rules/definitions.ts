@@ -30,8 +30,12 @@ export function definitionRules(model) {
       for (const { id, endedAt } of model.runs) if (endedAt !== null) repeated.add(id);
       const defined = model.sql("SELECT name FROM definitions WHERE kind = 'network'").map(({ name }) => name);
       for (const { run, address, state, definition } of model.jobs.filter(({ id }) => callers.has(id))) {
-        const isKept = defined.includes(definition.network.name) || run.endedAt !== null || state === "deactivated";
-        model.require("rule 7", isKept, `${address} has yet to call ${definition.network.name}, which is deleted`);
+        const isKept =
+          !definition.network ||
+          defined.includes(definition.network.name) ||
+          run.endedAt !== null ||
+          state === "deactivated";
+        model.require("rule 7", isKept, `${address} has yet to call ${definition.network?.name}, which is deleted`);
       }
       guarded = new Set(model.runs.map(({ id }) => id));
     },

@@ -15,9 +15,7 @@ export function restartRules(model) {
   return {
     asked({ action, operation }) {
       const isCancel = action === "cancel" || operation === "settleJob";
-      cancelled = isCancel
-        ? model.addressedJobs.filter((job) => isOpen(job) || (!model.request.job && job.state === "not-ok"))
-        : [];
+      cancelled = isCancel ? model.addressedJobs.filter((job) => isOpen(job) || job.state === "not-ok") : [];
     },
     steered(request) {
       for (const job of cancelled) stopped.add(job.id);

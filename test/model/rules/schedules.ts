@@ -64,7 +64,11 @@ export function scheduleRules(model) {
     jobChanged({ job: { run, address, definition }, move }) {
       if (move !== "waiting > running" || run.origin !== "schedule" || retimed.has(run.id) || definition.copies) return;
       const start = startOf(run.network, run.date);
-      model.require("rule 9", !start.isCancelled, `${address} starts, though its start was cancelled`);
+      model.require(
+        "rule 9",
+        !start.isCancelled || start.isExcused,
+        `${address} starts, though its start was cancelled`,
+      );
       model.require(
         "rule 9",
         model.nowMs >= (start.movedTo ?? run.scheduledAt) || start.isExcused,

@@ -9,7 +9,16 @@ export function startRules(model) {
   const attempts = new Set();
   return {
     steered(request) {
-      if (isAsked(request, "rerun")) for (const job of model.addressedRun?.jobs ?? []) cycling.delete(job.id);
+      if (!isAsked(request, "rerun")) return;
+      for (const job of model.addressedRun?.jobs ?? []) cycling.delete(job.id);
+      // A family begins anew unless one of its copies is left as it was.
+      const copies = (model.addressedRun?.jobs ?? []).filter(({ definition }) => definition.copy);
+      for (const [name, family] of Map.groupBy(copies, ({ definition }) => definition.copy.of))
+        if (
+          family.every(({ message }) => message.startsWith("To be rerun")) &&
+          !family.some((copy) => copy.name === request.job)
+        )
+          families.delete(`${family[0].runId} ${name}`);
     },
     jobChanged({ job, before, state, move, cycles, definition, conditions, earliestStartAt, latestStartAt, message }) {
       if (model.isPerson && state === "waiting" && before.state !== "held" && before.state !== "waiting") {

@@ -5,8 +5,8 @@ export function stopRules(model) {
   const stoppedServices = new Set();
   const requireStopped = (job) => {
     const helpers = [
-      ...runsBelow(job).flatMap(({ jobs, endedAt }) => (endedAt === null ? jobs : [])),
-      ...job.run.jobs.filter(({ servesJobId }) => servesJobId === job.id),
+      ...runsBelow(job).flatMap(({ jobs }) => jobs),
+      ...job.run.jobs.filter(({ servesJobId, state }) => servesJobId === job.id && state !== "held"),
     ];
     for (const helper of helpers)
       model.require(
