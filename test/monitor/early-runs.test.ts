@@ -93,3 +93,24 @@ test("a run whose start is cancelled counts for no reference", async () => {
   await world.pass("48h");
   expect([world.started.map(({ run }) => run), (await world.show("N/2")).state]).toEqual([[1, 3], "deactivated"]);
 });
+
+test("a run that a lead has activated is replaced when its time changes, unless it was steered", async () => {
+  const startsAfter = async (steer) => {
+    const world = await World.with(daily({ lead: "3h" }, {}, { latestStart: "14:30" }));
+    await steer(world);
+    await world.apply(daily({ lead: "3h", at: "14:20" }, {}, { latestStart: "14:30" }));
+    await world.pass("5h");
+    return world.started.map(({ run, at }) => `${run} ${at.slice(11, 16)}`);
+  };
+  expect(await startsAfter(() => {})).toEqual(["2 14:20"]);
+  expect(
+    await startsAfter((world) => world.steer("N/1/A", "hold").then(() => world.steer("N/1/A", "release"))),
+  ).toEqual(["1 14:20"]);
+});
+
+test("a run whose start did not take place is never reopened", async () => {
+  const world = await World.with(daily({ lead: "3h" }));
+  await world.call("cancelActivation", { id: (await next(world)).id });
+  for (const action of ["rerun", "resubmit"]) await expect(world.steer("N/1", action)).rejects.toThrow();
+  expect((await world.show("N/1")).state).toBe("deactivated");
+});

@@ -241,6 +241,44 @@ describe("copies", () => {
     ]);
   });
 
+  test("wait for their inputs again in a rerun, of the run or of their job", async () => {
+    for (const address of ["N/1", "N/1/A"]) {
+      const world = await World.with(...each({ inputs: [{ condition: "+GO", ref: "ABS" }] }));
+      await world.call("setConditions", { name: "+GO", absolute: true });
+      await world.activate("N");
+      await world.pass("1m");
+      await world.call("deleteConditions", { name: "+GO" });
+      await world.steer(address, "rerun");
+      await world.pass("1m");
+      expect(world.order, address).toEqual(["A-n", "A-s"]);
+    }
+  });
+
+  test("keep an exclusive condition from the first one's start to the last one's end", async () => {
+    const inputs = [{ condition: "+DB", ref: "ABS", exclusive: true }];
+    const world = await World.with(
+      ...each({ inputs, script: "sleep 10m" }),
+      network("OTHER", [{ name: "USE", script: "x", inputs }]),
+    );
+    await world.call("setConditions", { name: "+DB", absolute: true });
+    await world.activate("N");
+    await world.call("setJobTimeFrame", { owner: "DEFAULT", network: "N", run: 1, job: "A-s", earliestStart: "12:30" });
+    await world.activate("OTHER");
+    await world.pass("1h");
+    expect(world.timeline).toEqual(["A-n 12:00", "A-s 12:30", "USE 12:40"]);
+  });
+
+  test("that had failed when their job was cancelled are not retried by a caller", async () => {
+    const caller = network("TOP", [{ name: "CALL", network: "N", retry: 2 }]);
+    const world = await World.with(...each({ script: "sleep 10m" }), caller);
+    world.failing({ "A-n": [1] });
+    await world.activate("TOP");
+    await world.pass("15m");
+    await world.steer("N/1/A", "cancel");
+    await world.pass("2h");
+    expect(world.order).toEqual(["A-n", "A-s"]);
+  });
+
   test("share one request, and each has the file of its own value", async () => {
     const world = await World.running(each({ inputs: [{ mailbox: "DESK" }, { file: "/in/§R" }] }));
     const { messages } = await world.call("listMail");
@@ -269,6 +307,16 @@ test("a chain that doubles at each step ends, and a new start begins a new one",
   });
   await world.activate("N");
   expect((await world.show("N/last")).run).toBe(2002);
+});
+
+test("a routine that resubmits its own failure comes to an end", async () => {
+  const again = routine("again", 'await api.jobs.steer({ network: "N", run: p.run, job: "A", action: "resubmit" });');
+  const world = await World.with(again, one({ script: "exit 1", endOfJob: { notOk: [{ routine: "again" }] } }));
+  await world.activate("N");
+  await world.pass("0s");
+  world.store.database.run("INSERT INTO chains (id, runs, repeats) VALUES (7, 0, 997); UPDATE runs SET chainId = 7");
+  await world.pass("1m");
+  expect(world.order).toHaveLength(4);
 });
 
 describe("an error", () => {

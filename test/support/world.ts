@@ -1,3 +1,4 @@
+import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { VirtualClock } from "../../src/clock/virtual-clock.ts";
 import { Monitor } from "../../src/monitor/monitor.ts";
@@ -36,9 +37,11 @@ export class World {
   /** Lets everything happen that takes no time. */
   settle = () => this.monitor.idle();
 
-  constructor(startsAt = "2027-03-01T12:00:00Z", newSandbox = (_clock) => new WorkerSandbox()) {
+  /** With `database`, it begins with a copy of that file. */
+  constructor(startsAt = "2027-03-01T12:00:00Z", newSandbox = (_clock) => new WorkerSandbox(), database = undefined) {
     this.newSandbox = newSandbox;
     this.home = folder();
+    if (database) copyFileSync(database, join(this.home, "jobnet.db"));
     this.clock = new VirtualClock(Date.parse(startsAt));
     this.node = new SimulatedNode(this.clock, (launch) => {
       const { JOBNET_NETWORK: network, JOBNET_RUN: run, JOBNET_JOB: job, JOBNET_DATE: date } = launch.env;

@@ -72,6 +72,7 @@ export class Work {
   readonly touchedRuns = new Set<number>();
   /** Name keys of the resources whose queues may move; they are woken before the commit. */
   readonly changedResources = new Set<string>();
+  private readonly settledRuns: number[] = [];
   private isNodeReporting = false;
   private readonly runs = new Map<number, Run>();
   private readonly memos = new Map<string, unknown>();
@@ -128,6 +129,11 @@ export class Work {
     this.touchedRuns.add(run.id);
   }
 
+  noteSettled(runId: number): void {
+    this.touchedRuns.delete(runId);
+    this.settledRuns.push(runId);
+  }
+
   /** After a run is deleted, which also changes those that it had called. */
   forgetRuns(): void {
     this.runs.clear();
@@ -149,11 +155,12 @@ export class Work {
 
   /** If `body` throws, its writes and effects are undone, and the rest of the transaction stands. */
   isolate<Result>(body: () => Result): Result {
-    const effectCount = this.effects.length;
+    const [effectCount, settledCount] = [this.effects.length, this.settledRuns.length];
     try {
       return this.store.transaction(body);
     } catch (error) {
       this.effects.length = effectCount;
+      for (const runId of this.settledRuns.splice(settledCount)) this.touchedRuns.add(runId);
       this.runs.clear();
       this.memos.clear();
       throw error;

@@ -24,7 +24,7 @@ export function settleRuns(work: Work): void {
       const run = work.findRun(runId);
       if (run) settleRun(work, run);
     });
-    work.touchedRuns.delete(runId);
+    work.noteSettled(runId);
   }
 }
 

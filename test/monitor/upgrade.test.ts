@@ -1,0 +1,40 @@
+import { expect, test } from "bun:test";
+import { join } from "node:path";
+import { ROOT } from "../support/binary.ts";
+import { World } from "../support/world.ts";
+
+/** test/fixtures/make-under-way.ts wrote it, and shows what it holds. */
+async function upgraded() {
+  const world = new World("2050-03-01T12:11:00Z", undefined, join(ROOT, "test/fixtures/under-way/format-9.db"));
+  world.failing({});
+  await world.pass("0s");
+  return world;
+}
+
+test("failed, held and waiting jobs go on, and a cancelled one is not retried by its caller", async () => {
+  const world = await upgraded();
+  await world.steer("MIX/1/FAILED", "resubmit");
+  await world.steer("MIX/1/HELD", "release");
+  await world.pass("3h");
+  expect(world.timeline).toEqual(["FAILED 12:11", "HELD 12:11", "LAST 12:11", "RETRIED 12:30", "L 14:00"]);
+  expect([(await world.show("MIX/1")).state, (await world.show("CALLER/1")).state]).toEqual(["ok", "not-ok"]);
+});
+
+test("a copy does not wait for the condition that another has used up", async () => {
+  const world = await upgraded();
+  await world.steer("EACH/1/E-s", "release");
+  expect(world.order).toEqual(["E-s"]);
+});
+
+test("a start that a lead had activated can still be cancelled", async () => {
+  const world = await upgraded();
+  await world.call("cancelActivation", { id: (await world.call("listActivations")).activations[0].id });
+  await world.pass("3h");
+  expect([world.order, (await world.show("LEAD/1")).state]).toEqual([["RETRIED"], "deactivated"]);
+});
+
+test("RUN-2 follows the order in which numbers were given", async () => {
+  const world = await upgraded();
+  await world.activate("WRAP");
+  expect(await world.why("WRAP/last/W")).toEqual([expect.stringContaining("of run 50")]);
+});
