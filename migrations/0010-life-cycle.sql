@@ -67,7 +67,13 @@ CREATE TABLE queueWatches (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX queueWatchesOfJob ON queueWatches (jobId);
 UPDATE jobs SET step = 'check', waitsFor = NULL, wakeAt = NULL
-WHERE state = 'waiting' AND step IS NULL AND id IN (SELECT jobId FROM resourceWaits);
+WHERE state = 'waiting' AND step IS NULL;
+
+-- A cyclic job's `until` bounds its first start. One that had passed at a manual activation was meant to be ignored.
+UPDATE jobs SET latestStartAt = min(coalesce(latestStartAt, 9e15), jobs.definition ->> '$.cyclicUntilMs'), alarmAt = 0 FROM runs
+WHERE runs.id = runId AND jobs.state IN ('waiting', 'held') AND nextStart = 'first' AND origin <> 'recovery'
+  AND jobs.definition ->> '$.cyclic.until' IS NOT NULL AND jobs.definition ->> '$.temporaryDummy' IS NULL
+  AND jobs.definition ->> '$.cyclicUntilMs' > iif(origin IN ('schedule', 'sub-network'), 0, activatedAt);
 
 -- The part of the amount that a caller holds, and that is not counted twice.
 ALTER TABLE allocations ADD COLUMN borrowed INTEGER NOT NULL DEFAULT 0;

@@ -8,6 +8,7 @@ import nodes from "./0007-nodes.sql" with { type: "text" };
 import outlook from "./0008-outlook.sql" with { type: "text" };
 import openJobs from "./0009-open-jobs.sql" with { type: "text" };
 import lifeCycle from "./0010-life-cycle.sql" with { type: "text" };
+import authority from "./0011-authority.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -26,4 +27,5 @@ export const migrations: readonly Migration[] = [
   { name: "0008-outlook", sql: outlook },
   { name: "0009-open-jobs", sql: openJobs },
   { name: "0010-life-cycle", sql: lifeCycle },
+  { name: "0011-authority", sql: authority },
 ];

@@ -24,7 +24,7 @@ const LAYERS: Record<string, string[]> = {
       "run-outbox.ts",
     ],
     ...["explain", "waiting", "running", "ending", "jcl", "activation", "life-cycle"],
-    ...["outbox", "resources", "conditions", "routines", "nodes", "symbols", "core"],
+    ...["outbox", "resources", "conditions", "routines", "nodes", "symbols", "rights", "core"],
   ],
 };
 

@@ -1,11 +1,12 @@
 import type { OnHoliday, Schedule } from "../definitions/kinds/schedule.ts";
 import { cronRule } from "../time/cron.ts";
 import { addDays, type Day, PERIODS, type Period, periodOf, plainDate, weekdayOf } from "../time/days.ts";
-import { daySet, type Workdays } from "./workdays.ts";
+import type { Workdays } from "./workdays.ts";
+import { dayTest } from "./workdays.ts";
 
 /** Says whether a day has starts, after holidays have moved them. It throws a CalendarGap where that is unknown. */
 export function runDays(schedule: Schedule, workdays: Workdays): (day: Day) => boolean {
-  const excluded = daySet(schedule.exclude);
+  const isExcluded = dayTest(schedule.exclude);
   const usual = schedule.onHoliday ?? "skip";
   const explicit = new Map<Day, OnHoliday[]>();
   for (const entry of schedule.dates ?? []) {
@@ -17,7 +18,7 @@ export function runDays(schedule: Schedule, workdays: Workdays): (day: Day) => b
 
   /** For a day that the schedule names, what is to happen should it be a holiday. */
   const namings = (day: Day): OnHoliday[] =>
-    excluded.has(day) ? [] : (explicit.get(day) ?? (isPeriodic(day) ? [usual] : []));
+    isExcluded(day) ? [] : (explicit.get(day) ?? (isPeriodic(day) ? [usual] : []));
 
   const receives = (day: Day, move: "before" | "after"): boolean => {
     if (!used.has(move) || !workdays.presumablyHas(day)) return false;
@@ -30,7 +31,7 @@ export function runDays(schedule: Schedule, workdays: Workdays): (day: Day) => b
   };
 
   return (day) => {
-    if (excluded.has(day)) return false;
+    if (isExcluded(day)) return false;
     const named = namings(day);
     if (named.includes("run") || (named.length > 0 && workdays.has(day))) return true;
     return isNthWorkday(schedule, workdays, day) || receives(day, "before") || receives(day, "after");

@@ -12,24 +12,39 @@ export class CalendarGap extends Error {
   }
 }
 
-export function daySet(list: DayList = []): Set<Day> {
-  const days = new Set<Day>();
-  for (const entry of list) {
-    if (typeof entry === "string") days.add(entry);
-    else if ("date" in entry) days.add(entry.date);
-    else for (let day = entry.from; day <= entry.to; day = addDays(day, 1)) days.add(day);
-  }
-  return days;
+/** Asks a list of days without spelling its ranges out. */
+export function dayTest(list: DayList = []): (day: Day) => boolean {
+  const spans = list
+    .map((entry): [Day, Day] =>
+      typeof entry === "string" ? [entry, entry] : "date" in entry ? [entry.date, entry.date] : [entry.from, entry.to],
+    )
+    .sort(([a], [b]) => (a < b ? -1 : Number(a > b)));
+  // Each span reaches as far as any before it.
+  let reached = "";
+  for (const span of spans) span[1] = reached = span[1] > reached ? span[1] : reached;
+  return (day) => {
+    let [low, high] = [0, spans.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((spans[middle]?.[0] ?? "") <= day) low = middle + 1;
+      else high = middle;
+    }
+    return day <= (spans[low - 1]?.[1] ?? "");
+  };
 }
 
 /** A calendar, ready for questions. Without one, every day is a workday. */
 export class Workdays {
-  private readonly holidays: Set<Day>;
-  private readonly extra: Set<Day>;
+  private readonly isHoliday: (day: Day) => boolean;
+  private readonly isExtra: (day: Day) => boolean;
 
-  constructor(private readonly calendar: Calendar | undefined) {
-    this.holidays = daySet(calendar?.holidays);
-    this.extra = daySet(calendar?.extraWorkdays);
+  /** `onAsked` is told of each day that is looked at. */
+  constructor(
+    private readonly calendar: Calendar | undefined,
+    private readonly onAsked?: () => void,
+  ) {
+    this.isHoliday = dayTest(calendar?.holidays);
+    this.isExtra = dayTest(calendar?.extraWorkdays);
   }
 
   covers(day: Day): boolean {
@@ -44,8 +59,9 @@ export class Workdays {
 
   /** For a day outside the calendar's years, this goes by the weekday. */
   presumablyHas(day: Day): boolean {
-    if (!this.calendar || this.extra.has(day)) return true;
-    return !this.holidays.has(day) && this.calendar.workdays.includes(weekdayOf(day));
+    this.onAsked?.();
+    if (!this.calendar || this.isExtra(day)) return true;
+    return !this.isHoliday(day) && this.calendar.workdays.includes(weekdayOf(day));
   }
 
   /** The workday `count` workdays after `day`, or before it if negative. */

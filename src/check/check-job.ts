@@ -3,10 +3,9 @@ import type { NetworkName } from "../conditions/condition-name.ts";
 import { type Finding, under } from "../definitions/base/finding.ts";
 import type { Catalog } from "../definitions/kinds/definition.ts";
 import { inlineJcl, JOB_TYPES, type Job, runsOnNode, typesOf } from "../definitions/kinds/job.ts";
-import { JclError, orJclError } from "../symbols/jcl-error.ts";
-import { membersFor } from "../symbols/members.ts";
+import { JclError } from "../symbols/jcl-error.ts";
+import { templateToCheck } from "../symbols/members.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
-import { buildTemplate } from "../symbols/template.ts";
 import { durationMs } from "../time/duration.ts";
 import { checkEndOfJob } from "./check-end-of-job.ts";
 import { checkInput, checkOutput } from "./check-inputs.ts";
@@ -28,8 +27,7 @@ export function* checkJob(job: Job, written: Job, own: NetworkName, catalog: Cat
   yield* checkEndOfJob(written, own);
 
   const source = inlineJcl(job);
-  const parsed =
-    source && orJclError(() => buildTemplate(source, activationEscape(job), membersFor(catalog, own.owner)));
+  const parsed = source && templateToCheck(source, activationEscape(job), catalog, own.owner);
   if (source && parsed instanceof JclError) {
     yield { path: source.path, textLine: parsed.line, text: `${String(source.path.at(-1))}: ${parsed.reason}` };
   }

@@ -14,10 +14,10 @@ import type { Fault } from "../messages/refusal.ts";
 import { moduleOfMacro } from "../monitor/jcl/job-jcl.ts";
 import { capsOf, moduleOf } from "../monitor/routines/call-routine.ts";
 import { describeFailure, type Sandbox } from "../sandbox/sandbox.ts";
-import { JclError, orJclError } from "../symbols/jcl-error.ts";
-import { membersFor } from "../symbols/members.ts";
+import { JclError } from "../symbols/jcl-error.ts";
+import { templateToCheck } from "../symbols/members.ts";
 import { activationEscape } from "../symbols/parse-jcl.ts";
-import { buildTemplate, type Template } from "../symbols/template.ts";
+import type { Template } from "../symbols/template.ts";
 
 /** Compiles every routine and macro in the sandbox, without running any. */
 export async function checkCode(located: readonly Located[], sandbox: Sandbox, stored: Catalog): Promise<Fault[]> {
@@ -62,13 +62,13 @@ function* macrosOf(
   for (const [index, job] of definition.jobs.entries()) {
     const source = inlineJcl(job);
     if (!source || !(source.isMacro || source.text.includes("#"))) continue;
-    const template = orJclError(() =>
-      buildTemplate(
-        source,
-        activationEscape(inherit(job, definition, settings, catalog)),
-        membersFor(catalog, definition.owner),
-      ),
+    const template = templateToCheck(
+      source,
+      activationEscape(inherit(job, definition, settings, catalog)),
+      catalog,
+      definition.owner,
     );
-    if (!(template instanceof JclError) && template.isMacro) yield { path: ["jobs", index, ...source.path], template };
+    if (template && !(template instanceof JclError) && template.isMacro)
+      yield { path: ["jobs", index, ...source.path], template };
   }
 }

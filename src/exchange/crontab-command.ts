@@ -1,4 +1,4 @@
-import { isHarmless } from "../symbols/assemble-jcl.ts";
+import { isHarmless } from "../symbols/foreign-values.ts";
 import { quoteForShell } from "../symbols/shell-quoting.ts";
 
 export const ESCAPE = "§";

@@ -6,8 +6,9 @@ import { toActiveJob } from "../monitor/core/job-rows.ts";
 import type { Work } from "../monitor/core/work.ts";
 import { jobBehind, traceWait } from "../monitor/explain/trace-wait.ts";
 import { resourceWaits, units } from "../monitor/resources/resources.ts";
+import type { Actor } from "../monitor/rights/actor.ts";
+import { reaches } from "../monitor/rights/actor.ts";
 import { unmetPrerequisites } from "../monitor/waiting/prerequisites.ts";
-import { type Actor, reaches } from "../operations/base/rights.ts";
 import { jobView, runSummary } from "../operations/base/run-views.ts";
 import type { ForecastRequest } from "../operations/reports/forecast-request.ts";
 import {

@@ -4,7 +4,7 @@ import { timezoneOf } from "../definitions/kinds/settings.ts";
 import { parseDefinitions } from "../definitions/parse/parse-definitions.ts";
 import { invalid } from "../messages/refusal.ts";
 import { MONITOR_USER } from "../monitor/core/work.ts";
-import type { Actor } from "../operations/base/rights.ts";
+import type { Actor } from "../monitor/rights/actor.ts";
 import { applyParsed } from "../operations/definitions/apply-definitions.ts";
 import { type ForecastRequest, MAX_JOBS, type WhatIf } from "../operations/reports/forecast-request.ts";
 import type { Assumption, Forecast } from "../operations/reports/forecast-result.ts";

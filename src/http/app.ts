@@ -45,7 +45,7 @@ export function createApp(monitor: Monitor): App {
     const figures = await localClient({ monitor, actor: c.var.actor })("metrics", {});
     return c.body(prometheusText(figures), 200, { "Content-Type": PROMETHEUS_TYPE });
   });
-  app.use("/api/*", withToken);
+  app.use("/api/*", withToken, bodyLimit({ maxSize: MAX_REQUEST_BYTES }));
   for (const [name, [method, path]] of routeEntries()) {
     app.on(method, API_ROOT + path, async (c) => {
       const input = { ...c.req.query(), ...(hasBody(method) && (await bodyOf(c.req))), ...c.req.param() };

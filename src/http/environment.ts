@@ -1,4 +1,4 @@
-import type { Actor } from "../operations/base/rights.ts";
+import type { Actor } from "../monitor/rights/actor.ts";
 
 export interface Environment {
   Bindings: { address: string };

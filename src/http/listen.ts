@@ -1,15 +1,20 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { isIPv4, isIPv6 } from "node:net";
+import { createServer as createHttpServer } from "node:http";
+import { type AddressInfo, createServer as createTcpServer, isIPv4, isIPv6, type Socket } from "node:net";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
+import { createServer as createTlsServer } from "node:tls";
+import { getRequestListener } from "@hono/node-server";
 import { message } from "../messages/message.ts";
 import { invalid, Refusal } from "../messages/refusal.ts";
 import { errorCode, errorText } from "../messages/wording.ts";
-import { type App, MAX_REQUEST_BYTES } from "./app.ts";
+import type { App } from "./app.ts";
 
 export const LOOPBACK = "127.0.0.1";
-const IDLE_CONNECTION_SECONDS = 120;
+const IDLE_CONNECTION_MS = 120_000;
+const MAX_CONNECTIONS = 1000;
 
 export interface ListenOptions {
   readonly host?: string | undefined;
@@ -51,23 +56,57 @@ export function addressOf(port: number, options: ListenOptions): ListenAddress {
   return { host, port, tls: { cert, key } };
 }
 
-export function listen(app: App, { host, port, tls }: ListenAddress): { server: Bun.Server<undefined>; url: string } {
-  try {
-    const server = Bun.serve({
-      hostname: host,
-      port,
-      tls,
-      reusePort: false,
-      development: false,
-      maxRequestBodySize: MAX_REQUEST_BYTES,
-      idleTimeout: IDLE_CONNECTION_SECONDS,
-      fetch: (request, self) => app.fetch(request, { address: self.requestIP(request)?.address ?? "unknown" }),
+export interface Listener {
+  readonly url: string;
+  /** Takes no more connections, and resolves when the requests under way are answered. */
+  stop(): Promise<void>;
+}
+
+/**
+ * `Bun.serve` cannot count its connections, so they are accepted here and handed to an HTTP server. At the cap a new one
+ * is closed; or with `makesRoom` the oldest, so that whoever holds many cannot keep a short command out.
+ */
+export async function listen(app: App, { host, port, tls }: ListenAddress, makesRoom = false): Promise<Listener> {
+  const answers = new Set<Promise<unknown>>();
+  const handle = getRequestListener(
+    (request, { incoming }) => app.fetch(request, { address: incoming.socket.remoteAddress ?? "unknown" }),
+    { overrideGlobalObjects: false, hostname: host },
+  );
+  const http = createHttpServer((request, response) => {
+    const answer = handle(request, response).finally(() => answers.delete(answer));
+    answers.add(answer);
+  });
+  http.keepAliveTimeout = IDLE_CONNECTION_MS;
+  const serve = (socket: Socket): void => {
+    socket.setTimeout(IDLE_CONNECTION_MS, () => socket.destroy());
+    http.emit("connection", socket);
+  };
+  const server = tls
+    ? createTlsServer({ ...tls, handshakeTimeout: IDLE_CONNECTION_MS }, serve)
+    : createTcpServer({ noDelay: true }, serve);
+  if (makesRoom) {
+    const open = new Set<Socket>();
+    server.on("connection", (socket: Socket) => {
+      open.add(socket.once("close", () => open.delete(socket)));
+      const [oldest] = open;
+      if (open.size > MAX_CONNECTIONS && oldest) open.delete(oldest.destroy());
     });
-    const shown = host === "0.0.0.0" || host === "::" ? hostname() : isIPv6(host) ? `[${host}]` : host;
-    return { server, url: `${tls ? "https" : "http"}://${shown}:${server.port}` };
+  } else server.maxConnections = MAX_CONNECTIONS;
+  try {
+    await once(server.listen({ host, port }), "listening");
   } catch (error) {
     const reason =
       errorCode(error) === "EADDRINUSE" ? "the port is in use; choose another with --port" : errorText(error);
     throw new Refusal("conflict", message("cannotListen", { address: `${host}:${port}`, reason }));
   }
+  // A connection that cannot be accepted, as for want of descriptors, must not end the daemon.
+  server.on("error", (error) => console.error(`cannot accept a connection: ${errorText(error)}`));
+  const shown = host === "0.0.0.0" || host === "::" ? hostname() : isIPv6(host) ? `[${host}]` : host;
+  return {
+    url: `${tls ? "https" : "http"}://${shown}:${(server.address() as AddressInfo).port}`,
+    async stop() {
+      server.close();
+      await Promise.allSettled(answers);
+    },
+  };
 }

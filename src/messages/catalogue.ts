@@ -34,6 +34,13 @@ export const catalogue = {
     text: "{user} may not write what jobs of owner {owner} run, until an administrator names that owner's submitUsers under grants in the settings",
   },
   mailboxNotLinked: { code: "JNT0422", text: "{user} is not linked to mailbox {mailbox}" },
+  crossingRefused: { code: "JNT0423", text: "{who} may not {what}" },
+  nameGivesMailbox: {
+    code: "JNT0424",
+    text: "{user} may not manage a user who has mailbox {mailbox}, as that takes mail which is not for {user}",
+  },
+  singleSignOnRefused: { code: "JNT0425", text: "Single sign-on has let nobody in: {reason}" },
+  secretCleared: { code: "JNT0426", text: "The former plain value of {symbol} is removed" },
   plainHttp: {
     code: "JNT2009",
     text: "Passwords and tokens would travel unencrypted on {host}; give --tls-cert and --tls-key, or say --allow-plain-http",

@@ -73,9 +73,14 @@ function begin(work: Work): ReturnType<Sweep> {
   return { removed: 0 };
 }
 
-export function calendarWarnings({ store, nowMs, settings }: Work): Message[] {
+export function calendarWarnings(
+  { store, nowMs, settings }: Work,
+  isSeen = (_owner: string): boolean => true,
+): Message[] {
   const today = localDay(nowMs, timezoneOf({}, settings));
-  return definitionsOfKind(store, "calendar").flatMap((calendar) => coverageWarning(calendar, today) ?? []);
+  return definitionsOfKind(store, "calendar")
+    .filter(({ owner }) => isSeen(owner))
+    .flatMap((calendar) => coverageWarning(calendar, today) ?? []);
 }
 
 /** A run that has not ended stays, and so does each defined network's last, which references such as LNR look at. */

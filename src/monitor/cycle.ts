@@ -14,6 +14,7 @@ import { watchNodes } from "./nodes/watch-nodes.ts";
 import { askResources } from "./resources/resource-quantities.ts";
 import { nextOutboxDueMs, runOutbox } from "./run-outbox.ts";
 import { watchDeadlines } from "./running/watch-deadlines.ts";
+import { clearExposures, hasExposures } from "./symbols/former-values.ts";
 import { checkPrerequisites } from "./waiting/check-prerequisites.ts";
 import { generateJcl } from "./waiting/generate-jcl.ts";
 import { canSubmit, submitJobs } from "./waiting/submit-jobs.ts";
@@ -38,6 +39,7 @@ const PHASES: Record<string, Phase> = {
   "watching nodes": watchNodes,
   "looking ahead to deadlines": timed(warnEarly),
   "working through the outbox": runOutbox,
+  "removing the former values of secrets": clearExposures,
   "cleaning up": timed(cleanUp),
 };
 
@@ -53,7 +55,7 @@ export function runCycle(work: Work, events: readonly Phase[]): Message[] {
 }
 
 export function nextCycleMs(work: Work): number | undefined {
-  if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work)) return work.nowMs;
+  if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work) || hasExposures(work)) return work.nowMs;
   const { store, nowMs } = work;
   const times = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
   const nextMs = Math.min(...[...times, nextOutboxDueMs(work)].map((ms) => ms ?? Infinity));

@@ -2,6 +2,7 @@ import { message } from "../messages/message.ts";
 import type { Launch } from "../nodes/node.ts";
 import { attemptOf } from "../store/queries/attempts.ts";
 import { moveStep } from "../store/queries/jobs.ts";
+import { runsLeftUnsettled } from "../store/queries/runs.ts";
 import { allServices } from "../store/queries/services.ts";
 import { launchOfAttempt } from "./core/attempt.ts";
 import { graceMsOf, subjectOf } from "./core/job.ts";
@@ -65,6 +66,7 @@ export function resumeWork(work: Work): void {
     const reason = `The daemon stopped while its ${job.definition.transfer ? "transfer" : "routine"} ran`;
     noteEnd(work, job, { outcome: { kind: "lost", reason }, endedAtMs: work.nowMs });
   });
+  for (const { id } of runsLeftUnsettled(work.store)) work.touchedRuns.add(id);
   resumeProbes(work);
   resumeOutbox(work);
 }

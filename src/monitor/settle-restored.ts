@@ -22,7 +22,7 @@ export function settleRestored(work: Work): void {
       closeNotOk(work, job, "fail", message("jobLost", { reason }), "person");
     });
   }
-  for (const row of outboxEntries(store, { limit: ALL })) {
+  for (const row of outboxEntries(store, "all", ALL)) {
     const task = taskOf(row);
     if (!("restored" in task)) continue;
     const reason = "it was in the outbox of a restored backup and may have been done since, so it is dropped";

@@ -1,7 +1,9 @@
 import type { z } from "zod";
 import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
+import { withAccess } from "../monitor/rights/actor.ts";
 import type { Context, Operation } from "./base/operation.ts";
-import { requireRight, withAccess } from "./base/rights.ts";
+import { requireRight } from "./base/rights.ts";
+import { concealedError, concealedOutput } from "./conceal-output.ts";
 import { applyDefinitions } from "./definitions/apply-definitions.ts";
 import { calendarDay, setCalendarDay } from "./definitions/calendars.ts";
 import { deleteDefinition } from "./definitions/delete-definition.ts";
@@ -163,7 +165,7 @@ export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[
 /** Calls operations by name, in this process or in a daemon. */
 export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
 
-/** The one way to an operation: it checks the input and the rights, and words the answer in the user's language. */
+/** The one way to an operation: it checks the input and the rights, and words the answer for the user's reach and language. */
 export async function perform({ monitor, actor }: Context, name: OperationName, given: unknown): Promise<unknown> {
   const { language } = actor;
   try {
@@ -172,9 +174,11 @@ export async function perform({ monitor, actor }: Context, name: OperationName, 
     const need: RequiredRights | ((input: never) => RequiredRights) = REQUIRED_RIGHTS[name];
     const [access, ...rights] = typeof need === "function" ? need(input as never) : need;
     requireRight(actor, ...rights);
-    const output = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);
+    const answer = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);
+    const output = concealedOutput(monitor.store, actor, name, answer);
     return language === "en" ? output : translated(output, language);
-  } catch (error) {
+  } catch (thrown) {
+    const error = concealedError(monitor.store, actor, given, thrown);
     throw language === "en" ? error : translatedError(error, language);
   }
 }

@@ -1,12 +1,14 @@
 import { sameName } from "../definitions/base/names.ts";
 import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
+import { writersIn } from "../definitions/base/writer.ts";
 import { variableName } from "../definitions/kinds/inputs.ts";
+import { LOCAL_NODE } from "../definitions/kinds/node.ts";
 import type { Caller } from "../monitor/core/work.ts";
 import type { Monitor } from "../monitor/monitor.ts";
-import { variableValue } from "../monitor/symbols/variables.ts";
+import type { Actor } from "../monitor/rights/actor.ts";
+import { actorNamed, actorOfOwner } from "../monitor/rights/actor.ts";
 import type { HostApi } from "../sandbox/sandbox.ts";
-import { findUser } from "../store/queries/users.ts";
-import { type Actor, actorOf, actorOfOwner } from "./base/rights.ts";
+import { findVariable } from "../store/queries/variables.ts";
 import { type Client, type InputOf, localClient, type OperationName, type OutputOf } from "./index.ts";
 import { systemViews } from "./routines/system-views.ts";
 import type { RoutineFolders } from "./system/grants.ts";
@@ -66,9 +68,9 @@ function withDefaults(given: unknown, parts: readonly Part[], caller: Caller): R
 function actorFor({ store }: Monitor, caller: Caller): Actor {
   if (caller.user === undefined)
     return { ...actorOfOwner(store, caller.owner), name: `routine ${caller.routine}`, caller };
-  const user = findUser(store, caller.user);
+  const user = actorNamed(store, caller.user);
   if (!user) throw new Error(`the user ${caller.user} has been deleted`);
-  return { ...actorOf(store, user), language: "en", caller };
+  return { ...user, language: "en", caller };
 }
 
 /** What a routine can do besides computing: the operations, with its owner's rights, and the granted views. */
@@ -101,7 +103,11 @@ export function routineApi(monitor: Monitor, folders: RoutineFolders, caller: Ca
       if (symbol?.secret) throw new Error(`symbol ${name} is secret`);
       return symbol && symbol.values.length !== 1 ? symbol.values : (symbol?.values[0] ?? null);
     },
-    "variables.get": (name) => variableValue(monitor, parseOrRefuse(variableName, name)) ?? null,
+    "variables.get": (name) => {
+      const row = findVariable(monitor.store, { node: LOCAL_NODE, name: parseOrRefuse(variableName, name) });
+      caller.read.push(...writersIn(row?.writers ?? null));
+      return row?.value ?? null;
+    },
     "variables.set": (name, value) =>
       change("setJobVariable", { name, value: typeof value === "number" ? String(value) : value }),
     "variables.delete": (name) => change("deleteJobVariable", { name }),

@@ -1,7 +1,13 @@
-import { type Expander, joinPieces, type Piece } from "./expand.ts";
+import { CHARACTERS_PER_STEP } from "./budget.ts";
+import type { Expander } from "./expand.ts";
+import { fieldText } from "./fields.ts";
+import { isHarmless, requirePlainArgument, requirePlainInScript, requirePlainWord } from "./foreign-values.ts";
 import { runsInShell } from "./interpreter.ts";
 import { JclError, onLine } from "./jcl-error.ts";
 import { type JclLine, parseText } from "./parse-jcl.ts";
+import type { Piece } from "./piece.ts";
+import { joinPieces } from "./piece.ts";
+import type { ShellContext } from "./shell-quoting.ts";
 import { quoteForShell, quoteInContext, shellContextAfter } from "./shell-quoting.ts";
 
 /** One line to put out: its number in the user's text, and the values of its expressions. */
@@ -10,11 +16,8 @@ export interface Emission {
   readonly inserted: readonly Piece[];
 }
 
-const HARMLESS = /^[\p{L}\p{M}\p{N}_\-.,:/@%+=]*$/u;
-
-export function isHarmless(text: string): boolean {
-  return HARMLESS.test(text);
-}
+const MAX_WORDS_LOOKED_AT = 30;
+const STEPS_PER_FOREIGN_VALUE = 30;
 
 /** The emissions of a plain script: every line once. */
 export function everyLine(lines: readonly JclLine[]): Emission[] {
@@ -34,7 +37,7 @@ export function assembleJcl(
     if (source?.kind !== "text") continue;
     onLine(line, () => {
       for (const piece of expander.tokens(source.tokens, inserted)) {
-        script += shielded(isData ? dataText(piece) : scriptText(piece, script, signOf(expander)), piece, expander);
+        script += shielded(isData ? dataText(piece) : scriptText(piece, script, expander), piece, expander);
       }
     });
   }
@@ -43,32 +46,39 @@ export function assembleJcl(
 
 /** A program with its arguments, as JCL. Each reaches the program as one word, whatever it holds. */
 export function commandJcl(command: readonly string[], expander: Expander): string {
-  const { sign } = expander.scope;
-  const isShell = runsInShell(`#!${command[0]}`);
+  const [program = ""] = command;
+  const isShell = runsInShell(`#!${program}`);
   const words = command.map((template, index) => {
-    if (index === 0) return quoteForShell(programName(template, expander));
-    const pieces = expander.tokens(parseText(template, sign).tokens);
+    if (index === 0) return quoteForShell(fieldText(expander, "command's program", template));
     // What a shell is given after -c is a script.
-    const isCode = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
-    const word = pieces.reduce(
-      (text, piece) => text + shielded(isCode ? scriptText(piece, text, sign) : piece.text, piece, expander),
-      "",
-    );
+    const isScript = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
+    const earlier = command.slice(Math.max(0, index - MAX_WORDS_LOOKED_AT), index);
+    const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece) => {
+      if (!isScript) requirePlainArgument(earlier, text, piece);
+      return text + shielded(isScript ? scriptText(piece, text, expander) : piece.text, piece, expander);
+    }, "");
     return word !== "" && isHarmless(word) ? word : quoteForShell(word);
   });
   return `exec ${words.join(" ")} "$@"\n`;
 }
 
-/** The path of a program or script. A value given at run time may complete its name, but not lead to another folder. */
-export function programName(template: string, expander: Expander): string {
-  const pieces = expander.tokens(parseText(template, expander.scope.sign).tokens);
-  const chooser = pieces.find(
-    ({ givenBy, text }) => givenBy && (pieces.length === 1 || !/^(?!.*\.\.)[\p{L}\p{N}_.-]*$/u.test(text)),
-  );
-  if (!chooser) return joinPieces(pieces);
-  throw new JclError(
-    `the value of ${chooser.givenBy} was given at run time, and may not choose what runs; set raw: true on the symbol to allow it`,
-  );
+/** The words of a `CMDLINE-` symbol. With `isUnasked` they are added to a command whose owner has not declared the symbol. */
+export function commandLineWords(name: string, expander: Expander, isUnasked: boolean): string[] {
+  return expander.values(name).flatMap((pieces) => {
+    let before = "";
+    for (const piece of pieces) {
+      if (piece.foreign && isUnasked)
+        throw new JclError(
+          `the value of ${piece.foreign} comes from someone who may not change this job, so it may not add to its command; the job's owner can allow that by declaring ${name} in a table`,
+        );
+      for (const [index, text] of piece.text.split(/\s+/).entries()) {
+        if (index > 0) before = "";
+        requirePlainWord(before, { ...piece, text });
+        before += text;
+      }
+    }
+    return joinPieces(pieces).split(/\s+/).filter(Boolean);
+  });
 }
 
 function signOf({ purpose, scope }: Expander): string {
@@ -92,15 +102,24 @@ function waysOn(givenBy: string, sign: string): string {
   return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
-function scriptText({ text, givenBy, quoted }: Piece, before: string, sign: string): string {
-  if (!quoted) {
-    if (givenBy === undefined || isHarmless(text)) return text;
+function scriptText(piece: Piece, before: string, expander: Expander): string {
+  const { text, givenBy, quoted, foreign } = piece;
+  const contextHere = (): ShellContext | undefined => {
+    expander.scope.budget.spendOn(before);
+    return runsInShell(before) ? shellContextAfter(before) : undefined;
+  };
+  if (!quoted && givenBy !== undefined && !isHarmless(text)) {
     throw new JclError(
       `the value of ${givenBy} was given at run time and holds more than letters, digits and _-.,:/@%+=, so it could ` +
-        `become code; ${waysOn(givenBy, sign)}`,
+        `become code; ${waysOn(givenBy, signOf(expander))}`,
     );
   }
-  const context = runsInShell(before) ? shellContextAfter(before) : undefined;
+  if (foreign) {
+    expander.scope.budget.spend(STEPS_PER_FOREIGN_VALUE + before.length / CHARACTERS_PER_STEP ** 2);
+    requirePlainInScript(before, piece, contextHere);
+  }
+  if (!quoted) return text;
+  const context = contextHere();
   const safe = context && quoteInContext(text, context);
   if (safe !== undefined) return safe;
   if (isHarmless(text)) return text;

@@ -6,6 +6,7 @@ import type { Dates } from "./scope.ts";
 
 const DEFAULT_MASK = "YYYYMMDD";
 const NUMBERED_MASKS = new Map([["05", "DD.MM.YY"]]);
+export const STEPS_PER_DAY = 4;
 const MAX_DAYS_SEARCHED = 30 * 366;
 
 const PERIODS = new Map<string, [Period, shift: number]>([
@@ -85,7 +86,10 @@ export function dateFunction(dates: Dates, [expression = "", mask, calendar]: re
         .toString();
     }
     const workdays = type === "C" ? dates.workdays(calendar) : undefined;
-    const counts = (day: Day): boolean => (type === "S" ? dates.isScheduleDay(day) : (workdays?.has(day) ?? true));
+    const counts = (day: Day): boolean => {
+      dates.budget.spend(1);
+      return type === "S" ? dates.isScheduleDay(day) : (workdays?.has(day) ?? true);
+    };
     const period = PERIODS.get(periodCode);
     const { first, last } = period
       ? periodOf(today, ...period)
@@ -105,6 +109,7 @@ export function formulaFunction(dates: Dates, value: string): string {
     if (!start) throw new JclError(`${cite(formula)} is not a date formula such as 20270315+1M-2C`);
     let day = requireDay(start);
     for (const [, offset, unit = ""] of steps.matchAll(/([+-]\d+)(\w)/g)) {
+      dates.budget.spend(5 * STEPS_PER_DAY);
       const count = Number(offset);
       const months = MONTHS_OF_UNIT.get(unit);
       if (unit === "C") day = dates.workdays(calendar && owner ? `${owner}/${calendar}` : calendar).add(day, count);

@@ -1,24 +1,21 @@
 import { nameKey } from "../definitions/base/names.ts";
+import { joinWriters } from "../definitions/base/writer.ts";
 import { didYouMean } from "../messages/wording.ts";
+import { CHARACTERS_PER_STEP } from "./budget.ts";
 import { dateFunction, formulaFunction } from "./date-functions.ts";
+import { foreignValue } from "./foreign-values.ts";
 import { inCase } from "./formats.ts";
 import { JclError, type MissingValue, missingValueKey } from "./jcl-error.ts";
 import { parseText, type Token } from "./parse-jcl.ts";
+import type { Piece } from "./piece.ts";
+import { joinPieces, writersOfPieces } from "./piece.ts";
 import type { ActiveSymbol, Scope } from "./scope.ts";
-
-/** A stretch of generated text that remembers how far it can be trusted. */
-export interface Piece {
-  readonly text: string;
-  /** The symbol whose run-time value this comes from. */
-  readonly givenBy?: string | undefined;
-  /** To be inserted quoted for the shell. */
-  readonly quoted?: boolean;
-  readonly secret?: boolean;
-}
 
 export const MAX_JCL_LENGTH = 4 * 1024 * 1024;
 const MAX_SYMBOL_NESTING = 32;
-const MAX_REPLACEMENTS = 1_000_000;
+const STEPS_PER_HINT = 2;
+/** For what is read from the database, or computed as a date. */
+const STEPS_PER_CALL = 20;
 
 const PARAMETER_COUNTS = new Map([
   ["Q", [1]],
@@ -29,14 +26,13 @@ const PARAMETER_COUNTS = new Map([
   ["W", [1]],
 ]);
 
-export function joinPieces(pieces: readonly Piece[]): string {
-  return pieces.map((piece) => piece.text).join("");
-}
-
 function madeFrom(pieces: readonly Piece[], text: string): Piece {
   return {
     text,
     givenBy: pieces.find((piece) => piece.givenBy)?.givenBy,
+    foreign: pieces.find((piece) => piece.foreign)?.foreign,
+    writers: writersOfPieces(pieces),
+    isNumber: pieces.every((piece) => piece.isNumber),
     secret: pieces.some((piece) => piece.secret),
   };
 }
@@ -46,7 +42,8 @@ export class Expander {
   /** What has been replaced by what, for the log. */
   readonly replaced = new Map<string, string>();
   private readonly trail: string[] = [];
-  private replacements = 0;
+  /** The symbol whose foreign text is being searched for symbols. */
+  private foreignText: string | undefined;
   private length = 0;
 
   /** At `submission` both escapes count. Only for an `environment` are secrets revealed. */
@@ -55,13 +52,10 @@ export class Expander {
     readonly purpose: "activation" | "submission" | "environment" = "activation",
   ) {}
 
-  /** A text that is not code, such as a path or the value of a variable. */
-  text(template: string): string {
-    return joinPieces(this.pieces(template));
-  }
-
+  /** Only for `fields.ts`, which says what a value may do in the field. */
   pieces(template: string): Piece[] {
-    const { sign, submissionSign } = this.scope;
+    const { sign, submissionSign, budget } = this.scope;
+    budget.spendOn(template);
     const { tokens } = parseText(template, sign);
     if (this.purpose === "activation" || !submissionSign) return this.tokens(tokens);
     return this.tokens(
@@ -70,6 +64,7 @@ export class Expander {
   }
 
   tokens(tokens: readonly Token[], inserted: readonly Piece[] = []): Piece[] {
+    this.scope.budget.spend(tokens.length);
     return tokens.flatMap((token) => {
       switch (token.kind) {
         case "text":
@@ -93,29 +88,44 @@ export class Expander {
 
   /** Each value of a symbol, with the symbols in it replaced. */
   values(name: string): Piece[][] {
+    const { scope } = this;
     const symbol = this.find(name);
-    if (++this.replacements > MAX_REPLACEMENTS) throw new JclError(`more than ${MAX_REPLACEMENTS} replacements`);
+    const { writers, raw } = symbol;
+    scope.budget.spend(2 + symbol.values.length / 4);
+    const foreign = scope.isForeign(writers) ? symbol.name : undefined;
     if (symbol.reveal) {
-      if (this.purpose === "environment") return [[{ text: symbol.reveal(), secret: true }]];
+      if (this.foreignText) throw foreignValue(this.foreignText, "name a secret");
+      if (this.purpose === "environment") return [[this.counted({ text: symbol.reveal(), secret: true, foreign })]];
       throw new JclError(
-        `symbol ${name} is secret, and reaches a job only through its environment; write env: { NAME: "${this.scope.sign}${name}" }`,
+        `symbol ${name} is secret, and reaches a job only through its environment; write env: { NAME: "${scope.sign}${name}" }`,
       );
     }
-    if (symbol.given)
-      return symbol.values.map((text) => [this.counted({ text, givenBy: symbol.raw ? undefined : symbol.name })]);
+    const given = { givenBy: raw ? undefined : symbol.name, foreign, writers, isNumber: symbol.format === "N" };
+    if (symbol.given) return symbol.values.map((text) => [this.counted({ text, ...given })]);
 
     const key = nameKey(name);
     if (this.trail.includes(key)) {
       throw new JclError(`circular symbols: ${[...this.trail.slice(this.trail.indexOf(key)), key].join(" -> ")}`);
     }
     if (this.trail.length >= MAX_SYMBOL_NESTING) throw new JclError(`symbols nest over ${MAX_SYMBOL_NESTING} deep`);
+    const outer = this.foreignText;
     this.trail.push(key);
+    this.foreignText ??= foreign;
     try {
-      const cased = (piece: Piece): Piece =>
-        piece.secret ? piece : { ...piece, text: inCase(piece.text, symbol.format) };
-      return symbol.values.map((value) => this.pieces(value).map(cased));
+      return symbol.values.map((value) => {
+        const inner = this.pieces(value);
+        scope.budget.spend(inner.length);
+        const pieces = inner.map((piece) =>
+          piece.secret || !symbol.format ? piece : { ...piece, text: inCase(piece.text, symbol.format) },
+        );
+        // Another's text counts as given at run time, with all that it names.
+        if (foreign)
+          return [{ ...given, text: joinPieces(pieces), writers: joinWriters(writers, writersOfPieces(pieces)) }];
+        return writers.length > 0 ? [{ text: "", writers }, ...pieces] : pieces;
+      });
     } finally {
       this.trail.pop();
+      this.foreignText = outer;
     }
   }
 
@@ -123,9 +133,16 @@ export class Expander {
     const { scope } = this;
     const need: MissingValue = { kind: "symbol", name };
     const symbol = scope.find(name);
-    const supplied = symbol ? undefined : scope.answers.get(missingValueKey(need));
-    if (symbol || supplied) return symbol ?? { name, values: supplied ?? [], given: true };
-    throw new JclError(`symbol ${name} is not defined${didYouMean(name, scope.names())}`, undefined, need);
+    if (symbol) return symbol;
+    const supplied = scope.answers.get(missingValueKey(need));
+    if (supplied) return { name, ...supplied, given: true };
+    const names = [...scope.names()];
+    scope.budget.spend(names.length * STEPS_PER_HINT);
+    throw new JclError(
+      `symbol ${name} is not defined${didYouMean(name, names)}`,
+      undefined,
+      this.foreignText ? undefined : need,
+    );
   }
 
   private onlyValue(name: string): Piece[] {
@@ -144,6 +161,7 @@ export class Expander {
     if (counts && !counts.includes(texts.length))
       throw new JclError(`function ${name} takes ${counts.join(" or ")} parameters`);
     const need: MissingValue = { kind: "function", name, parameters: texts, sign };
+    if (!/^(Q|MM|MV)$/i.test(name)) scope.budget.spend(STEPS_PER_CALL);
     switch (nameKey(name)) {
       case "Q":
         return [quoted(this.onlyValue(first))];
@@ -161,13 +179,19 @@ export class Expander {
         const formula = this.onlyValue(first);
         return [madeFrom(formula, formulaFunction(scope.dates, joinPieces(formula)))];
       }
-      case "TIMN":
-        return [{ text: scope.answers.keep(missingValueKey(need), scope.find("*TIMN")?.values ?? []).join("") }];
+      case "TIMN": {
+        const now = { values: scope.find("*TIMN")?.values ?? [], writers: [] };
+        return [{ text: scope.answers.keep(missingValueKey(need), now).values.join("") }];
+      }
       default: {
-        const [text] = scope.answers.get(missingValueKey(need)) ?? [];
-        if (text === undefined)
+        if (this.foreignText) throw foreignValue(this.foreignText, "call a routine");
+        const answer = scope.answers.get(missingValueKey(need));
+        if (!answer)
           throw new JclError(`there is no symbol function ${name}; add routines/${name}.js`, undefined, need);
-        return [this.counted({ text, givenBy: `${sign}!${name}<${texts}>` })];
+        const givenBy = `${sign}!${name}<${texts}>`;
+        const writers = joinWriters(answer.writers, writersOfPieces(parameters));
+        const foreign = scope.isForeign(writers) ? givenBy : undefined;
+        return [this.counted({ text: answer.values[0] ?? "", givenBy, writers, foreign })];
       }
     }
   }
@@ -180,6 +204,7 @@ export class Expander {
 
   private counted(piece: Piece): Piece {
     this.length += piece.text.length;
+    this.scope.budget.spend(piece.text.length / CHARACTERS_PER_STEP);
     if (this.length > MAX_JCL_LENGTH) throw new JclError("the generated text passes the size cap of 4 MiB");
     return piece;
   }

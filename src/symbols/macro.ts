@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { nameKey } from "../definitions/base/names.ts";
-import { type Emission, isHarmless } from "./assemble-jcl.ts";
-import { Expander, joinPieces, MAX_JCL_LENGTH } from "./expand.ts";
+import type { Emission } from "./assemble-jcl.ts";
+import { Expander, MAX_JCL_LENGTH } from "./expand.ts";
+import { isHarmless, isSuspect } from "./foreign-values.ts";
 import { JclError, orJclError } from "./jcl-error.ts";
 import type { JclLine } from "./parse-jcl.ts";
+import { joinPieces } from "./piece.ts";
 import type { Scope } from "./scope.ts";
 
 export const MACRO_FILE = "macro";
@@ -53,6 +55,9 @@ export function macroModule(lines: readonly JclLine[]): string {
 interface MacroSymbol {
   readonly values: readonly string[];
   readonly risky: boolean;
+  /** Its foreign values, and whether one of them is more than a plain word. */
+  readonly foreign: readonly string[];
+  readonly suspect: boolean;
 }
 
 export interface MacroInput {
@@ -65,6 +70,7 @@ export interface MacroInput {
 export function macroInput(p: object, scope: Scope): MacroInput {
   const symbols = [...scope.names(), ...scope.answers.keys()].flatMap((name): [string, MacroSymbol][] => {
     const values = orJclError(() => new Expander(scope).values(name));
+    if (values instanceof JclError && scope.budget.isUsedUp) throw values;
     if (values instanceof JclError) return [];
     const risky = values
       .flat()
@@ -72,7 +78,9 @@ export function macroInput(p: object, scope: Scope): MacroInput {
         ({ givenBy, text }) =>
           givenBy !== undefined && (!isHarmless(text) || text.includes(scope.submissionSign ?? "\0")),
       );
-    return [[nameKey(name), { values: values.map(joinPieces), risky }]];
+    const foreign = values.filter((pieces) => pieces.some((piece) => piece.foreign)).map(joinPieces);
+    const suspect = values.flat().some((piece) => piece.foreign && isSuspect(piece.text, piece.isNumber));
+    return [[nameKey(name), { values: values.map(joinPieces), risky, foreign, suspect }]];
   });
   return { p, symbols: Object.fromEntries(symbols), maxLength: MAX_JCL_LENGTH };
 }
@@ -84,18 +92,26 @@ const outputSchema = z.object({
 
 /**
  * What the macro put out. JavaScript can reshape a value beyond recognition, so once a macro has read a run-time
- * value that could become code, all of its expressions are treated as that value.
+ * value that could become code, an option or a path, all of its expressions are treated as that value.
  */
 export function macroEmissions(output: unknown, { symbols }: MacroInput, replaced: Map<string, string>): Emission[] {
   const parsed = outputSchema.safeParse(output);
   if (!parsed.success) throw new JclError("the macro's braces do not match");
   const givenBy = parsed.data.read.find((key) => symbols[key]?.risky);
+  const suspect = parsed.data.read.find(
+    (key) => symbols[key]?.suspect || (symbols[key]?.risky && symbols[key].foreign.length > 0),
+  );
+  const foreignValues = new Map(
+    parsed.data.read.flatMap((key) => symbols[key]?.foreign.map((text) => [text, key] as const) ?? []),
+  );
   for (const key of parsed.data.read) replaced.set(key, symbols[key]?.values.join(", ") ?? "");
   return parsed.data.lines.map((entry) => {
     const [line, texts] = typeof entry === "number" ? [entry, []] : entry;
-    const inserted = texts.map((text) =>
-      typeof text === "string" ? { text, givenBy } : { text: text[0], givenBy, quoted: true },
-    );
+    const inserted = texts.map((one) => {
+      const text = typeof one === "string" ? one : one[0];
+      const foreign = suspect ?? foreignValues.get(text);
+      return { text, givenBy, foreign, isNumber: !suspect, quoted: typeof one !== "string" };
+    });
     return { line, inserted };
   });
 }

@@ -1,7 +1,11 @@
 import { SYSTEM_OWNER } from "../definitions/base/names.ts";
 import type { Catalog } from "../definitions/kinds/definition.ts";
 import type { Member } from "../definitions/kinds/member.ts";
-import type { FindMember, Source } from "./template.ts";
+import { Budget } from "./budget.ts";
+import type { JclError } from "./jcl-error.ts";
+import { orJclError } from "./jcl-error.ts";
+import type { FindMember, Source, Template } from "./template.ts";
+import { buildTemplate, includedMembers } from "./template.ts";
 
 export function sourceOfMember({ text, macro }: Member): Source {
   return { text: macro ?? text ?? "", isMacro: macro !== undefined };
@@ -16,4 +20,24 @@ export function membersFor(catalog: Catalog, jobOwner: string): FindMember {
       .find(Boolean);
     return member && { ...sourceOfMember(member), label: `${member.owner}/${member.name}` };
   };
+}
+
+const budgets = new WeakMap<Catalog, Budget>();
+
+/**
+ * For checking definitions. All that include members share one budget; past it they are left to generation, which
+ * tells the job that is at fault.
+ */
+export function templateToCheck(
+  source: Source,
+  sign: string,
+  catalog: Catalog,
+  owner: string,
+): Template | JclError | undefined {
+  const own = new Budget();
+  const shared = includedMembers(source.text).length > 0 ? budgets.getOrInsert(catalog, new Budget()) : undefined;
+  if (shared?.isUsedUp) return undefined;
+  const template = orJclError(() => buildTemplate(source, sign, membersFor(catalog, owner), own));
+  if (shared) shared.spent += own.spent;
+  return template;
 }

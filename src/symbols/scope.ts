@@ -1,11 +1,16 @@
 import type { Workdays } from "../calendar/workdays.ts";
+import type { Writers } from "../definitions/base/writer.ts";
 import type { Day } from "../time/days.ts";
+import type { Budget } from "./budget.ts";
 
 export interface ActiveSymbol {
   readonly name: string;
   readonly values: readonly string[];
   /** The value was given at run time. It is data: never searched for symbols, never let into a script as code. */
   readonly given: boolean;
+  readonly writers: Writers;
+  /** One of the tables that the job trusts has it. */
+  readonly isDeclared?: boolean;
   readonly raw?: boolean | undefined;
   readonly format?: string | undefined;
   /** A secret has no `values`; this gives its text. */
@@ -15,17 +20,23 @@ export interface ActiveSymbol {
 /** What the date functions count from and with. */
 export interface Dates {
   readonly today: Day;
+  readonly budget: Budget;
   /** The named calendar, or the network's. */
   workdays(calendar?: string): Workdays;
   isScheduleDay(day: Day): boolean;
 }
 
+export interface KeptAnswer {
+  readonly values: readonly string[];
+  readonly writers: Writers;
+}
+
 /** The results that must be the same wherever a run asks for them. */
 export interface Answers {
-  get(key: string): readonly string[] | undefined;
+  get(key: string): KeptAnswer | undefined;
   keys(): Iterable<string>;
   /** Keeps the first answer, and returns the one that is kept. */
-  keep(key: string, values: readonly string[]): readonly string[];
+  keep(key: string, answer: KeptAnswer): KeptAnswer;
 }
 
 /** What a job's symbols are replaced from. */
@@ -37,6 +48,9 @@ export interface Scope {
   readonly answers: Answers;
   /** JCL is generated only to be looked at: nothing may be kept, logged or changed for it. */
   readonly isRehearsal: boolean;
+  readonly budget: Budget;
+  /** Whether one of them could not have written the job itself. */
+  isForeign(writers: Writers): boolean;
   find(name: string): ActiveSymbol | undefined;
   names(): Iterable<string>;
 }

@@ -1,4 +1,6 @@
 import { nameKey } from "../definitions/base/names.ts";
+import type { Budget } from "./budget.ts";
+import { CHARACTERS_PER_STEP } from "./budget.ts";
 import { JclError, onLine, orJclError } from "./jcl-error.ts";
 import { type JclLine, parseJcl, parseText, type TextLine, type Token } from "./parse-jcl.ts";
 
@@ -16,15 +18,17 @@ export interface Template {
   place(error: JclError): JclError;
 }
 
+/** `from` is the label of the member that includes it, unless the job's own text does. */
 export type FindMember = (
   name: string,
   library: string | undefined,
+  from: string | undefined,
 ) => (Source & { readonly label: string }) | undefined;
 
 interface Include {
   readonly member: string;
   readonly library: string | undefined;
-  readonly parameters: readonly string[];
+  readonly parameters: () => readonly string[];
 }
 
 /** The line of the user's own text, and from there the way into members. */
@@ -37,6 +41,9 @@ interface Origin {
 type Locals = Map<string, Pick<TextLine, "tokens" | "expressions">>;
 
 const MAX_NESTING = 16;
+const STEPS_PER_INCLUDE = 40;
+/** Longer ones would take long to parse. */
+const MAX_OPERANDS_LENGTH = 10_000;
 const MAX_LINES = 200_000;
 const DIRECTIVE = /^[ \t]*(?:\S[ \t]+)?#(EOR-INCL|INCLUDE|GET-SYMBOL)(?:[ \t]+(\S.*))?$/u;
 const INCLUDE_FORM = "write #EOR-INCL MEMBER=name [LIBRARY=owner] [PARM=(a,b,NAME=c)]";
@@ -57,7 +64,10 @@ function splitParameters(list: string): string[] {
 }
 
 function parseInclude(operands: string): Include {
-  const [, head = operands, list] = /^((?:.*?\S)??)\s*\bPARM=\((.*)\)$/i.exec(operands) ?? [];
+  if (operands.length > MAX_OPERANDS_LENGTH)
+    throw new JclError(`an include has at most ${MAX_OPERANDS_LENGTH} characters`);
+  const at = operands.endsWith(")") ? operands.search(/\bPARM=\(/i) : -1;
+  const [head, list] = at < 0 ? [operands] : [operands.slice(0, at), operands.slice(at + "PARM=(".length, -1)];
   const words = head.split(/[\s,]+/).filter(Boolean);
   const keyed = (key: string): string | undefined =>
     words.find((word) => nameKey(word).startsWith(`${key}=`))?.slice(key.length + 1);
@@ -66,7 +76,7 @@ function parseInclude(operands: string): Include {
   if (!member || !/^[\w-]+$/.test(member) || (keyed("MEMBER") && bare) || (list !== undefined && rest.length > 0)) {
     throw new JclError(INCLUDE_FORM);
   }
-  return { member, library: keyed("LIBRARY"), parameters: list === undefined ? rest : splitParameters(list) };
+  return { member, library: keyed("LIBRARY"), parameters: () => (list === undefined ? rest : splitParameters(list)) };
 }
 
 /** The members that a text names itself, as `NAME` or `LIBRARY/NAME`. */
@@ -81,10 +91,11 @@ export function includedMembers(text: string): string[] {
 }
 
 /** Puts what the local names stand for in their place. */
-function withLocals(line: TextLine, locals: Locals): TextLine {
+function withLocals(line: TextLine, locals: Locals, budget: Budget): TextLine {
   if (locals.size === 0) return line;
   const expressions = [...line.expressions];
   const renumber = (token: Token, by: number): Token => {
+    budget.spend(1);
     if (token.kind === "expression") return { ...token, index: token.index + by };
     if (token.kind === "quoted") return { ...token, tokens: token.tokens.map((inner) => renumber(inner, by)) };
     return token.kind === "function"
@@ -93,6 +104,7 @@ function withLocals(line: TextLine, locals: Locals): TextLine {
   };
   const local = (name: string): Token[] | undefined => {
     const found = locals.get(nameKey(name));
+    for (const code of found?.expressions ?? []) budget.spendOn(code);
     const first = expressions.push(...(found?.expressions ?? [])) - (found?.expressions.length ?? 0);
     return found?.tokens.map((token) => renumber(token, first));
   };
@@ -111,9 +123,10 @@ function withLocals(line: TextLine, locals: Locals): TextLine {
 }
 
 /** For a macro member's code. Each is read only when asked for, as reading a run-time value has consequences. */
-function parametersCode(locals: Locals): string {
+function parametersCode(locals: Locals, budget: Budget): string {
   const getters = [...locals].map(([name, { tokens, expressions }]) => {
     const parts = tokens.map((token) => {
+      budget.spendOn(token.kind === "text" ? token.text : "");
       if (token.kind === "text") return JSON.stringify(token.text);
       if (token.kind === "symbol") return `symbol(${JSON.stringify(token.name)})`;
       return token.kind === "expression"
@@ -125,7 +138,7 @@ function parametersCode(locals: Locals): string {
   return `{ const parameters = { ${getters.join(", ")} }; {`;
 }
 
-export function buildTemplate(top: Source, sign: string, findMember: FindMember): Template {
+export function buildTemplate(top: Source, sign: string, findMember: FindMember, budget: Budget): Template {
   const lines: JclLine[] = [];
   const origins: Origin[] = [];
   const located = ({ reason, need }: JclError, { line, trail }: Origin): JclError =>
@@ -138,20 +151,22 @@ export function buildTemplate(top: Source, sign: string, findMember: FindMember)
     origin: Origin,
     members: readonly string[],
   ): void => {
+    budget.spend(operands.length ** 2 / CHARACTERS_PER_STEP ** 2);
     const { member: name, library, parameters } = parseInclude(operands);
-    const member = findMember(name, library);
+    budget.spend(STEPS_PER_INCLUDE);
+    const member = findMember(name, library, members.at(-1));
     if (!member)
       throw new JclError(`member ${library ? `${library}/` : ""}${name} is not defined; define it with "kind: member"`);
     if (members.includes(member.label))
       throw new JclError(`members include each other: ${[...members, member.label].join(" -> ")}`);
     if (members.length >= MAX_NESTING) throw new JclError(`members nest more than ${MAX_NESTING} deep`);
     const own: Locals = new Map();
-    for (const [index, parameter] of parameters.entries()) {
+    for (const [index, parameter] of parameters().entries()) {
       const [, key = String(index + 1), written = ""] = /^(?:([A-Za-z][\w-]*)=)?(.*)$/.exec(parameter) ?? [];
       const value = /^'.*'$/.test(written) ? written.slice(1, -1).replaceAll("''", "'") : written;
-      own.set(nameKey(key), withLocals(parseText(value, sign, source.isMacro), locals));
+      own.set(nameKey(key), withLocals(parseText(value, sign, source.isMacro), locals, budget));
     }
-    if (member.isMacro) add({ kind: "code", code: parametersCode(own) }, origin);
+    if (member.isMacro) add({ kind: "code", code: parametersCode(own, budget) }, origin);
     const text = member.text.endsWith("\n") ? member.text : `${member.text}\n`;
     read(
       { ...member, text },
@@ -180,9 +195,10 @@ export function buildTemplate(top: Source, sign: string, findMember: FindMember)
       const origin = originOf(index + 1);
       const directive = directiveOf(text, sign);
       const failure = orJclError(() => {
+        budget.spendOn(text);
         if (!directive) {
           const line = parseJcl(text, sign, source.isMacro);
-          add(line.kind === "text" ? withLocals(line, locals) : line, origin);
+          add(line.kind === "text" ? withLocals(line, locals, budget) : line, origin);
         } else if (directive.word === "GET-SYMBOL") add(getSymbol(directive.operands, source, locals), origin);
         else include(directive.operands, source, locals, origin, members);
       });

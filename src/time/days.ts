@@ -30,8 +30,11 @@ export function plainDate(day: Day): Temporal.PlainDate {
   return Temporal.PlainDate.from(day);
 }
 
+const MS_PER_DAY = 86_400_000;
+
+/** By `Date`, which is many times faster at this than `Temporal`. */
 export function addDays(day: Day, days: number): Day {
-  return plainDate(day).add({ days }).toString();
+  return new Date(Date.parse(day) + days * MS_PER_DAY).toISOString().slice(0, -"T00:00:00.000Z".length);
 }
 
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] as const;
@@ -41,7 +44,7 @@ export type Weekday = (typeof WEEKDAYS)[number];
 export type Period = (typeof PERIODS)[number];
 
 export function weekdayOf(day: Day): Weekday {
-  return WEEKDAYS[plainDate(day).dayOfWeek - 1] ?? "mon";
+  return WEEKDAYS[(new Date(day).getUTCDay() + 6) % 7] ?? "mon";
 }
 
 export function yearOf(day: Day): number {

@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { fields } from "../../src/definitions/base/values.ts";
 import { forecastDifference } from "../../src/forecast/difference.ts";
 import { simulate } from "../../src/forecast/simulate.ts";
-import { ADMINISTRATOR } from "../../src/operations/base/rights.ts";
+import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
 import { beginsAfresh, forecastFields } from "../../src/operations/reports/forecast-request.ts";
 import { copyForSimulation } from "../../src/store/home/scratch-copy.ts";
 import { network, routine, seededRandom, table, yaml } from "../support/files.ts";

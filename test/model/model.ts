@@ -3,7 +3,7 @@
  * transition that is committed, whichever code has made it.
  */
 
-import { ADMINISTRATOR } from "../../src/operations/base/rights.ts";
+import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
 import { localClient } from "../../src/operations/index.ts";
 import { Machines } from "./machines.ts";
 import { definitionRules } from "./rules/definitions.ts";
@@ -29,7 +29,7 @@ const JOB_COLUMNS = [
   "definition",
   "servesJobId",
 ];
-const RUN_COLUMNS = ["id", "network", "run", "date", "state", "origin", "endedAt", "callerRunId"];
+const RUN_COLUMNS = ["id", "network", "run", "date", "state", "origin", "endedAt", "callerRunId", "scheduledAt"];
 const json = (row, columns) => `json_object(${columns.map((column) => `'${column}', ${row}.${column}`)})`;
 const CONDITIONS =
   "(SELECT json_group_array(conditions.name) FROM conditions JOIN runs USING (owner, network, run) WHERE runs.id = NEW.runId)";

@@ -114,3 +114,31 @@ test("a run whose start did not take place is never reopened", async () => {
   for (const action of ["rerun", "resubmit"]) await expect(world.steer("N/1", action)).rejects.toThrow();
   expect((await world.show("N/1")).state).toBe("deactivated");
 });
+
+test("a run that replaces an early one takes its place for RUN-1", async () => {
+  const chained = (second) =>
+    daily({ at: ["12:10", second, "18:00"], lead: "6h" }, {}, { inputs: [{ condition: "A.OK", ref: "RUN-1" }] });
+  const world = await World.with(daily({ at: "12:10" }));
+  await world.pass("20m");
+  await world.apply(chained("14:00"));
+  await world.apply(chained("14:30"));
+  await world.pass("25h");
+  expect(world.timeline).toEqual(["A 12:10", "A 14:30", "A 18:00", "A 12:10"]);
+});
+
+test.each(["cancel", "deactivate", "hold"])(
+  "a %s of an early run lasts when a holiday shifts its start",
+  async (action) => {
+    const calendar = (holidays) => ({ kind: "calendar", name: "C", holidays });
+    const world = await World.with(
+      calendar([]),
+      daily({ weekdays: ["tue"], onHoliday: "after", lead: "30h" }, { calendar: "C" }),
+    );
+    await world.steer("N/1", action);
+    expect(texts(await world.apply(calendar(["2027-03-02"])))).toEqual([
+      expect.stringContaining("run 1 has been steered"),
+    ]);
+    await world.pass("4d");
+    expect(world.order).toEqual([]);
+  },
+);

@@ -59,6 +59,24 @@ describe("time frames", () => {
     expect([world.started.map(({ run }) => run), (await world.job("N/1/A")).state]).toEqual([[2], "not-ok"]);
   });
 
+  test("nor does the first after a later latest start", async () => {
+    const jobs = [
+      { name: "P", script: "sleep 3h" },
+      { name: "A", after: "P", ...cyclic },
+      { name: "B", after: "P", script: "x" },
+    ];
+    const world = await World.running(network("N", jobs, { latestStart: "14:00" }));
+    await world.on("N/1", "setRunTimeFrame", { latestStart: "18:00" });
+    await world.pass("9h");
+    expect(world.order).toEqual(["P", "B"]);
+  });
+
+  test("a dummy that was through in downtime does not time out", async () => {
+    const world = await World.running(one({ script: undefined, dummy: true, estimate: "5m", timeout: "10m" }));
+    await world.restart("1h");
+    expect((await world.show("N/1")).state).toBe("ok");
+  });
+
   test("a start that was decided in time, and reaches its node too late, does not begin", async () => {
     const world = await World.with(one({ latestStart: "12:30", retry: 2 }));
     const { follow } = world.node;
@@ -319,6 +337,23 @@ test("a routine that resubmits its own failure comes to an end", async () => {
   expect(world.order).toHaveLength(4);
 });
 
+test("a recovery job that is rerun for a held job does not run a third time", async () => {
+  const jobs = [
+    { name: "A", script: "x", endOfJob: { notOk: [{ recover: { job: "FIX" } }] } },
+    { name: "FIX", recoveryOnly: true, script: "sleep 10m" },
+  ];
+  const world = await World.running(network("N", jobs), "1m", { A: [1], FIX: [1] });
+  for (const [job, action] of [
+    ["A", "hold"],
+    ["FIX", "rerun"],
+    ["A", "release"],
+  ]) {
+    await world.steer(`N/1/${job}`, action);
+    await world.pass("20m");
+  }
+  expect(world.order).toEqual(["A", "FIX", "FIX", "A"]);
+});
+
 describe("an error", () => {
   const inject = (world, when) =>
     world.store.database.run(`CREATE TEMP TRIGGER fault BEFORE ${when} BEGIN SELECT raise(ABORT, 'injected'); END`);
@@ -339,6 +374,30 @@ describe("an error", () => {
     await world.pass("1m");
     expect(await world.states("N/1")).toEqual({ run: "not-ok", A: "not-ok", B: "ok" });
     expect(await world.log({ code: "EOR2030" })).toMatchObject([{ job: "A" }]);
+  });
+
+  test.each([
+    ["a second later", (world) => world.pass("1s")],
+    ["at a restart", (world) => world.restart()],
+  ])("in settling a run is logged once, and made good %s", async (_, goOn) => {
+    const world = await World.running(two);
+    inject(world, "UPDATE OF state ON runs");
+    await world.pass("1m");
+    world.store.database.run("DROP TRIGGER fault");
+    await goOn(world);
+    expect([(await world.show("N/1")).state, await world.log({ code: "EOR2030" })]).toMatchObject([
+      "ok",
+      [{ network: "N", run: 1 }],
+    ]);
+  });
+
+  test("at the end of a service does not leave it up", async () => {
+    const world = await World.running(one({ script: "sleep 2m", startService: "DB" }), "1m");
+    inject(world, "UPDATE ON attempts");
+    await world.pass("2m");
+    world.store.database.run("DROP TRIGGER fault");
+    await world.pass("1s");
+    expect((await world.call("listServices")).services).toEqual([]);
   });
 
   test("in a phase is logged once and shown, and the other phases go on", async () => {

@@ -154,6 +154,16 @@ describe("resources", () => {
     },
   );
 
+  test("a borrowed unit counts once its lender is gone, also after clean-up", async () => {
+    const resources = { LOCK: { quantity: 1, hold: "until-released" } };
+    const world = await World.running([LOCK, ...nested([{ name: "A", script: "x", resources }], { resources })], "1m");
+    await world.apply(...nested([{ name: "A", dummy: true }]));
+    await world.activate("N");
+    await world.pass("16d");
+    await world.call("releaseResource", { name: "LOCK", owner: "DEFAULT", network: "N" });
+    expect((await world.call("listResources")).resources).toMatchObject([{ used: 1, holders: [{ borrowed: 0 }] }]);
+  });
+
   test("a reopened sub-network waits for its caller's exclusive condition", async () => {
     const inputs = [{ condition: "+DB", ref: "ABS", exclusive: true }];
     const world = await World.with(

@@ -8,6 +8,8 @@ async function upgraded() {
   const world = new World("2050-03-01T12:11:00Z", undefined, join(ROOT, "test/fixtures/under-way/format-9.db"));
   world.failing({});
   await world.pass("0s");
+  // Its caller's exclusive condition had blocked it.
+  expect(world.started.splice(0).map(({ job }) => job)).toEqual(["IN"]);
   return world;
 }
 
@@ -37,4 +39,12 @@ test("RUN-2 follows the order in which numbers were given", async () => {
   const world = await upgraded();
   await world.activate("WRAP");
   expect(await world.why("WRAP/last/W")).toEqual([expect.stringContaining("of run 50")]);
+});
+
+test("a cyclic job makes no first start after its until", async () => {
+  const world = await upgraded();
+  await world.pass("1h");
+  await world.call("setConditions", { name: "+GO", absolute: true });
+  await world.pass("1m");
+  expect(await world.states("POLL/1")).toMatchObject({ GATE: "ok", POLL: "not-ok" });
 });

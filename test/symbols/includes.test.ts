@@ -60,7 +60,7 @@ test.each([
   [
     "#INCLUDE M0",
     Array.from({ length: 7 }, (_, n) => member(`M${n}`, { text: n < 6 ? `#INCLUDE M${n + 1}\n`.repeat(10) : "x" })),
-    "more than 200000 lines",
+    "more than the budget",
   ],
 ])("%j is refused when it is applied", async (script, members, text) => {
   const { faults } = await worldWith({ script }, ...members).catch((error) => error);

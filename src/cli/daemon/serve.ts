@@ -33,11 +33,12 @@ export async function serve(home: Home, options: ListenOptions & { port: string 
     forgetEndpoints(home);
     ensureAdminToken(monitor, home);
     const app = createApp(monitor);
-    const { server, url } = listen(app, address);
-    // The home's own commands need neither the machine's name nor trust in the certificate.
-    const local = address.tls || address.host !== LOOPBACK ? listen(app, { host: LOOPBACK, port: 0 }) : undefined;
+    const server = await listen(app, address);
+    const { url } = server;
+    // The home's own commands need neither the machine's name, nor trust in the certificate, nor a free connection there.
+    const local = await listen(app, { host: LOOPBACK, port: 0 }, true);
     start();
-    if (local) home.write("local-endpoint", local.url);
+    home.write("local-endpoint", local.url);
     home.write("endpoint", url);
     printError(`jobnet serves ${home.path} at ${url}`);
     notifySystemd(`READY=1\nSTATUS=Serving at ${url}`);
@@ -46,7 +47,7 @@ export async function serve(home: Home, options: ListenOptions & { port: string 
 
     await stopSignal;
     notifySystemd("STOPPING=1");
-    await Promise.race([Promise.all([server.stop(), local?.server.stop()]), Bun.sleep(DRAIN_MS)]);
+    await Promise.race([Promise.all([server.stop(), local.stop()]), Bun.sleep(DRAIN_MS)]);
   } finally {
     forgetEndpoints(home);
     close();

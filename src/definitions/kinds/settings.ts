@@ -13,6 +13,7 @@ import {
 } from "../base/values.ts";
 import { searchText } from "./actions.ts";
 import { accountName, systemDefaultsSchema } from "./defaults.ts";
+import { oidcSchema } from "./login.ts";
 
 const absolutePath = matching(/^\/[^\0]*$/, "is not an absolute path");
 
@@ -69,6 +70,7 @@ export const settingsSchema = fields({
       submitGroups: listOf(accountName).optional(),
     }),
   ).optional(),
+  login: fields({ oidc: oidcSchema.optional().describe("Single sign-on with OpenID Connect.") }).optional(),
   routines: fields({
     timeout: duration("100ms").default("5s").describe("The time cap of one call of a routine or macro."),
     memoryMb: integer(16, 1024).default(64).describe("The memory cap of one call."),

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { LANGUAGES } from "../../messages/language.ts";
 import { DEFAULT_OWNER } from "../base/names.ts";
-import { fields, listOf, name, oneOf } from "../base/values.ts";
+import { fields, listOf, matching, name, oneOf } from "../base/values.ts";
 
 export const USER_TYPES = ["administrator", "operator", "general"] as const;
 export type UserType = (typeof USER_TYPES)[number];
@@ -101,6 +101,9 @@ const rightsSchema = fields(
 export const language = oneOf(...LANGUAGES, "1", "2").transform((word) =>
   word === "1" ? "en" : word === "2" ? "de" : word,
 );
+
+/** Of a user who exists. One of single sign-on may be named like an e-mail address. */
+export const userName = matching(/^(?!.*\.\.)[\p{L}\p{N}_.@+-]{1,128}$/u, "is not the name of a user");
 
 export const userSchema = fields({
   name,

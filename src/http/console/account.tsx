@@ -28,6 +28,7 @@ export const accountPages: Pages = {
       mailboxes,
       language,
       hasPassword,
+      singleSignOn,
       rights,
     } = await v.client("showUser", { user: v.actor.name });
     const { tokens } = await v.client("listTokens", { user });
@@ -39,7 +40,11 @@ export const accountPages: Pages = {
           <Field name="language" label="Language" choices={LANGUAGES} value={language} required />
         </ActionButton>
         <h2>Password</h2>
-        <PasswordForm v={v} user={user} needsCurrent={hasPassword && type !== "administrator"} />
+        {singleSignOn ? (
+          <p>You log in by single sign-on, so your password is the provider's matter.</p>
+        ) : (
+          <PasswordForm v={v} user={user} needsCurrent={hasPassword && type !== "administrator"} />
+        )}
         <h2>Tokens and sessions</h2>
         <Table
           of={tokens}
@@ -80,11 +85,12 @@ export const accountPages: Pages = {
           v={v}
           of={users}
           columns={{
-            User: ({ name, owner }) => <a href={editorLink({ kind: "user", owner, name })}>{name}</a>,
+            User: ({ name, owner, singleSignOn }) =>
+              singleSignOn ? name : <a href={editorLink({ kind: "user", owner, name })}>{name}</a>,
             Type: (one) => one.type,
             Owners: (one) => [one.owner, ...one.owners].join(", "),
             Mailboxes: (one) => one.mailboxes.join(", "),
-            Password: (one) => (one.hasPassword ? "set" : "none"),
+            Password: (one) => (one.singleSignOn ? "single sign-on" : one.hasPassword ? "set" : "none"),
             Actions: ({ name }) =>
               v.can("users:delete") && (
                 <ActionButton

@@ -1,8 +1,8 @@
 import type { Context } from "hono";
-import { deleteCookie, getCookie, setCookie } from "hono/cookie";
+import { deleteCookie, getCookie, getSignedCookie, setCookie, setSignedCookie } from "hono/cookie";
 import { shorten } from "../../messages/wording.ts";
 
-type Name = "token" | "notice" | "session";
+type Name = "token" | "notice" | "session" | "login";
 
 /** Cookies know no ports, and one machine may serve several homes. */
 const keyOf = (c: Context, name: Name): string => `jobnet-${name}-${new URL(c.req.url).port}`;
@@ -11,10 +11,28 @@ export function readCookie(c: Context, name: Name): string | undefined {
   return getCookie(c, keyOf(c, name));
 }
 
+/** The daemon as the browser sees it, also behind a proxy that ends TLS. */
+export function publicOrigin(c: Context): string {
+  const { protocol, host } = new URL(c.req.url);
+  const isSecure = protocol === "https:" || /^https\b/i.test(c.req.header("X-Forwarded-Proto") ?? "");
+  return new URL(`${isSecure ? "https" : "http"}://${host}`).origin;
+}
+
+const optionsOf = (c: Context) =>
+  ({ path: "/", httpOnly: true, sameSite: "Lax", secure: publicOrigin(c).startsWith("https:") }) as const;
+
 export function writeCookie(c: Context, name: Name, value: string | undefined): void {
-  const secure = c.req.url.startsWith("https:") || c.req.header("X-Forwarded-Proto") === "https";
   if (value === undefined) deleteCookie(c, keyOf(c, name), { path: "/" });
-  else setCookie(c, keyOf(c, name), value, { path: "/", httpOnly: true, sameSite: "Lax", secure });
+  else setCookie(c, keyOf(c, name), value, optionsOf(c));
+}
+
+export function writeSignedCookie(c: Context, name: Name, value: string, key: string): Promise<void> {
+  return setSignedCookie(c, keyOf(c, name), value, key, optionsOf(c));
+}
+
+/** Nothing if it is missing, or has been changed. */
+export async function readSignedCookie(c: Context, name: Name, key: string): Promise<string | undefined> {
+  return (await getSignedCookie(c, key, keyOf(c, name))) || undefined;
 }
 
 /** Goes on to a page, which shows the notice once. */

@@ -1,8 +1,8 @@
 import { formatAddress } from "../../definitions/base/names.ts";
 import { ACCESSES } from "../../definitions/kinds/user.ts";
 import { notFound } from "../../messages/refusal.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { READ_NETWORK } from "../../operations/base/definition-rights.ts";
-import { reaches } from "../../operations/base/rights.ts";
 import { drawDiagram, exportDiagram } from "./drawings.tsx";
 import { editorLink } from "./editor.tsx";
 import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";

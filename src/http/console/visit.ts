@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import type { Child } from "hono/jsx";
 import type { Right } from "../../definitions/kinds/user.ts";
-import type { Actor } from "../../operations/base/rights.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import type { Client, OutputOf } from "../../operations/index.ts";
 import type { Environment } from "../environment.ts";
 

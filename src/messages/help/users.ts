@@ -21,6 +21,50 @@ export const users = {
       "Bitten Sie einen Administrator, ihn auszuführen.",
     ],
   },
+  crossingRefused: {
+    en: [
+      "A network acts on another owner's objects with the rights that its owner and its author have at that moment.",
+      "Have the other owner grant the network with jobnet grant, or have an administrator make the definition.",
+    ],
+    de: [
+      "{who} fehlt das Recht für: {what}",
+      "Ein Netzwerk wirkt auf Objekte anderer Eigentümer mit den Rechten, die sein Eigentümer und sein Autor in diesem Augenblick haben.",
+      "Lassen Sie das Netzwerk vom anderen Eigentümer mit jobnet grant freigeben oder die Definition von einem Administrator anlegen.",
+    ],
+  },
+  nameGivesMailbox: {
+    en: [
+      "A user has the mailboxes that are linked, and those named like the user or their owners. Whoever manages a user could become that user.",
+      "Choose another name, or ask an administrator.",
+    ],
+    de: [
+      "{user} darf keinen Benutzer mit der Mailbox {mailbox} verwalten, denn sie erhält Nachrichten, die nicht für {user} sind",
+      "Ein Benutzer hat die verknüpften Mailboxen und die, die wie er oder seine Eigentümer heißen. Wer einen Benutzer verwaltet, könnte als dieser auftreten.",
+      "Wählen Sie einen anderen Namen, oder fragen Sie einen Administrator.",
+    ],
+  },
+  singleSignOnRefused: {
+    en: [
+      "The identity provider could not be asked, its answer did not pass the checks, or it names a person who has no entry.",
+      "Begin the login again. If that fails too, an administrator finds the cause in the log and under login in the settings.",
+    ],
+    de: [
+      "Die Anmeldung über den Identitätsanbieter ist abgewiesen: {reason}",
+      "Der Anbieter war nicht erreichbar, seine Antwort hat die Prüfung nicht bestanden, oder die Person hat keinen Zugang.",
+      "Beginnen Sie die Anmeldung neu. Scheitert sie wieder, findet ein Administrator die Ursache im Protokoll und unter login in den Einstellungen.",
+    ],
+  },
+  secretCleared: {
+    en: [
+      "The symbol has become secret, and its earlier value is blanked in this run's symbols, JCL and log.",
+      "Change the value if others may have read it. Backups from before still hold it.",
+    ],
+    de: [
+      "Der frühere Klartext von {symbol} ist entfernt",
+      "Das Symbol ist geheim geworden, und sein früherer Wert ist in Symbolen, JCL und Protokoll dieses Laufs unkenntlich gemacht.",
+      "Ändern Sie den Wert, wenn andere ihn gelesen haben können. Frühere Sicherungen enthalten ihn noch.",
+    ],
+  },
   badToken: {
     en: [
       "The request came without a token, or with one that is unknown or revoked.",

@@ -8,7 +8,7 @@ import { networkRowById, timetableOfRow } from "../../store/queries/networks.ts"
 import type { Work } from "../core/work.ts";
 import { activateNetwork } from "./activate-network.ts";
 import { catchUp, missedBeforeMs } from "./catch-up.ts";
-import { beginEarlyRun, dropStart, earlyRunOf } from "./early-runs.ts";
+import { beginEarlyRun, dropStart, earlyRunOf, placeAmongEarlyRuns } from "./early-runs.ts";
 
 const ACTIVATIONS_PER_CYCLE = 100;
 
@@ -47,12 +47,14 @@ function makeStart(work: Work, network: NetworkRow, start: ActivationRow): void 
     const error = work.attempt(() => {
       const master = findDefinition(store, { kind: "network", owner: network.owner, name: network.network });
       if (!master) throw new Error("the network is not defined");
-      const { run } = activateNetwork(work, master, {
+      const activated = activateNetwork(work, master, {
         origin: "schedule",
         date,
         scheduledAt,
         startAtMs: isEarly ? startAt : undefined,
       });
+      placeAmongEarlyRuns(work, activated);
+      const { run } = activated;
       updateRow(
         store,
         "activations",

@@ -6,11 +6,14 @@ import type { Run } from "../../store/queries/runs.ts";
 import { callChain } from "../core/call-tree.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
-import { scopeOf, writtenAssignments } from "../symbols/job-scope.ts";
+import { requireAuthority } from "../rights/authority.ts";
+import { writtenAssignments } from "../symbols/job-scope.ts";
 import type { SymbolValues } from "../symbols/run-symbols.ts";
 import { type Activation, activateNetwork } from "./activate-network.ts";
 
+/** A network that the job may start at this moment. */
 export function requireMaster(work: Work, { run }: ActiveJob, owner = run.owner, name = run.network): Network {
+  requireAuthority(work.store, run, { act: "start", owner, network: name });
   const master = findDefinition(work.store, { kind: "network", owner, name });
   if (!master) throw new Error(`network ${owner}/${name} is not defined`);
   return master;
@@ -41,7 +44,7 @@ export function activateFor(
   const activated = activateNetwork(work, master, {
     ...activation,
     date: run.date,
-    symbols: writtenAssignments(scopeOf(work, job), set),
+    symbols: writtenAssignments(work, job, set),
     cause: run,
     caller: isCall ? job : undefined,
   });

@@ -10,7 +10,7 @@ import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { message } from "../../messages/message.ts";
 import { noSuchJob } from "../../messages/refusal.ts";
 import type { Origin } from "../../store/engine/tables.ts";
-import { storedCatalog } from "../../store/queries/definitions.ts";
+import { authorOf, storedCatalog } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
@@ -81,6 +81,7 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
       ...(cause ? extendChain(work, cause, { owner, network, onlyJob }, jobs.length) : { generation: 0 }),
       startsAt: origin === "schedule" ? activation.startAtMs : null,
       activatedBy: caller?.run.activatedBy ?? work.user,
+      author: authorOf(store, chosen),
       activatedAt: nowMs,
       scheduledAt: activation.scheduledAt,
       folder: newFolder(subject),
@@ -131,11 +132,10 @@ export function activateInto(
   name: string,
   activation: Pick<Activation, "startAtMs" | "ignoreTimeFrames">,
 ): void {
-  const [job] = aloneWithItsRecoveries(
-    networkVersion(work.store, master, run.date, run.definition.version ?? "-"),
-    name,
-  );
+  const chosen = networkVersion(work.store, master, run.date, run.definition.version ?? "-");
+  const [job] = aloneWithItsRecoveries(chosen, name);
   if (!job) return;
+  adoptAuthor(work, run, chosen);
   addJob(
     work,
     run,
@@ -145,6 +145,12 @@ export function activateInto(
   reopenRun(work, run);
   updateRun(work, run, { earlyWarningAt: work.nowMs });
   work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);
+}
+
+/** When a run takes text from its master: a user's text never acts on an administrator's word. */
+export function adoptAuthor(work: Work, run: Run, master: Network): void {
+  const author = authorOf(work.store, master);
+  if (author !== null) updateRun(work, run, { author });
 }
 
 /** A job that is activated alone does not wait for the jobs that are left out. */

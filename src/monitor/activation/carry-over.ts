@@ -37,10 +37,11 @@ export function carryOver(work: Work, network: NetworkRow, start: ActivationRow,
   ) {
     // The new start gets a run of its own, with the time frames that go with its time.
     discardStart(work, network, start, "the schedule has changed, and another run takes its place");
-  } else if (successor?.date === start.date && successor.scheduledAt > nowMs) {
-    moveStart(work, network, start, successor.scheduledAt, successor.scheduledAt);
+  } else if (successor && run && successor.scheduledAt > nowMs) {
+    moveStart(work, network, start, wasMoved ? startAt : successor.scheduledAt, successor.scheduledAt);
+    updateRow(store, "activations", start.id, { date: successor.date });
     return [
-      `run ${start.run} has been steered, so it stays and moves to the new start; it keeps the jobs and time frames that it has`,
+      `run ${start.run} has been steered, so it stays and stands for the new start; it keeps its business date ${run.date}, its jobs and its time frames`,
     ];
   } else if (!change.after || scheduledAt > nowMs) {
     dropStart(work, network, start, "the schedule has changed");

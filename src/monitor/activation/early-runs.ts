@@ -11,7 +11,7 @@ import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import { findNetworkRow, storedTimetable, timetableOfRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { findRun, unfinishedRunsOf } from "../../store/queries/runs.ts";
+import { earlyRunsAfter, findRun, unfinishedRunsOf } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
 import { isIn } from "../core/job.ts";
@@ -22,7 +22,7 @@ import type { Work } from "../core/work.ts";
 import { withdrawJob } from "../life-cycle/job-life.ts";
 import { markDeactivated } from "../life-cycle/run-life.ts";
 import { JobPreparer } from "./prepare-job.ts";
-import { forgetRunNumber } from "./run-numbers.ts";
+import { countBefore, forgetRunNumber } from "./run-numbers.ts";
 
 /*
  * A lead activates a run before its start. That start stays planned until its time has come, or a job of the run has
@@ -81,7 +81,19 @@ export function withdrawEarlyRun(work: Work, network: NetworkName, start: Activa
   updateRun(work, run, { startsAt: null });
   work.log(reason, run);
   forgetRunNumber(work, run);
-  for (const { id } of unfinishedRunsOf(work.store, run)) if (id > run.id) resolveAnew(work, work.run(id));
+  resolveAllAnew(work, run);
+}
+
+/** A scheduled run counts before those that a lead has already activated for later starts. */
+export function placeAmongEarlyRuns(work: Work, run: Run): void {
+  const later = earlyRunsAfter(work.store, { ...run, scheduledAt: run.scheduledAt ?? 0 }).map(({ id }) => work.run(id));
+  if (later.length === 0) return;
+  countBefore(work, run, later);
+  resolveAllAnew(work, run);
+}
+
+function resolveAllAnew(work: Work, network: NetworkName): void {
+  for (const { id } of unfinishedRunsOf(work.store, network)) resolveAnew(work, work.run(id));
 }
 
 function resolveAnew(work: Work, run: Run): void {
@@ -93,7 +105,7 @@ function resolveAnew(work: Work, run: Run): void {
   });
   for (const job of allJobs(work, run)) {
     const { instances = {} } = job.definition.skipped?.definition ?? job.definition;
-    if (job.attempt > 0 || !Object.values(instances).some((one) => one.kind === "run" && one.run > NO_RUN)) continue;
+    if (job.attempt > 0 || !Object.values(instances).some((one) => one.kind === "run" && one.run >= NO_RUN)) continue;
     const changed = updateJob(work, job, { definition: anew(job.definition) });
     noteConditionNeeds(work, changed);
     recheckJob(work, changed);

@@ -60,22 +60,46 @@ export function earlierRunNumber({ store }: Work, run: Run, back: number): numbe
   return counted < oldest && (isWithdrawn || positionOf(stretches, counted) >= 0) ? NO_RUN : counted;
 }
 
-/** For a run that never took place: no reference counts it. */
-export function forgetRunNumber({ store }: Work, run: Run): void {
+/** Takes a number out of the order. With `before`, it comes in again ahead of the first of those. */
+function reorder({ store }: Work, run: Run, before: readonly number[]): void {
   const row = findNetworkRow(store, run);
   const stretches = stretchesOf(row);
-  const position = positionOf(stretches, run.run);
-  const [first, last] = stretches[position] ?? [];
-  if (!row || first === undefined || last === undefined) return;
-  const rest: Stretch[] = [
+  const split = (number: number, parts: (first: number, last: number) => Stretch[]): void => {
+    const position = positionOf(stretches, number);
+    const [first, last] = stretches[position] ?? [];
+    if (first !== undefined && last !== undefined)
+      stretches.splice(position, 1, ...parts(first, last).filter(([from, to]) => from <= to));
+  };
+  if (!row) return;
+  split(run.run, (first, last) => [
     [first, run.run - 1],
     [run.run + 1, last],
-  ];
-  stretches.splice(position, 1, ...rest.filter(([from, to]) => from <= to));
+  ]);
+  const [next] = before.toSorted((a, b) => positionOf(stretches, a) - positionOf(stretches, b) || a - b);
+  if (next !== undefined)
+    split(next, (first, last) => [
+      [first, next - 1],
+      [run.run, run.run],
+      [next, last],
+    ]);
   updateRow(store, "networks", row.id, {
     numbering: JSON.stringify(stretches),
     lastRun: stretches.at(-1)?.[1] ?? NO_RUN,
+    ...(next !== undefined && { nextRunAfter: run.run }),
   });
   const prefix = nameKey(`${run.owner}/${run.network}`);
   wakeTopicsBetween(store, { from: `${prefix}/`, to: `${prefix}0` });
+}
+
+/** For a run that never took place: no reference counts it. */
+export function forgetRunNumber(work: Work, run: Run): void {
+  reorder(work, run, []);
+}
+
+export function countBefore(work: Work, run: Run, later: readonly Run[]): void {
+  reorder(
+    work,
+    run,
+    later.map((one) => one.run),
+  );
 }

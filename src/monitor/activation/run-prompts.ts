@@ -2,14 +2,16 @@ import { formatAddress, nameKey } from "../../definitions/base/names.ts";
 import { isEmpty } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { insertRow } from "../../store/engine/query.ts";
-import { RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";
 import { jobsInState, wakeTopic } from "../../store/queries/jobs.ts";
 import { answerSymbolRequests } from "../../store/queries/mail.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
+import { RUN_TABLE } from "../../store/queries/symbols.ts";
 import { updateRun } from "../core/job-rows.ts";
 import { holdTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
+import { crossingProblem } from "../rights/authority.ts";
 import { tablesOf } from "../symbols/run-symbols.ts";
 
 /* A new run waits for two things before any JCL is generated: the activation exit, and values for its prompted symbols. */
@@ -55,7 +57,7 @@ export function promptForSymbols(work: Work, run: Run): void {
     answerSymbolRequests(store, { runId: run.id, request: SYMBOL_REQUEST, user });
     return;
   }
-  const mailbox = run.definition.promptMailbox ?? run.owner;
+  const mailbox = promptMailboxOf(work, run);
   const text = `${formatAddress(run)} needs a value for ${describeLacking(lacking)}`;
   // A request belongs to a job, and is withdrawn when that is cancelled.
   const jobId = jobsInState(store, { runId: run.id, state: "waiting" })[0]?.id;
@@ -63,10 +65,16 @@ export function promptForSymbols(work: Work, run: Run): void {
   work.log(message("symbolsRequested", { symbols: describeLacking(lacking), mailbox }), subject);
 }
 
+/** The owner's own serves where the one that is named is closed to the run. */
+export function promptMailboxOf({ store }: Work, run: Run): string {
+  const { promptMailbox: mailbox = run.owner } = run.definition;
+  return crossingProblem(store, run, { act: "send to", mailbox }) ? run.owner : mailbox;
+}
+
 export function admissionWait(work: Work, run: Run): Wait | undefined {
   const topic = holdTopic(run.id);
   if (run.awaits === "exit") return { kind: "routine", name: "activation", text: "the activation exit", topic };
   if (run.awaits === null) return undefined;
   const text = `a value for ${describeLacking(lackingSymbols(work, run))}; give it with: jobnet symbol set ${formatAddress(run)} NAME=VALUE`;
-  return { kind: "mailbox", name: run.definition.promptMailbox ?? run.owner, text, topic };
+  return { kind: "mailbox", name: promptMailboxOf(work, run), text, topic };
 }

@@ -22,7 +22,9 @@ import { callingJobs, idleCallers } from "../core/call-tree.ts";
 import type { JobDetails, WaitingJob } from "../core/job.ts";
 import { subjectOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
+import { refusedWait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
+import { crossingOfInput, crossingProblem } from "../rights/authority.ts";
 import { describeCondition, findConditions, resetCondition, selectionOf, topicOf } from "./conditions.ts";
 
 /** Jobs exclude each other by the condition's name, whichever instance each has found; only RUN is a run's own. */
@@ -83,6 +85,16 @@ export function* unmetConditions(work: Work, job: JobDetails): Generator<Wait> {
     if (!other) continue;
     const { name, text } = describeInput(user, input);
     yield { kind: "exclusion", name, text: `${text}, which ${formatAddress(other)} is using`, topic: key };
+  }
+}
+
+/** The conditions that the job would use up or lock, and may not at this moment. */
+export function* refusedConditions(work: Work, job: JobDetails): Generator<Wait> {
+  for (const { user, input } of job.definition.temporaryDummy ? [] : usesFor(work, job)) {
+    const isOver = !input.exclusive && (user !== job || hasUsedUp(work, job, input));
+    const crossing = isOver ? undefined : crossingOfInput(input, user.run);
+    const problem = crossing && crossingProblem(work.store, user.run, crossing);
+    if (problem) yield refusedWait("outside-condition", input.condition, problem);
   }
 }
 

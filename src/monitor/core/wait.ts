@@ -1,4 +1,5 @@
 import type { ConditionSelection } from "../../conditions/condition-name.ts";
+import type { Message } from "../../messages/message.ts";
 
 export const WAIT_KINDS = [
   "job",
@@ -38,4 +39,8 @@ export interface Wait {
   readonly isPermanent?: boolean;
   /** Called when the job goes to sleep on this. */
   readonly begin?: () => void;
+}
+
+export function refusedWait(kind: Wait["kind"], name: string, problem: Message): Wait {
+  return { kind, name, text: `a right: ${problem.text}`, isPermanent: true };
 }

@@ -1,4 +1,6 @@
 import type { Clock } from "../../clock/clock.ts";
+import { nameKey } from "../../definitions/base/names.ts";
+import type { Writer } from "../../definitions/base/writer.ts";
 import type { Settings } from "../../definitions/kinds/settings.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
@@ -14,12 +16,16 @@ import type { Vault } from "../../store/home/vault.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
 import { type Run, runById } from "../../store/queries/runs.ts";
+import { Budget } from "../../symbols/budget.ts";
 import type { Observer } from "./observer.ts";
 import type { Subject } from "./subject.ts";
 import type { Timings } from "./timings.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
+
+/** An owner's share of one cycle, in steps of expansion. */
+const STEPS_PER_CYCLE = 100_000;
 
 /** Who causes a transition. A routine acts as a person does, through the same operations. */
 export type Agent = "person" | "monitor" | "node";
@@ -32,6 +38,8 @@ export interface Caller extends Subject {
   readonly isRehearsal: boolean;
   /** With this user's rights, instead of the owner's. */
   readonly user?: string | undefined;
+  /** The writers of the values that it has read so far. What it gives may be made of those. */
+  readonly read: Writer[];
 }
 
 /** What the monitor is given. Tests and forecasts give it a virtual clock and simulated nodes. */
@@ -72,6 +80,10 @@ export class Work {
   readonly touchedRuns = new Set<number>();
   /** Name keys of the resources whose queues may move; they are woken before the commit. */
   readonly changedResources = new Set<string>();
+  /** Name keys of the owners whose jobs' texts have had their share of this cycle. */
+  readonly busyOwners = new Set<string>();
+  private readonly stepsOfOwner = new Map<string, number>();
+  private readonly budgets = new Map<string, Budget>();
   private readonly settledRuns: number[] = [];
   private isNodeReporting = false;
   private readonly runs = new Map<number, Run>();
@@ -146,6 +158,17 @@ export class Work {
 
   forget(key: string): void {
     this.memos.delete(key);
+  }
+
+  /** All texts of a job, or of a run, share one in a transaction. */
+  budgetOf(run: Run, jobId: number | undefined): Budget {
+    const owner = nameKey(run.owner);
+    const count = (steps: number): void => {
+      const sum = (this.stepsOfOwner.get(owner) ?? 0) + steps;
+      this.stepsOfOwner.set(owner, sum);
+      if (sum > STEPS_PER_CYCLE) this.busyOwners.add(owner);
+    };
+    return this.budgets.getOrInsertComputed(`${run.id} ${jobId}`, () => new Budget(count));
   }
 
   /** Whatever reaches outside the database goes through here. */

@@ -9,6 +9,7 @@ import { crashPoint } from "../../store/engine/crash-point.ts";
 import { type AttemptRow, outcomeOf } from "../../store/queries/attempts.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
 import { Expander } from "../../symbols/expand.ts";
+import { fieldText } from "../../symbols/fields.ts";
 import { maskBytes } from "../../symbols/mask.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
@@ -82,7 +83,9 @@ export async function examine(
     }
     if ("sysout" in check) return searched("the sysout", check.sysout, check.missing, found[checkKey(index)]);
     if ("file" in check) {
-      const path = await resolving(engine, job, scope, () => new Expander(scope, "submission").text(check.file));
+      const path = await resolving(engine, job, scope, () =>
+        fieldText(new Expander(scope, "submission"), "file check", check.file),
+      );
       const { node } = launchOfAttempt(attempt);
       const [hits] = await nodeNamed(engine, node).scan(
         path,

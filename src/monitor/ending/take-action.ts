@@ -15,11 +15,13 @@ import { applyOutput } from "../conditions/conditions.ts";
 import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
+import { writersOfOutput } from "../nodes/confinement.ts";
 import { queueSysoutCopy } from "../outbox/copy-sysout.ts";
 import { destinationsFor, putInOutbox, sendMessage } from "../outbox/send-message.ts";
 import { release } from "../resources/resources.ts";
+import { concealedFromOwner } from "../rights/conceal.ts";
 import { jobParameters } from "../routines/call-routine.ts";
-import { scopeOf, wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
+import { wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
 import { type Assignment, setMasterSymbol } from "../symbols/master-symbols.ts";
 import { setRunSymbols } from "../symbols/run-symbols.ts";
 import { setVariable } from "../symbols/variables.ts";
@@ -32,11 +34,12 @@ export function takeAction(work: Work, job: ActiveJob, action: PlainAction, verd
   const subject = subjectOf(job);
   if ("condition" in action) applyOutput(work, job, action);
   else if ("symbol" in action) setSymbol(work, job, action, found);
-  else if ("variable" in action)
-    setVariable(work, action.variable, assignmentOf(work, job, "", action, found).values[0], subject);
-  else if ("activate" in action) activate(work, job, action.activate);
+  else if ("variable" in action) {
+    const { values, writers } = assignmentOf(work, job, "", action, found);
+    setVariable(work, action.variable, values[0], writers, subject);
+  } else if ("activate" in action) activate(work, job, action.activate);
   else if ("message" in action) {
-    const text = `${wordsFor(work, job, action.message)}\n\n${formatAddress(subject)} for ${job.run.date}: ${verdict.message.text}`;
+    const text = `${wordsFor(work, job, action.message)}\n\n${formatAddress(subject)} for ${job.run.date}: ${concealedFromOwner(work.store, job.run, verdict.message.text)}`;
     const title = action.subject
       ? wordsFor(work, job, action.subject)
       : `${formatAddress(subject)}: ${text.split("\n")[0]}`;
@@ -67,7 +70,7 @@ function assignmentOf(
   found: Found,
 ): Assignment {
   if (source.fromSysout === undefined) {
-    const [written] = writtenAssignments(scopeOf(work, job), { [name]: source.value ?? "" });
+    const [written] = writtenAssignments(work, job, { [name]: source.value ?? "" });
     if (written) return written;
   }
   const hits = found[valueKey(source.fromSysout ?? "")];
@@ -76,7 +79,7 @@ function assignmentOf(
   if (value === undefined) throw new Error(`no line of the sysout matches ${cite(source.fromSysout ?? "")}`);
   if (value.length > MAX_SYMBOL_VALUE_LENGTH || value.includes("\0"))
     throw new Error("the match is too long, or is not text");
-  return { name, values: [value], given: true };
+  return { name, values: [value], given: true, writers: writersOfOutput(work.store, job.run) };
 }
 
 function setSymbol(work: Work, job: ActiveJob, action: ActionOf<"symbol">, found: Found): void {

@@ -2,7 +2,7 @@ import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { errorText } from "../../messages/wording.ts";
 import type { Step } from "../../store/engine/tables.ts";
-import { jobById, jobIdsInStep } from "../../store/queries/jobs.ts";
+import { jobById, jobIdsInStep, jobIdsInStepExcept } from "../../store/queries/jobs.ts";
 import { namesOfRun } from "../../store/queries/runs.ts";
 import { updateJobRow } from "../../store/queries/states.ts";
 import type { ActiveJob, JobInStep } from "../core/job.ts";
@@ -38,15 +38,23 @@ function failOnError(work: Work, job: ActiveJob, reason: Message, isAttemptOver:
   else cancelJob(work, job, reason, "person");
 }
 
-/** Returns how many jobs it took. */
+/** Returns how many jobs it took. Those of an owner who has had its share are left to the next cycle. */
 export function forJobsIn<JobStep extends Step>(
   work: Work,
   step: JobStep,
   limit: number,
   handle: (job: JobInStep<JobStep>) => void,
 ): number {
-  const rows = jobIdsInStep(work.store, { step, limit });
-  for (const { id } of rows) withJob(work, id, (job) => isInStep(job, step) && handle(job));
+  const { store, busyOwners } = work;
+  const busy = busyOwners.size;
+  const rows =
+    busy > 0
+      ? jobIdsInStepExcept(store, { step, limit, owners: JSON.stringify([...busyOwners]) })
+      : jobIdsInStep(store, { step, limit });
+  for (const [index, { id }] of rows.entries()) {
+    if (busyOwners.size > busy) return index + forJobsIn(work, step, limit - index, handle);
+    withJob(work, id, (job) => isInStep(job, step) && handle(job));
+  }
   return rows.length;
 }
 

@@ -1,3 +1,4 @@
+import { sameName } from "../../definitions/base/names.ts";
 import { inlineJcl } from "../../definitions/kinds/job.ts";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
 import type { Verdict } from "../../end-of-job/judge.ts";
@@ -5,18 +6,22 @@ import { type Message, message } from "../../messages/message.ts";
 import { cite, errorText, listSome } from "../../messages/wording.ts";
 import { NodeDown } from "../../nodes/driver.ts";
 import type { Module } from "../../sandbox/sandbox.ts";
-import { readSettings, storedCatalog } from "../../store/queries/definitions.ts";
-import { assembleJcl, commandJcl, everyLine, programName } from "../../symbols/assemble-jcl.ts";
+import { authorOf, readSettings, storedCatalog } from "../../store/queries/definitions.ts";
+import { assembleJcl, commandJcl, everyLine } from "../../symbols/assemble-jcl.ts";
 import { Expander, MAX_JCL_LENGTH } from "../../symbols/expand.ts";
+import { fieldText } from "../../symbols/fields.ts";
 import { JclError, keepJclError, LineTooLong, within } from "../../symbols/jcl-error.ts";
 import { MACRO_FILE, macroEmissions, macroInput, macroModule } from "../../symbols/macro.ts";
 import { membersFor } from "../../symbols/members.ts";
 import type { Scope } from "../../symbols/scope.ts";
+import type { FindMember } from "../../symbols/template.ts";
 import { buildTemplate, placing, type Source, type Template } from "../../symbols/template.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Engine } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
+import type { Authority } from "../rights/authority.ts";
+import { crossingProblem } from "../rights/authority.ts";
 import { capsOf, jobParameters, logOutput } from "../routines/call-routine.ts";
 import { resolving } from "../routines/supply-values.ts";
 
@@ -48,8 +53,22 @@ export function moduleOfMacro({ lines }: Template): Module {
   return { file: MACRO_FILE, source: macroModule(lines), ownLines: lines.length };
 }
 
-function templateOf({ store }: Engine, job: ActiveJob, source: Source, scope: Scope): Template {
-  return buildTemplate(source, scope.sign, membersFor(storedCatalog(store), job.run.owner));
+/** A member is included on the authority of the text that names it: the network's, or another member's. */
+function templateOf({ store }: Engine, { run }: ActiveJob, source: Source, scope: Scope): Template {
+  const find = membersFor(storedCatalog(store), run.owner);
+  const authorityOf = (label: string): Authority => {
+    const [owner = "", name = ""] = label.split("/");
+    return { owner, author: authorOf(store, { kind: "member", owner, name }) };
+  };
+  const findAllowed: FindMember = (name, library, from) => {
+    const problem =
+      library !== undefined &&
+      !sameName(library, run.owner) &&
+      crossingProblem(store, from ? authorityOf(from) : run, { act: "include a member of", owner: library });
+    if (problem) throw new JclError(problem.text);
+    return find(name, library, from);
+  };
+  return buildTemplate(source, scope.sign, findAllowed, scope.budget);
 }
 
 function plainJcl({ definition }: ActiveJob, template: Template, scope: Scope): Generated {
@@ -85,7 +104,7 @@ export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Gen
     if (scriptFile === undefined)
       return immediateJcl(engine, job, scope) ?? Promise.reject(new JclError("a job of this type has no JCL"));
 
-    const path = within("scriptFile", () => programName(scriptFile, new Expander(scope)));
+    const path = within("scriptFile", () => fieldText(new Expander(scope), "scriptFile", scriptFile));
     const result = await readScript(engine, job, path).then(fromSource).catch(keepJclError);
     if (result instanceof JclNodeDown) throw result;
     if (result instanceof JclError) throw new JclError(`${path}: ${result.message}`, undefined, result.need);

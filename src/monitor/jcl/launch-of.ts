@@ -4,10 +4,13 @@ import type { Place } from "../../definitions/kinds/node.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { jobById } from "../../store/queries/jobs.ts";
-import { assembleJcl, everyLine } from "../../symbols/assemble-jcl.ts";
-import { Expander, joinPieces } from "../../symbols/expand.ts";
+import { assembleJcl, commandLineWords, everyLine } from "../../symbols/assemble-jcl.ts";
+import { Expander } from "../../symbols/expand.ts";
+import type { TextField } from "../../symbols/fields.ts";
+import { fieldPieces, fieldText } from "../../symbols/fields.ts";
 import { LineTooLong, within } from "../../symbols/jcl-error.ts";
 import { parseLines } from "../../symbols/parse-jcl.ts";
+import { joinPieces } from "../../symbols/piece.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { quoteForShell } from "../../symbols/shell-quoting.ts";
 import { uniqueSuffix } from "../activation/activate-network.ts";
@@ -23,6 +26,7 @@ export function submissionJcl({ jcl, definition }: ActiveJob, scope: Scope): Gen
   const { submissionSign } = scope;
   if (!jcl || !submissionSign) return { jcl: jcl ?? "", replaced: expander.replaced };
   const text = within("at submission", () => {
+    scope.budget.spendOn(jcl);
     const lines = parseLines(jcl, submissionSign);
     return assembleJcl(lines, everyLine(lines), expander, definition.data !== undefined);
   });
@@ -34,10 +38,12 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
   const { run, definition } = job;
   const attempt = job.attempt + 1;
   const expander = new Expander(scope, "submission");
-  const expand = (what: string, template: string): string => within(what, () => expander.text(template));
+  const expand = (field: TextField, template: string): string =>
+    within(field, () => fieldText(expander, field, template));
   const served = job.servesJobId === null ? undefined : jobById(engine.store, { id: job.servesJobId })?.name;
   const failedJob = run.origin === "recovery" ? (run.callerJob ?? undefined) : served;
   const commandLine = `CMDLINE-${definition.copy?.of ?? job.name}`;
+  const given = scope.find(commandLine);
   const { env, ...sealed } = environmentOf(engine, definition.env ?? {}, scope);
   const { transfer } = definition;
   const tooLateAtMs = tooLateToStartMs(job);
@@ -59,9 +65,9 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
       ? { script: writing(jcl, expand("data file", definition.data.file)), data: jcl }
       : { script: jcl }),
     arguments:
-      scope.find(commandLine) &&
-      within(commandLine, () => expander.values(commandLine)).flatMap((value) =>
-        joinPieces(value).split(/\s+/).filter(Boolean),
+      given &&
+      within(commandLine, () =>
+        commandLineWords(commandLine, expander, definition.command !== undefined && !given.isDeclared),
       ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
     ...(runsOnNode(definition) && identityOfJob(engine.store, job, node)),
@@ -100,7 +106,7 @@ function environmentOf(
   const [env, sealedEnv]: [Record<string, string>, Record<string, string>] = [{}, {}];
   const sealedSecrets: string[] = [];
   for (const [name, template] of Object.entries(templates)) {
-    const pieces = within(`env ${name}`, () => expander.pieces(template));
+    const pieces = within(`env ${name}`, () => fieldPieces(expander, "env", template, name));
     const secrets = pieces.filter((piece) => piece.secret);
     if (secrets.length === 0) env[name] = joinPieces(pieces);
     else sealedEnv[name] = vault.seal(joinPieces(pieces));

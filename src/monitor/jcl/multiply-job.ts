@@ -3,9 +3,11 @@ import type { Input } from "../../definitions/kinds/inputs.ts";
 import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import { jobByName, type RunJob } from "../../store/queries/jobs.ts";
-import { Expander, joinPieces } from "../../symbols/expand.ts";
+import { Expander } from "../../symbols/expand.ts";
+import { fieldText } from "../../symbols/fields.ts";
 import { JclError, orJclError, within } from "../../symbols/jcl-error.ts";
 import { activationEscape } from "../../symbols/parse-jcl.ts";
+import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { chargeChain } from "../activation/chains.ts";
 import type { WaitingJob } from "../core/job.ts";
@@ -13,9 +15,12 @@ import { type ActiveJob, subjectOf } from "../core/job.ts";
 import { updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { createJob } from "../life-cycle/job-life.ts";
-import { scopeOf } from "../symbols/job-scope.ts";
+import { isGiven, scopeOf } from "../symbols/job-scope.ts";
 
 const MAX_NAME_LENGTH = 64;
+const STEPS_PER_SCOPE = 10;
+/** Characters of the copies' definitions. */
+const STORED_PER_STEP = 256;
 
 /**
  * Adds a copy of the job for each value of the symbol. The job itself becomes a dummy that comes after them all and
@@ -25,13 +30,20 @@ export function multiplyJob(work: Work, job: WaitingJob, symbol: string, scope: 
   const { run, definition, earliestStartAt, latestStartAt, deadlineAt } = job;
   const expanded = within("forEach", () => new Expander(scope).values(symbol));
   if (expanded.length === 0) throw new JclError(`forEach: symbol ${symbol} has no value`);
+  within("forEach", () => scope.budget.spend((expanded.length * JSON.stringify(definition).length) / STORED_PER_STEP));
   const excess =
     run.generation > 0 ? chargeChain(work, run, { runs: 0, jobs: expanded.length, repeats: 0 }) : undefined;
   if (excess) throw new JclError(`forEach: ${excess}`);
 
   const values = expanded.map((pieces) => {
-    const given = pieces.some((piece) => piece.givenBy !== undefined || piece.text.includes(scope.sign));
-    return { of: job.name, symbol, value: joinPieces(pieces), given };
+    const writers = writersOfPieces(pieces);
+    return {
+      of: job.name,
+      symbol,
+      value: joinPieces(pieces),
+      given: isGiven(pieces, scope),
+      ...(writers.length > 0 && { writers }),
+    };
   });
   const inputs = definition.inputs?.map((input) =>
     isShared(work, job, input, values) ? { ...input, shared: true } : input,
@@ -64,11 +76,17 @@ function isShared(work: Work, job: WaitingJob, input: Input, copies: readonly No
       : "file" in input
         ? input.file
         : (input.text ?? "");
-  const meanings = copies.map((copy) => {
-    const user = { ...job, name: `${job.name}-${copy.value}`, definition: { ...job.definition, copy } };
-    return orJclError(() => new Expander(scopeOf(work, user), "submission").text(template));
+  const { submission } = job.definition.escapes ?? {};
+  if (![activationEscape(job.definition), submission].some((sign) => sign && template.includes(sign))) return true;
+  let first: string | undefined;
+  return copies.every((copy) => {
+    const scope = scopeOf(work, { ...job, name: `${job.name}-${copy.value}`, definition: { ...job.definition, copy } });
+    const meaning = orJclError(() => fieldText(new Expander(scope, "submission"), "message", template));
+    scope.budget.spend(STEPS_PER_SCOPE);
+    if (meaning instanceof JclError) return false;
+    first ??= meaning;
+    return meaning === first;
   });
-  return meanings.every((meaning) => typeof meaning === "string" && meaning === meanings[0]);
 }
 
 /** `JOB-value`, or `JOB-n` where that is no name or is taken. */

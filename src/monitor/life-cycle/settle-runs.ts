@@ -5,9 +5,11 @@ import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
 import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { namesOfRun } from "../../store/queries/runs.ts";
 import { awaitedConditions } from "../conditions/condition-inputs.ts";
 import { inRun, isSet } from "../conditions/conditions.ts";
 import { callChain, callerOf, callingJobs, unfinishedBelow } from "../core/call-tree.ts";
+import { insist } from "../core/insist.ts";
 import { jobsIn, recheckJob } from "../core/job-rows.ts";
 import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
@@ -20,10 +22,14 @@ import { moveRun } from "./run-life.ts";
 export function settleRuns(work: Work): void {
   // A Set's iterator also visits what is added on the way: the end of a run may touch its caller's.
   for (const runId of work.touchedRuns) {
-    work.contain({}, () => {
-      const run = work.findRun(runId);
-      if (run) settleRun(work, run);
-    });
+    insist(
+      work,
+      () => namesOfRun(work.store, { id: runId }) ?? {},
+      (present) => {
+        const run = present.findRun(runId);
+        if (run) settleRun(present, run);
+      },
+    );
     work.noteSettled(runId);
   }
 }

@@ -1,7 +1,9 @@
+import type { Writers } from "../../definitions/base/writer.ts";
 import { type Grant, grantedIdentityOn, grantOf, type SubmitIdentity } from "../../definitions/kinds/grants.ts";
 import { isLocal } from "../../definitions/kinds/node.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { readSettings, storedCatalog } from "../../store/queries/definitions.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import { confinedOwner } from "../../store/queries/users.ts";
 import { JclError } from "../../symbols/jcl-error.ts";
 import type { ActiveJob } from "../core/job.ts";
@@ -33,4 +35,9 @@ export function identityOfJob(
 /** Whether a file is there may be asked on any node that the owner may use, whoever its jobs run as. */
 export function requireNodeGranted(store: Store, job: ActiveJob, node: string | undefined): void {
   if (!isLocal(node)) identityOfJob(store, job, node);
+}
+
+/** Of what a job puts out. One that may do all that the daemon may could write anything. */
+export function writersOfOutput(store: Store, { owner }: Run): Writers {
+  return confinementOf(store, owner) ? [{ owner }] : [];
 }

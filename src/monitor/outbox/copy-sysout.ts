@@ -3,6 +3,7 @@ import { LOCAL_NODE, type Place } from "../../definitions/kinds/node.ts";
 import { type Message, message } from "../../messages/message.ts";
 import { runById } from "../../store/queries/runs.ts";
 import { Expander } from "../../symbols/expand.ts";
+import { fieldText } from "../../symbols/fields.ts";
 import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import type { Engine, Work } from "../core/work.ts";
@@ -19,7 +20,7 @@ export function queueSysoutCopy(work: Work, job: ActiveJob, place: Place): void 
   if (!attempt) return;
   if (attempt.sysoutDeleted) throw new Error("an earlier action has deleted the sysout");
   const node = place.node ?? job.node ?? job.definition.node;
-  const file = new Expander(scopeOf(work, job), "submission").text(place.file);
+  const file = fieldText(new Expander(scopeOf(work, job), "submission"), "copySysout", place.file);
   const task = { kind: "copy-sysout", launch: launchOfAttempt(attempt), runId: job.runId, node, file } as const;
   putInOutbox(work, { ...task, as: identityOfJob(work.store, job, node) }, subjectOf(job));
 }

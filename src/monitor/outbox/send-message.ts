@@ -7,13 +7,17 @@ import { cite, shorten } from "../../messages/wording.ts";
 import type { Launch } from "../../nodes/node.ts";
 import type { Notice } from "../../notify/notifier.ts";
 import { insertRow } from "../../store/engine/query.ts";
+import { Expander } from "../../symbols/expand.ts";
+import { fieldPieces } from "../../symbols/fields.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { joinPieces } from "../../symbols/piece.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import type { Subject } from "../core/subject.ts";
 import type { Work } from "../core/work.ts";
 import { confinementOf } from "../nodes/confinement.ts";
+import { crossingProblem } from "../rights/authority.ts";
 import type { RoutineParameters } from "../routines/call-routine.ts";
-import { type SymbolUser, scopeOf, wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
+import { isGiven, type SymbolUser, scopeOf } from "../symbols/job-scope.ts";
 
 /** Something to do outside, once the transaction that asks for it has committed. */
 export type OutboxTask =
@@ -91,16 +95,20 @@ export function sendMessage(
 
 /** The destinations with their symbols replaced. A value given at run time cannot make the daemon call a URL. */
 export function destinationsFor(work: Work, user: SymbolUser, templates: readonly string[]): string[] {
-  return templates.map((template) => {
-    const to = wordsFor(work, user, template);
-    if (destinationKind(to) !== "webhook") return to;
-    if (isGivenAtRunTime(work, user, template)) return `${template} (a URL given at run time)`;
-    const grant = confinementOf(work.store, user.run.owner);
+  const { run, name: job } = user;
+  const scope = scopeOf(work, user);
+  return templates.flatMap((template) => {
+    const pieces = orJclError(() => fieldPieces(new Expander(scope, "submission"), "to", template));
+    const to = pieces instanceof JclError ? template : joinPieces(pieces);
+    const kind = destinationKind(to);
+    const problem = kind === "mailbox" && crossingProblem(work.store, run, { act: "send to", mailbox: to });
+    if (problem) {
+      work.log(message("actionFailed", { action: "message", reason: problem.text }), { ...run, job });
+      return [];
+    }
+    if (kind !== "webhook") return to;
+    if (pieces instanceof JclError || isGiven(pieces, scope)) return `${template} (a URL given at run time)`;
+    const grant = confinementOf(work.store, run.owner);
     return grant && !isHostGranted(grant, new URL(to)) ? `${new URL(to).host} (a host that is not granted)` : to;
   });
-}
-
-function isGivenAtRunTime(work: Work, user: SymbolUser, template: string): boolean {
-  const result = orJclError(() => writtenAssignments(scopeOf(work, user), { to: template }));
-  return result instanceof JclError || result.some(({ given }) => given);
 }

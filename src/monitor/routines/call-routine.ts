@@ -2,6 +2,7 @@ import { z } from "zod";
 import { nameKey } from "../../definitions/base/names.ts";
 import { importedRoutines } from "../../definitions/base/routine-imports.ts";
 import { filledText, text } from "../../definitions/base/values.ts";
+import type { Writer, Writers } from "../../definitions/base/writer.ts";
 import { type Catalog, type Routine, systemIdentity } from "../../definitions/kinds/definition.ts";
 import type { Settings } from "../../definitions/kinds/settings.ts";
 import { MAX_SYMBOL_VALUE_LENGTH } from "../../definitions/kinds/symbol-table.ts";
@@ -9,7 +10,10 @@ import type { Verdict } from "../../end-of-job/judge.ts";
 import { message } from "../../messages/message.ts";
 import { shorten } from "../../messages/wording.ts";
 import { type Caps, describeFailure, type Module } from "../../sandbox/sandbox.ts";
+import type { Store } from "../../store/engine/store.ts";
 import { readSettings, storedCatalog } from "../../store/queries/definitions.ts";
+import { definitionOf, jobByName } from "../../store/queries/jobs.ts";
+import { findRun } from "../../store/queries/runs.ts";
 import { MAX_JCL_LENGTH } from "../../symbols/expand.ts";
 import { durationMs } from "../../time/duration.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
@@ -112,6 +116,8 @@ export interface CallOptions {
   /** It has this user's rights, instead of its owner's. */
   readonly user?: string | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Takes the writers of the values that the routine reads. */
+  readonly read?: Writer[];
 }
 
 /** Calls the routine as it is stored now, so that mending one helps the runs that wait on it. */
@@ -121,12 +127,13 @@ export async function callRoutine(
   p: RoutineParameters,
   options: CallOptions = {},
 ): Promise<RoutineResult> {
-  const { output, isRehearsal = false, user, signal } = options;
+  const { output, isRehearsal = false, user, signal, read = [] } = options;
   const catalog = storedCatalog(engine.store);
   const routine = catalog.find(systemIdentity("routine", name));
   if (!routine) return { failure: "it is not defined" };
   const module = moduleOf(routine, catalog);
   const { owner, network, run, job } = p;
+  if (p.value !== undefined) read.push(...writersOfCopy(engine.store, p));
   const result = await engine.sandbox.call({
     module,
     argument: p,
@@ -141,6 +148,7 @@ export async function callRoutine(
       job,
       isRehearsal,
       user,
+      read,
     }),
   });
   if (output) output.push(...result.output);
@@ -148,6 +156,12 @@ export async function callRoutine(
   return "failure" in result
     ? { failure: describeFailure(result.failure) }
     : replyOf(result.value, p.callPlace as CallPlace, module.file);
+}
+
+function writersOfCopy(store: Store, { owner, network = "", run = 0, job: name = "" }: RoutineParameters): Writers {
+  const runId = findRun(store, { owner, network }, run)?.id;
+  const row = runId === undefined ? undefined : jobByName(store, { runId, name });
+  return (row && definitionOf(row).copy?.writers) ?? [];
 }
 
 /** `return false` or a misspelt `rc` must not pass for ok. */

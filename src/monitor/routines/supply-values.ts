@@ -1,3 +1,5 @@
+import type { Writer } from "../../definitions/base/writer.ts";
+import { joinWriters } from "../../definitions/base/writer.ts";
 import { systemIdentity } from "../../definitions/kinds/definition.ts";
 import { valueList } from "../../definitions/kinds/symbol-table.ts";
 import { findDefinition, readSettings } from "../../store/queries/definitions.ts";
@@ -6,7 +8,9 @@ import { isReserved } from "../../symbols/predefined.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Engine } from "../core/work.ts";
+import { writersOfOutput } from "../nodes/confinement.ts";
 import { callRoutine, describeAnswer, jobParameters } from "./call-routine.ts";
+import { paced } from "./pace.ts";
 
 /** Generation begins anew after each answer, so their number is bounded. */
 const MAX_ANSWERS = 200;
@@ -30,7 +34,7 @@ export async function resolving<Result>(
   produce: () => Result | Promise<Result>,
 ): Promise<Result> {
   for (let answers = 0; ; answers++) {
-    const result = await Promise.try(produce).catch(keepJclError);
+    const result = await paced(engine, job.run.owner, scope.budget, produce).catch(keepJclError);
     if (!(result instanceof JclError)) return result;
     const { need, line, reason } = result;
     const routine = supplierOf(engine, job, result);
@@ -66,11 +70,15 @@ async function ask(
     need.kind === "symbol"
       ? { ...jobParameters(job, "symbol-not-found"), symbol: need.name }
       : { ...jobParameters(job, "symbol-function"), parameters: need.parameters };
-  const result = await callRoutine(engine, routine, p, { isRehearsal: scope.isRehearsal });
+  const read: Writer[] = [];
+  const result = await callRoutine(engine, routine, p, { isRehearsal: scope.isRehearsal, read });
   if ("failure" in result) return `routine ${routine} failed: ${result.failure}`;
   const values = valueList(result.value);
   if (result.rc !== 0 || values.length === 0) return `${describeAnswer(routine, result)} gave no value`;
   if (need.kind === "function" && values.length > 1) return `routine ${routine} gave several values`;
-  scope.answers.keep(missingValueKey(need), values);
+  scope.answers.keep(missingValueKey(need), {
+    values,
+    writers: joinWriters(writersOfOutput(engine.store, job.run), read),
+  });
   return undefined;
 }

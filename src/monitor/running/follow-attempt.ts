@@ -5,13 +5,16 @@ import { TOO_LATE } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
 import { maskText } from "../../symbols/mask.ts";
+import { promptMailboxOf } from "../activation/run-prompts.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
+import { insist } from "../core/insist.ts";
 import type { RunningJob } from "../core/job.ts";
 import { type ActiveJob, isInStep, subjectOf } from "../core/job.ts";
 import { updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { withJob } from "../ending/with-job.ts";
 import { endAttempt, putBack } from "../life-cycle/job-life.ts";
+import { writersOfOutput } from "../nodes/confinement.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { noteServiceEnd } from "../nodes/services.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
@@ -32,7 +35,12 @@ export function followAttempt(
   const whileExecuting = (handle: (work: Work, job: RunningJob) => void): void =>
     engine.post((later) => withJob(later, id, (job) => isCurrent(job) && handle(later, job)));
   const ended = (later: Work, job: ActiveJob, end: AttemptEnd): void => {
-    if ((job.definition.skipped?.definition ?? job.definition).startService) noteServiceEnd(later, job, attempt, end);
+    if ((job.definition.skipped?.definition ?? job.definition).startService)
+      insist(
+        later,
+        () => subjectOf(job),
+        (present) => noteServiceEnd(present, job, attempt, end),
+      );
     if (isCurrent(job)) noteEnd(later, job, end);
   };
   const listener: AttemptListener = {
@@ -64,7 +72,7 @@ function askOperator(work: Work, job: ActiveJob, node: string): void {
   const { run } = job;
   const question = message("submissionInDoubt", { node, job: formatAddress(subjectOf(job)) });
   if (announce(work, job, question))
-    sendMessage(work, { to: [run.definition.promptMailbox ?? run.owner], text: question.text }, subjectOf(job));
+    sendMessage(work, { to: [promptMailboxOf(work, run)], text: question.text }, subjectOf(job));
 }
 
 /** Takes a node's word on the end of the job's present attempt. */
@@ -75,5 +83,5 @@ export function noteEnd(work: Work, job: RunningJob, end: AttemptEnd): void {
   crashPointsAround("end", work);
   if (!variables) return;
   const hidden = hiddenFor(work.engine, job.run, launchOfAttempt(attemptOf(work.store, job.id, job.attempt)));
-  setVariablesOfJob(work, maskText(variables, hidden), subjectOf(job));
+  setVariablesOfJob(work, maskText(variables, hidden), writersOfOutput(work.store, job.run), subjectOf(job));
 }

@@ -13,6 +13,7 @@ import type { Work } from "../core/work.ts";
 import { endJob, endOkOrFail } from "../ending/end-job.ts";
 import { repeatWithCaller } from "../life-cycle/job-life.ts";
 import { settleRun } from "../life-cycle/settle-runs.ts";
+import { crossingProblem } from "../rights/authority.ts";
 
 /** The failed jobs of a run that its caller's next attempt starts again. */
 function restartableJobs(work: Work, run: Run): JobIn<"not-ok">[] {
@@ -38,6 +39,10 @@ export function startSubNetwork(work: Work, job: RunningJob, { owner, name, set 
   const run = subRunOf(work, job);
   if (run) {
     const failed = restartableJobs(work, run);
+    const problem =
+      failed.length > 0 &&
+      crossingProblem(work.store, job.run, { act: "start", owner: run.owner, network: run.network });
+    if (problem) return void endJob(work, job, notOk(`not started: ${problem.text}`));
     for (const one of failed) repeatWithCaller(work, one, job.name);
     return void (failed.length > 0 ? follow(run) : continueSubNetwork(work, job));
   }

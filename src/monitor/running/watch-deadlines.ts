@@ -3,7 +3,7 @@ import { listSome } from "../../messages/wording.ts";
 import { type JobRow, jobsOfRun, jobsWithAlarm } from "../../store/queries/jobs.ts";
 import { namesOfRun, type Run, runsWithAlarm } from "../../store/queries/runs.ts";
 import { updateRunRow } from "../../store/queries/states.ts";
-import { formatDuration } from "../../time/duration.ts";
+import { durationMs, formatDuration } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { usualMs } from "../activation/usual-time.ts";
 import type { RunningJob } from "../core/job.ts";
@@ -17,6 +17,7 @@ import { endIfTooLate } from "../ending/too-late.ts";
 import { withJob } from "../ending/with-job.ts";
 import { type Lateness, lateNote, sendLate } from "../outbox/late-message.ts";
 import { confirmService } from "./service-jobs.ts";
+import { continueJob } from "./start-job.ts";
 
 /** Reports what has missed its deadline, once, and ends the jobs that are past their latest start or timeout. */
 export function watchDeadlines(work: Work): void {
@@ -40,6 +41,7 @@ function soundAlarm(work: Work, due: ActiveJob): void {
   if (due.state === "waiting") endIfTooLate(work, due);
   else if (due.state === "running" && nowMs >= (due.timeoutAt ?? Infinity)) {
     if (startService) confirmService(work, due, startService.name);
+    else if (isDummyThrough(due)) continueJob(work, due);
     else stopJob(work, due, message("jobTimedOut", { timeout }), "own");
   }
   let job = reread(work, due);
@@ -51,6 +53,11 @@ function soundAlarm(work: Work, due: ActiveJob): void {
     reportLate(work, job, deadlineAt, standing, subjectOf(job));
   }
   updateJob(work, job, { alarmAt: alarmOf(job, nowMs) });
+}
+
+/** After downtime both times may have passed, and the earlier one counts. */
+function isDummyThrough({ definition: { dummy, estimate = "0s" }, startedAt, timeoutAt }: RunningJob): boolean {
+  return dummy === true && startedAt + durationMs(estimate) <= (timeoutAt ?? Infinity);
 }
 
 function flagOverdue(work: Work, job: RunningJob): RunningJob {

@@ -1,18 +1,20 @@
-import { calendarOf, resolveSchedule } from "../../calendar/resolve-schedule.ts";
-import { runDays } from "../../calendar/run-days.ts";
-import { Workdays } from "../../calendar/workdays.ts";
-import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
+import { nameKey, SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
+import { joinWriters, writersOfText } from "../../definitions/base/writer.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
 import { COMMON_TABLE, isSecret, valueList } from "../../definitions/kinds/symbol-table.ts";
-import { RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";
 import { passingAnswers, storedAnswers } from "../../store/queries/answers.ts";
-import { storedCatalog } from "../../store/queries/definitions.ts";
 import type { RunJob } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { Expander, joinPieces } from "../../symbols/expand.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
+import { ownerOfTable, RUN_TABLE } from "../../store/queries/symbols.ts";
+import { Expander } from "../../symbols/expand.ts";
+import { fieldPieces, fieldText } from "../../symbols/fields.ts";
 import { conform } from "../../symbols/formats.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
 import { activationEscape } from "../../symbols/parse-jcl.ts";
+import type { Piece } from "../../symbols/piece.ts";
+import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import {
   type Circumstances,
   isReserved,
@@ -20,11 +22,12 @@ import {
   PREDEFINED_NAMES,
   predefinedValue,
 } from "../../symbols/predefined.ts";
-import type { ActiveSymbol, Dates, Scope } from "../../symbols/scope.ts";
-import type { Day } from "../../time/days.ts";
+import type { ActiveSymbol, Scope } from "../../symbols/scope.ts";
 import { callerOf } from "../core/call-tree.ts";
 import type { Engine, Work } from "../core/work.ts";
+import { isForeign } from "../rights/writers.ts";
 import type { Assignment } from "./master-symbols.ts";
+import { datesOf } from "./run-dates.ts";
 import { type SymbolsByName, type SymbolValues, tablesOf } from "./run-symbols.ts";
 import { revealSecret } from "./secrets.ts";
 
@@ -38,7 +41,11 @@ export interface SymbolUser {
 }
 
 /** What is set for the run, the job's table, the network's, and then the same for each calling job. */
-function ownAndCallersTables(work: Work, { run, definition }: SymbolUser): SymbolsByName[] {
+function ownAndCallersTables(
+  work: Work,
+  { run, definition }: SymbolUser,
+  counts: (caller: Run) => boolean,
+): SymbolsByName[] {
   const all = tablesOf(work, run);
   const named = [definition.symbolTable, run.definition.symbolTable].flatMap((name) =>
     name ? `${run.owner}/${name}` : [],
@@ -48,20 +55,21 @@ function ownAndCallersTables(work: Work, { run, definition }: SymbolUser): Symbo
     symbolTable: RUN_TABLE,
     name: copy.symbol,
     given: copy.given,
+    writers: copy.writers ?? [],
     definition: { value: copy.value },
   };
   const caller = callerOf(work, run);
   return [
     ...(copied ? [new Map([[nameKey(copied.name), copied]])] : []),
     ...[RUN_TABLE, ...named].flatMap((name) => all.get(nameKey(name)) ?? []),
-    ...(caller ? ownAndCallersTables(work, caller) : []),
+    ...(caller && counts(caller.run) ? ownAndCallersTables(work, caller, counts) : []),
   ];
 }
 
-export function searchOrder(work: Work, user: SymbolUser): SymbolsByName[] {
+export function searchOrder(work: Work, user: SymbolUser, counts = (_caller: Run): boolean => true): SymbolsByName[] {
   const all = tablesOf(work, user.run);
   const common = [user.run.owner, SYSTEM_OWNER].flatMap((owner) => all.get(nameKey(`${owner}/${COMMON_TABLE}`)) ?? []);
-  return [...ownAndCallersTables(work, user), ...common];
+  return [...ownAndCallersTables(work, user, counts), ...common];
 }
 
 function identityOf({ run, name, definition }: SymbolUser): JobIdentity {
@@ -91,78 +99,92 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
   };
   const predefined = (name: string): ActiveSymbol | undefined => {
     const value = predefinedValue(name, circumstances);
-    return value === undefined
-      ? undefined
-      : { name, values: [value], given: true, raw: nameKey(name) === "P-MPA" && !definition.copy?.given };
+    const copy = nameKey(name) === "P-MPA" ? definition.copy : undefined;
+    const writers = copy?.writers ?? (caller && /^P-C-/i.test(name) ? writersOfText(caller.run) : []);
+    return value === undefined ? undefined : { name, values: [value], given: true, writers, raw: copy && !copy.given };
   };
+  const budget = work.budgetOf(run, user.id);
+  const verdicts = new Map<string, boolean>();
+  const isForeignHere = (writers: Writers): boolean =>
+    writers.some((writer) =>
+      verdicts.getOrInsertComputed(`${writer.owner}/${writer.user}`, () => isForeign(engine.store, [writer], run)),
+    );
+  const symbols = new Map<string, ActiveSymbol | undefined>();
+  const stored = (key: string): ActiveSymbol | undefined =>
+    activeSymbol(
+      engine,
+      run,
+      tables.flatMap((table) => table.get(key) ?? []),
+      isForeignHere,
+    );
   return {
     sign: activationEscape(definition),
     submissionSign: definition.escapes?.submission,
-    dates: datesOf(engine, run),
+    dates: datesOf(engine.store, run, budget),
+    budget,
+    isForeign: isForeignHere,
     answers: isRehearsal ? work.remember("answers", passingAnswers) : storedAnswers(work.store, run.id),
     isRehearsal,
     names: () =>
       new Set([...tables.flatMap((table) => [...table.values()].map((symbol) => symbol.name)), ...PREDEFINED_NAMES]),
     find: (name) =>
-      isReserved(name)
-        ? predefined(name)
-        : activeSymbol(
-            engine,
-            tables.flatMap((table) => table.get(nameKey(name)) ?? []),
-          ),
+      symbols.getOrInsertComputed(nameKey(name), (key) => (isReserved(name) ? predefined(name) : stored(key))),
   };
 }
 
-/** The first has the value; a value set for the run takes the rest from the table that declares the symbol. */
-function activeSymbol(engine: Engine, found: readonly StoredSymbol[]): ActiveSymbol | undefined {
+/**
+ * The first has the value; a value set for the run takes the rest from the table that declares the symbol. A foreign
+ * caller's table declares nothing, as `raw` is for the job's owner to say.
+ */
+function activeSymbol(
+  engine: Engine,
+  { owner }: Run,
+  found: readonly StoredSymbol[],
+  isForeignHere: Scope["isForeign"],
+): ActiveSymbol | undefined {
   const [first] = found;
   if (!first) return undefined;
   const { name, given, definition } = first;
-  if (isSecret(definition)) return { name, values: [], given, reveal: () => revealSecret(engine, first) };
-  const { raw, format } = found.find((symbol) => symbol.symbolTable !== RUN_TABLE)?.definition ?? {};
+  if (isSecret(definition))
+    return { name, values: [], given, writers: first.writers, reveal: () => revealSecret(engine, first) };
+  const declared = found.find(
+    ({ symbolTable, writers }) =>
+      symbolTable !== RUN_TABLE &&
+      ([owner, SYSTEM_OWNER].some((own) => sameName(own, ownerOfTable(symbolTable))) || !isForeignHere(writers)),
+  );
+  const { raw, format } = declared?.definition ?? {};
+  // By `raw` the owner makes the value its own.
+  const writers = raw && isForeignHere(first.writers) ? [{ owner }] : first.writers;
   const values = valueList(definition.value).map((text) => {
     const date = format === "D" ? conform(text, { format }) : undefined;
     return date && "value" in date ? date.value : text;
   });
   // An empty value of a symbol that is prompted for is none.
   const isUnanswered = (definition.prompt ?? "never") !== "never" && values.every((text) => text === "");
-  return { name, values: isUnanswered ? [] : values, given, raw, format };
+  return { name, values: isUnanswered ? [] : values, given, writers, raw, format, isDeclared: declared !== undefined };
 }
 
-function datesOf({ store }: Engine, { date, owner, definition }: Run): Dates {
-  let isScheduleDay: ((day: Day) => boolean) | undefined;
-  return {
-    today: date,
-    workdays(address) {
-      const [name, library = owner] = address?.split("/").reverse() ?? [];
-      const user = name ? { owner: library, calendar: name } : definition;
-      const calendar = calendarOf(storedCatalog(store), user);
-      if (user.calendar && !calendar) throw new JclError(`calendar ${user.calendar} is not defined`);
-      return new Workdays(calendar);
-    },
-    isScheduleDay(day) {
-      if (!isScheduleDay) {
-        const resolved = definition.schedule && resolveSchedule(storedCatalog(store), definition, definition.schedule);
-        if (!resolved) throw new JclError("the network has no schedule to count days of");
-        isScheduleDay = runDays(resolved.schedule, new Workdays(resolved.calendar));
-      }
-      return isScheduleDay(day);
-    },
-  };
-}
-
-/** Values that a definition writes. They count as given at run time only if such a value has gone into them. */
-export function writtenAssignments(scope: Scope, values: SymbolValues = {}): Assignment[] {
+/** Values that a job's definition writes. They count as given at run time only if such a value has gone into them. */
+export function writtenAssignments(work: Work, job: SymbolUser, values: SymbolValues = {}): Assignment[] {
+  const entries = Object.entries(values);
+  if (entries.length === 0) return [];
+  const scope = scopeOf(work, job);
   const expander = new Expander(scope, "submission");
-  return Object.entries(values).map(([name, value]) => {
-    const expanded = valueList(value).map((text) => expander.pieces(text));
-    const given = expanded.flat().some((piece) => piece.givenBy !== undefined || piece.text.includes(scope.sign));
-    return { name, values: expanded.map(joinPieces), given };
+  return entries.map(([name, value]) => {
+    const expanded = valueList(value).map((text) => fieldPieces(expander, "set", text));
+    const pieces = expanded.flat();
+    const writers = joinWriters(writersOfText(job.run), writersOfPieces(pieces));
+    return { name, values: expanded.map(joinPieces), given: isGiven(pieces, scope), writers };
   });
+}
+
+/** Whether a text that is made of these is data, which must not be searched for symbols again. */
+export function isGiven(pieces: readonly Piece[], { sign }: Scope): boolean {
+  return pieces.some((piece) => piece.givenBy !== undefined || piece.text.includes(sign));
 }
 
 /** A text that is not code, with its symbols replaced. A fault in it must not hold up a message, so it then stays as written. */
 export function wordsFor(work: Work, user: SymbolUser, template: string): string {
-  const text = orJclError(() => new Expander(scopeOf(work, user), "submission").text(template));
+  const text = orJclError(() => fieldText(new Expander(scopeOf(work, user), "submission"), "message", template));
   return text instanceof JclError ? template : text;
 }

@@ -1,5 +1,7 @@
 import { nameKey, sameName } from "../../definitions/base/names.ts";
 import { isValidOn } from "../../definitions/base/versions.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
+import { joinWriters, writersColumn, writersIn, writersOfText } from "../../definitions/base/writer.ts";
 import {
   isSecret,
   type SymbolDefinition,
@@ -10,10 +12,10 @@ import {
 import { type Message, message } from "../../messages/message.ts";
 import { notFound, Refusal } from "../../messages/refusal.ts";
 import { cite, listSome } from "../../messages/wording.ts";
-import type { StoredSymbol } from "../../store/queries/active-symbols.ts";
-import { findDefinition, namedVersions } from "../../store/queries/definitions.ts";
+import { authorOf, findDefinition, namedVersions } from "../../store/queries/definitions.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
-import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/master-values.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
+import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/symbols.ts";
 import { conform } from "../../symbols/formats.ts";
 import type { Day } from "../../time/days.ts";
 import type { Subject } from "../core/subject.ts";
@@ -25,6 +27,7 @@ export interface Assignment {
   readonly name: string;
   readonly values: readonly string[];
   readonly given: boolean;
+  readonly writers: Writers;
 }
 
 function definedSymbol(table: SymbolTable | undefined, name: string): SymbolDefinition {
@@ -78,19 +81,26 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string,
     (date && namedVersions(store, identity).find((one) => isValidOn(one, date))) || findDefinition(store, identity);
   if (!table) return [];
   const symbolTable = `${table.owner}/${table.name}`;
+  const authors = writersOfText({ owner: table.owner, author: authorOf(store, table) });
   const symbols = new Map(
     symbolsOf(table).map(([name, definition]): [string, StoredSymbol] => [
       nameKey(name),
-      { symbolTable, name, given: false, definition },
+      { symbolTable, name, given: false, writers: authors, definition },
     ]),
   );
-  for (const { name, value, given } of masterValuesOf(store, { owner, symbolTable: tableName })) {
+  for (const { name, value, given, writers } of masterValuesOf(store, { owner, symbolTable: tableName })) {
     const defined = symbols.get(nameKey(name));
     // Whether a set value is sealed is the unnamed table's matter, so it says what a version does not.
     const { file, ...declared } =
       defined?.definition ?? (table.version ? definedSymbol(findDefinition(store, identity), name) : {});
     const definition = { ...declared, ...(file && { secret: true }), value: JSON.parse(value) as string[] };
-    symbols.set(nameKey(name), { symbolTable, name: defined?.name ?? name, given: given === 1, definition });
+    symbols.set(nameKey(name), {
+      symbolTable,
+      name: defined?.name ?? name,
+      given: given === 1,
+      writers: joinWriters(authors, writersIn(writers)),
+      definition,
+    });
   }
   return [...symbols.values()];
 }
@@ -118,6 +128,7 @@ export function setMasterSymbol(
     name,
     value,
     given: given ? 1 : 0,
+    writers: writersColumn(assignment.writers),
     replaces: definedValue(table, name),
   });
   work.log(note, subject);

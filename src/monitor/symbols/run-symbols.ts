@@ -1,12 +1,16 @@
 import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { COMMON_TABLE, valueList } from "../../definitions/kinds/symbol-table.ts";
-import { activeSymbolsOf, RUN_TABLE, type StoredSymbol, saveActiveSymbol } from "../../store/queries/active-symbols.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
+import { activeSymbolsOf, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
 import type { Day } from "../../time/days.ts";
 import { wakeDownFrom } from "../core/call-tree.ts";
 import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
+import { actorNamed } from "../rights/actor.ts";
+import { mayCross, requireAuthority } from "../rights/authority.ts";
 import { type Assignment, admit, masterSymbols, setMasterSymbol } from "./master-symbols.ts";
 
 export type SymbolValues = Readonly<Record<string, string | readonly string[]>>;
@@ -17,8 +21,13 @@ export type SymbolsByName = Map<string, StoredSymbol>;
 const memoKey = (run: Run): string => `symbols ${run.id}`;
 
 /** Values from a person, a request or a routine. */
-export function givenAssignments(values: SymbolValues = {}): Assignment[] {
-  return Object.entries(values).map(([name, value]) => ({ name, values: valueList(value), given: true }));
+export function givenAssignments(values: SymbolValues | undefined, writers: Writers): Assignment[] {
+  return Object.entries(values ?? {}).map(([name, value]) => ({
+    name,
+    values: valueList(value),
+    given: true,
+    writers,
+  }));
 }
 
 /** The symbols of all master tables that a run of the network gets a copy of, those of the network's own first. */
@@ -60,24 +69,32 @@ export function declarationOf(work: Work, run: Run, name: string): StoredSymbol 
 export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[], isByAction = false): void {
   if (assignments.length === 0) return;
   for (const assignment of assignments) {
-    const { name, given } = assignment;
+    const { name, given, writers } = assignment;
     const declared = declarationOf(work, run, name);
     const { definition, note } = admit(work, assignment, declared?.definition ?? {}, name);
     saveActiveSymbol(
       work.store,
       run.id,
-      { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, definition },
+      { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers, definition },
       isByAction,
     );
     work.log(note, run);
-    const [owner = "", table = ""] = declared?.symbolTable.split("/") ?? [];
-    if (declared?.definition.writeBack) setMasterSymbol(work, owner, table, assignment, run);
+    if (declared?.definition.writeBack) writeBack(work, run, declared.symbolTable, assignment);
   }
   changedSymbolsOf(
     work,
     run,
     assignments.map(({ name }) => name),
   );
+}
+
+/** The table may be SYSDBA's or a caller's. A person who may write it needs no right of the run's. */
+function writeBack(work: Work, run: Run, symbolTable: string, assignment: Assignment): void {
+  const [owner = "", table = ""] = symbolTable.split("/");
+  const crossing = { act: "write a master symbol of", owner } as const;
+  const person = work.agent === "person" ? actorNamed(work.store, work.user) : undefined;
+  if (!person || !mayCross(work.store, person, crossing)) requireAuthority(work.store, run, crossing);
+  setMasterSymbol(work, owner, table, assignment, run);
 }
 
 export function changedSymbolsOf(work: Work, run: Run, names: readonly string[]): void {

@@ -1,3 +1,5 @@
+import type { Writers } from "../../definitions/base/writer.ts";
+import { writersColumn } from "../../definitions/base/writer.ts";
 import { variableName } from "../../definitions/kinds/inputs.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
 import { type Message, message } from "../../messages/message.ts";
@@ -16,10 +18,17 @@ export function variableValue({ store }: Pick<Work, "store">, name: string): str
 }
 
 /** Without a value, deletes it. */
-export function setVariable(work: Work, name: string, value: string | undefined, subject?: Subject): Message {
+export function setVariable(
+  work: Work,
+  name: string,
+  value: string | undefined,
+  writers: Writers,
+  subject?: Subject,
+): Message {
   const { store, nowMs, user } = work;
   if (value === undefined) deleteVariableRow(store, { node: LOCAL_NODE, name });
-  else saveVariable(store, { node: LOCAL_NODE, name, value, setAt: nowMs, setBy: user });
+  else
+    saveVariable(store, { node: LOCAL_NODE, name, value, setAt: nowMs, setBy: user, writers: writersColumn(writers) });
   wakeTopic(store, { topic: variableTopic(name) });
   const note =
     value === undefined
@@ -30,7 +39,7 @@ export function setVariable(work: Work, name: string, value: string | undefined,
 }
 
 /** Takes the `NAME=VALUE` lines that a job wrote to $JOBNET_VARIABLES; the last for a name counts. */
-export function setVariablesOfJob(work: Work, text: string, subject: Subject): void {
+export function setVariablesOfJob(work: Work, text: string, writers: Writers, subject: Subject): void {
   const values = new Map<string, string>();
   for (const [index, line] of text.split(/\r?\n/).entries()) {
     const [, name = "", value = ""] = /^([^=]*)=(.*)$/.exec(line) ?? [];
@@ -42,5 +51,5 @@ export function setVariablesOfJob(work: Work, text: string, subject: Subject): v
       break;
     }
   }
-  for (const [name, value] of values) setVariable(work, name, value, subject);
+  for (const [name, value] of values) setVariable(work, name, value, writers, subject);
 }

@@ -5,6 +5,7 @@ import { errorText } from "../../messages/wording.ts";
 import { NodeDown } from "../../nodes/driver.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
 import { Expander } from "../../symbols/expand.ts";
+import { fieldText } from "../../symbols/fields.ts";
 import { JclError, keepJclError, within } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { durationMs } from "../../time/duration.ts";
@@ -51,7 +52,8 @@ export async function probeFacts(
 }
 
 export async function probeFile(engine: Engine, job: ActiveJob, input: FileInput, scope: Scope): Promise<Probe> {
-  const expand = (): string => within(`file ${input.file}`, () => new Expander(scope, "submission").text(input.file));
+  const expand = (): string =>
+    within(`file ${input.file}`, () => fieldText(new Expander(scope, "submission"), "file input", input.file));
   const path = await resolving(engine, job, scope, expand).catch(keepJclError);
   if (path instanceof JclError) return jclVerdict(path);
   const node = input.node ?? job.definition.node;

@@ -2,7 +2,7 @@ import { conditionInputs } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
-import { awaitedInputs, unmetConditions } from "../conditions/condition-inputs.ts";
+import { awaitedInputs, refusedConditions, unmetConditions } from "../conditions/condition-inputs.ts";
 import { busySubRun, callChain, callingJobs, subRunOf } from "../core/call-tree.ts";
 import type { JobDetails, JobIn } from "../core/job.ts";
 import { tooLateToStartMs } from "../core/job-alarm.ts";
@@ -25,7 +25,7 @@ export function* unmetPrerequisites(work: Work, job: PendingJob): Generator<Wait
   yield* otherWaits(work, job);
 }
 
-/** A variable that is missing ends the job, and a request disturbs a person, so these two come last. */
+/** A right or a variable that is missing ends the job, and a request disturbs a person, so these come last. */
 export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
   const inputs = awaitedInputs(work, job);
   yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
@@ -35,6 +35,7 @@ export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
   yield* otherRunWaits(work, job);
   const service = serviceWait(work, job);
   if (service) yield service;
+  yield* refusedConditions(work, job);
   yield* inputs.flatMap((input) => ("variable" in input && variableWait(work, input)) || []);
   yield* inputs.flatMap((input) => ("mailbox" in input && mailboxWait(work, job, input)) || []);
 }

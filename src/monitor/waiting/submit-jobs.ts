@@ -42,7 +42,7 @@ function submitTo(work: Work, target: string): void {
     const row = firstBoundFor(work.store, { node: target });
     const choice = row && chooseNode(work, target);
     if (choice === "unconfirmed") doubtNode(work, target);
-    if (!row || typeof choice !== "object") return;
+    if (!row || typeof choice !== "object" || (left < SUBMISSIONS_PER_CYCLE && work.busyOwners.size > 0)) return;
     withJob(work, row.id, (job) => {
       if (choice.node && job.state === "waiting")
         submit(work, updateJob<WaitingJob>(work, job, { node: choice.node.name }));

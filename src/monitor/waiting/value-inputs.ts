@@ -10,7 +10,9 @@ import { holderOf } from "../conditions/condition-inputs.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import { masterSymbolsTopic, requestTopic, runSymbolsTopic, variableTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
+import { refusedWait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
+import { crossingProblem } from "../rights/authority.ts";
 import { scopeOf, wordsFor } from "../symbols/job-scope.ts";
 import { masterSymbols } from "../symbols/master-symbols.ts";
 import { variableValue } from "../symbols/variables.ts";
@@ -53,6 +55,8 @@ export function mailboxWait(work: Work, job: ActiveJob, input: MailboxInput & Ru
   const key = { jobId: shared ? holderOf(work, job).id : job.id, request: `input ${inputs.indexOf(input)}` };
   const request = findRequest(work.store, key);
   if (request?.confirmedBy) return undefined;
+  const problem = request ? undefined : crossingProblem(work.store, job.run, { act: "send to", mailbox });
+  if (problem) return refusedWait("mailbox", mailbox, problem);
   const ask = (): void => {
     const subject = { ...subjectOf(job), ...(shared && copy && { job: copy.of }) };
     const text = question ? wordsFor(work, job, question) : `May ${formatAddress(subject)} start?`;

@@ -1,4 +1,3 @@
-import { usesOf } from "../../check/references.ts";
 import { nameKey, SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import { splitVersion } from "../../definitions/base/versions.ts";
 import {
@@ -8,7 +7,6 @@ import {
   isSystemKind,
   type Kind,
 } from "../../definitions/kinds/definition.ts";
-import { grantOf } from "../../definitions/kinds/grants.ts";
 import { JOB_TYPES, type Job } from "../../definitions/kinds/job.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { symbolsOf } from "../../definitions/kinds/symbol-table.ts";
@@ -16,9 +14,14 @@ import type { GradedRight, Right } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { isAdministrator, withAccess } from "../../monitor/rights/actor.ts";
+import { mayCross, requireCrossing } from "../../monitor/rights/authority.ts";
+import { admitsCode } from "../../monitor/rights/writers.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { confineOwner } from "../../store/queries/users.ts";
-import { type Actor, isAdministrator, requireAdministrator, requireOwner, requireRight, withAccess } from "./rights.ts";
+import { crossingsOf } from "./crossings.ts";
+import { requireAdministrator, requireOwner, requireRight } from "./rights.ts";
 
 type Level = "read" | "write" | "delete";
 
@@ -69,8 +72,7 @@ export function requireReading(actor: Actor, identity: Identity): void {
 /** Lets someone other than an administrator write what an owner's jobs run, and confines that owner for good. */
 export function admitCode({ store, settings }: Work, actor: Actor, owner: string): void {
   if (isAdministrator(actor)) return;
-  const { submitUsers, nodes } = grantOf(settings, owner);
-  if (!submitUsers?.length && !nodes?.length)
+  if (!admitsCode(settings, owner))
     throw new Refusal("forbidden", message("noSubmitUsers", { user: actor.name, owner }));
   confineOwner(store, { owner });
 }
@@ -110,7 +112,7 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
   else requireRight(actor, ...new Set(rightsForNetwork(stored as Network | undefined, definition)));
 
   if (definition.kind === "settings") {
-    const powers = ["grants", "exits", "defaults", "smtp"] as const;
+    const powers = ["grants", "exits", "defaults", "smtp", "login"] as const;
     const changed = powers.find((key) => differs((one) => one.kind === "settings" && one[key]));
     if (changed) requireAdministrator(actor, `change ${changed} in the settings`);
   }
@@ -130,12 +132,22 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
   if (definition.kind !== "network" && sameName(identity.owner, SYSTEM_OWNER))
     requireAdministrator(actor, "change what all owners' JCL is made of");
   admitCode(work, actor, identity.owner);
-  for (const used of usesOf(definition).filter(({ owner }) => !sameName(owner, identity.owner))) {
-    if (used.kind !== "network") requireReach(actor, used, "read");
-    else {
-      // A caller hands its symbols to the network that it starts.
-      requireOwner(withAccess(actor, "operate"), used.owner, used.name);
-      admitCode(work, actor, used.owner);
-    }
+  const isRewritten = changesAuthor(stored, definition);
+  for (const crossing of crossingsOf(definition)) {
+    if ("owner" in crossing && sameName(crossing.owner, identity.owner)) continue;
+    const isReference = crossing.act === "start" || crossing.act === "include a member of";
+    if (isReference && !mayCross(work.store, actor, crossing))
+      throw new Refusal("forbidden", message("ownerNotAllowed", { user: actor.name, owner: crossing.owner }));
+    // What keeps its author keeps that author's rights.
+    if (isRewritten) requireCrossing(work.store, actor, crossing);
+    // A caller hands its symbols to the network that it starts.
+    if (crossing.act === "start") admitCode(work, actor, crossing.owner);
   }
+}
+
+/** Whoever changes more of it than its descriptions and its hold becomes its author. */
+export function changesAuthor(before: Definition | undefined, after: Definition): boolean {
+  const bare = <Part extends object>(part: Part): Part => ({ ...part, description: undefined, hold: undefined });
+  const gist = (one: Definition): object => bare(one.kind === "network" ? { ...one, jobs: one.jobs.map(bare) } : one);
+  return !before || !Bun.deepEquals(gist(before), gist(after));
 }

@@ -10,13 +10,15 @@ import { cite, didYouMean } from "../../messages/wording.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { toActiveJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { reachOf } from "../../monitor/rights/actor.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { jobByName, jobsOfRun } from "../../store/queries/jobs.ts";
 import { findNetworkRow, listNetworkRows } from "../../store/queries/networks.ts";
 import { findRun, type Run } from "../../store/queries/runs.ts";
 import { addDays, type Day } from "../../time/days.ts";
 import { startOfDayMs } from "../../time/zoned-time.ts";
-import { type Actor, reachOf, requireOwner } from "./rights.ts";
+import { requireOwner } from "./rights.ts";
 
 export const runNumber = integer(1, Number.MAX_SAFE_INTEGER);
 const runOrLast = z

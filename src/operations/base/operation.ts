@@ -3,8 +3,8 @@ import type { Message } from "../../messages/message.ts";
 import type { Subject } from "../../monitor/core/subject.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import type { SubjectColumns } from "../../store/engine/tables.ts";
-import type { Actor } from "./rights.ts";
 
 /** Who asks, and of which monitor. */
 export interface Context {

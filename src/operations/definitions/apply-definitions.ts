@@ -26,11 +26,21 @@ import type { Work } from "../../monitor/core/work.ts";
 import { confinementOf } from "../../monitor/nodes/confinement.ts";
 import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
 import { defineResource } from "../../monitor/resources/resource-quantities.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { isAdministrator } from "../../monitor/rights/actor.ts";
 import { capsOf } from "../../monitor/routines/call-routine.ts";
+import { retractPlainValues } from "../../monitor/symbols/former-values.ts";
 import { reviseMasterValues, withSecretsSealed } from "../../monitor/symbols/master-symbols.ts";
-import { findDefinition, type SaveResult, saveDefinition, storedCatalog } from "../../store/queries/definitions.ts";
-import { admitDefinition, requireReading } from "../base/definition-rights.ts";
+import {
+  findDefinition,
+  type SaveResult,
+  saveDefinition,
+  storeAuthor,
+  storedCatalog,
+} from "../../store/queries/definitions.ts";
+import { admitDefinition, changesAuthor, requireReading } from "../base/definition-rights.ts";
 import { type Context, operation } from "../base/operation.ts";
+import { checkLoginGroups } from "../users/admit-person.ts";
 import type { Warning } from "./consequences.ts";
 import { consequencesOf, replan } from "./consequences.ts";
 import { prepareNodeChange } from "./node-changes.ts";
@@ -105,6 +115,9 @@ export async function applyParsed(
       ...codeFaults,
       ...checkDefinitions(parsed, stored, work.nowMs),
       ...checkSubmitUsers(work, parsed),
+      ...parsed.located.flatMap(({ definition, fault }) =>
+        definition.kind === "settings" ? [...checkLoginGroups(work.store, definition)].map(fault) : [],
+      ),
     ]);
     const definitions = parsed.located.map(({ definition }) =>
       revise(
@@ -120,10 +133,13 @@ export async function applyParsed(
       return differenceOf(before ? textOfDefinition(before) : "", textOfDefinition(after), 3);
     };
     const before = definitions.map((one) => (one.kind === "network" ? stored.find(identityOf(one)) : undefined));
+    const retracted = definitions.flatMap((one) =>
+      one.kind === "symbols" ? retractPlainValues(work, one).map((text) => ({ text, about: identityOf(one) })) : [],
+    );
     const saved = definitions.map((definition) => ({
       ...identityOf(definition),
       ...(isRehearsal && { difference: difference(stored.find(identityOf(definition)), definition) }),
-      result: save(work, definition, savedBy),
+      result: save(work, actor, definition, savedBy),
     }));
     const pruned = prunes ? prune(work, actor, definitions) : [];
     const deleted = pruned.map((definition) => ({
@@ -139,7 +155,7 @@ export async function applyParsed(
       ),
       ...pruned.map((one) => ({ identity: identityOf(one), before: one })),
     ];
-    const effects = [...replan(work, actor, networks, catalog), ...consequencesOf(work, actor, changes)];
+    const effects = [...retracted, ...replan(work, actor, networks, catalog), ...consequencesOf(work, actor, changes)];
     return {
       definitions: [...saved, ...deleted],
       warnings: [...warnings, ...effects.flatMap((effect) => warningAt(parsed, effect))],
@@ -192,13 +208,15 @@ export function refuseErrors(faults: readonly Fault[], outcome?: string): Fault[
   throw new Refusal("invalid", outcome ? { ...reason, text: `The input has ${count}; ${outcome}` } : reason, sorted);
 }
 
-export function save(work: Work, definition: Definition, savedBy?: string): SaveResult {
+export function save(work: Work, actor: Actor, definition: Definition, savedBy?: string): SaveResult {
   if (definition.kind === "node")
     prepareNodeChange(work, findDefinition(work.store, systemIdentity("node", definition.name)), definition);
+  const isRewritten = changesAuthor(findDefinition(work.store, identityOf(definition)), definition);
   const result = saveDefinition(work.store, definition, work.user, work.nowMs, savedBy);
   if (result === "unchanged") return result;
   const identity = identityOf(definition);
   const what = describeIdentity(identity);
+  if (isRewritten) storeAuthor(work.store, { ...identity, author: isAdministrator(actor) ? null : actor.name });
   if (definition.kind === "resource") defineResource(work, definition);
   if (definition.kind === "node") reviseNodes(work, definition);
   if (definition.kind === "symbols") reviseMasterValues(work, definition.owner, definition.name);

@@ -1,15 +1,17 @@
 import { z } from "zod";
-import { CalendarGap, daySet, Workdays } from "../../calendar/workdays.ts";
+import { CalendarGap, dayTest, Workdays } from "../../calendar/workdays.ts";
 import { day, fields, flag, name } from "../../definitions/base/values.ts";
 import type { Calendar, DayList } from "../../definitions/kinds/calendar.ts";
 import { catalogOf, findShared } from "../../definitions/kinds/definition.ts";
 import { message } from "../../messages/message.ts";
 import { notFound, Refusal } from "../../messages/refusal.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import type { Day } from "../../time/days.ts";
+import { addDays } from "../../time/days.ts";
 import { done, operation } from "../base/operation.ts";
-import { type Actor, requireOwner } from "../base/rights.ts";
+import { requireOwner } from "../base/rights.ts";
 import { save } from "./apply-definitions.ts";
 import type { Warning } from "./consequences.ts";
 import { replan, warnedSchema, withWarnings } from "./consequences.ts";
@@ -73,11 +75,11 @@ export const setCalendarDay = operation({
       requireOwner(actor, calendar.owner);
       if (unlessGap(() => new Workdays(calendar).has(date), refuse) !== workday) {
         // Extra workdays come before holidays, so only they ever need a day taken out.
-        const extraWorkdays: DayList = [...daySet(calendar.extraWorkdays)].filter((other) => other !== date);
+        const extraWorkdays = (calendar.extraWorkdays ?? []).flatMap((entry) => withoutDay(entry, date));
         const changed = workday
           ? { extraWorkdays: [...extraWorkdays, date] }
           : { extraWorkdays, holidays: [...(calendar.holidays ?? []), date] };
-        save(work, { ...calendar, ...changed });
+        save(work, actor, { ...calendar, ...changed });
         const catalog = catalogOf([], storedCatalog(work.store));
         warnings.push(...replan(work, actor, catalog.all("network"), catalog));
       }
@@ -88,3 +90,12 @@ export const setCalendarDay = operation({
       return withWarnings(done(work, note, { owner: calendar.owner }), warnings);
     }),
 });
+
+function withoutDay(entry: DayList[number], date: Day): DayList {
+  if (!dayTest([entry])(date)) return [entry];
+  if (typeof entry === "string" || "date" in entry) return [];
+  return [
+    { ...entry, to: addDays(date, -1) },
+    { ...entry, from: addDays(date, 1) },
+  ].filter(({ from, to }) => from <= to);
+}

@@ -18,6 +18,7 @@ import { unplanNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
 import { removeResource } from "../../monitor/resources/resource-quantities.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import { reviseMasterValues } from "../../monitor/symbols/master-symbols.ts";
 import { removeDefinition, storedCatalog } from "../../store/queries/definitions.ts";
 import { deleteDurations } from "../../store/queries/durations.ts";
@@ -25,7 +26,7 @@ import { unfinishedRunsOf } from "../../store/queries/runs.ts";
 import { deleteGrantsOn } from "../../store/queries/users.ts";
 import { requireReach, rightFor } from "../base/definition-rights.ts";
 import { operation } from "../base/operation.ts";
-import { type Actor, requireRight } from "../base/rights.ts";
+import { requireRight } from "../base/rights.ts";
 import { consequencesOf, warnedSchema, withWarnings } from "./consequences.ts";
 import { requireNoAttempts } from "./node-changes.ts";
 

@@ -18,13 +18,14 @@ import { asYaml, excerptOf, PARTS, templateOf, textOfDefinition } from "../../ex
 import { message } from "../../messages/message.ts";
 import { type Fault, invalid, notFound, Refusal } from "../../messages/refusal.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import { findDefinition, listDefinitionRows } from "../../store/queries/definitions.ts";
 import { findUser } from "../../store/queries/users.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { requireReading, rightFor } from "../base/definition-rights.ts";
 import { listLimit } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";
-import { type Actor, narrowed, requireRight } from "../base/rights.ts";
+import { narrowed, requireRight } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { saveWholeUser } from "../users/users.ts";
 import { appliedSchema, applyParsed, refuseErrors } from "./apply-definitions.ts";

@@ -14,10 +14,11 @@ import { parseDefinitions, parseValues } from "../../definitions/parse/parse-def
 import { withoutSecrets } from "../../exchange/draft-text.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, Refusal } from "../../messages/refusal.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { requireReading } from "../base/definition-rights.ts";
 import { operation } from "../base/operation.ts";
-import { type Actor, reaches } from "../base/rights.ts";
 import { appliedSchema, applyParsed, sourceFiles } from "./apply-definitions.ts";
 
 /** What others use comes first. */

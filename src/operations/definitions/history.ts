@@ -144,7 +144,7 @@ export const releaseNetwork = operation({
       requireReach(actor, master, "write");
       const held = [master, ...namedVersions(work.store, master)].filter((one) => one.hold);
       if (held.length === 0) throw wrongState("release", describeIdentity(master), "it is not held");
-      for (const one of held) save(work, { ...one, hold: undefined });
+      for (const one of held) save(work, actor, { ...one, hold: undefined });
       return done(work, message("operatorAction", { action: "release", what: describeIdentity(master) }), input);
     }),
 });

@@ -9,11 +9,11 @@ import { Refusal } from "../../messages/refusal.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { allOpenRunIds } from "../../store/queries/runs.ts";
-import type { Actor } from "../base/rights.ts";
-import { reaches } from "../base/rights.ts";
 import type { NetworkChange } from "./network-change.ts";
 import { versionOn } from "./network-change.ts";
 

@@ -1,8 +1,8 @@
 import { nameKey } from "../../definitions/base/names.ts";
 import { type Definition, identityKey, identityOf, isSystemKind, KINDS } from "../../definitions/kinds/definition.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
-import type { Actor } from "../base/rights.ts";
 import { deleteAll } from "./delete-definition.ts";
 
 /** The files answer for each owner that they name, and for routines or resources if they have any. */

@@ -13,11 +13,11 @@ import { isIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { activeSetters } from "../../monitor/explain/setters.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { runsNeeding } from "../../store/queries/conditions.ts";
 import { networksMentioning } from "../../store/queries/definitions.ts";
 import { localDay } from "../../time/zoned-time.ts";
-import type { Actor } from "../base/rights.ts";
-import { reaches } from "../base/rights.ts";
 import type { NetworkChange } from "./network-change.ts";
 import { datesThatDiffer, versionOn } from "./network-change.ts";
 

@@ -3,11 +3,12 @@ import { fields, name, oneOf } from "../../definitions/base/values.ts";
 import { systemIdentity } from "../../definitions/kinds/definition.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { notFound } from "../../messages/refusal.ts";
+import { isAdministrator } from "../../monitor/rights/actor.ts";
 import { CALL_PLACES, type CallPlace, callRoutine } from "../../monitor/routines/call-routine.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { localDay } from "../../time/zoned-time.ts";
 import { operation } from "../base/operation.ts";
-import { isAdministrator, requireOwner } from "../base/rights.ts";
+import { requireOwner } from "../base/rights.ts";
 
 /** What each call place adds to `p`, made up. */
 const SAMPLES: Record<CallPlace, object> = {

@@ -13,6 +13,7 @@ import { invalid, notFound, Refusal } from "../../messages/refusal.ts";
 import { describeCondition, resetCondition, setCondition } from "../../monitor/conditions/conditions.ts";
 import type { Subject } from "../../monitor/core/subject.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import {
   type Condition,
   type ConditionFilter,
@@ -24,7 +25,7 @@ import { definitionOf, jobsOfRun } from "../../store/queries/jobs.ts";
 import { isoTime, localDay } from "../../time/zoned-time.ts";
 import { listLimit, requireRun, runAddress } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
-import { type Actor, narrowed, requireOwner } from "../base/rights.ts";
+import { narrowed, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 
 const MAX_DELETED_AT_ONCE = 100_000;

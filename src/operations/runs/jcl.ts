@@ -6,13 +6,14 @@ import { JOB_TYPES, type Job, runsOnNode } from "../../definitions/kinds/job.ts"
 import { differenceOf } from "../../exchange/difference.ts";
 import { message } from "../../messages/message.ts";
 import { notFound, wrongState } from "../../messages/refusal.ts";
+import { adoptAuthor } from "../../monitor/activation/activate-network.ts";
 import { launchOfAttempt } from "../../monitor/core/attempt.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import { recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { scopeOf } from "../../monitor/symbols/job-scope.ts";
 import { findAttempt } from "../../store/queries/attempts.ts";
-import { findDefinition } from "../../store/queries/definitions.ts";
+import { authorOf, findDefinition } from "../../store/queries/definitions.ts";
 import { MAX_JCL_LENGTH } from "../../symbols/expand.ts";
 import { admitCode } from "../base/definition-rights.ts";
 import { attemptNumber, jobAddress, requireJob } from "../base/find.ts";
@@ -94,21 +95,17 @@ export const regenerateJcl = operation({
     const job = requireJob(view, actor, address);
     requireJcl(job, "regenerate");
     const { owner, network, run } = job.run;
-    const master = findDefinition(view.store, {
-      kind: "network",
-      owner,
-      name: versionedName(job.run.definition),
-    })?.jobs.find((one) => sameName(one.name, job.definition.copy?.of ?? job.name));
+    const whole = findDefinition(view.store, { kind: "network", owner, name: versionedName(job.run.definition) });
+    const author = (whole && authorOf(view.store, whole)) ?? job.run.author;
+    const master = whole?.jobs.find((one) => sameName(one.name, job.definition.copy?.of ?? job.name));
     const source: Partial<Job> =
       master && runsOnNode(master) ? Object.fromEntries(JOB_TYPES.map((type) => [type, master[type]])) : {};
-    const { jcl } = await generated(
-      monitor,
-      { ...job, definition: { ...job.definition, ...source } },
-      scopeOf(view, job),
-    );
+    const anew = { ...job, run: { ...job.run, author }, definition: { ...job.definition, ...source } };
+    const { jcl } = await generated(monitor, anew, scopeOf(view, anew));
     return monitor.transact(actor.name, (work) => {
       const current = requireJob(work, actor, { owner, network, run, job: job.name });
       requireJcl(current, "regenerate");
+      if (whole) adoptAuthor(work, current.run, whole);
       updateJob(work, current, { definition: { ...current.definition, ...source } });
       const difference = replaceJcl(work, current, jcl);
       return done(

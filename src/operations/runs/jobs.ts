@@ -11,13 +11,13 @@ import { hasEnded, subjectOf } from "../../monitor/core/job.ts";
 import { WAIT_KINDS } from "../../monitor/core/wait.ts";
 import { explainWait } from "../../monitor/explain/explain-wait.ts";
 import { maskedSysout, sysoutHolder } from "../../monitor/nodes/read-sysout.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { JOB_STATES } from "../../store/engine/tables.ts";
 import { attemptsOfJob, findAttempt, outcomeOf } from "../../store/queries/attempts.ts";
 import { unfinishedSecretLength } from "../../symbols/mask.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { attemptNumber, jobAddress, requireJob } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
-import { reaches } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 
 const SYSOUT_BYTES_PER_ANSWER = 1024 * 1024;

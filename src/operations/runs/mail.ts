@@ -11,18 +11,23 @@ import { SYMBOL_REQUEST } from "../../monitor/activation/run-prompts.ts";
 import { requestTopic } from "../../monitor/core/topics.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { sendMessage, shownDestination } from "../../monitor/outbox/send-message.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { isAdministrator, reaches, reachOf } from "../../monitor/rights/actor.ts";
+import { requireAuthority, requireCrossing } from "../../monitor/rights/authority.ts";
+import { hasMailbox, mailboxesOf } from "../../monitor/rights/mailboxes.ts";
 import { taskOf, taskTarget } from "../../monitor/run-outbox.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import { deleteMailRow, listMailRows, type MailRow, mailById } from "../../store/queries/mail.ts";
 import { deleteOutboxRow, hastenOutbox, outboxById, outboxEntries } from "../../store/queries/outbox.ts";
+import { isLocalUser } from "../../store/queries/users.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { entryId as id, listLimit } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { type Actor, isAdministrator, reachOf, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { requireHost } from "../system/grants.ts";
 import { subjectFields } from "../system/log.ts";
+import { runOfRoutine } from "./runs.ts";
 
 const isOpenRequest = (row: MailRow): boolean => row.jobId !== null && row.confirmedBy === null;
 
@@ -51,6 +56,7 @@ export const listMail = operation({
     messages: listMailRows(monitor.store, {
       ...filter,
       linked: mailboxesOf(actor),
+      personal: { mailbox: actor.name, reach: reachOf(actor), fromAnyone: isLocalUser(monitor.store, actor.name) },
       reach: hasRight(actor.rights, "mailboxes:read") ? reachOf(actor) : { owners: [], networks: [] },
     }).map((row) => {
       const { jobId: _job, request, ...shown } = row;
@@ -59,20 +65,17 @@ export const listMail = operation({
   }),
 });
 
-/** Besides those that are linked, a user has the mailboxes named like their owners and themselves. */
-function mailboxesOf({ mailboxes, owners, name }: Actor): string[] {
-  return [...mailboxes, ...owners, name];
-}
-
 /** `right` is needed for a mailbox that is not the actor's. */
 function requireMail(work: Work, actor: Actor, wanted: number, right: Right): MailRow {
   const row = mailById(work.store, { id: wanted });
   if (!row) throw notFound(`Message ${wanted}`);
-  if (mailboxesOf(actor).some((own) => sameName(own, row.mailbox))) return row;
-  if (!hasRight(actor.rights, right))
-    throw new Refusal("forbidden", message("mailboxNotLinked", { user: actor.name, mailbox: row.mailbox }));
-  requireOwner(actor, row.owner ?? SYSTEM_OWNER, row.network);
-  return row;
+  if (hasMailbox(actor, row.mailbox)) return row;
+  const isReached = reaches(actor, row.owner ?? SYSTEM_OWNER, row.network);
+  if (sameName(row.mailbox, actor.name) && (isReached || (row.network === null && isLocalUser(work.store, actor.name))))
+    return row;
+  if (isReached && hasRight(actor.rights, right)) return row;
+  const mailbox = isReached ? row.mailbox : "of another owner";
+  throw new Refusal("forbidden", message("mailboxNotLinked", { user: actor.name, mailbox }));
 }
 
 export const confirmMail = operation({
@@ -132,9 +135,9 @@ export const listOutbox = operation({
       }),
     ),
   }),
-  run({ monitor }, { limit }) {
+  run({ monitor, actor }, { limit }) {
     return {
-      entries: outboxEntries(monitor.store, { limit }).map((row) => {
+      entries: outboxEntries(monitor.store, reachOf(actor), limit).map((row) => {
         const { task: _task, kind: _kind, dueAt, ...shown } = row;
         return {
           ...shown,
@@ -164,7 +167,8 @@ export const discardMessage = operation({
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const row = outboxById(work.store, input);
-      if (!row) throw notFound(`Entry ${input.id} of the outbox`);
+      if (!row || !reaches(actor, row.owner ?? SYSTEM_OWNER, row.network))
+        throw notFound(`Entry ${input.id} of the outbox`);
       if (row.kind === "activation-exit") throw wrongState("discard", `entry ${row.id}`, "a run waits for it");
       deleteOutboxRow(work.store, row);
       return done(work, message("messageDiscarded", { to: taskTarget(taskOf(row)) }), row);
@@ -180,6 +184,10 @@ export const send = operation({
       for (const to of input.to) {
         const kind = destinationKind(to);
         if (!kind) throw invalid(`${cite(to)} ${DESTINATION_FORMS}`);
+        const run = actor.caller?.user === undefined ? runOfRoutine(work, actor) : undefined;
+        if (kind === "mailbox" && run) requireAuthority(work.store, run, { act: "send to", mailbox: to });
+        else if (kind === "mailbox" && actor.caller?.callPlace !== "message")
+          requireCrossing(work.store, actor, { act: "send to", mailbox: to });
         if (kind === "webhook" && !isAdministrator(actor))
           requireHost(grantOf(work.settings, actor.owner), actor.owner, new URL(to));
       }

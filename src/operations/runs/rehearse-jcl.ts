@@ -10,6 +10,7 @@ import { type Generated, jclOf, jclVerdict } from "../../monitor/jcl/job-jcl.ts"
 import { submissionJcl } from "../../monitor/jcl/launch-of.ts";
 import { multiplyJob } from "../../monitor/jcl/multiply-job.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { resolving } from "../../monitor/routines/supply-values.ts";
 import { resolvedSubmission } from "../../monitor/running/prepare-launch.ts";
 import { scopeOf } from "../../monitor/symbols/job-scope.ts";
@@ -35,7 +36,11 @@ async function rehearse(context: Context, input: z.output<typeof rehearsalInput>
   await checkEnteredForNetwork(context, input, input.symbols, true);
   return monitor.rehearse(actor.name, (work) => {
     const master = requireNetwork(work, actor, input);
-    const run = activateNetwork(work, master, { ...input, origin: "manual", symbols: givenAssignments(input.symbols) });
+    const run = activateNetwork(work, master, {
+      ...input,
+      origin: "manual",
+      symbols: givenAssignments(input.symbols, writersOfActor(work.store, actor, input)),
+    });
     const isWanted = ({ name: own, definition }: ActiveJob): boolean =>
       sameName(definition.copy?.of ?? own, only ?? definition.copy?.of ?? own);
     if (only && !allJobs(work, run).some(isWanted))

@@ -9,6 +9,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import { setQuantity } from "../../monitor/resources/resource-quantities.ts";
 import { waitersOf } from "../../monitor/resources/resource-queue.ts";
 import { allocate, release, units } from "../../monitor/resources/resources.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import {
   type Allocation,
   allocationsOfResource,
@@ -19,7 +20,7 @@ import {
 import { isoTime } from "../../time/zoned-time.ts";
 import { listLimit, requireRun, runAddress, runNumber } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { narrowed, reaches } from "../base/rights.ts";
+import { narrowed } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 
 const holderOf = ({ owner, network, run, job }: Allocation): string =>

@@ -8,6 +8,8 @@ import { Refusal } from "../../messages/refusal.ts";
 import { type Activation, activateNetwork } from "../../monitor/activation/activate-network.ts";
 import { describeLacking, lackingSymbols } from "../../monitor/activation/run-prompts.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { RUN_STATES } from "../../store/engine/tables.ts";
 import { anythingMoves } from "../../store/queries/jobs.ts";
@@ -16,7 +18,7 @@ import type { Run } from "../../store/queries/runs.ts";
 import { findRun, listRunRows } from "../../store/queries/runs.ts";
 import { listLimit, networkAddress, networkFilter, requireNetwork, requireRun, runAddress } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
-import { type Actor, narrowed } from "../base/rights.ts";
+import { narrowed } from "../base/rights.ts";
 import { runSummary, runSummarySchema, runView, runViewSchema } from "../base/run-views.ts";
 import { checkEnteredForNetwork } from "../symbols/prompts.ts";
 import { logEntry, logEntrySchema } from "../system/log.ts";
@@ -64,7 +66,7 @@ export const activate = operation({
         ...input,
         ...originOf(work, actor),
         onlyJob: input.job,
-        symbols: givenAssignments(input.symbols),
+        symbols: givenAssignments(input.symbols, writersOfActor(work.store, actor, input)),
       };
       const run = activateNetwork(work, requireNetwork(work, actor, input), activation);
       const lacking = input.hold || input.ask ? [] : lackingSymbols(work, run);

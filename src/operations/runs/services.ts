@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { formatAddress, matchesPattern } from "../../definitions/base/names.ts";
 import { fields, namePattern } from "../../definitions/base/values.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import { jobById } from "../../store/queries/jobs.ts";
 import { allServices } from "../../store/queries/services.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { operation } from "../base/operation.ts";
-import { reaches } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 
 export const listServices = operation({

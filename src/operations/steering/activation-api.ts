@@ -9,13 +9,15 @@ import { activateInto, activateNetwork } from "../../monitor/activation/activate
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { allJobs, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { withAccess } from "../../monitor/rights/actor.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import { findRun, type Run } from "../../store/queries/runs.ts";
 import { isoTime, localDay } from "../../time/zoned-time.ts";
 import { operation } from "../base/operation.ts";
-import { type Actor, requireOwner } from "../base/rights.ts";
+import { requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { deleteWithCare } from "../definitions/delete-definition.ts";
 import { originOf } from "../runs/runs.ts";
@@ -112,6 +114,8 @@ function start(call: Call, { hold = false, ignoreTimeFrames = false }): Result {
     if (hold) steerOneJob(work, call.actor, existingJob(call, run), "hold");
     return undefined;
   }
+  // Another table is other code, and shows other values.
+  if (symbolTable) requireOwner(withAccess(call.actor, "write"), master.owner, master.name);
   if (symbolTable && !findDefinition(work.store, { kind: "symbols", owner: master.owner, name: symbolTable })) {
     fail(RC.notFound, `there is no symbol table ${symbolTable}`);
   }

@@ -6,13 +6,14 @@ import { Refusal, wrongState } from "../../messages/refusal.ts";
 import { earlyRunOf, moveStart, withdrawEarlyRun } from "../../monitor/activation/early-runs.ts";
 import { pauseNetwork } from "../../monitor/activation/plan-network.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { type ActivationRow, activationById, listPlanned } from "../../store/queries/activations.ts";
 import { ensureNetworkRow, type NetworkRow, networkRowById, storedTimetable } from "../../store/queries/networks.ts";
 import { formatLocal, isoTime } from "../../time/zoned-time.ts";
 import { entryId as id, listLimit, networkAddress, networkFilter, requireNetwork } from "../base/find.ts";
 import { done, doneSchema, type Operation, operation } from "../base/operation.ts";
-import { type Actor, narrowed, requireOwner } from "../base/rights.ts";
+import { narrowed, requireOwner } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { requireMoment } from "./time-frames.ts";
 

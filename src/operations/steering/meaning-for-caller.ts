@@ -3,10 +3,10 @@ import { callerOf } from "../../monitor/core/call-tree.ts";
 import { isIn, subjectOf } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { settleRun } from "../../monitor/life-cycle/settle-runs.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
 import type { RunState } from "../../store/engine/tables.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import type { Actor } from "../base/rights.ts";
-import { reaches } from "../base/rights.ts";
 
 /** What a deactivation in a sub-network or recovery means for the job that has called it. */
 export function meaningForCaller(work: Work, actor: Actor, run: Run): string {

@@ -8,17 +8,18 @@ import type { ActiveJob, JobDetails, JobIn } from "../../monitor/core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import { isAwaited } from "../../monitor/ending/recovery.ts";
 import { unskipped } from "../../monitor/life-cycle/job-life.ts";
 import { backToStandby, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import { requestAgain, requestForRun } from "../../monitor/resources/resources.ts";
 import { changedSymbolsOf } from "../../monitor/symbols/run-symbols.ts";
-import { undoValuesOfActions } from "../../store/queries/active-symbols.ts";
 import { conditionsInRun } from "../../store/queries/conditions.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { multipliedJob, noteOnMultipliedJob } from "../../store/queries/jobs.ts";
 import { detachRequests } from "../../store/queries/mail.ts";
 import { deleteRunAllocations } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { undoValuesOfActions } from "../../store/queries/symbols.ts";
 import { busySubNetwork, withCopies, withSuccessors } from "./related-jobs.ts";
 import { permitRepairers } from "./resubmit.ts";
 
@@ -89,7 +90,7 @@ function runAgain(
   job: ActiveJob,
   changes: Partial<Pick<JobDetails, "consumed" | "copiesStarted" | "latestStartAt">>,
 ): void {
-  const afresh = { ...changes, subRunId: null, cycles: 0, servesJobId: null };
+  const afresh = { ...changes, subRunId: null, cycles: 0, ...(!isAwaited(work, job) && { servesJobId: null }) };
   detachRequests(work.store, { jobId: job.id });
   permitRepairers(work, job);
   if (isIn(job, "ok", "not-ok", "deactivated")) resubmitJob(work, job, `To be rerun, by ${work.user}`, afresh);

@@ -5,6 +5,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import { isAwaited, repairersNamedBy } from "../../monitor/ending/recovery.ts";
 import { permitJob, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import type { JobBefore } from "../../monitor/life-cycle/move-job.ts";
+import { crossingProblem } from "../../monitor/rights/authority.ts";
 
 /** A person who asks for a job again also asks for all that it needs: its recovery jobs, and its sub-network's failed jobs. */
 export function resubmit(work: Work, job: JobBefore<"resubmit">): void {
@@ -24,6 +25,8 @@ function permitHelpers(work: Work, job: JobDetails): Partial<JobDetails> {
   permitRepairers(work, job);
   const run = subRunOf(work, job);
   if (!run || run.state === "deactivated") return { subRunId: null };
+  // The caller's next attempt fails on this, and says why.
+  if (crossingProblem(work.store, job.run, { act: "start", owner: run.owner, network: run.network })) return {};
   for (const inner of jobsIn(work, run, "not-ok"))
     if (!inner.definition.recoveryOnly) permitJob(work, inner, permitHelpers(work, inner));
   return {};

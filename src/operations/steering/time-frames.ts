@@ -60,6 +60,13 @@ const missedLatestStart = (job: ActiveJob): job is JobIn<"not-ok"> =>
 export const mayYetStart = (job: ActiveJob): boolean =>
   job.state === "waiting" || job.state === "held" || missedLatestStart(job);
 
+/** A cyclic job's own `until` bounds its latest start, unless the run ignores time frames. */
+function withinUntil({ definition, latestStartAt }: ActiveJob, wanted: Changes): Changes {
+  const untilMs = definition.cyclic?.until ? definition.cyclicUntilMs : undefined;
+  if (!("latestStartAt" in wanted) || untilMs === undefined || (latestStartAt ?? Infinity) > untilMs) return wanted;
+  return { ...wanted, latestStartAt: Math.min(wanted.latestStartAt ?? Infinity, untilMs) };
+}
+
 export function changeJob(work: Work, job: ActiveJob, wanted: Changes): void {
   // A multiplied job only waits for its copies, which have the times.
   const changes = job.definition.copies ? { ...wanted, latestStartAt: null } : wanted;
@@ -87,7 +94,7 @@ export const setJobTimeFrame = operation({
       if (open.length === 0) {
         throw wrongState("change the time frame of", formatAddress(subjectOf(job)), `it is ${job.state}`);
       }
-      for (const one of open) changeJob(work, one, changes);
+      for (const one of open) changeJob(work, one, withinUntil(one, changes));
       return done(work, note, subjectOf(job));
     }),
 });
@@ -107,7 +114,7 @@ export const setRunTimeFrame = operation({
       }
       if (deadlineAt !== undefined)
         updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0, warned: 0, earlyWarningAt: work.nowMs });
-      if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, starts);
+      if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, withinUntil(job, starts));
       return done(work, note, run);
     }),
 });

@@ -5,14 +5,21 @@ import { symbolName } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { notFound } from "../../messages/refusal.ts";
 import { promptForSymbols } from "../../monitor/activation/run-prompts.ts";
+import { callerOf } from "../../monitor/core/call-tree.ts";
+import { reaches } from "../../monitor/rights/actor.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { scopeOf, searchOrder } from "../../monitor/symbols/job-scope.ts";
 import { changedSymbolsOf, declarationOf, givenAssignments, setRunSymbols } from "../../monitor/symbols/run-symbols.ts";
-import { deleteRunValue, RUN_TABLE, type StoredSymbol } from "../../store/queries/active-symbols.ts";
-import { Expander, joinPieces } from "../../symbols/expand.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
+import { deleteRunValue, RUN_TABLE } from "../../store/queries/symbols.ts";
+import { Expander } from "../../symbols/expand.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import { isReserved } from "../../symbols/predefined.ts";
 import { requireJob, requireRun, runAddress } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
+import { runOfRoutine } from "../runs/runs.ts";
 import { assignments, checkEntered, symbolView, symbolViewSchema } from "./prompts.ts";
 
 export const listActiveSymbols = operation({
@@ -31,21 +38,28 @@ export const listActiveSymbols = operation({
       : { run, definition: run.definition };
     const scope = scopeOf(work, user);
     const seen = new Map<string, StoredSymbol>();
-    const predefined = isReserved(input.name) ? scope.find(input.name) : undefined;
+    // A routine of the run works with all that the run has. A person sees a caller's symbols only with the caller.
+    const isSeen = (one: Run): boolean =>
+      runOfRoutine(work, actor)?.id === run.id || reaches(actor, one.owner, one.network);
+    const caller = /^P-C-/i.test(input.name) ? callerOf(work, run)?.run : undefined;
+    const predefined = isReserved(input.name) && (!caller || isSeen(caller)) ? scope.find(input.name) : undefined;
     if (predefined)
       seen.set("", {
         symbolTable: RUN_TABLE,
         name: nameKey(input.name),
         given: true,
+        writers: predefined.writers,
         definition: { value: [...predefined.values] },
       });
-    for (const table of predefined ? [] : searchOrder(work, user)) {
+    for (const table of predefined ? [] : searchOrder(work, user, isSeen)) {
       for (const [key, symbol] of table) if (matchesPattern(key, input.name)) seen.getOrInsert(key, symbol);
     }
     return {
       symbols: [...seen.values()].map((symbol) => {
-        const resolved = orJclError(() => new Expander(scope).values(symbol.name).map(joinPieces));
-        return { ...symbolView(symbol), ...(!(resolved instanceof JclError) && { values: resolved }) };
+        const resolved = orJclError(() => new Expander(scope).values(symbol.name));
+        const isResolved = !(resolved instanceof JclError);
+        actor.caller?.read.push(...(isResolved ? writersOfPieces(resolved.flat()) : symbol.writers));
+        return { ...symbolView(symbol), ...(isResolved && { values: resolved.map(joinPieces) }) };
       }),
     };
   },
@@ -63,7 +77,7 @@ export const setActiveSymbols = operation({
     await checkEntered(context, input.symbols, (symbol) => declarationOf(view, seen, symbol), address);
     return monitor.transact(actor.name, (work) => {
       const run = requireRun(work, actor, address);
-      setRunSymbols(work, run, givenAssignments(input.symbols));
+      setRunSymbols(work, run, givenAssignments(input.symbols, writersOfActor(work.store, actor, run)));
       if (run.awaits === "symbols") promptForSymbols(work, run);
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     });

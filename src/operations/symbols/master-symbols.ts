@@ -1,19 +1,24 @@
 import { z } from "zod";
 import { matchesPattern, sameName } from "../../definitions/base/names.ts";
 import { fields, flag, name, namePattern } from "../../definitions/base/values.ts";
+import { joinWriters } from "../../definitions/base/writer.ts";
 import { type SymbolTable, symbolName, symbolsOf } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, notFound, Refusal } from "../../messages/refusal.ts";
 import { didYouMean } from "../../messages/wording.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
+import { retractPlainValues } from "../../monitor/symbols/former-values.ts";
 import { masterSymbols, reviseMasterValues, setMasterSymbol } from "../../monitor/symbols/master-symbols.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
-import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/master-values.ts";
+import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/symbols.ts";
 import { admitDefinition } from "../base/definition-rights.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { type Actor, requireOwner } from "../base/rights.ts";
+import { requireOwner } from "../base/rights.ts";
 import { save } from "../definitions/apply-definitions.ts";
+import { warnedSchema, withWarnings } from "../definitions/consequences.ts";
 import { assignments, checkEntered, symbolView, symbolViewSchema } from "./prompts.ts";
 
 const tableAddress = { owner: name, table: name };
@@ -33,11 +38,9 @@ export const listMasterSymbols = operation({
   run({ monitor, actor }, input) {
     const work = monitor.view();
     const table = requireTable(work, actor, input);
-    return {
-      symbols: masterSymbols(work, table.owner, table.name)
-        .filter((one) => matchesPattern(one.name, input.name))
-        .map(symbolView),
-    };
+    const symbols = masterSymbols(work, table.owner, table.name).filter((one) => matchesPattern(one.name, input.name));
+    actor.caller?.read.push(...joinWriters(...symbols.map(({ writers }) => writers)));
+    return { symbols: symbols.map(symbolView) };
   },
 });
 
@@ -54,7 +57,7 @@ export const setMasterSymbols = operation({
       owner,
     });
     return monitor.transact(actor.name, (work) => {
-      for (const assignment of givenAssignments(input.symbols))
+      for (const assignment of givenAssignments(input.symbols, writersOfActor(work.store, actor, { owner })))
         setMasterSymbol(work, owner, table, assignment, { owner });
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     });
@@ -86,7 +89,7 @@ export const copySymbols = operation({
     toName: symbolName.optional(),
     overwrite: flag.optional(),
   }),
-  output: doneSchema,
+  output: warnedSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {
       const { store } = work;
@@ -113,7 +116,6 @@ export const copySymbols = operation({
       const copied = symbolsOf(source).flatMap(([symbol, definition]) =>
         isChosen(symbol) ? [[input.toName ?? symbol, definition]] : [],
       );
-      for (const symbol of names) deleteMasterValue(store, { owner, symbolTable, name: symbol });
       const merged: SymbolTable = {
         kind: "symbols",
         owner,
@@ -122,11 +124,12 @@ export const copySymbols = operation({
         symbols: Object.fromEntries([...kept, ...copied]),
       };
       admitDefinition(work, actor, merged);
-      save(work, merged);
+      const warnings = retractPlainValues(work, merged).map((text) => ({ text }));
+      for (const symbol of names) deleteMasterValue(store, { owner, symbolTable, name: symbol });
+      save(work, actor, merged);
       for (const row of setValues)
         saveMasterValue(store, { ...row, owner, symbolTable, name: input.toName ?? row.name });
-      return done(work, message("symbolsSet", { symbols: `${names.join(", ")} in ${owner}/${symbolTable}` }), {
-        owner,
-      });
+      const note = message("symbolsSet", { symbols: `${names.join(", ")} in ${owner}/${symbolTable}` });
+      return withWarnings(done(work, note, { owner }), warnings);
     }),
 });

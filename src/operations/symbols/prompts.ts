@@ -14,7 +14,7 @@ import { callRoutine } from "../../monitor/routines/call-routine.ts";
 import { conformAll } from "../../monitor/symbols/master-symbols.ts";
 import type { SymbolValues } from "../../monitor/symbols/run-symbols.ts";
 import { symbolsFor } from "../../monitor/symbols/run-symbols.ts";
-import type { StoredSymbol } from "../../store/queries/active-symbols.ts";
+import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { localDay } from "../../time/zoned-time.ts";
 import { networkAddress, requireNetwork } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { fields, namePattern, text } from "../../definitions/base/values.ts";
 import { variableName } from "../../definitions/kinds/inputs.ts";
 import { notFound } from "../../messages/refusal.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { MAX_VARIABLE_LENGTH, setVariable, variableValue } from "../../monitor/symbols/variables.ts";
 import { listVariableRows } from "../../store/queries/variables.ts";
 import { isoTime } from "../../time/zoned-time.ts";
@@ -18,7 +19,10 @@ export const listVariables = operation({
     ),
   }),
   run: ({ monitor }, { name, limit }) => ({
-    variables: listVariableRows(monitor.store, name, limit).map((row) => ({ ...row, setAt: isoTime(row.setAt) })),
+    variables: listVariableRows(monitor.store, name, limit).map(({ writers: _, ...row }) => ({
+      ...row,
+      setAt: isoTime(row.setAt),
+    })),
   }),
 });
 
@@ -26,7 +30,8 @@ export const setJobVariable = operation({
   summary: "Set a job variable",
   input: fields({ name: variableName, value: text.max(MAX_VARIABLE_LENGTH) }),
   output: doneSchema,
-  run: ({ monitor, actor }, { name, value }) => monitor.transact(actor.name, (work) => setVariable(work, name, value)),
+  run: ({ monitor, actor }, { name, value }) =>
+    monitor.transact(actor.name, (work) => setVariable(work, name, value, writersOfActor(work.store, actor))),
 });
 
 export const deleteJobVariable = operation({
@@ -36,6 +41,6 @@ export const deleteJobVariable = operation({
   run: ({ monitor, actor }, { name }) =>
     monitor.transact(actor.name, (work) => {
       if (variableValue(work, name) === undefined) throw notFound(`The job variable ${name}`);
-      return setVariable(work, name, undefined);
+      return setVariable(work, name, undefined, []);
     }),
 });

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { fields, filledText, integer, namePattern, text } from "../../definitions/base/values.ts";
+import { reachesAll } from "../../monitor/rights/actor.ts";
+import { concealerFor } from "../../monitor/rights/conceal.ts";
 import type { Row } from "../../store/engine/tables.ts";
 import { listLogRows } from "../../store/queries/log.ts";
 import { isoTime } from "../../time/zoned-time.ts";
@@ -46,11 +48,15 @@ export const listLog = operation({
     limit: listLimit,
   }),
   output: z.object({ entries: z.array(logEntrySchema) }),
-  run: ({ monitor, actor }, filter) => ({
-    entries: listLogRows(monitor.store, { ...narrowed(actor, filter), ...instantsOf(monitor.view(), filter) }).map(
-      logEntry,
-    ),
-  }),
+  run({ monitor, actor }, filter) {
+    const rows = listLogRows(monitor.store, { ...narrowed(actor, filter), ...instantsOf(monitor.view(), filter) });
+    const search = reachesAll(actor) ? undefined : filter.search?.toLowerCase();
+    // What is concealed cannot be searched for.
+    const conceal = concealerFor(monitor.store, [actor]);
+    return {
+      entries: rows.filter(({ text }) => !search || conceal(text).toLowerCase().includes(search)).map(logEntry),
+    };
+  },
 });
 
 export const writeLog = operation({

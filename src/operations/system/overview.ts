@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { fields, flag, namePattern, oneOf } from "../../definitions/base/values.ts";
 import type { Histogram } from "../../monitor/core/timings.ts";
+import { reachOf } from "../../monitor/rights/actor.ts";
 import type { Reach } from "../../store/engine/filters.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { JOB_STATES, type JobState } from "../../store/engine/tables.ts";
@@ -16,7 +17,7 @@ import { DAY_MS, SECOND_MS } from "../../time/duration.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { listLimit, networkFilter } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
-import { narrowed, reachOf } from "../base/rights.ts";
+import { narrowed } from "../base/rights.ts";
 import { instant, runSummary, runSummarySchema } from "../base/run-views.ts";
 import { logEntry, logEntrySchema } from "./log.ts";
 

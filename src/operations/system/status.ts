@@ -6,6 +6,7 @@ import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { LANGUAGES } from "../../messages/language.ts";
 import { calendarWarnings } from "../../monitor/clean-up.ts";
 import { freeSlots } from "../../monitor/nodes/slots.ts";
+import { mayCross } from "../../monitor/rights/authority.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { operation } from "../base/operation.ts";
@@ -48,7 +49,9 @@ export const status = operation({
       freeSlots: freeSlots(work),
       trouble: monitor.hindrance?.text ?? null,
       held: monitorState(work.store).held === 1,
-      warnings: calendarWarnings(work).map((warning) => warning.text),
+      warnings: calendarWarnings(work, (owner) =>
+        mayCross(work.store, actor, { act: "read a calendar of", owner }),
+      ).map((warning) => warning.text),
     };
   },
 });

@@ -1,18 +1,17 @@
 import type { z } from "zod";
 import { nameKey, sameName } from "../../definitions/base/names.ts";
 import { fields, name, text } from "../../definitions/base/values.ts";
+import { userName } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
 import { deleteToken, revokeTokens, storePassword, tokenByHash, userRow } from "../../store/queries/users.ts";
 import { MINUTE_MS, SECOND_MS } from "../../time/duration.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { hashOf, type issuedSchema, issueToken } from "./tokens.ts";
-import { requireManaged } from "./users.ts";
+import { hashOf, type issuedSchema, issueToken, SESSION_LABEL, SESSION_LIFE } from "./tokens.ts";
+import { requireLocalUser, requireManaged } from "./users.ts";
 
-const SESSION_LABEL = "login";
 export const MAX_LOGIN_BYTES = 16 * 1024;
-const SESSION_LIFE = "12h";
 const FREE_FAILURES = { user: 5, address: 50 };
 const MAX_WAIT_MS = 5 * MINUTE_MS;
 const FORGET_AFTER_MS = 60 * MINUTE_MS;
@@ -101,13 +100,14 @@ export function throttleOf(monitor: Monitor): LoginThrottle {
 export const setPassword = operation({
   summary: "Set a user's password, which ends their sessions",
   input: fields({
-    user: name,
+    user: userName,
     password: password.min(8, "must have at least 8 characters"),
     current: password.optional().describe("Needed to change one's own, but for an administrator."),
   }),
   output: doneSchema,
   async run({ monitor, actor }, input) {
     const { name: user } = requireManaged(monitor.view(), actor, input.user, "users:write");
+    requireLocalUser(monitor.store, user, "set a password for");
     const hasOne = userRow(monitor.store, { name: user })?.passwordHash;
     if (hasOne && sameName(user, actor.name) && actor.type !== "administrator")
       await throttleOf(monitor).verify({ user, password: input.current ?? "" }, `a session of ${user}`);

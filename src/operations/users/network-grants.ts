@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { formatAddress } from "../../definitions/base/names.ts";
+import { parseOrRefuse } from "../../definitions/base/schema-findings.ts";
 import { fields, listOf, name, oneOf } from "../../definitions/base/values.ts";
-import { ACCESSES, type Access } from "../../definitions/kinds/user.ts";
+import { ACCESSES, type Access, userName } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { notFound } from "../../messages/refusal.ts";
 import { deleteGrant, findUser, listGrantRows, storeGrant } from "../../store/queries/users.ts";
@@ -9,7 +10,7 @@ import { listLimit, networkAddress, networkFilter, requireNetwork } from "../bas
 import { done, doneSchema, operation } from "../base/operation.ts";
 import { narrowed, requireOwner } from "../base/rights.ts";
 
-const grantAddress = { ...networkAddress, granteeType: oneOf("user", "owner"), grantee: name };
+const grantAddress = { ...networkAddress, granteeType: oneOf("user", "owner"), grantee: userName };
 
 export const listGrants = operation({
   summary: "List who is granted what on networks",
@@ -43,6 +44,7 @@ export const grantAccess = operation({
       requireOwner(actor, input.owner);
       const { owner, name: network } = requireNetwork(work, actor, input);
       if (granteeType === "user" && !findUser(work.store, grantee)) throw notFound(`The user ${grantee}`);
+      if (granteeType === "owner") parseOrRefuse(fields({ grantee: name }), { grantee });
       const access = ACCESSES.filter((one) => one === "read" || input.access.includes(one)).join();
       storeGrant(work.store, { owner, network, granteeType, grantee, access });
       return done(work, message("accessGranted", { grantee: `${granteeType} ${grantee}`, access }), { owner, network });

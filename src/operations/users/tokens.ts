@@ -1,20 +1,24 @@
 import { createHash, randomBytes } from "node:crypto";
 import { z } from "zod";
-import { duration, fields, filledText, matching, name } from "../../definitions/base/values.ts";
+import { duration, fields, filledText, matching } from "../../definitions/base/values.ts";
+import { userName } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, notFound, Refusal } from "../../messages/refusal.ts";
 import { MONITOR_USER, type Work } from "../../monitor/core/work.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
+import type { Actor } from "../../monitor/rights/actor.ts";
+import { ADMINISTRATOR_USER, actorNamed } from "../../monitor/rights/actor.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import type { Home } from "../../store/home/home.ts";
 import * as users from "../../store/queries/users.ts";
 import { durationMs } from "../../time/duration.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
-import { type Actor, ADMINISTRATOR_USER, actorOf } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
-import { requireManaged } from "./users.ts";
+import { requireLocalUser, requireManaged } from "./users.ts";
 
+export const SESSION_LABEL = "login";
+export const SESSION_LIFE = "12h";
 const HOME_TOKEN = "admin.token";
 const MAX_TOKENS_PER_USER = 1000;
 const ID_LENGTH = 12;
@@ -26,8 +30,7 @@ export function hashOf(token: string): string {
 
 export function actorOfToken({ store, clock }: Monitor, token: string | undefined): Actor | undefined {
   const row = token === undefined ? undefined : users.tokenByHash(store, { hash: hashOf(token) });
-  const user = row && (row.expiresAt ?? Infinity) > clock.now() ? users.findUser(store, row.user) : undefined;
-  return user && actorOf(store, user);
+  return row && (row.expiresAt ?? Infinity) > clock.now() ? actorNamed(store, row.user) : undefined;
 }
 
 export function authenticate(monitor: Monitor, token: string | undefined): Actor {
@@ -62,11 +65,16 @@ export function ensureAdminToken(monitor: Monitor, home: Home): void {
 
 export const createToken = operation({
   summary: "Issue an API token. It is shown this once",
-  input: fields({ user: name, label: filledText.max(100).default("api"), expiresIn: duration("1s").default("90d") }),
+  input: fields({
+    user: userName,
+    label: filledText.max(100).default("api"),
+    expiresIn: duration("1s").default("90d"),
+  }),
   output: issuedSchema,
   run: ({ monitor, actor }, { user: wanted, label, expiresIn }) =>
     monitor.transact(actor.name, (work) => {
       const { name: user } = requireManaged(work, actor, wanted, "users:write");
+      requireLocalUser(work.store, user, "issue a token for");
       const issued = issueToken(work, user, label, expiresIn);
       if (users.tokensOfUser(work.store, { user }).length > MAX_TOKENS_PER_USER)
         throw invalid(`${user} has ${MAX_TOKENS_PER_USER} tokens; revoke some`);
@@ -77,7 +85,7 @@ export const createToken = operation({
 
 export const listTokens = operation({
   summary: "List a user's tokens and console sessions",
-  input: fields({ user: name }),
+  input: fields({ user: userName }),
   output: z.object({
     tokens: z.array(z.object({ id: z.string(), label: z.string(), createdAt: instant, expiresAt: instant.nullable() })),
   }),
@@ -96,7 +104,7 @@ export const listTokens = operation({
 
 export const revokeToken = operation({
   summary: "Revoke a token",
-  input: fields({ user: name, id: matching(/^[\da-f]{12}$/, "is not the id of a token") }),
+  input: fields({ user: userName, id: matching(/^[\da-f]{12}$/, "is not the id of a token") }),
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
     monitor.transact(actor.name, (work) => {

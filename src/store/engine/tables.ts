@@ -41,11 +41,22 @@ export interface Tables {
     passwordHash: string | null;
     language: Language;
     profile: string;
+    ownsMailbox: Generated<0 | 1>;
+    identity: string | null;
+    loginGroup: string | null;
   };
   networkGrants: { owner: string; network: string; granteeType: "user" | "owner"; grantee: string; access: string };
   confinedOwners: { owner: string };
   tokens: { hash: string; user: string; label: string; createdAt: number; expiresAt: number | null };
-  definitions: { kind: Kind; owner: string; name: string; updatedAt: number; updatedBy: string; body: string };
+  definitions: {
+    kind: Kind;
+    owner: string;
+    name: string;
+    updatedAt: number;
+    updatedBy: string;
+    body: string;
+    author: string | null;
+  };
   revisions: {
     id: Generated<number>;
     kind: Kind;
@@ -89,6 +100,7 @@ export interface Tables {
     state: RunState;
     origin: Origin;
     activatedBy: string;
+    author: string | null;
     activatedAt: number;
     scheduledAt: number | null;
     endedAt: number | null;
@@ -120,6 +132,7 @@ export interface Tables {
     given: 0 | 1;
     definition: string;
     replaced: string | null;
+    writers: string | null;
   };
   jobs: {
     id: Generated<number>;
@@ -224,7 +237,7 @@ export interface Tables {
     takenAt: number;
   };
   resourceWaits: { id: Generated<number>; jobId: number; resource: string; amount: number };
-  variables: { node: string; name: string; value: string; setAt: number; setBy: string };
+  variables: { node: string; name: string; value: string; setAt: number; setBy: string; writers: string | null };
   services: {
     id: Generated<number>;
     owner: string;
@@ -253,10 +266,19 @@ export interface Tables {
     lastError: string | null;
     task: string;
   };
-  masterValues: { owner: string; symbolTable: string; name: string; value: string; given: 0 | 1; replaces: string };
+  masterValues: {
+    owner: string;
+    symbolTable: string;
+    name: string;
+    value: string;
+    given: 0 | 1;
+    replaces: string;
+    writers: string | null;
+  };
   durations: { owner: string; network: string; job: string; recent: string };
   openJobs: { owner: string; state: JobState; count: number };
-  answers: { runId: number; key: string; value: string };
+  answers: { runId: number; key: string; value: string; writers: string | null };
+  exposures: { runId: number; symbolTable: string; name: string; inherited: string | null };
   trash: { id: Generated<number>; folder: string; node: string | null };
   nodes: {
     id: Generated<number>;

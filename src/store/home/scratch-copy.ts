@@ -4,8 +4,11 @@ import { migrations } from "../../../migrations/index.ts";
 import { Store } from "../engine/store.ts";
 import type { Tables } from "../engine/tables.ts";
 
-/** A run that has ended ok is over; but a service belongs to one, and an open caller may go on with one. */
-const OPEN_RUNS = `SELECT id FROM live.runs WHERE state NOT IN ('ok', 'deactivated') UNION SELECT runId FROM live.services`;
+/** A run that has ended ok is over; but a service belongs to one, and a reopened sub-network needs its callers. */
+const OPEN_RUNS = `WITH RECURSIVE open(id) AS (
+    SELECT id FROM live.runs WHERE state NOT IN ('ok', 'deactivated')
+    UNION SELECT callerRunId FROM live.runs JOIN open USING (id) WHERE callerRunId IS NOT NULL
+  ) SELECT id FROM open UNION SELECT runId FROM live.services`;
 const OPEN_JOBS = "jobId IN (SELECT id FROM main.jobs)";
 
 type Parts = { [Table in keyof Tables]?: string };
@@ -20,6 +23,8 @@ const DEFINED: Parts = {
   masterValues: "1",
   nodes: "1",
   confinedOwners: "1",
+  users: "1",
+  networkGrants: "1",
 };
 
 const UNDER_WAY: Parts = {

@@ -1,35 +1,42 @@
-import type { Answers } from "../../symbols/scope.ts";
+import { writersColumn, writersIn } from "../../definitions/base/writer.ts";
+import type { Answers, KeptAnswer } from "../../symbols/scope.ts";
 import { db, insertRow, many, one } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 
 const selectAnswer = one((p: { runId: number; key: string }) =>
-  db.selectFrom("answers").select("value").where("runId", "=", p.runId).where("key", "=", p.key),
+  db.selectFrom("answers").select(["value", "writers"]).where("runId", "=", p.runId).where("key", "=", p.key),
 );
 
 const selectKeys = many((p: { runId: number }) => db.selectFrom("answers").select("key").where("runId", "=", p.runId));
 
 /** Usable inside a transaction and outside one. */
 export function storedAnswers(store: Store, runId: number): Answers {
-  const get = (key: string): string[] | undefined => {
+  const get = (key: string): KeptAnswer | undefined => {
     const row = selectAnswer(store, { runId, key });
-    return row && (JSON.parse(row.value) as string[]);
+    return row && { values: JSON.parse(row.value) as string[], writers: writersIn(row.writers) };
   };
   return {
     get,
     keys: () => selectKeys(store, { runId }).map(({ key }) => key),
-    keep(key, values) {
+    keep(key, answer) {
       const kept = get(key);
-      if (!kept) insertRow(store, "answers", { runId, key, value: JSON.stringify(values) });
-      return kept ?? values;
+      if (!kept)
+        insertRow(store, "answers", {
+          runId,
+          key,
+          value: JSON.stringify(answer.values),
+          writers: writersColumn(answer.writers),
+        });
+      return kept ?? answer;
     },
   };
 }
 
 export function passingAnswers(): Answers {
-  const answers = new Map<string, readonly string[]>();
+  const answers = new Map<string, KeptAnswer>();
   return {
     keys: () => [...answers.keys()],
     get: (key) => answers.get(key),
-    keep: (key, values) => answers.getOrInsert(key, values),
+    keep: (key, answer) => answers.getOrInsert(key, answer),
   };
 }

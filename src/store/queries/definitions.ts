@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import { VERSION_SIGN } from "../../definitions/base/versions.ts";
+import { VERSION_SIGN, versionedName } from "../../definitions/base/versions.ts";
 import type { Application } from "../../definitions/kinds/application.ts";
 import {
   type Catalog,
@@ -34,10 +34,46 @@ const selectOfKind = many((p: { kind: Kind }) =>
   db.selectFrom("definitions").select("body").where("kind", "=", p.kind).orderBy("owner").orderBy("name"),
 );
 
-const upsert = change((p: Row<"definitions">) => {
-  const { kind, owner, name, updatedAt, updatedBy, body } = p;
-  return db.replaceInto("definitions").values({ kind, owner, name, updatedAt, updatedBy, body });
-});
+const upsert = change(({ kind, owner, name, updatedAt, updatedBy, body }: Omit<Row<"definitions">, "author">) =>
+  db
+    .insertInto("definitions")
+    .values({ kind, owner, name, updatedAt, updatedBy, body })
+    .onConflict((conflict) => conflict.doUpdateSet({ owner, name, updatedAt, updatedBy, body })),
+);
+
+const selectAuthor = one((p: Identity) =>
+  db
+    .selectFrom("definitions")
+    .select("author")
+    .where("kind", "=", p.kind)
+    .where("owner", "=", p.owner)
+    .where("name", "=", p.name),
+);
+
+export function authorOf(
+  store: Store,
+  { kind, owner, ...named }: Identity & { version?: string | undefined },
+): string | null {
+  return selectAuthor(store, { kind, owner, name: versionedName(named) })?.author ?? null;
+}
+
+export const storeAuthor = change((p: Identity & { author: string | null }) =>
+  db
+    .updateTable("definitions")
+    .set({ author: p.author })
+    .where("kind", "=", p.kind)
+    .where("owner", "=", p.owner)
+    .where("name", "=", p.name),
+);
+
+const orphan = (table: "definitions" | "runs") =>
+  change((p: { author: string }) => db.updateTable(table).set({ author: "" }).where("author", "=", p.author));
+const orphanings = [orphan("definitions"), orphan("runs")];
+
+/** A later user of the same name is not their author. */
+export function forgetAuthor(store: Store, author: string): void {
+  for (const orphaning of orphanings) orphaning(store, { author });
+}
 
 export function findDefinition<K extends Kind>(store: Store, identity: Identity<K>): DefinitionOf<K> | undefined {
   const row = selectBody(store, identity);

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { type ConditionMention, isOfNetwork, type NetworkName } from "../../conditions/condition-name.ts";
 import type { Instances } from "../../definitions/base/condition-reference.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
 import type { Input } from "../../definitions/kinds/inputs.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { change, db, many, one } from "../engine/query.ts";
@@ -31,6 +32,19 @@ export const jobsInState = many((p: { runId: number; state: JobState }) =>
 /** The oldest run first, and within a run in the order of the definition. */
 export const jobIdsInStep = many((p: { step: Step; limit: number }) =>
   jobs().select("id").where("step", "=", p.step).orderBy("runId").orderBy("id").limit(p.limit),
+);
+
+/** `owners` is a JSON list of those whose jobs are left out. */
+export const jobIdsInStepExcept = many((p: { step: Step; limit: number; owners: string }) =>
+  jobs()
+    .select("id")
+    .where("step", "=", p.step)
+    .where(
+      sql<boolean>`(select owner from runs where runs.id = runId) collate nocase not in (select value from json_each(${p.owners}))`,
+    )
+    .orderBy("runId")
+    .orderBy("id")
+    .limit(p.limit),
 );
 
 export const countInSteps = one((p: { first: Step; second: Step }) =>
@@ -149,6 +163,7 @@ export interface RunJob extends Job {
     readonly symbol: string;
     readonly value: string;
     readonly given: boolean;
+    readonly writers?: Writers | undefined;
   };
   readonly copies?: readonly string[];
   readonly cyclicUntilMs?: number | undefined;

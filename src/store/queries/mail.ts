@@ -1,5 +1,5 @@
 import { among, matchingAll, type Reach, withinReach } from "../engine/filters.ts";
-import { change, db, one, select } from "../engine/query.ts";
+import { change, db, many, one, select } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 import type { Row } from "../engine/tables.ts";
 
@@ -27,16 +27,26 @@ export interface MailFilter {
   /** All in these mailboxes is seen, and of the others what is within `reach`. */
   readonly linked: readonly string[];
   readonly reach: Reach;
+  /** Of this one, what comes from within its `reach`; with `fromAnyone`, also all that no network has sent. */
+  readonly personal: { readonly mailbox: string; readonly reach: Reach; readonly fromAnyone: boolean };
   readonly limit: number;
 }
 
 /** The newest first. */
-export function listMailRows(store: Store, { mailbox, open, linked, reach, limit }: MailFilter): MailRow[] {
+export function listMailRows(store: Store, { mailbox, open, linked, reach, personal, limit }: MailFilter): MailRow[] {
   const query = db
     .selectFrom("mail")
     .selectAll()
     .where(matchingAll({ mailbox }))
-    .where((eb) => eb.or([among(eb.ref("mailbox"), linked), withinReach(reach)]))
+    .where((eb) =>
+      eb.or([
+        among(eb.ref("mailbox"), linked),
+        withinReach(reach),
+        eb("mailbox", "=", personal.mailbox).and(
+          eb.or([...(personal.fromAnyone ? [eb("network", "is", null)] : []), withinReach(personal.reach)]),
+        ),
+      ]),
+    )
     .orderBy("id", "desc")
     .limit(limit);
   return select(store, open ? query.where("jobId", "is not", null).where("confirmedBy", "is", null) : query);
@@ -48,4 +58,8 @@ export const answerSymbolRequests = change((p: { runId: number; request: string;
     .set({ confirmedBy: p.user })
     .where("jobId", "in", db.selectFrom("jobs").select("id").where("runId", "=", p.runId))
     .where("request", "=", p.request),
+);
+
+export const sendersOfMailbox = many((p: { mailbox: string }) =>
+  db.selectFrom("mail").select(["owner", "network"]).distinct().where("mailbox", "=", p.mailbox),
 );

@@ -1,4 +1,7 @@
-import { change, db, many, one } from "../engine/query.ts";
+import type { Reach } from "../engine/filters.ts";
+import { withinReach } from "../engine/filters.ts";
+import { change, db, many, one, select } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
 import type { Row } from "../engine/tables.ts";
 
 export type OutboxRow = Row<"outbox">;
@@ -6,7 +9,9 @@ export type OutboxRow = Row<"outbox">;
 const outbox = () => db.selectFrom("outbox").selectAll();
 
 export const outboxById = one((p: { id: number }) => outbox().where("id", "=", p.id));
-export const outboxEntries = many((p: { limit: number }) => outbox().orderBy("id").limit(p.limit));
+export function outboxEntries(store: Store, reach: Reach, limit: number): OutboxRow[] {
+  return select(store, outbox().where(withinReach(reach)).orderBy("id").limit(limit));
+}
 export const outboxUnderWay = many(() => outbox().where("dueAt", "is", null));
 
 export const dueOutboxRows = many((p: { nowMs: number; limit: number }) =>

@@ -23,3 +23,12 @@ export const revisionsUpTo = many((p: Identity & { id: number }) =>
 );
 
 export const revisionOf = one((p: Identity & { id: number }) => ofDefinition(p).selectAll().where("id", "=", p.id));
+
+export const anyRevisionNamed = one((p: { owner: string; name: string }) =>
+  db
+    .selectFrom("revisions")
+    .select("id")
+    .where(sql<boolean>`kind in ('network', 'symbols', 'member', 'calendar', 'schedule')`)
+    .where("owner", "=", p.owner)
+    .where("name", "=", p.name),
+);

@@ -17,6 +17,24 @@ const selectLast = one((p: NetworkName) => ofNetwork(p).orderBy("id", "desc").li
 
 export const unfinishedRunsOf = many((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null));
 
+export const earlyRunsAfter = many((p: NetworkName & { scheduledAt: number }) =>
+  db
+    .selectFrom("activations")
+    .innerJoin("networks", "networks.id", "activations.networkId")
+    .innerJoin("runs", (join) =>
+      join
+        .onRef("runs.owner", "=", "networks.owner")
+        .onRef("runs.network", "=", "networks.network")
+        .onRef("runs.run", "=", "activations.run"),
+    )
+    .select("runs.id")
+    .where("networks.owner", "=", p.owner)
+    .where("networks.network", "=", p.network)
+    .where("activations.scheduledAt", ">", p.scheduledAt)
+    .where("activations.state", "=", "planned")
+    .where("runs.startsAt", "is not", null),
+);
+
 export const failedRunIdsOf = many((p: NetworkName) =>
   ofNetwork(p).clearSelect().select("id").where("state", "=", "not-ok"),
 );
@@ -24,6 +42,15 @@ export const failedRunIdsOf = many((p: NetworkName) =>
 /** The runs that are not over for good: those that have not ended, and those that are not ok and may be mended. */
 export const allOpenRunIds = many(() =>
   db.selectFrom("runs").select("id").where(sql<boolean>`state NOT IN ('ok', 'deactivated')`),
+);
+
+/** Those that stand as running, and in which no job does. */
+export const runsLeftUnsettled = many(() =>
+  db
+    .selectFrom("runs")
+    .select("id")
+    .where("state", "=", "running")
+    .where(sql<boolean>`not exists (select 1 from jobs where runId = runs.id and state = 'running')`),
 );
 
 export const anyRunCalledFrom = one((p: { runId: number }) =>

@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { User } from "../../definitions/kinds/user.ts";
 import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
@@ -7,7 +8,7 @@ import type { Row } from "../engine/tables.ts";
 
 export const userRow = one((p: { name: string }) => db.selectFrom("users").selectAll().where("name", "=", p.name));
 
-function toUser({ name, type, owner, language, profile }: Row<"users">): User {
+export function toUser({ name, type, owner, language, profile }: Row<"users">): User {
   const linked = JSON.parse(profile) as Partial<User>;
   return { name, type, owner, owners: [], mailboxes: [], language, rights: {}, ...linked };
 }
@@ -17,20 +18,69 @@ export function findUser(store: Store, name: string): User | undefined {
   return row && toUser(row);
 }
 
-export function listUserRows(store: Store, name: string, limit: number): User[] {
-  const query = db.selectFrom("users").selectAll().where(matchingAll({ name })).orderBy("name").limit(limit);
+export function listUserRows(store: Store, name: string): User[] {
+  const query = db.selectFrom("users").selectAll().where(matchingAll({ name })).orderBy("name");
   return select(store, query).map(toUser);
 }
 
-const upsertUser = change(({ name, type, owner, language, profile }: Omit<Row<"users">, "passwordHash">) =>
-  db
-    .insertInto("users")
-    .values({ name, type, owner, language, profile })
-    .onConflict((conflict) => conflict.doUpdateSet({ type, owner, language, profile })),
+const upsertUser = change(
+  ({ name, type, owner, language, profile }: Pick<Row<"users">, "name" | "type" | "owner" | "language" | "profile">) =>
+    db
+      .insertInto("users")
+      .values({ name, type, owner, language, profile })
+      .onConflict((conflict) => conflict.doUpdateSet({ type, owner, language, profile })),
 );
 
 export function storeUser(store: Store, { owners, mailboxes, rights, ...columns }: User): void {
   upsertUser(store, { ...columns, profile: JSON.stringify({ owners, mailboxes, rights }) });
+}
+
+export function isLocalUser(store: Store, name: string): boolean {
+  return userRow(store, { name })?.identity === null;
+}
+
+export const userOfIdentity = one((p: { identity: string }) =>
+  db.selectFrom("users").selectAll().where("identity", "=", p.identity),
+);
+
+export const storeStanding = change(
+  ({
+    name,
+    ownsMailbox,
+    identity,
+    loginGroup,
+  }: Pick<Row<"users">, "name" | "ownsMailbox" | "identity" | "loginGroup">) =>
+    db.updateTable("users").set({ ownsMailbox, identity, loginGroup }).where("name", "=", name),
+);
+
+const listed = (key: "owners" | "mailboxes", name: string) =>
+  sql<boolean>`exists (select 1 from json_each(profile, ${sql.lit(`$.${key}`)}) where value = ${name} collate nocase)`;
+
+const selectWithMailbox = many((p: { name: string }) =>
+  db
+    .selectFrom("users")
+    .selectAll()
+    .where("identity", "is", null)
+    .where((eb) => eb.or([eb("name", "=", p.name).and("ownsMailbox", "=", 1), listed("mailboxes", p.name)])),
+);
+
+/** Those who have it by a link, or by their own name. */
+export function usersWithMailbox(store: Store, name: string): User[] {
+  return selectWithMailbox(store, { name }).map(toUser);
+}
+
+const anyUserOfOwner = one((p: { name: string }) =>
+  db
+    .selectFrom("users")
+    .select("name")
+    .where((eb) => eb.or([eb("owner", "=", p.name), listed("owners", p.name)])),
+);
+const anyNetworkOfOwner = one((p: { name: string }) =>
+  db.selectFrom("networks").select("id").where("owner", "=", p.name),
+);
+
+export function isOwnerName(store: Store, name: string): boolean {
+  return Boolean(anyNetworkOfOwner(store, { name }) ?? anyUserOfOwner(store, { name }));
 }
 
 export const storePassword = change((p: { name: string; passwordHash: string }) =>

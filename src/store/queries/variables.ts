@@ -12,8 +12,8 @@ export const findVariable = one((p: VariableName) =>
   db.selectFrom("variables").selectAll().where("node", "=", p.node).where("name", "=", p.name),
 );
 
-export const saveVariable = change(({ node, name, value, setAt, setBy }: Row<"variables">) =>
-  db.replaceInto("variables").values({ node, name, value, setAt, setBy }),
+export const saveVariable = change(({ node, name, value, setAt, setBy, writers }: Row<"variables">) =>
+  db.replaceInto("variables").values({ node, name, value, setAt, setBy, writers }),
 );
 
 export const deleteVariableRow = change((p: VariableName) =>

@@ -39,8 +39,16 @@ export function definitionRules(model) {
       }
       guarded = new Set(model.runs.map(({ id }) => id));
     },
-    runAdded({ network, run }) {
-      numbers.getOrInsert(network, []).push(run);
+    runAdded({ network, run, scheduledAt }) {
+      const order = numbers.getOrInsert(network, []);
+      const isLater = (number) =>
+        scheduledAt !== null &&
+        model.runs.some(
+          (one) =>
+            one.network === network && one.run === number && one.startsAt !== null && one.scheduledAt > scheduledAt,
+        );
+      const position = order.findIndex(isLater);
+      order.splice(position < 0 ? order.length : position, 0, run);
     },
     runDeleted({ id, network, run, endedAt }) {
       model.require(

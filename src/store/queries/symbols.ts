@@ -1,4 +1,6 @@
 import { sql } from "kysely";
+import type { Writers } from "../../definitions/base/writer.ts";
+import { writersColumn, writersIn } from "../../definitions/base/writer.ts";
 import type { SymbolDefinition } from "../../definitions/kinds/symbol-table.ts";
 import { change, db, many, one } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
@@ -11,12 +13,13 @@ export interface StoredSymbol {
   readonly symbolTable: string;
   readonly name: string;
   readonly given: boolean;
+  readonly writers: Writers;
   readonly definition: SymbolDefinition;
 }
 
 const upsert = change((p: Row<"activeSymbols">) => {
-  const { runId, symbolTable, name, given, definition, replaced } = p;
-  return db.replaceInto("activeSymbols").values({ runId, symbolTable, name, given, definition, replaced });
+  const { runId, symbolTable, name, given, definition, replaced, writers } = p;
+  return db.replaceInto("activeSymbols").values({ runId, symbolTable, name, given, definition, replaced, writers });
 });
 
 const selectRunValue = one((p: { runId: number; name: string }) =>
@@ -42,6 +45,7 @@ export function saveActiveSymbol(store: Store, runId: number, symbol: StoredSymb
     given: symbol.given ? 1 : 0,
     definition: JSON.stringify(symbol.definition),
     replaced,
+    writers: writersColumn(symbol.writers),
   });
 }
 
@@ -49,16 +53,17 @@ export function undoValuesOfActions(store: Store, runId: number): void {
   for (const { name, replaced } of selectOfRun(store, { runId })) {
     if (replaced === null) continue;
     const before = JSON.parse(replaced) as Row<"activeSymbols"> | null;
-    if (before) upsert(store, before);
+    if (before) upsert(store, { ...before, writers: before.writers ?? null });
     else deleteRunValue(store, { runId, name });
   }
 }
 
 export function activeSymbolsOf(store: Store, runId: number): StoredSymbol[] {
-  return selectOfRun(store, { runId }).map(({ symbolTable, name, given, definition }) => ({
+  return selectOfRun(store, { runId }).map(({ symbolTable, name, given, definition, writers }) => ({
     symbolTable,
     name,
     given: given === 1,
+    writers: writersIn(writers),
     definition: JSON.parse(definition) as SymbolDefinition,
   }));
 }
@@ -68,5 +73,31 @@ export const deleteRunValue = change((p: { runId: number; name: string }) =>
     .deleteFrom("activeSymbols")
     .where("runId", "=", p.runId)
     .where("symbolTable", "=", RUN_TABLE)
+    .where("name", "=", p.name),
+);
+
+export function ownerOfTable(symbolTable: string): string {
+  return symbolTable.split("/")[0] ?? "";
+}
+
+interface TableName {
+  readonly owner: string;
+  readonly symbolTable: string;
+}
+
+export const masterValuesOf = many((p: TableName) =>
+  db.selectFrom("masterValues").selectAll().where("owner", "=", p.owner).where("symbolTable", "=", p.symbolTable),
+);
+
+export const saveMasterValue = change(
+  ({ owner, symbolTable, name, value, given, replaces, writers }: Row<"masterValues">) =>
+    db.replaceInto("masterValues").values({ owner, symbolTable, name, value, given, replaces, writers }),
+);
+
+export const deleteMasterValue = change((p: TableName & { name: string }) =>
+  db
+    .deleteFrom("masterValues")
+    .where("owner", "=", p.owner)
+    .where("symbolTable", "=", p.symbolTable)
     .where("name", "=", p.name),
 );

@@ -1,0 +1,90 @@
+import { JclError, orJclError } from "./jcl-error.ts";
+import type { Piece } from "./piece.ts";
+import type { ShellContext } from "./shell-quoting.ts";
+
+/* What a foreign value may not be. It comes from someone who could not have written the job itself. */
+
+const HARMLESS = /^[\p{L}\p{M}\p{N}_\-.,:/@%+=]*$/u;
+
+export function isHarmless(text: string): boolean {
+  return HARMLESS.test(text);
+}
+
+export function foreignValue(symbol: string, act: string): JclError {
+  return new JclError(
+    `the value of ${symbol} comes from someone who may not change this job, so it may not ${act}; the job's owner can allow that with raw: true on the symbol`,
+  );
+}
+
+/** Whether the text is a step upwards, alone or with the dots around it. */
+export function leavesFolder(before: string, text: string): boolean {
+  const lead = /(?:^|[^\p{L}\p{N}_.-])(\.{0,2})$/u.exec(before.slice(-3))?.[1] ?? "_";
+  return /(^|[/=:,@])\.\.($|[/:,])/.test(lead + text) || (lead === "" && /(^|\/)\.$/.test(text));
+}
+
+/** `word` is what comes before it in the same word, without quotes. */
+export function requirePlainWord(word: string, { text, foreign, isNumber }: Piece): void {
+  if (!foreign) return;
+  if (word === "" && /^[-+]./s.test(text) && !(isNumber && /^[-+][\d.]+$/.test(text)))
+    throw foreignValue(foreign, "be an option");
+  const beginsPath = /^$|^-\w$|[=@]$/.test(word) && /^(\w+=|@)?[/~]/.test(text);
+  if (beginsPath || leavesFolder(word, text)) throw foreignValue(foreign, "choose a folder");
+}
+
+/** Whether a macro could make an option or a path of it. */
+export function isSuspect(text: string, isNumber = false): boolean {
+  return orJclError(() => requirePlainWord("", { text, foreign: "-", isNumber })) instanceof JclError;
+}
+
+/** How much of a script is looked at for the word and the command that a value goes into. */
+const LOOK_BACK = 300;
+const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql)$/;
+const RUNS_ITS_ARGUMENT =
+  /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|(\S*\/)?(time|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
+
+/** For a value that is to follow `script`. `context` is that of a shell, and is asked for only if it matters. */
+export function requirePlainInScript(script: string, piece: Piece, context: () => ShellContext | undefined): void {
+  if (!piece.foreign || piece.text === "") return;
+  const tail = script.slice(-LOOK_BACK).replaceAll("\\\n", " ");
+  const words = (tail.split(/[\n;&|(`]/).at(-1) ?? "").replace(/["']/g, "").split(/[ \t<>]+/);
+  const word = words.pop() ?? "";
+  const leading = words.filter(Boolean);
+  const isCommand = word === "" && !/[<>][\s"']*$/.test(tail) && isProgramNext(leading);
+  const isCode = isCodeNext(leading);
+  const problem = orJclError(() => {
+    if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign ?? "", "be code");
+    requirePlainWord(word, piece);
+  });
+  if (!(problem instanceof JclError) && !isCommand) return;
+  const place = context();
+  // Within a longer quoted text, a here-document or a comment, it begins no word.
+  const isProse =
+    place === "here-document" ||
+    place === "comment" ||
+    ((place === "single" || place === "double") && /\s$/.test(tail));
+  if (problem instanceof JclError && (isCode || !isProse)) throw problem;
+  if (isCommand && place !== undefined && !isProse) throw foreignValue(piece.foreign, "choose what runs");
+}
+
+/** For a value in an argument of `command`. */
+export function requirePlainArgument(earlier: readonly string[], word: string, piece: Piece): void {
+  if (!piece.foreign || piece.text === "") return;
+  if (isCodeNext(earlier) && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
+  requirePlainWord(word, piece);
+  if (word === "" && isProgramNext(earlier)) throw foreignValue(piece.foreign, "choose what runs");
+}
+
+/** Whether the word after these commonly names a program or script. */
+function isProgramNext(words: readonly string[]): boolean {
+  return words.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !words[0]?.startsWith("-");
+}
+
+/** Whether what follows these words is commonly read as a program's text. */
+function isCodeNext(words: readonly string[]): boolean {
+  return words.some(
+    (one, index) =>
+      /^(\S*\/)?(eval|ssh)$/.test(one) ||
+      (/^(-[a-z]{0,2}[ce]|--(eval|command|execute))$/.test(one) &&
+        words.slice(0, index).some((program) => INTERPRETER.test(program))),
+  );
+}
