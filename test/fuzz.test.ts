@@ -9,7 +9,9 @@ import { eorText } from "../src/exchange/eor/write.ts";
 import { networksOfCrontab } from "../src/exchange/import-crontab.ts";
 import { Refusal } from "../src/messages/refusal.ts";
 import { assembleJcl, commandJcl, everyLine } from "../src/symbols/assemble-jcl.ts";
+import { Budget } from "../src/symbols/budget.ts";
 import { Expander } from "../src/symbols/expand.ts";
+import { fieldText } from "../src/symbols/fields.ts";
 import { orJclError } from "../src/symbols/jcl-error.ts";
 import { buildTemplate, includedMembers } from "../src/symbols/template.ts";
 import { definitionsOf, faultsOf } from "./support/faults.ts";
@@ -72,23 +74,34 @@ test(
       const values = new Map(
         Object.entries({ A: ["a"], LIST: ["x", "y"], NESTED: ["§A/§!MM<LIST>"], GIVEN: ["it's $x"], FORMULA: [text] }),
       );
+      const budget = new Budget();
       const scope = {
+        budget,
+        isForeign: (writers) => writers.length > 0,
         sign: "§",
         submissionSign: "%",
-        dates: { today: "2027-03-31", workdays: () => new Workdays(undefined), isScheduleDay: () => true },
+        dates: { budget, today: "2027-03-31", workdays: () => new Workdays(undefined), isScheduleDay: () => true },
         answers: { get: () => undefined, keys: () => [], keep: (_, answer) => answer },
-        find: (name) => (values.has(name) ? { name, values: values.get(name), given: name === "GIVEN" } : undefined),
+        find: (name) =>
+          values.has(name)
+            ? {
+                name,
+                values: values.get(name),
+                given: name === "GIVEN",
+                writers: name === "LIST" ? [{ user: "U" }] : [],
+              }
+            : undefined,
         names: () => values.keys(),
       };
       const generate = (isMacro) => {
-        const { lines } = buildTemplate({ text, isMacro }, "§", findMember);
+        const { lines } = buildTemplate({ text, isMacro }, "§", findMember, budget);
         assembleJcl(lines, everyLine(lines), new Expander(scope));
       };
       includedMembers(text);
       orJclError(() => generate(false));
       orJclError(() => generate(true));
       orJclError(() => commandJcl(["sh", "-c", text], new Expander(scope)));
-      orJclError(() => new Expander(scope, "submission").text("§!W<FORMULA>"));
+      orJclError(() => fieldText(new Expander(scope, "submission"), "cwd", "§!W<FORMULA>"));
     };
     expect(await crashes(mutations(samples, 300), attempt)).toEqual([]);
   },

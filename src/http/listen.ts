@@ -14,7 +14,8 @@ import type { App } from "./app.ts";
 
 export const LOOPBACK = "127.0.0.1";
 const IDLE_CONNECTION_MS = 120_000;
-const MAX_CONNECTIONS = 1000;
+export const MAX_CONNECTIONS = 1000;
+const MAX_DISCARDED_BYTES = 1024 * 1024;
 
 export interface ListenOptions {
   readonly host?: string | undefined;
@@ -73,6 +74,11 @@ export async function listen(app: App, { host, port, tls }: ListenAddress, makes
     { overrideGlobalObjects: false, hostname: host },
   );
   const http = createHttpServer((request, response) => {
+    // Reading the rest of a refused body costs memory. The client gets the answer, and the connection is then closed.
+    response.once("finish", () => {
+      if (request.complete || Number(request.headers["content-length"]) <= MAX_DISCARDED_BYTES) return;
+      request.socket.on("resume", () => request.socket.pause()).pause();
+    });
     const answer = handle(request, response).finally(() => answers.delete(answer));
     answers.add(answer);
   });

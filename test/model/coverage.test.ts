@@ -40,6 +40,8 @@ const KEYS_LEFT_OUT = {
     ...under("settings", "smtp smtp.host smtp.port smtp.from smtp.tls smtp.user smtp.passwordFile"),
     ...under("settings", "grants grants.owner grants.read grants.write grants.hosts grants.processes grants.nodes"),
     ...under("settings.grants", "consoles submitUsers submitGroups"),
+    ...under("settings", "login login.oidc"),
+    ...under("settings.login.oidc", "issuer clientId clientSecretFile groups groupsClaim nameClaim scopes"),
     ...under("routine", "name language source"),
   ],
   "They are for people to read": [
