@@ -18,8 +18,13 @@ const examplesOf = (page) => [...read(page).matchAll(/```yaml\n([\s\S]*?)```/g)]
 const matchesSchema = new Ajv({ strict: false }).compile(definitionsJsonSchema());
 
 test.each(pages.filter((page) => examplesOf(page).length > 0))("the YAML of %s is valid, for editors too", (page) => {
-  // The routines that a page names are not on the page.
-  expect(faultsOf(...examplesOf(page)).filter((fault) => !/routine \S+ is not defined/.test(fault))).toEqual([]);
+  // A home has one settings document, so a page's are tried one at a time. The routines that it names are not on the page.
+  const settings = examplesOf(page).filter((text) => text.startsWith("kind: settings"));
+  const others = examplesOf(page).filter((text) => !settings.includes(text));
+  const faults = (settings.length > 0 ? settings.map((one) => [one, ...others]) : [others]).flatMap((texts) =>
+    faultsOf(...texts),
+  );
+  expect(faults.filter((fault) => !/routine \S+ is not defined/.test(fault))).toEqual([]);
   for (const document of examplesOf(page).flatMap((text) => parseAllDocuments(text))) {
     expect(matchesSchema(document.toJS()) || matchesSchema.errors).toBe(true);
   }

@@ -45,7 +45,7 @@ export function createApp(monitor: Monitor): App {
     const figures = await localClient({ monitor, actor: c.var.actor })("metrics", {});
     return c.body(prometheusText(figures), 200, { "Content-Type": PROMETHEUS_TYPE });
   });
-  app.use("/api/*", withToken, bodyLimit({ maxSize: MAX_REQUEST_BYTES }));
+  app.use("/api/*", withToken);
   for (const [name, [method, path]] of routeEntries()) {
     app.on(method, API_ROOT + path, async (c) => {
       const input = { ...c.req.query(), ...(hasBody(method) && (await bodyOf(c.req))), ...c.req.param() };
@@ -85,13 +85,29 @@ function isNestedTooDeeply(json: string): boolean {
   return depth > MAX_JSON_DEPTH;
 }
 
+/** `bodyLimit` would take twice the size in memory to measure a body of unknown length. */
+async function textOf(request: HonoRequest): Promise<string> {
+  const tooLarge = (): HTTPException => new HTTPException(413, { message: "Payload Too Large" });
+  if (Number(request.header("Content-Length")) > MAX_REQUEST_BYTES) throw tooLarge();
+  if (!request.header("Transfer-Encoding")) return request.text();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of request.raw.body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length;
+    if (size > MAX_REQUEST_BYTES) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
 async function bodyOf(request: HonoRequest): Promise<object> {
   let body: unknown;
   try {
-    const text = await request.text();
+    const text = await textOf(request);
     if (isNestedTooDeeply(text)) throw new Error(`it is nested more than ${MAX_JSON_DEPTH} deep`);
     body = JSON.parse(text.trim() || "{}");
   } catch (error) {
+    if (error instanceof HTTPException) throw error;
     throw invalid(`the body is not JSON: ${errorText(error)}`);
   }
   if (typeof body !== "object" || body === null || Array.isArray(body)) throw invalid("the body must be a JSON object");
