@@ -373,3 +373,20 @@ test("a later cycle's wait is on the critical path, and what is held now counts 
   const withoutRight = { ...ADMINISTRATOR, rights: { ...ADMINISTRATOR.rights, activePrerequisites: "none" } };
   expect((await forecast(world, DAY, withoutRight)).resources).toEqual([]);
 });
+
+test("a sub-network that is rerun after its caller has ended waits for the caller's lock", async () => {
+  const lock = { resources: { LOCK: 1 } };
+  const world = await World.running(
+    [
+      UTC,
+      { kind: "resource", name: "LOCK", quantity: 1 },
+      network("N", [{ name: "CALL", network: "SUB" }], lock),
+      network("SUB", [job("INNER", "5m")]),
+      network("RIVAL", [job("HOLDER", "1h", lock)]),
+    ],
+    "10m",
+  );
+  await world.activate("RIVAL");
+  await world.steer("SUB/1", "rerun");
+  expect(timesOf(await forecast(world))).toMatchObject({ HOLDER: "12:10-13:10", INNER: "13:10-13:15" });
+});

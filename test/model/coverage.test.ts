@@ -36,10 +36,9 @@ const KEYS_LEFT_OUT = {
     "settings",
     "maxClockJump maxRunNumber routines routines.timeout routines.memoryMb",
   ),
-  "They concern mail, rights and code, which are simulated": [
+  "They concern mail, logins and code, which are simulated": [
     ...under("settings", "smtp smtp.host smtp.port smtp.from smtp.tls smtp.user smtp.passwordFile"),
-    ...under("settings", "grants grants.owner grants.read grants.write grants.hosts grants.processes grants.nodes"),
-    ...under("settings.grants", "consoles submitUsers submitGroups"),
+    ...under("settings.grants", "read write hosts processes consoles"),
     ...under("settings", "login login.oidc"),
     ...under("settings.login.oidc", "issuer clientId clientSecretFile groups groupsClaim nameClaim scopes"),
     ...under("routine", "name language source"),
@@ -57,7 +56,7 @@ const KEYS_LEFT_OUT = {
 
 const OPERATIONS_LEFT_OUT = {
   "They change nothing": "renderJcl checkJcl checkAnswers testRoutine startForecast dropForecast",
-  "They concern users": "saveUser deleteUser setPassword createToken revokeToken setLanguage grantAccess revokeAccess",
+  "They concern logins": "setPassword createToken revokeToken setLanguage",
   "They concern messages": "deleteMail discardMessage send writeLog",
   "They store definitions as apply does":
     "copySymbols setCalendarDay restoreRevision copyDefinition importDefinitions saveDraft",

@@ -1,7 +1,8 @@
 /* Random definitions. A network calls, recovers by and activates only those after it in NETWORKS. */
 
 export const NETWORKS = ["A", "B", "MID", "SUB", "FIX"];
-export const ownerOf = (network) => (network === "FIX" ? "OPS" : "DEFAULT");
+export const OWNERS = ["DEFAULT", "OPS"];
+export const ownerOf = (network) => (network === "FIX" || network === "SUB" ? "OPS" : "DEFAULT");
 export const ROUTINES = ["work", "ask", "verify", "tell", "gate", "guard", "supply"];
 export const REUSABLE = { LOCK: 1, POOL: 3 };
 
@@ -22,6 +23,7 @@ const FEATURES = [
   "nodes",
   "schedules",
   "exits",
+  "owners",
 ];
 
 export function emphasisOf(dice) {
@@ -92,7 +94,10 @@ class NetworkMaker {
       [6, () => ({ script: "x", ...this.surroundings() })],
       [
         callees.length > 0 ? 8 * emphasis.calls : 0,
-        () => ({ network: { name: pick(callees), owner: "DEFAULT", set: maybe(0.2, () => ({ WORD: "called" })) } }),
+        () => {
+          const callee = pick(callees);
+          return { network: { name: callee, owner: ownerOf(callee), set: maybe(0.2, () => ({ WORD: "called" })) } };
+        },
       ],
       [1, () => ({ dummy: true, estimate: maybe(0.5, () => "3m") })],
       [1, () => ({ routine: "work" })],
@@ -106,6 +111,7 @@ class NetworkMaker {
             { script: "#EOR-INCL MEMBER=PART" },
           ]),
       ],
+      [emphasis.owners / 2, () => ({ script: `#EOR-INCL MEMBER=PART LIBRARY=${pick(OWNERS)}` })],
       [0.1, () => pick([{ macro: "x" }, { data: { file: "/out", macro: "x" } }])],
       [
         emphasis.nodes,
@@ -145,6 +151,14 @@ class NetworkMaker {
       () => ({ condition: "+TOKEN", ref: pick(["DAT", "ANY"]), destructive: true }),
       () => ({ condition: "+STOP", ref: "ABS", absent: true }),
       () => ({ condition: "J0.OK", network: other, owner: ownerOf(other), ref: pick(["DAT", "ANY", "LNR", "HRC-1"]) }),
+      () =>
+        this.some("owners", 1, () => ({
+          condition: "J0.OK",
+          network: other,
+          owner: ownerOf(other),
+          ref: "ANY",
+          destructive: true,
+        })),
       () => earlier.length > 0 && { condition: "J0.OK", ref: pick(["RUN-1", "RUN-2"]) },
       () => ({
         file: "/flag",
@@ -269,6 +283,12 @@ class NetworkMaker {
         ok: [
           { message: "ok", to: "BOX", subject: this.rarely(() => "s") },
           ...actions(),
+          ...(this.some("owners", 0.4, () => [
+            pick([
+              { message: "across", to: pick(OWNERS) },
+              { symbol: "BACK", value: `${this.name}-§P-RUN` },
+            ]),
+          ]) ?? []),
           ...(hasSysout ? (this.rarely(() => [{ sysout: "delete" }]) ?? []) : []),
         ],
         notOk: [...actions(), ...repeats],
@@ -349,6 +369,9 @@ export function randomDefinitions(dice, emphasis) {
       activationLead: pick(["0s", "0s", "10m"]),
       exits,
       retention,
+      grants: maybe(emphasis.owners, () =>
+        OWNERS.map((owner) => ({ owner, submitUsers: ["batch"], submitGroups: ["batch"], nodes: ["FAR", "BOTH"] })),
+      ),
     },
     ...Object.entries(REUSABLE).map(([name, quantity]) => ({ kind: "resource", name, quantity })),
     { kind: "resource", name: "CREDIT", type: "consumable", quantity: 6 },
@@ -367,11 +390,17 @@ export function randomDefinitions(dice, emphasis) {
       members: ["FAR", "local"],
       choose: pick(["first-available", "least-busy"]),
     },
-    ...["DEFAULT", "OPS"].flatMap((owner) => [
-      { kind: "symbols", owner, name: "T", symbols },
+    ...OWNERS.flatMap((owner) => [
+      // A sub-network finds BACK in its caller's table.
+      {
+        kind: "symbols",
+        owner,
+        name: "T",
+        symbols: { ...symbols, BACK: owner === "DEFAULT" ? { value: "b", writeBack: true } : undefined },
+      },
       { kind: "calendar", owner, name: "DAYS", workdays: ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] },
       { kind: "schedule", owner, name: "MONDAYS", weekdays: ["mon"] },
-      { kind: "member", owner, name: "PART", text: "x" },
+      { kind: "member", owner, name: "PART", text: `part of ${owner}` },
     ]),
     ...NETWORKS.map((name) => randomNetwork(dice, emphasis, name)),
     ...(maybe(0.1, () => [

@@ -12,14 +12,14 @@ afterAll(closeSandbox);
 test.each(SEEDS)("a random scenario keeps the rules (seed %d)", async (seed) => {
   const result = await play(seed);
   if (result.breach) throw new Error(`${result.breach.message}\nTo shrink it: make model SEED=${seed}`);
-  expect([result.refusal?.faults, result.steps.length]).toEqual([undefined, 60]);
+  expect([result.refusal?.faults, result.steps.length >= 60]).toEqual([undefined, true]);
 });
 
 test("a breach is found, and shrunk to the steps and jobs that it needs", async () => {
   // A fault is planted: a cancel gives the run's jobs back to the monitor.
   const { call } = Model.prototype;
-  Model.prototype.call = async function (operation, input) {
-    const answer = await call.call(this, operation, input);
+  Model.prototype.call = async function (operation, input, onSuccess) {
+    const answer = await call.call(this, operation, input, onSuccess);
     if (input?.action === "cancel")
       this.world.monitor.post((work) =>
         work.store.database.run("UPDATE jobs SET state = 'waiting', step = 'check' WHERE endCode = 'JNT4015'"),

@@ -3,13 +3,15 @@
  * transition that is committed, whichever code has made it.
  */
 
-import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
+import { ADMINISTRATOR, actorNamed } from "../../src/monitor/rights/actor.ts";
 import { localClient } from "../../src/operations/index.ts";
 import { Machines } from "./machines.ts";
+import { RightsAccount } from "./rights-account.ts";
 import { definitionRules } from "./rules/definitions.ts";
 import { endRules } from "./rules/ends.ts";
 import { resourceRules } from "./rules/resources.ts";
 import { restartRules } from "./rules/restarts.ts";
+import { rightsRules } from "./rules/rights.ts";
 import { scheduleRules } from "./rules/schedules.ts";
 import { startRules } from "./rules/starts.ts";
 import { stopRules } from "./rules/stops.ts";
@@ -45,9 +47,15 @@ const TRIGGERS = {
   runDeleted: ["DELETE ON runs", json("OLD", RUN_COLUMNS)],
   released: ["DELETE ON allocations WHEN OLD.hold <> 'job'", json("OLD", ["runId", "resource"])],
   logged: [
-    "INSERT ON log WHEN NEW.code IN ('EOR2030', 'EOR2931', 'JNT3016', 'JNT6001')",
+    "INSERT ON log WHEN NEW.code IN ('EOR2030', 'EOR2931', 'JNT3016', 'JNT4021', 'JNT6001', 'JNT6007') OR NEW.text LIKE '% may not %'",
     json("NEW", ["code", "network", "run", "job", "text"]),
   ],
+  mailed: ["INSERT ON mail", json("NEW", ["mailbox", "network", "run"])],
+  jclStored: [
+    "UPDATE OF jcl ON jobs WHEN NEW.jcl LIKE '%part of %' AND OLD.jcl IS NOT NEW.jcl",
+    json("NEW", ["runId", "jcl"]),
+  ],
+  writtenBack: ["INSERT ON masterValues WHEN NEW.name = 'BACK'", json("NEW", ["owner", "value"])],
 };
 
 export class Breach extends Error {
@@ -63,9 +71,10 @@ export class Model {
   request = undefined;
   isPerson = false;
   transitions = 0;
+  rights = new RightsAccount();
 
   constructor(seed, definitions) {
-    this.definitions = definitions;
+    this.define(definitions);
     this.machines = new Machines(seed);
     this.world = this.machines.world;
     this.rules = [
@@ -77,6 +86,7 @@ export class Model {
       endRules,
       definitionRules,
       scheduleRules,
+      rightsRules,
     ].map((make) => make(this));
     this.machines.onStart = (span) => this.tell("processStarted", span);
     const { store } = this.world;
@@ -91,6 +101,14 @@ export class Model {
       if (!store.database.inTransaction && ending !== "roll back") this.committed();
       return result;
     };
+  }
+
+  /** These are all the definitions from now on. */
+  define(definitions, as) {
+    for (const { kind, name } of this.definitions ?? [])
+      if (kind === "network" && !definitions.some((one) => one.name === name)) this.rights.deleteNetwork(name);
+    this.rights.define(definitions, as);
+    this.definitions = definitions;
   }
 
   get nowMs() {
@@ -189,10 +207,12 @@ export class Model {
     if (events.length > 0) this.tell("committed");
   }
 
-  /** Calls an operation as an administrator. Gives nothing if it is refused. */
-  async call(operation, input = {}) {
-    const { monitor } = this.world;
-    this.request = { operation, ...input };
+  /** Calls an operation as the user `as`, or as an administrator. Gives nothing if it is refused. */
+  async call(operation, { as, ...input } = {}, onSuccess = () => {}) {
+    const { monitor, store } = this.world;
+    const actor = as ? actorNamed(store, as) : ADMINISTRATOR;
+    if (!actor) return undefined;
+    this.request = { operation, as, ...input };
     this.tell("asked", this.request);
     monitor.transact = (user, body) => {
       this.isPerson = true;
@@ -203,9 +223,13 @@ export class Model {
       }
     };
     let isAnswered = false;
-    const answer = localClient({ monitor, actor: ADMINISTRATOR })(operation, input)
+    const answer = localClient({ monitor, actor })(operation, input)
       .then(
-        (result) => this.tell("answered", this.request, result) ?? result,
+        (result) => {
+          onSuccess();
+          this.tell("answered", this.request, result);
+          return result;
+        },
         (error) => {
           if (!isRefusal(error)) this.breach ??= new Breach("rule 10", `${operation} threw ${error.stack}`);
           else this.tell("refused", this.request, error);

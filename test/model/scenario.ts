@@ -3,7 +3,7 @@ import { emphasisOf, NETWORKS, ownerOf, REUSABLE, randomDefinitions } from "./de
 import { diceOf } from "./dice.ts";
 import { Model } from "./model.ts";
 import { callersOf } from "./rules/tree.ts";
-import { applyInput, perform, randomStep } from "./steps.ts";
+import { applyInput, openingSteps, perform, randomStep } from "./steps.ts";
 
 const STEPS = 60;
 
@@ -15,6 +15,7 @@ export async function play(seed, given = undefined) {
   const dice = diceOf(seed);
   const emphasis = emphasisOf(dice);
   const { definitions = randomDefinitions(dice, emphasis), steps: script } = given ?? {};
+  const opening = script ?? openingSteps(dice, emphasis);
   const steps = [];
   const model = new Model(seed, definitions);
   const take = async (step) => {
@@ -26,8 +27,8 @@ export async function play(seed, given = undefined) {
       return { seed, definitions, steps, refusal: model.refusal };
     await take({ call: "setConditions", name: "+GATE", absolute: true });
     await take({ call: "setJobVariable", name: "V", value: "1" });
-    while (steps.length < (script?.length ?? STEPS)) {
-      steps.push(script?.[steps.length] ?? randomStep(model, dice, emphasis));
+    while (steps.length < opening.length + (script ? 0 : STEPS)) {
+      steps.push(opening[steps.length] ?? randomStep(model, dice, emphasis));
       await take(steps.at(-1));
     }
     await finish(model, take);

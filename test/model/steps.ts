@@ -1,7 +1,7 @@
 /* What people and fate do in a scenario. A step is plain data, so that a failure can be shrunk and printed. */
 import { Refusal } from "../../src/messages/refusal.ts";
 import { yaml } from "../support/files.ts";
-import { NETWORKS, ownerOf, plain, REUSABLE, ROUTINES, randomNetwork, randomSchedule } from "./definitions.ts";
+import { NETWORKS, OWNERS, ownerOf, plain, REUSABLE, ROUTINES, randomNetwork, randomSchedule } from "./definitions.ts";
 
 /** For each action, the states in which it is worth trying. Now and then it is tried in any. */
 export const ON_JOB = {
@@ -25,6 +25,45 @@ export const ON_RUN = {
 
 const named = (network) => ({ owner: ownerOf(network), network });
 const call = (operation, input = {}) => ({ call: operation, ...input });
+
+const USERS = { DEV: "DEFAULT", ADA: "OPS", GUEST: "GUESTS" };
+
+/** Most networks come to stand on a user's rights, which later steps then take away. */
+export function openingSteps({ chance, pick }, emphasis) {
+  if (emphasis.owners < 1) return [];
+  const grant = (network) =>
+    call("grantAccess", {
+      ...named(network),
+      granteeType: "owner",
+      grantee: OWNERS.find((one) => one !== ownerOf(network)),
+      access: ["operate"],
+    });
+  return [
+    ...Object.entries(USERS).map(([user, owner]) =>
+      call("saveUser", { user, owner, owners: user === "GUEST" ? [] : OWNERS }),
+    ),
+    ...NETWORKS.filter(() => chance(0.85)).map((network) => ({ rewrite: network, as: pick(["DEV", "ADA"]) })),
+    ...NETWORKS.filter(() => chance(0.4)).map(grant),
+    ...["DEV", "ADA"]
+      .filter(() => chance(0.7))
+      .map((user) => call("saveUser", { user, owner: USERS[user], owners: [] })),
+  ];
+}
+
+function stepOnRights({ pick, chance }) {
+  const user = pick(Object.keys(USERS));
+  const grant = {
+    ...named(pick([...NETWORKS, "SUB", "FIX"])),
+    ...pick([{ granteeType: "user", grantee: user }, ...OWNERS.map((grantee) => ({ granteeType: "owner", grantee }))]),
+  };
+  return pick([
+    call("saveUser", { user, owner: USERS[user], owners: OWNERS.filter(() => chance(0.3)) }),
+    pick([call("deleteUser", { user }), { rewrite: pick(NETWORKS), as: user }, { rewrite: pick(NETWORKS) }]),
+    call("grantAccess", { ...grant, access: pick([["read"], ["operate"], ["operate"], ["operate", "write"]]) }),
+    call("revokeAccess", grant),
+    call("revokeAccess", grant),
+  ]);
+}
 
 export function randomStep(model, dice, emphasis) {
   const { pick, maybe, chance, upTo, weighted } = dice;
@@ -179,6 +218,7 @@ export function randomStep(model, dice, emphasis) {
         pick([{ prune: pick(NETWORKS) }, call("deleteDefinition", { kind: "network", owner: "DEFAULT", name: top })]),
     ],
     [1.5, () => call("startCleanUp")],
+    [7 * emphasis.owners, () => stepOnRights(dice)],
     [
       2,
       () => ({ restart: pick(["0s", "2m", "20m", "3h"]), ...maybe(0.4, () => ({ unheardFor: pick(["0s", "5m"]) })) }),
@@ -187,7 +227,12 @@ export function randomStep(model, dice, emphasis) {
   ];
   for (;;) {
     const step = weighted(makers)();
-    if (step && !(step.define && !step.define.name)) return plain(step);
+    if (!step || (step.define && !step.define.name)) continue;
+    const isOnNetwork = step.network || step.define;
+    return plain({
+      as: isOnNetwork ? maybe(0.3 * emphasis.owners, () => pick(Object.keys(USERS))) : undefined,
+      ...step,
+    });
   }
 }
 
@@ -226,14 +271,18 @@ export async function perform(model, step) {
       "SELECT activations.* FROM activations JOIN networks ON networks.id = networkId WHERE network = ? AND state = 'planned' ORDER BY startAt",
       network,
     )[step.position];
+  /** A user applies only what has changed. */
   const redefine = async (definitions, more) => {
-    if (await model.call("applyDefinitions", applyInput(definitions, more))) model.definitions = definitions;
+    const changed = definitions.filter((one) => !model.definitions.includes(one));
+    const input = step.as
+      ? { files: [{ path: "own.yaml", text: yaml(...changed) }], as: step.as }
+      : applyInput(definitions, more);
+    await model.call("applyDefinitions", input, () => model.define(definitions, step.as));
   };
   if (step.call) {
     const { call: operation, ...input } = step;
-    const result = await model.call(operation, input);
-    if (result && operation === "deleteDefinition")
-      model.definitions = model.definitions.filter((one) => one.name !== input.name);
+    const rest = model.definitions.filter((one) => one.name !== input.name);
+    await model.call(operation, input, () => operation === "deleteDefinition" && model.define(rest));
   } else if (step.pass) await world.pass(step.pass);
   else if (step.restart) {
     if (step.unheardFor) {
@@ -247,6 +296,12 @@ export async function perform(model, step) {
       ...model.definitions.filter(({ kind, name }) => kind !== "network" || name !== step.define.name),
       step.define,
     ]);
+  else if (step.rewrite)
+    await redefine(
+      model.definitions.map((one) =>
+        one.name === step.rewrite ? { ...one, env: { E: `${one.env?.E ?? ""}+` } } : one,
+      ),
+    );
   else if (step.prune) await redefine(without(model.definitions, step.prune), { prune: true });
   else if (step.move) await model.call("moveActivation", { id: planned(step.move)?.id, to: step.to });
   else if (step.cancelStart) await model.call("cancelActivation", { id: planned(step.cancelStart)?.id });

@@ -307,6 +307,17 @@ describe("copies", () => {
     expect([world.order, await world.why("N/1/A-n")]).toEqual([["A-s"], ["the file /in/n"]]);
   });
 
+  test("withdraw their request when the last that waits for it is stopped", async () => {
+    const world = await World.running(each({ inputs: [{ mailbox: "DESK" }] }));
+    const requests = async () => (await world.call("listMail")).messages.length;
+    await world.steer("N/1", "cancel");
+    for (const copy of ["A-n", "A-s"]) await world.steer(`N/1/${copy}`, "resubmit");
+    await world.steer("N/1/A-n", "cancel");
+    expect(await requests()).toBe(1);
+    await world.steer("N/1/A-s", "cancel");
+    expect(await requests()).toBe(0);
+  });
+
   test("set the condition of an ok action when the last has ended", async () => {
     const world = await World.running(each({ endOfJob: { ok: [{ condition: "+DONE" }] } }), "1m", { "A-s": [1] });
     const conditions = async () => (await world.call("listConditions", { name: "+DONE" })).conditions.length;

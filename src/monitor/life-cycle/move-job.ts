@@ -1,9 +1,9 @@
 import type { Message } from "../../messages/message.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
-import { wakeTopic } from "../../store/queries/jobs.ts";
+import { anyWaitingCopy, wakeTopic } from "../../store/queries/jobs.ts";
 import { withdrawOpenRequests } from "../../store/queries/mail.ts";
 import { writeJobState } from "../../store/queries/states.ts";
-import { giveUpConditions, giveUpConditionsOf } from "../conditions/condition-inputs.ts";
+import { giveUpConditions, giveUpConditionsOf, holderOf } from "../conditions/condition-inputs.ts";
 import { busySubRun } from "../core/call-tree.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus } from "../core/job.ts";
 import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
@@ -47,12 +47,20 @@ export function moveJob<Name extends JobTransitionName>(
     releaseHoldings(work, moved);
   }
   if (rule.releases === "all") {
-    withdrawOpenRequests(work.store, { jobId: job.id });
+    withdrawRequests(work, moved);
     work.afterCommit(() => work.engine.abort(job.id));
   }
   if (job.definition.recoveryOnly || job.servesJobId !== null)
     wakeTopic(work.store, { topic: recoveryTopic(job.runId) });
   return { ...moved, alarmAt } as JobIn<Rule<Name>["to"]>;
+}
+
+/** The request that copies share stays while one of them may wait for it. */
+function withdrawRequests(work: Work, job: JobDetails): void {
+  const { copy, inputs } = job.definition;
+  withdrawOpenRequests(work.store, { jobId: job.id });
+  if (copy && inputs && !anyWaitingCopy(work.store, { runId: job.runId, of: copy.of }))
+    withdrawOpenRequests(work.store, { jobId: holderOf(work, job).id });
 }
 
 /** Frees what a job that does not run has for one attempt. While a sub-network of it is under way, it keeps that. */

@@ -91,6 +91,10 @@ export const deleteWatchesOfCopies = change((p: { runId: number; of: string }) =
 
 export const anyRunningCopy = one((p: { runId: number; of: string }) => copiesOf(p).where("state", "=", "running"));
 
+export const anyWaitingCopy = one((p: { runId: number; of: string }) =>
+  copiesOf(p).where("state", "in", ["waiting", "held"]),
+);
+
 export const anyUnstartedCopy = one((p: { runId: number; of: string }) =>
   copiesOf(p).where("state", "=", "waiting").where("consumed", "is", null),
 );
