@@ -19,7 +19,7 @@ UPDATE definitions SET author = NULL WHERE author IS NOT NULL AND coalesce(
     WHERE instr(upper(text), upper(' user ' || author || ': {')) > 0 AND at <= updatedAt ORDER BY id DESC LIMIT 1
   ),
   (SELECT type = 'administrator' FROM users WHERE users.name = author),
-  0
+  author = 'admin'
 );
 DROP TABLE profiles;
 UPDATE definitions SET author = '' WHERE author NOT IN (SELECT name FROM users);

@@ -253,6 +253,7 @@ export const catalogue = {
   messageDelivered: { code: "JNT8001", text: "Message delivered to {to}" },
   messageDelayed: { code: "EOR2510", text: "Message to {to} not delivered, and will be tried again: {reason}" },
   messageSuppressed: { code: "JNT8005", text: "Message to {to} suppressed by the message exit, {answer}" },
+  messageDropped: { code: "JNT8006", text: "Message dropped: {reason}" },
   messageDiscarded: { code: "JNT8002", text: "Message to {to} discarded" },
   outboxRetried: { code: "EOR2517", text: "{count} messages will be tried again now" },
   requestConfirmed: { code: "JNT8003", text: "Request {id} in mailbox {mailbox} confirmed: {text}" },

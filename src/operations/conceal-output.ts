@@ -1,5 +1,6 @@
 import type { NetworkName } from "../conditions/condition-name.ts";
 import { formatAddress, nameKey, sameName } from "../definitions/base/names.ts";
+import { catalogue } from "../messages/catalogue.ts";
 import { Refusal } from "../messages/refusal.ts";
 import type { Actor } from "../monitor/rights/actor.ts";
 import { reachesAll } from "../monitor/rights/actor.ts";
@@ -42,14 +43,19 @@ export function concealedError(store: Store, actor: Actor, input: unknown, error
   if (reachesAll(actor) || !(error instanceof Refusal)) return error;
   const conceal = concealerFor(store, [actor]);
   let words: Set<string> | undefined;
-  const isNamed = ({ owner, network }: NetworkName): boolean => {
+  const isAsked = (...names: string[]): boolean => {
     words ??= new Set(nameKey(JSON.stringify(input ?? {})).match(/[\w-]+/g));
-    return words.has(nameKey(owner)) && words.has(nameKey(network)) && error.kind === "forbidden";
+    return names.every((name) => words?.has(nameKey(name)));
   };
-  const { kind, code, message, faults } = error;
+  const { kind, code, faults } = error;
+  // An object that is asked for by its id does not give its owner away.
+  const text =
+    code === catalogue.ownerNotAllowed.code
+      ? error.message.replace(/[\w-]+$/, (owner) => (isAsked(owner) ? owner : "(not shown)"))
+      : conceal(error.message, ({ owner, network }) => kind === "forbidden" && isAsked(owner, network));
   return new Refusal(
     kind,
-    { code, text: conceal(message, isNamed) },
+    { code, text },
     faults.map((fault) => ({ ...fault, text: conceal(fault.text) })),
   );
 }

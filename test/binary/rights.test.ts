@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { ACTIONS } from "../../src/http/console/actions.ts";
 import { PAGES } from "../../src/http/console/console.tsx";
 import { Daemon, ROOT } from "../support/binary.ts";
-import { eventually, network, table, yaml } from "../support/files.ts";
+import { eventually, network, table } from "../support/files.ts";
+import { ask, CALENDAR, FORMS, fill, INPUTS, operationsOf, PAGE_VALUES, short } from "../support/requests.ts";
 
 /* What is expected is read from the manual, and nothing of it from the code. */
 
@@ -43,15 +44,6 @@ const needsIn = (page) =>
       ),
   );
 
-const short = (path) =>
-  path
-    .replace("/runs/:owner/:network/:run", "RUN")
-    .replace("RUN/jobs/:job", "JOB")
-    .replace("/networks/:owner/:network", "NETWORK");
-
-const CALENDAR = { kind: "calendar", owner: "SALES", name: "C", workdays: ["mon"] };
-const NETWORK = { owner: "SALES", network: "SECRETIVE" };
-
 async function salesDaemon() {
   const daemon = await Daemon.start(
     { kind: "settings", extractAhead: "400d", grants: [{ owner: "SALES", submitUsers: userInfo().username }] },
@@ -85,10 +77,10 @@ async function salesDaemon() {
 }
 
 /** Tries one route as each kind of user, with just its documented rights, and with each of those a step too low. */
-async function walk({ daemon, tokens, strangersRights }, route, { rights, reach }, ask) {
+async function walk({ daemon, tokens, strangersRights }, route, { rights, reach }, request) {
   const wrong = [];
   const check = async (user, isAllowed, note = "") => {
-    const response = await ask(tokens[user]);
+    const response = await request(tokens[user]);
     const text = await response.text();
     const fits = isAllowed ? [200, 303, 307, 404, 409].includes(response.status) : response.status === 403;
     const leaks = user === "stranger" && isAllowed && text.includes("SECRETIVE");
@@ -110,82 +102,20 @@ async function walk({ daemon, tokens, strangersRights }, route, { rights, reach 
   return wrong;
 }
 
-const VALUES = {
-  ...NETWORK,
-  run: 1,
-  job: "A",
-  table: "T",
-  calendar: "C",
-  date: "2027-03-01",
-  kind: "calendar",
-  name: "GONE",
-  id: 1,
-  action: "hold",
-  user: "other",
-  granteeType: "user",
-  grantee: "other",
-  report: "accounting",
-};
-const fill = (path, values) => path.replace(/:(\w+)/g, (_, key) => ({ ...VALUES, ...values })[key]);
-
-const INPUTS = {
-  applyDefinitions: { files: [{ path: "c.yaml", text: yaml(CALENDAR) }] },
-  saveDraft: { text: yaml({ ...CALENDAR, name: "GONE" }), version: "new", add: true, check: true },
-  listDates: { from: "2027-01-01", to: "2027-01-31" },
-  listStarts: { from: "2027-01-01", to: "2027-01-31" },
-  moveActivation: { to: "+400d" },
-  setRunTimeFrame: { deadline: "+9h" },
-  setJobTimeFrame: { deadline: "+9h" },
-  setConditions: { ...NETWORK, name: "C" },
-  deleteConditions: { ...NETWORK, name: "C" },
-  setActiveSymbols: { symbols: { X: "2" } },
-  setMasterSymbols: { symbols: { X: "2" } },
-  checkAnswers: { symbols: { X: "2" } },
-  copySymbols: { toOwner: "SALES", toTable: "U", overwrite: true },
-  copyDefinition: { toName: "COPY", overwrite: true },
-  editJcl: { jcl: "echo b" },
-  setResource: { quantity: 1 },
-  allocateResource: { quantity: 1 },
-  releaseResource: { owner: "SALES" },
-  setJobVariable: { value: "1" },
-  send: { to: "ANY", text: "hello" },
-  writeLog: { text: "hello" },
-  setCalendarDay: { workday: true },
-  activation: { ...NETWORK, function: "H" },
-  activate: { hold: true },
-  setPassword: { password: "long enough" },
-  settleJob: { as: "lost" },
-  startForecast: { from: "2099-01-29", to: "2099-01-29" },
-  setLanguage: { language: "en" },
-};
-const PATH_VALUES = { releaseResource: { name: "R" }, revokeToken: { id: "0".repeat(12) } };
-
 test("every route has exactly its documented rights", async () => {
   const setting = await salesDaemon();
   const { daemon } = setting;
   const documented = needsIn("http-api.md");
-  const { paths } = await (await fetch(`${daemon.url}/openapi.json`)).json();
   const [wrong, walked] = [[], new Set()];
-  for (const [template, methods] of Object.entries(paths)) {
-    for (const [verb, { operationId, security }] of Object.entries(methods)) {
-      if (security?.length === 0) continue;
-      const [method, path] = [verb.toUpperCase(), template.replace(/\{(\w+)\}/g, ":$1")];
-      const route = `${method} ${short(path.replace("/api/v1", ""))}`;
-      const input = INPUTS[operationId] ?? {};
-      const hasBody = method !== "GET" && method !== "DELETE";
-      const planned = path.includes("/activations/") && (await daemon.api("/activations")).activations[0];
-      const url = `${daemon.url}${fill(path, planned ? { id: planned.id } : PATH_VALUES[operationId])}?${hasBody ? "" : new URLSearchParams(input)}`;
-      const ask = async (token) => {
-        await daemon.put("/users/other", { rights: NOTHING, owner: "SALES" });
-        return fetch(url, {
-          method,
-          headers: { Authorization: `Bearer ${token}` },
-          body: hasBody ? JSON.stringify(input) : undefined,
-        });
-      };
-      wrong.push(...(await walk(setting, route, documented.get(route), ask)));
-      walked.add(route);
-    }
+  for (const operation of await operationsOf(daemon)) {
+    const route = `${operation.method} ${short(operation.path.replace("/api/v1", ""))}`;
+    const planned = operation.path.includes("/activations/") && (await daemon.api("/activations")).activations[0];
+    const asUser = async (token) => {
+      await daemon.put("/users/other", { rights: NOTHING, owner: "SALES" });
+      return ask(daemon, token, operation, planned && { id: planned.id });
+    };
+    wrong.push(...(await walk(setting, route, documented.get(route), asUser)));
+    walked.add(route);
   }
   expect(wrong).toEqual([]);
   expect([...documented.keys()].filter((route) => /^[A-Z]+ /.test(route) && !walked.has(route))).toEqual([]);
@@ -229,30 +159,6 @@ test("every action and report has its documented right", async () => {
   expect(wrong).toEqual([]);
   expect(reports.length).toBe(14);
 });
-
-const PAGE_VALUES = {
-  "/do/:name": { name: "steerJob" },
-  "/reports/:name": { name: "accounting" },
-  "/applications/:name": { name: "app" },
-  "/messages/:name": { name: "EOR0930" },
-  "/definitions/:kind": { kind: "symbols" },
-  "/edit/:kind/:owner/:name": { kind: "symbols", name: "T" },
-};
-
-/** Each form with its fields and the route whose rights it has. */
-const FORMS = {
-  "POST JOB/jcl": [{ text: "echo c", version: "old" }, "PUT JOB/jcl"],
-  "POST NETWORK/activate": [{ hold: "yes" }, "POST NETWORK/runs"],
-  "POST RUN/symbols": [{}, "PATCH RUN/symbols"],
-  "POST /edit/:kind/:owner/:name": [
-    { text: yaml(table({ X: "1" }, { owner: "SALES" })), version: "old" },
-    "PATCH /symbols/:owner/:table",
-  ],
-  "POST /applications/:name": [{}, "POST /applications/:name"],
-  "POST /forecast": [{ from: "2099-01-29", to: "2099-01-29" }, "POST /forecasts"],
-  "POST /command": [{ line: "LOG SALES/SECRETIVE" }, "GET /log", true],
-  "POST /do/:name": [{ ...NETWORK, run: 1, job: "B", action: "hold" }, "POST JOB/actions/:action"],
-};
 
 test("every page and form of the console has exactly its documented rights", async () => {
   const setting = await salesDaemon();

@@ -2,7 +2,8 @@ import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { MAX_REQUEST_BYTES } from "../../src/http/app.ts";
-import { atEnd, network } from "../support/files.ts";
+import { MAX_CONNECTIONS } from "../../src/http/listen.ts";
+import { atEnd, eventually, network } from "../support/files.ts";
 import { noting, Subject } from "./support.ts";
 
 const MIB = 1024 * 1024;
@@ -119,4 +120,20 @@ test("50 clients that activate at once get 50 runs, and each job runs once", asy
   expect(runs.map(({ run }) => run).sort((a, b) => a - b)).toEqual(numbers);
   for (const run of numbers) expect(await daemon.results(`N/${run}`)).toEqual(["A ok 1 0", "B ok 1 0"]);
   expect(daemon.lines().sort()).toEqual(numbers.flatMap((run) => [`${run} A`, `${run} B`]).sort());
+});
+
+test("connections have a cap, at which the home's own commands get through", async () => {
+  const daemon = await new Subject().serve(NETWORK);
+  for (const note of ["endpoint", "local-endpoint"]) {
+    const { port } = new URL(readFileSync(`${daemon.home}/${note}`, "utf8"));
+    const open = new Set();
+    for (let count = 0; count < MAX_CONNECTIONS + 20; count++) {
+      const socket = connect(Number(port), "127.0.0.1").resume();
+      atEnd(() => socket.destroy());
+      open.add(socket.on("error", () => {}).on("close", () => open.delete(socket)));
+      await new Promise((resolve) => socket.once("connect", resolve));
+    }
+    await eventually(() => open.size <= MAX_CONNECTIONS);
+    expect((await daemon.cli("status")).status).toBe(0);
+  }
 });

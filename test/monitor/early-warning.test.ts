@@ -132,7 +132,7 @@ describe("why", () => {
     ]);
     const { waits } = await (await world.user("CLERK"))("why", { owner: "DEFAULT", network: "N", run: 1, job: "A" });
     expect(waits).toMatchObject([
-      { text: "condition +CLOSED of 2027-03-01, set by a job that you may not see", chain: [] },
+      { text: "condition +CLOSED of 2027-03-01, set by a job of another owner", chain: [] },
     ]);
   });
 

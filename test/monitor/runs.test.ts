@@ -234,3 +234,19 @@ test("an internal error with one job ends that job, and the others go on", async
   await world.pass("1m");
   expect(await world.states("N/1")).toEqual({ run: "not-ok", A: "not-ok", B: "ok" });
 });
+
+test("RUN-1 and RUN-2 follow the order of the runs after the numbers have wrapped", async () => {
+  const inputs = ["RUN-1", "RUN-2"].map((ref) => ({ condition: "NEVER", ref }));
+  const world = await World.with(
+    { kind: "settings", maxRunNumber: 99_999 },
+    network("N", [{ name: "A", script: "x", inputs }]),
+  );
+  await world.call("activation", { function: "A", owner: "DEFAULT", network: "N", run: 99_999 });
+  for (let count = 0; count < 3; count++) await world.activate("N");
+  const meant = async (run) =>
+    (await world.why(`N/${run}/A`)).map((text) => Number(/of run (\d+)/.exec(text)?.[1])).sort();
+  expect([await meant(2), await meant(3)]).toEqual([
+    [1, 99_999],
+    [1, 2],
+  ]);
+});

@@ -48,3 +48,16 @@ test("a cyclic job makes no first start after its until", async () => {
   await world.pass("1m");
   expect(await world.states("POLL/1")).toMatchObject({ GATE: "ok", POLL: "not-ok" });
 });
+
+test("what an administrator wrote keeps working, and what a user wrote has that user's present rights", async () => {
+  const world = await upgraded();
+  const networks = ["admin", "BOSS", "SAM"];
+  for (const network of networks) await world.activate(network, { owner: "SALES" });
+  await world.pass("9h");
+  for (const run of [1, 2]) {
+    const states = networks.map(
+      async (network) => (await world.call("showRun", { owner: "SALES", network, run })).state,
+    );
+    expect(await Promise.all(states)).toEqual(["ok", "ok", "not-ok"]);
+  }
+});

@@ -166,6 +166,17 @@ export const actions = {
       "Sollte sie gesendet werden, ändern Sie diese Routine.",
     ],
   },
+  messageDropped: {
+    en: [
+      "The run's owner may not send to that mailbox. The job's end is not affected.",
+      "Name another mailbox, or ask the mailbox's owner for a grant.",
+    ],
+    de: [
+      "Nachricht nicht gesendet: {reason}",
+      "Der Eigentümer des Laufs darf nicht an diese Mailbox senden. Das Ende des Jobs bleibt davon unberührt.",
+      "Nennen Sie eine andere Mailbox, oder bitten Sie deren Eigentümer um eine Freigabe.",
+    ],
+  },
   messageDiscarded: {
     en: [
       "An operator took an undelivered message out of the outbox.",

@@ -49,7 +49,7 @@ export function earlierRunNumber({ store }: Work, run: Run, back: number): numbe
   let [position, number, left] = [positionOf(stretches, run.run), run.run, back];
   for (; position > 0; position--) {
     const [first = number] = stretches[position] ?? [];
-    if (number - left >= first) break;
+    if (number - left >= first) return number - left;
     left -= number - first + 1;
     number = stretches[position - 1]?.[1] ?? NO_RUN;
   }

@@ -19,7 +19,7 @@ const MAX_TRACED = 50;
 export async function explainWait(
   work: Work,
   job: ActiveJob,
-  mayShow?: (network: NetworkName) => boolean,
+  mayShow: (network: NetworkName) => boolean,
 ): Promise<(Wait & { chain?: string[] })[]> {
   if (job.state !== "waiting" && job.state !== "held") return [];
   // A job may wait for thousands, each at the end of a long chain.

@@ -11,6 +11,7 @@ import { absentSetters, activeSetters, jobsAndSetters } from "./setters.ts";
 
 /** Of a longer chain, this many links are told from each end. */
 const LINKS_TOLD = 3;
+const HIDDEN_JOB = "a job of another owner";
 
 export interface WaitTrace {
   /** Follows the wait's own text. */
@@ -35,7 +36,7 @@ export function traceWait(
   work: Work,
   job: ActiveJob,
   first: Wait,
-  mayShow: (network: NetworkName) => boolean = () => true,
+  mayShow: (network: NetworkName) => boolean,
 ): WaitTrace {
   const [links, chain, seen] = [[] as string[], [] as string[], new Set([job.id])];
   const labelOf = ({ owner, network }: NetworkName, name: string): string =>
@@ -45,7 +46,7 @@ export function traceWait(
   while (wait) {
     let next = jobBehind(work, wait);
     if (!next || !mayShow(next.run)) {
-      link += next ? ", set by a job that you may not see" : withoutSetter(work, wait, labelOf, mayShow);
+      link += next ? `, set by ${HIDDEN_JOB}` : withoutSetter(work, wait, labelOf, mayShow);
       break;
     }
     if (wait.kind !== "job")
@@ -109,13 +110,10 @@ function withoutSetter(
   mayShow: (network: NetworkName) => boolean,
 ): string {
   if (kind === "resource") {
-    const holders = allocationsOfResource(work.store, { resource: name }).filter((one) => one.taken && mayShow(one));
-    return holders.length > 0
-      ? `; held by ${listSome(
-          holders.map((one) => formatAddress({ ...one, job: one.job ?? undefined })),
-          3,
-        )}`
-      : "";
+    const holders = allocationsOfResource(work.store, { resource: name }).filter(({ taken }) => taken);
+    const shown = holders.filter(mayShow).map((one) => formatAddress({ ...one, job: one.job ?? undefined }));
+    if (shown.length < holders.length) shown.push(HIDDEN_JOB);
+    return shown.length > 0 ? `; held by ${listSome(shown, 3)}` : "";
   }
   if (!selection || (!isGlobal(selection.name) && !mayShow(selection))) return "";
   if (selection.instances.kind === "run" && selection.instances.run === NO_RUN) return "";
@@ -123,7 +121,7 @@ function withoutSetter(
   if (kind === "condition") return ", which no job of this run sets";
   const setters = absentSetters(work, selection);
   const [setter] = setters.filter(mayShow);
-  if (!setter) return setters.length > 0 ? ", set by a job that you may not see" : ", which no job sets";
+  if (!setter) return setters.length > 0 ? `, set by ${HIDDEN_JOB}` : ", which no job sets";
   const lacking =
     selection.instances.kind === "dates"
       ? `has no run ${describeInstances(selection.instances)}, and none is scheduled`

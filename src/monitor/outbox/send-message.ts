@@ -103,7 +103,8 @@ export function destinationsFor(work: Work, user: SymbolUser, templates: readonl
     const kind = destinationKind(to);
     const problem = kind === "mailbox" && crossingProblem(work.store, run, { act: "send to", mailbox: to });
     if (problem) {
-      work.log(message("actionFailed", { action: "message", reason: problem.text }), { ...run, job });
+      // The action has not failed, for that would make a job that has done its work not ok.
+      work.log(message("messageDropped", { reason: problem.text }), { ...run, job });
       return [];
     }
     if (kind !== "webhook") return to;

@@ -89,7 +89,7 @@ export function requireManaged(work: Work, actor: Actor, wanted: string, right: 
   const user = findUser(work.store, wanted);
   if (!user) throw notFound(`The user ${wanted}`);
   if (!isSeen(actor, user))
-    throw new Refusal("forbidden", message("ownerNotAllowed", { user: actor.name, owner: `of the user ${user.name}` }));
+    throw new Refusal("forbidden", message("ownerNotAllowed", { user: actor.name, owner: user.owner }));
   if (!isOwn && right !== "users:read") requireNoMoreThan(work, actor, user);
   return user;
 }

@@ -47,7 +47,7 @@ export function waitRules(model) {
     async atRest() {
       const work = model.world.monitor.view();
       const asked = model.jobs[model.transitions % model.jobs.length];
-      if (asked) await explainWait(work, reread(work, asked));
+      if (asked) await explainWait(work, reread(work, asked), () => true);
       const queued = new Set(model.sql("SELECT jobId FROM resourceWaits").map(({ jobId }) => jobId));
       for (const job of model.jobs) {
         const { run, address, state, step } = job;

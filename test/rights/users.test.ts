@@ -1,22 +1,13 @@
 import { expect, test } from "bun:test";
 import { throttleOf } from "../../src/operations/users/login.ts";
 import { actorOfToken } from "../../src/operations/users/tokens.ts";
-import { network, routine, table, yaml } from "../support/files.ts";
+import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
+import { confining, files, outcome } from "./support.ts";
 
 const JOB = { name: "A", script: "echo a" };
 const SALES = { owner: "SALES", network: "N" };
-const confining = (...owners) => ({
-  kind: "settings",
-  grants: owners.map((owner) => ({ owner, submitUsers: ["batch"] })),
-});
-const files = (...documents) => ({ files: [{ path: "x.yaml", text: yaml(...documents) }] });
 const sales = (jobs = [JOB], more = {}) => network("N", jobs, { owner: "SALES", ...more });
-const outcome = (promise) =>
-  promise.then(
-    () => "done",
-    (error) => (error.kind === "forbidden" ? "forbidden" : error.message),
-  );
 
 test.each([
   [[], "forbidden forbidden forbidden forbidden"],

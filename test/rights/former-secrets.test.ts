@@ -1,0 +1,50 @@
+import { expect, test } from "bun:test";
+import { network, table } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const PLAIN = "hunter2 plain";
+
+/** The tables of the database in which the text stands. */
+function tablesWith({ store: { database } }, text) {
+  const names = database.query("SELECT name FROM sqlite_master WHERE type = 'table'").values().flat();
+  return names.filter((name) => JSON.stringify(database.query(`SELECT * FROM ${name}`).values()).includes(text));
+}
+
+test("when a symbol becomes secret, its value leaves the history, and each run once that has ended", async () => {
+  const job = {
+    name: "A",
+    script: "sleep 10m",
+    env: { P: "§PASSWORD" },
+    endOfJob: {
+      ok: [{ message: "used §PASSWORD", to: "BOX" }, { activate: { network: "NEXT", set: { COPY: "§PASSWORD" } } }],
+    },
+  };
+  const world = await World.running(
+    [
+      table({ PASSWORD: PLAIN }),
+      network("N", [job], { symbolTable: "T" }),
+      network("NEXT", [{ name: "B", script: 'login "§COPY"' }]),
+    ],
+    "1h",
+  );
+  await world.activate("N");
+  expect(tablesWith(world, PLAIN)).toEqual(
+    expect.arrayContaining(["revisions", "activeSymbols", "jobs", "attempts", "mail"]),
+  );
+
+  const answer = await world.apply(table({ PASSWORD: { secret: true, value: "another" } }));
+  expect(JSON.stringify(answer)).toContain("earlier backups and exports");
+  await world.pass("1h");
+  expect(world.started.at(-1).launch.script).toContain(PLAIN);
+  expect(tablesWith(world, "hunter2")).toEqual([]);
+});
+
+test("a rerun never runs JCL from which the value was removed", async () => {
+  const world = await World.running(
+    [table({ WORD: PLAIN }), network("N", [{ name: "A", script: "login §WORD" }], { symbolTable: "T" })],
+    "1m",
+  );
+  await world.apply(table({ WORD: { secret: true, value: PLAIN } }));
+  await world.steer("N/1", "rerun");
+  expect([world.order, (await world.job("N/1/A")).message]).toEqual([["A"], expect.stringContaining("secret")]);
+});
