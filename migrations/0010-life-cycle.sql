@@ -29,15 +29,23 @@ UPDATE jobs SET halted = 1 WHERE state = 'not-ok' AND runId IN (
   WHERE runs.state NOT IN ('ok', 'deactivated') AND log.id >= firstLogId AND log.job IS NULL AND log.code = 'JNT5001'
     AND log.text LIKE 'cancel:%' AND log.at >= jobs.endedAt AND runs.id = jobs.runId
 );
+-- The jobs that wait because a person has asked for them again, and not with their caller's retry.
+CREATE TEMP TABLE askedFor AS
+SELECT jobs.id FROM jobs JOIN runs ON runs.id = runId WHERE jobs.state IN ('waiting', 'held') AND tries IS NULL AND (
+  SELECT text NOT LIKE 'Resubmitted with %' FROM log
+  WHERE (log.owner, log.network, log.run) = (runs.owner, runs.network, runs.run) AND log.job = jobs.name
+    AND log.id >= firstLogId AND code = 'JNT5002'
+  ORDER BY log.id DESC LIMIT 1
+) AND runId IN (SELECT id FROM runs WHERE state NOT IN ('ok', 'deactivated'))
+  AND (subRunId IS NOT NULL OR jobs.definition LIKE '%"cyclic":{%');
 -- A caller that a person has resubmitted goes on with all that has failed below it, or with a new run.
 UPDATE jobs SET halted = 0, latestStartAt = NULL, tries = NULL WHERE state = 'not-ok' AND runId IN (
   WITH RECURSIVE below(id) AS (
-    SELECT subRunId FROM jobs WHERE state IN ('waiting', 'held') AND tries IS NULL AND subRunId IS NOT NULL
+    SELECT subRunId FROM jobs WHERE id IN askedFor AND subRunId IS NOT NULL
     UNION SELECT subRunId FROM jobs JOIN below ON runId = below.id WHERE state = 'not-ok' AND subRunId IS NOT NULL
   ) SELECT id FROM below
 );
-UPDATE jobs SET subRunId = NULL WHERE state IN ('waiting', 'held') AND tries IS NULL
-  AND subRunId IN (SELECT id FROM runs WHERE state = 'deactivated');
+UPDATE jobs SET subRunId = NULL WHERE id IN askedFor AND subRunId IN (SELECT id FROM runs WHERE state = 'deactivated');
 -- A job that is not ok is told when its sub-network is mended; it sleeps on no topic.
 UPDATE jobs SET waitsFor = NULL WHERE state = 'not-ok' AND waitsFor IS NOT NULL;
 
@@ -54,7 +62,7 @@ UPDATE conditionUses SET holderId = jobId;
 -- Of a multiplied job: 1 once a copy has started, until all are rerun. Its `consumed` stands for all of them.
 ALTER TABLE jobs ADD COLUMN copiesStarted INTEGER NOT NULL DEFAULT 0 CHECK (copiesStarted IN (0, 1));
 UPDATE jobs SET consumed = NULL WHERE definition LIKE '%"copies":[%';
-UPDATE jobs SET consumed = copies.consumed, copiesStarted = copies.consumed = 'all' FROM (
+UPDATE jobs SET consumed = copies.consumed FROM (
   SELECT runId, definition ->> '$.copy.of' AS name, min(consumed) AS consumed FROM jobs
   WHERE consumed IS NOT NULL AND definition LIKE '%"copy":{%' GROUP BY 1, 2
 ) AS copies WHERE copies.runId = jobs.runId AND copies.name = jobs.name;
@@ -72,8 +80,10 @@ WHERE state = 'waiting' AND step IS NULL;
 -- A cyclic job's `until` bounds its first start. One that had passed at a manual activation was meant to be ignored.
 UPDATE jobs SET latestStartAt = min(coalesce(latestStartAt, 9e15), jobs.definition ->> '$.cyclicUntilMs'), alarmAt = 0 FROM runs
 WHERE runs.id = runId AND jobs.state IN ('waiting', 'held') AND nextStart = 'first' AND origin <> 'recovery'
+  AND jobs.id NOT IN askedFor
   AND jobs.definition ->> '$.cyclic.until' IS NOT NULL AND jobs.definition ->> '$.temporaryDummy' IS NULL
   AND jobs.definition ->> '$.cyclicUntilMs' > iif(origin IN ('schedule', 'sub-network'), 0, activatedAt);
+DROP TABLE askedFor;
 
 -- The part of the amount that a caller holds, and that is not counted twice.
 ALTER TABLE allocations ADD COLUMN borrowed INTEGER NOT NULL DEFAULT 0;

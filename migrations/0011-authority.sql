@@ -4,9 +4,12 @@ ALTER TABLE definitions ADD COLUMN author TEXT COLLATE NOCASE;
 -- Only a confined owner has had anything written by someone other than an administrator.
 UPDATE definitions SET author = last.user FROM (
   SELECT kind, owner, name, user, at, max(id) FROM (
-    SELECT kind, owner, name, user, at, id, json_remove(body, '$.hold', '$.description') AS gist,
-      lag(json_remove(body, '$.hold', '$.description')) OVER (PARTITION BY kind, owner, name ORDER BY id) AS earlier
-    FROM revisions WHERE kind IN ('network', 'symbols', 'member') AND owner IN (SELECT owner FROM confinedOwners)
+    SELECT *, lag(gist) OVER (PARTITION BY kind, owner, name ORDER BY id) AS earlier FROM (
+      SELECT kind, owner, name, user, at, id, json_remove(body, '$.hold', '$.description', '$.jobs') || (
+        SELECT json_group_array(json_remove(value, '$.description')) FROM json_each(body, '$.jobs')
+      ) AS gist
+      FROM revisions WHERE kind IN ('network', 'symbols', 'member') AND owner IN (SELECT owner FROM confinedOwners)
+    )
   ) WHERE gist IS NOT earlier GROUP BY kind, owner, name
 ) AS last
 WHERE (last.kind, last.owner, last.name) = (definitions.kind, definitions.owner, definitions.name);

@@ -21,6 +21,7 @@ const LAYERS: Record<string, string[]> = {
       "resume-work.ts",
       "settle-restored.ts",
       "clean-up.ts",
+      "stray-folders.ts",
       "run-outbox.ts",
     ],
     ...["explain", "waiting", "running", "ending", "jcl", "activation", "life-cycle"],

@@ -1,8 +1,7 @@
-import { COMPLETER_ROLE, complete } from "./cli/completion/completion.ts";
-import { createProgram, runCommandLine } from "./cli/program.ts";
-import { FORECASTER_ROLE } from "./operations/reports/forecast-process.ts";
+import { KEEPER_ROLE } from "./nodes/keeper/protocol.ts";
 
 const words = process.argv.slice(2);
-if (words[0] === FORECASTER_ROLE) process.exit(await (await import("./forecast/forecaster.ts")).serveForecast());
-if (words[0] === COMPLETER_ROLE) process.exit(await complete(createProgram(), words[1] ?? ""));
-process.exit(await runCommandLine(words));
+// The keeper loads nothing that it does not need.
+if (words[0] === KEEPER_ROLE)
+  process.exit(await (await import("./nodes/keeper/keeper.ts")).keep(words[1] ?? "", words[2] ?? ""));
+process.exit(await (await import("./cli/roles.ts")).runInRole(words));

@@ -33,7 +33,7 @@ export function* checkJob(job: Job, written: Job, own: NetworkName, catalog: Cat
   }
 }
 
-const ONLY_ON_A_NODE = ["env", "cwd", "submitUser", "startService"] as const;
+const ONLY_ON_A_NODE = ["env", "cwd", "submitUser", "startService", "maxSysout", "maxMemory", "encoding"] as const;
 
 /** A key that would do nothing on this job is refused. */
 function* checkCombinations(job: Job, written: Job): Generator<Finding> {

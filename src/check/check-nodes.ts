@@ -100,12 +100,13 @@ export function* checkJobOnNode(job: Job, written: Job, network: Network, catalo
   if (types.some((type) => type !== "local")) {
     const reason = `is for the daemon's machine; on ${job.node} a job runs as that node's user`;
     yield* refuse(["submitUser", "submitGroup"], reason);
+    yield* refuse(["maxSysout", "maxMemory"], `is for the daemon's machine, and cannot be kept on ${job.node}`);
     if (!written.node && network.node && (network.submitUser ?? network.submitGroup))
       yield { path: [], text: `the network's "submitUser" or "submitGroup" ${reason}` };
   }
   if (!types.includes("slurm")) yield* refuse(["slurm"], "needs a node of type slurm");
   if (types.includes("zosmf"))
-    yield* refuse(["command", "data", "env", "cwd"], `does not go with ${job.node}, a z/OS node`);
+    yield* refuse(["command", "data", "env", "cwd", "encoding"], `does not go with ${job.node}, a z/OS node`);
   for (const [index, check] of (job.endOfJob?.checks ?? []).entries()) {
     if ("step" in check && check.step && types.some((type) => type !== "zosmf" && type !== "command"))
       yield { path: ["endOfJob", "checks", index, "step"], text: "only jobs on zosmf and command nodes have steps" };

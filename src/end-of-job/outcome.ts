@@ -9,22 +9,25 @@ export interface JobStep {
 export type Cause = "time-limit" | "memory" | "node-failure" | "preemption" | "abend" | "jcl-error" | "security";
 
 /** How an attempt ended, as its node saw it. */
-export type Outcome =
+export type Outcome = {
+  /** Why the daemon may not have all of its sysout. */
+  readonly sysoutProblem?: string | undefined;
+  readonly peakMemoryBytes?: number | undefined;
+} & (
   | {
       readonly kind: "exited";
       readonly exitCode: number;
       readonly cpuMs: number;
       readonly steps?: readonly JobStep[] | undefined;
-      /** Why the daemon does not have all of its sysout. */
-      readonly sysoutProblem?: string | undefined;
     }
   | { readonly kind: "signalled"; readonly signal: string; readonly cpuMs: number }
-  /** It may have run, in part or whole; no record of its end exists. */
-  | { readonly kind: "lost"; readonly reason: string }
+  /** It may have run, in part or whole; no record of its end exists. With `isUnseen` nothing has broken it off, so it may well have done its work. */
+  | { readonly kind: "lost"; readonly reason: string; readonly isUnseen?: boolean | undefined }
   /** It gave no exit code: its routine failed, or its engine ended it. */
   | { readonly kind: "failed"; readonly reason: string; readonly cause?: Cause | undefined }
   /** It certainly did not run. */
-  | { readonly kind: "not-started"; readonly reason: string };
+  | { readonly kind: "not-started"; readonly reason: string }
+);
 
 export function describeOutcome(outcome: Outcome): string {
   if (outcome.kind === "exited") return `Exit code ${outcome.exitCode}`;

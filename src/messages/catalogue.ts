@@ -34,6 +34,10 @@ export const catalogue = {
     text: "{user} may not write what jobs of owner {owner} run, until an administrator names that owner's submitUsers under grants in the settings",
   },
   mailboxNotLinked: { code: "JNT0422", text: "{user} is not linked to mailbox {mailbox}" },
+  notWrittenBack: {
+    code: "JNT0427",
+    text: "Not written back to the table of a caller, for want of the right: {symbols}",
+  },
   crossingRefused: { code: "JNT0423", text: "{who} may not {what}" },
   nameGivesMailbox: {
     code: "JNT0424",
@@ -109,6 +113,10 @@ export const catalogue = {
   logRemoved: { code: "EOR2144", text: "Clean-up removed {count} log entries" },
   failedRunRemoved: { code: "JNT2006", text: "Removed by clean-up; it ended not ok at {time} and was never mended" },
   runKept: { code: "JNT2007", text: "Still {state} since {time}; clean-up keeps it" },
+  strayFolderRemoved: {
+    code: "JNT2020",
+    text: "Clean-up removed spool/{folder}, which belongs to no run of this database",
+  },
   filesNotRemoved: { code: "JNT2008", text: "The files of {folder} could not be removed: {reason}" },
   cannotListen: { code: "JNT2002", text: "Cannot listen on {address}: {reason}" },
 
@@ -160,6 +168,7 @@ export const catalogue = {
   jobExited: { code: "EOR0321", text: "{how} after {elapsed}, CPU time {cpu}" },
   jobEndedOk: { code: "JNT4010", text: "Ended ok" },
   jobEndedNotOk: { code: "JNT4011", text: "Ended not ok: {reason}" },
+  sysoutNotWhole: { code: "JNT4030", text: "The sysout is not whole: {reason}" },
   jobLost: { code: "JNT4012", text: "Ended not ok: lost. {reason}" },
   jclError: { code: "EOR1317", text: "Not run, JCL error: {reason}" },
   symbolNotFound: { code: "EOR4513", text: "Not run, JCL error: {reason}" },

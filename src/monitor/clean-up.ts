@@ -20,6 +20,8 @@ import type { Work } from "./core/work.ts";
 import { settleRuns } from "./life-cycle/settle-runs.ts";
 import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
 
+import { removeStrayFolders } from "./stray-folders.ts";
+
 const ROWS_PER_BATCH = 500;
 const RUNS_PER_BATCH = 50;
 const FOLDERS_PER_BATCH = 10;
@@ -70,6 +72,7 @@ export function cleanUp(work: Work): void {
 function begin(work: Work): ReturnType<Sweep> {
   work.log(message("cleanUpStarted"));
   for (const warning of calendarWarnings(work)) work.log(warning);
+  removeStrayFolders(work);
   return { removed: 0 };
 }
 

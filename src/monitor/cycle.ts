@@ -43,15 +43,19 @@ const PHASES: Record<string, Phase> = {
   "cleaning up": timed(cleanUp),
 };
 
+/** On a full disk only these run. */
+const URGENT_PHASES = ["judging ended jobs", "watching time frames", "cleaning up"];
+
 /** One cycle, in one transaction. A phase that fails is undone, and the others go on. Returns what has failed. */
-export function runCycle(work: Work, events: readonly Phase[]): Message[] {
+export function runCycle(work: Work, events: readonly Phase[], isDiskFull: boolean): Message[] {
   const attempt = (name: string, phase: Phase): Message[] => {
     const error = work.attempt(() => phase(work));
     return error === undefined ? [] : [message("internalError", { error: `${name}: ${error}` })];
   };
   const failures = attempt("watching the clock", watchClock);
   for (const event of events) work.contain({}, () => event(work));
-  return [...failures, ...Object.entries(PHASES).flatMap(([name, phase]) => attempt(name, phase))];
+  const phases = Object.entries(PHASES).filter(([name]) => !isDiskFull || URGENT_PHASES.includes(name));
+  return [...failures, ...phases.flatMap(([name, phase]) => attempt(name, phase))];
 }
 
 export function nextCycleMs(work: Work): number | undefined {

@@ -1,6 +1,6 @@
 import type { Cancel, Clock } from "../clock/clock.ts";
 import { type Message, message } from "../messages/message.ts";
-import { errorText } from "../messages/wording.ts";
+import { errorCode, errorText } from "../messages/wording.ts";
 import type { ExecutionNode, OtherNodes } from "../nodes/node.ts";
 import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
@@ -17,8 +17,12 @@ import { wakeResourceWaiters } from "./resources/resource-queue.ts";
 import { resumeWork } from "./resume-work.ts";
 
 const RETRY_AFTER_FAILURE_MS = 1000;
+const PAUSE_ON_FULL_DISK_MS = 200;
 /** A phase that fails stays due, and must not keep the monitor spinning. */
 const PAUSE_AFTER_FAILED_PHASE_MS = 250;
+
+/** What is urgent may use the reserve of a full disk: it stops jobs, frees room, or lets a person in to do that. */
+export type Urgency = "urgent" | undefined;
 
 /** Decides when a cycle runs: after an event, after an operation, and at the next due time. */
 export class Monitor implements Engine {
@@ -32,6 +36,7 @@ export class Monitor implements Engine {
   readonly routineApi: (caller: Caller) => HostApi;
   readonly manualOnly: boolean;
   readonly observer: Observer | undefined;
+  readonly reserve: Parts["reserve"];
   readonly startedAtMs: number;
   readonly timings = newTimings();
   isRunning = false;
@@ -47,6 +52,8 @@ export class Monitor implements Engine {
   private lastError = "";
   private clockReported = false;
   private stopped = false;
+  /** What the full disk has said. Until the reserve is whole again, only what is urgent is written. */
+  private diskError: unknown;
 
   /** `report` gets what cannot be written to the log. */
   constructor(
@@ -63,12 +70,13 @@ export class Monitor implements Engine {
     this.routineApi = parts.routineApi;
     this.manualOnly = parts.manualOnly ?? false;
     this.observer = parts.observer;
+    this.reserve = parts.reserve;
     this.startedAtMs = parts.clock.now();
   }
 
   start(): void {
     this.isRunning = true;
-    this.commit(new Work(this, MONITOR_USER, "monitor"), resumeWork);
+    this.commit(MONITOR_USER, "monitor", resumeWork, "urgent");
     this.wake();
   }
 
@@ -89,10 +97,12 @@ export class Monitor implements Engine {
   }
 
   /** Runs an operation's changes as one transaction, and has the monitor look at what they affect. */
-  transact<Result>(user: string, body: (work: Work) => Result): Result {
-    const result = this.commit(new Work(this, user, "person"), body);
-    this.wake();
-    return result;
+  transact<Result>(user: string, body: (work: Work) => Result, urgency?: Urgency): Result {
+    try {
+      return this.commit(user, "person", body, urgency);
+    } finally {
+      this.wake();
+    }
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */
@@ -161,14 +171,18 @@ export class Monitor implements Engine {
     let handled = false;
     const beganAt = performance.now();
     try {
-      this.failedPhases = this.commit(new Work(this, MONITOR_USER, "monitor"), (work) => {
-        if (this.trouble) work.log(message("storeRecovered", { error: this.lastError }));
-        const failures = runCycle(work, events);
+      if (this.diskError && this.reserve?.refill()) this.diskError = undefined;
+      const { diskError } = this;
+      const body = (work: Work): Message[] => {
+        if (this.trouble && !diskError) work.log(message("storeRecovered", { error: this.lastError }));
+        const failures = runCycle(work, events, diskError !== undefined);
         for (const failure of failures)
           if (!this.failedPhases.some(({ text }) => text === failure.text)) work.log(failure);
         return failures;
-      });
+      };
+      this.failedPhases = this.commit(MONITOR_USER, "monitor", body, diskError ? "urgent" : undefined);
       handled = true;
+      if (diskError) throw diskError;
       this.timings.cycle.observe(performance.now() - beganAt);
       nextMs = this.failedPhases.length > 0 ? this.clock.now() + PAUSE_AFTER_FAILED_PHASE_MS : nextCycleMs(this.view());
       this.trouble = undefined;
@@ -179,15 +193,33 @@ export class Monitor implements Engine {
       const trouble = message(isStorageError(error) ? "storeFailing" : "internalError", { error: this.lastError });
       if (trouble.text !== this.trouble?.text) this.report(trouble);
       this.trouble = trouble;
-      nextMs = this.clock.now() + RETRY_AFTER_FAILURE_MS;
+      nextMs = this.clock.now() + (this.diskError ? PAUSE_ON_FULL_DISK_MS : RETRY_AFTER_FAILURE_MS);
     }
     if (nextMs === undefined) return;
     if (nextMs <= this.clock.now()) this.wake();
     else this.cancelAlarm = this.clock.at(nextMs, () => this.wake());
   }
 
-  private commit<Result>(work: Work, body: (work: Work) => Result): Result {
+  private commit<Result>(
+    user: string,
+    agent: "person" | "monitor",
+    body: (work: Work) => Result,
+    urgency: Urgency,
+  ): Result {
     if (this.stopped) throw new Error("the monitor has stopped");
+    if (this.diskError && !urgency && !this.reserve?.refill()) throw this.diskError;
+    for (;;) {
+      try {
+        return this.commitOnce(new Work(this, user, agent), body);
+      } catch (error) {
+        if (errorCode(error) !== "SQLITE_FULL" || !this.reserve) throw error;
+        this.diskError = error;
+        if (!urgency || !this.reserve.release()) throw error;
+      }
+    }
+  }
+
+  private commitOnce<Result>(work: Work, body: (work: Work) => Result): Result {
     const result = this.store.transaction(() => {
       const value = body(work);
       settleRuns(work);

@@ -1,10 +1,15 @@
 import type { SubmitIdentity } from "../definitions/kinds/grants.ts";
 import type { NodeDefinition, Place, SlurmOptions } from "../definitions/kinds/node.ts";
+import type { NamedEncoding } from "../definitions/parse/decode-text.ts";
 import type { Outcome } from "../end-of-job/outcome.ts";
 import type { Hit, Search } from "../end-of-job/scanner.ts";
 
 /** Everything that starts one attempt. It is stored with the intent, so a restart hands over the very same. */
 export interface Launch extends SubmitIdentity {
+  readonly maxSysoutBytes?: number | undefined;
+  readonly maxMemoryBytes?: number | undefined;
+  /** Of its output. */
+  readonly encoding?: NamedEncoding | undefined;
   /** Without one, the daemon's own machine. */
   readonly node?: string | undefined;
   readonly slurm?: SlurmOptions | undefined;
@@ -58,8 +63,8 @@ export interface AttemptEnd {
 }
 
 export interface AttemptListener {
-  /** Called once. */
-  ended(end: AttemptEnd): void;
+  /** Called once. The node wants `onStored` called when the end is in the database. */
+  ended(end: AttemptEnd, onStored?: () => void): void;
   /** It cannot be started or looked at, for a reason that may pass; the node keeps trying. */
   delayed(reason: string): void;
   /** How it stands in its engine's words, whenever that changes. */
@@ -155,6 +160,8 @@ export interface ExecutionNode {
   operatorCommand?(command: string, signal: AbortSignal): Promise<string[]>;
   /** Removes a run's folder, with the files of all its attempts. */
   removeFolder(folder: string): Promise<void>;
+  /** The runs' folders that have not changed since then, and in which nothing writes output, in batches. */
+  idleFolders?(beforeMs: number, batchSize: number): AsyncIterable<string[]>;
   /** Stops following. The attempts go on. */
   close(): void;
 }

@@ -23,16 +23,16 @@ export function reserveFileThread(): void {
   });
 }
 
-function processFacts(pid: number | string): ProcessFacts | undefined {
+export function processFacts(pid: number | string): ProcessFacts | undefined {
   try {
     return parseProcessStat(readFileSync(`/proc/${pid}/stat`, "utf8"));
   } catch (error) {
-    if (["ENOENT", "ESRCH"].includes(errorCode(error))) return undefined;
+    if (["ENOENT", "ESRCH", "EACCES", "EPERM"].includes(errorCode(error))) return undefined;
     throw error;
   }
 }
 
-export function isAlive(process: ProcessFacts): boolean {
+export function isAlive(process: Pick<ProcessFacts, "pid" | "startTicks">): boolean {
   const now = processFacts(process.pid);
   return now?.alive === true && now.startTicks === process.startTicks;
 }
@@ -43,19 +43,19 @@ export function groupIsAlive(leader: ProcessFacts): boolean {
   // The kernel gives a pid away only when its group is empty.
   if (now && now.startTicks !== leader.startTicks) return false;
   if (now?.alive) return true;
-  if (!signalGroup(leader, 0)) return false;
   // A group of zombies still takes signals.
-  return readdirSync("/proc").some((entry) => {
-    const facts = /^\d+$/.test(entry) ? processFacts(entry) : undefined;
-    return facts?.alive === true && facts.groupId === leader.pid;
-  });
+  return signalProcess(-leader.pid, 0) && allProcesses().some(({ alive, groupId }) => alive && groupId === leader.pid);
 }
 
-/** Returns whether the group exists. */
-export function signalGroup(leader: ProcessFacts, signal: NodeJS.Signals | 0): boolean {
-  if (!(leader.pid > 1)) return false;
+export function allProcesses(): ProcessFacts[] {
+  return readdirSync("/proc").flatMap((entry) => (/^\d+$/.test(entry) && processFacts(entry)) || []);
+}
+
+/** A negative number names a group. Returns whether there is such a thing. */
+export function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
+  if (!(Math.abs(pid) > 1)) return false;
   try {
-    process.kill(-leader.pid, signal);
+    process.kill(pid, signal);
     return true;
   } catch (error) {
     return errorCode(error) !== "ESRCH";

@@ -1,6 +1,7 @@
-import { readFile, stat } from "node:fs/promises";
+import type { Stats } from "node:fs";
 import { type Hit, SCAN_BUFFER_BYTES, type Search, scanBytes } from "../end-of-job/scanner.ts";
 import { workerUrl } from "../sandbox/worker-url.ts";
+import { openPlainFile } from "../store/home/own-files.ts";
 import { Lane } from "./lane.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
@@ -11,14 +12,18 @@ const STALL_LIMIT_MS = 30_000;
 const workers = new Lane(MAX_WORKERS);
 
 /** A file that is missing holds nothing. Users' patterns, and large files, are searched on another thread. */
-export async function scanFile(path: string, searches: readonly Search[]): Promise<Hit[][]> {
-  const facts = await unlessMissing(stat(path));
-  if (facts && !facts.isFile()) throw new Error(`${path} is not a plain file`);
-  if (!facts?.size) return searches.map(() => []);
-  if (facts.size <= SCAN_BUFFER_BYTES && !searches.some((search) => search.isPattern)) {
-    return scanBytes(await readFile(path), searches);
-  }
-  return workers.take(() => inWorker({ path, sizeBytes: facts.size, searches }));
+export async function scanFile(
+  path: string,
+  searches: readonly Search[],
+  admit?: (facts: Stats) => Promise<void>,
+): Promise<Hit[][]> {
+  await using file = await unlessMissing(openPlainFile(path));
+  const facts = await file?.stat();
+  if (facts) await admit?.(facts);
+  if (!file || !facts?.size) return searches.map(() => []);
+  if (facts.size <= SCAN_BUFFER_BYTES && !searches.some((search) => search.isPattern))
+    return scanBytes(await file.readFile(), searches);
+  return await workers.take(() => inWorker({ path: `/proc/self/fd/${file.fd}`, sizeBytes: facts.size, searches }));
 }
 
 function inWorker(task: object): Promise<Hit[][]> {

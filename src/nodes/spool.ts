@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, open, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { openPlainFile } from "../store/home/own-files.ts";
 import type { Launch, Staging } from "./node.ts";
+import { removeTree } from "./remove-tree.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 /** Files on their way between nodes. What a crash has left there goes at the next start. */
@@ -25,7 +27,7 @@ export class Spool {
   }
 
   async readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array> {
-    await using file = await unlessMissing(open(`${this.stem(launch)}.sysout`));
+    await using file = await unlessMissing(openPlainFile(`${this.stem(launch)}.sysout`));
     if (!file) return new Uint8Array();
     const { size } = await file.stat();
     const position = offset < 0 ? Math.max(0, size + offset) : offset;
@@ -35,7 +37,7 @@ export class Spool {
   }
 
   removeFolder(folder: string): Promise<void> {
-    return rm(join(this.spool, folder), { recursive: true, force: true });
+    return removeTree(join(this.spool, folder));
   }
 
   async staging(): Promise<Staging> {

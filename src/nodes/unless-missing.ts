@@ -9,3 +9,12 @@ export async function unlessMissing<Result>(access: Promise<Result>): Promise<Re
     throw error;
   }
 }
+
+/** For a look or a tidying-up whose failure changes nothing. */
+export function orNothing<Result>(attempt: () => Result): Result | undefined {
+  try {
+    return attempt();
+  } catch {
+    return undefined;
+  }
+}

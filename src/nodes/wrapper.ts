@@ -2,10 +2,10 @@ import { constants } from "node:os";
 import type { Outcome } from "../end-of-job/outcome.ts";
 
 /** The wrapper's exit status when it made the record but could not write to it, and so started nothing. */
-export const CLAIM_NOT_WRITTEN = 73;
+const CLAIM_NOT_WRITTEN = 73;
 
 /*
- * The wrapper: sh -c WRAPPER jobnet-job STEM CWD COMMAND...
+ * A job on another machine runs under the wrapper: sh -c WRAPPER jobnet-job STEM CWD COMMAND...
  *
  * Creating STEM.record under `set -C` is the claim: of several wrappers for one attempt, one gets past it. It uses
  * only built-ins, so a job costs one process more than its script. Signals to the process group are caught, not
@@ -17,14 +17,8 @@ read -r jobnet_stat </proc/$$/stat
 set -C
 exec >"$1.record" 2>&1`;
 
-/** `preparing` promises that the script does not start before `started` is in the record. */
-const CLAIM = `trap : XFSZ
-${OPEN_RECORD}
-echo "claimed $jobnet_stat
-preparing" || exit ${CLAIM_NOT_WRITTEN}`;
-
-/** On another machine the claim names the boot and is synced, so that its absence proves something after a reboot too. */
-const DURABLE_CLAIM = `${OPEN_RECORD}
+/** The claim names the boot and is synced, so that its absence proves something after a reboot too. */
+const CLAIM = `${OPEN_RECORD}
 read -r jobnet_boot </proc/sys/kernel/random/boot_id
 echo "claimed $jobnet_stat $jobnet_boot" && command -p sync -- "$1.record" "\${1%/*}" "\${1%/*/*}" 2>/dev/null ||
   { command -p rm -f -- "$1.record"; exit ${CLAIM_NOT_WRITTEN}; }`;
@@ -34,33 +28,9 @@ const START = `cd -- "$2" || exit 126; unset OLDPWD; shift 2; exec "$@"`;
 const DIRECT = `(exec >>"$1.sysout" 2>&1; ${START})
 echo "status $?"`;
 
-const relayed = (start: string): string => `exec 3>&1
-{ ${CATCH}; (exec 2>&1; ${start}); echo "status $?" >&3; } |
+const RELAYED = `exec 3>&1
+{ ${CATCH}; (exec 2>&1; exec 3>&-; ${START}); echo "status $?" >&3; } |
   (trap '' HUP INT QUIT TERM USR1 USR2 ALRM; exec /bin/cat >>"$1.sysout" 3>&-)`;
-
-const RELAYED = relayed(`exec 3>&-; ${START}`);
-
-const NOTED_START = `echo started >&3 || exit; exec 3>&-; ${START}`;
-
-/** A status that the record cannot take is added to this and becomes the wrapper's own, above those of its own failures. */
-const UNRECORDED_BASE = 80;
-const UNRECORDED_MAX = 255 - UNRECORDED_BASE;
-
-const LOCAL_DIRECT = `(exec 3>&1 >>"$1.sysout"; exec 2>&1; ${NOTED_START})
-jobnet_status=$?
-echo "status $jobnet_status" ||
-  exit $((${UNRECORDED_BASE} + (jobnet_status < ${UNRECORDED_MAX} ? jobnet_status : ${UNRECORDED_MAX})))`;
-
-const LOCAL_RELAYED = `: >>"$1.sysout"
-${relayed(NOTED_START)} || echo cut`;
-
-/** How the script ended, from the exit status of a local wrapper that could not record it. */
-export function unrecordedOutcome(script: string, wrapperStatus: number): Outcome | undefined {
-  const exitCode = wrapperStatus - UNRECORDED_BASE;
-  if (exitCode < 0 || needsRelay(script)) return undefined;
-  if (exitCode < UNRECORDED_MAX) return { kind: "exited", exitCode, cpuMs: 0 };
-  return { kind: "failed", reason: `its exit code, ${UNRECORDED_MAX} or more, could not be recorded` };
-}
 
 /**
  * Slurm's own records then show how the script ended. Without cgroups Slurm loses sight of what a script that was
@@ -76,11 +46,9 @@ function needsRelay(script: string): boolean {
   return /\/dev\/(stdout|stderr|fd\/[12])|\/proc\/self\/fd\/[12]/.test(script);
 }
 
-export function wrapperFor(script: string, place: "local" | "remote" | "slurm" = "local"): string {
-  const [direct, piped] = place === "local" ? [LOCAL_DIRECT, LOCAL_RELAYED] : [DIRECT, RELAYED];
-  const body = needsRelay(script) ? piped : direct;
-  const whole = `${body}\ntimes\necho end`;
-  return `${place === "local" ? CLAIM : DURABLE_CLAIM}\n${place === "slurm" ? forSlurm(whole) : whole}`;
+export function wrapperFor(script: string, place: "remote" | "slurm"): string {
+  const whole = `${needsRelay(script) ? RELAYED : DIRECT}\ntimes\necho end`;
+  return `${CLAIM}\n${place === "slurm" ? forSlurm(whole) : whole}`;
 }
 
 /** A wrapper fills its record right after making it; one that has not by now has died in between. */
@@ -88,7 +56,9 @@ export const EMPTY_CLAIM_LIMIT_MS = 10_000;
 
 export interface ProcessFacts {
   readonly pid: number;
+  readonly parentId: number;
   readonly groupId: number;
+  readonly sessionId: number;
   readonly alive: boolean;
   /** In ticks since boot. With the pid it names one process, where the pid alone may be used again. */
   readonly startTicks: string;
@@ -99,7 +69,9 @@ export function parseProcessStat(line: string): ProcessFacts {
   const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
   return {
     pid: Number.parseInt(line, 10),
+    parentId: Number(fields[1]),
     groupId: Number(fields[2]),
+    sessionId: Number(fields[3]),
     alive: fields[0] !== "Z" && fields[0] !== "X",
     startTicks: fields[19] ?? "",
   };
@@ -119,6 +91,7 @@ export interface WrapperRecord {
 /** A record that is this word, perhaps with a reason, keeps every wrapper from starting the attempt. */
 export const WITHDRAWN = "withdrawn";
 
+/** It also reads the lines `preparing`, `started` and `cut`, which the local wrapper of format 9 has written. */
 export function parseRecord(text: string): WrapperRecord {
   if (text.startsWith(WITHDRAWN)) {
     const reason = text.slice(WITHDRAWN.length).trim() || "it was stopped first";

@@ -3,12 +3,14 @@ import type { Grant } from "../definitions/kinds/grants.ts";
 import { type Message, message } from "../messages/message.ts";
 import { MONITOR_USER } from "../monitor/core/work.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { LocalNode } from "../nodes/local-node.ts";
+import { LocalNode } from "../nodes/local/local-node.ts";
 import { RemoteNodes } from "../nodes/remote/remote-nodes.ts";
 import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import type { Home } from "../store/home/home.ts";
 import { openStore } from "../store/home/open-store.ts";
+import { guardFiles } from "../store/home/own-files.ts";
+import { Reserve } from "../store/home/reserve.ts";
 import { Vault } from "../store/home/vault.ts";
 import { routineApi } from "./routine-api.ts";
 import { VERSION } from "./system/status.ts";
@@ -35,23 +37,28 @@ export function openHome(
   home: Home,
   { report, work = home.work, manualOnly = false, ownGrant }: HomeOptions,
 ): OpenHome {
+  const reserve = manualOnly ? undefined : new Reserve(home.reserve);
+  reserve?.makeRoom();
   const unlock = home.lock();
   const { store, migrated, backup } = openStore(home.database);
+  const unguard = guardFiles([home.lockFile, ...["", "-wal", "-shm"].map((ending) => home.database + ending)]);
+  const vault = new Vault(home);
   const monitor: Monitor = new Monitor(
     {
       store,
       clock: systemClock,
-      node: new LocalNode({ spool: home.spool, work }),
+      node: new LocalNode({ spool: home.spool, keeper: home.keeper, work }, (sealed) => vault.open(sealed)),
       otherNodes: new RemoteNodes({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
       notifier,
-      vault: new Vault(home),
+      vault,
+      reserve,
       routineApi: (caller) => routineApi(monitor, { home: home.path, work, ownGrant }, caller),
       manualOnly,
     },
     report,
   );
-  const log = (entry: Message): number => monitor.transact(MONITOR_USER, (now) => now.log(entry));
+  const log = (entry: Message): number => monitor.transact(MONITOR_USER, (now) => now.log(entry), "urgent");
   if (backup) log(message("operatorAction", { action: "Backup before migration", what: backup }));
   for (const name of migrated) log(message("migrated", { name }));
   return {
@@ -59,6 +66,7 @@ export function openHome(
     start() {
       log(message("monitorStarted", { version: VERSION }));
       monitor.start();
+      reserve?.refill();
     },
     close() {
       try {
@@ -66,6 +74,7 @@ export function openHome(
       } finally {
         monitor.stop();
         store.close();
+        unguard();
         unlock();
       }
     },

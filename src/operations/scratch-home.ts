@@ -1,11 +1,13 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Grant } from "../definitions/kinds/grants.ts";
 import { readDefinitionFiles } from "../exchange/read-files.ts";
 import { type Message, message } from "../messages/message.ts";
+import { errorText } from "../messages/wording.ts";
 import { ADMINISTRATOR } from "../monitor/rights/actor.ts";
 import { clearOtherNodes, stopEverything } from "../monitor/stop-everything.ts";
+import { removeTree } from "../nodes/remove-tree.ts";
 import { Home } from "../store/home/home.ts";
 import { refuseErrors } from "./definitions/apply-definitions.ts";
 import { type Client, localClient, type OutputOf } from "./index.ts";
@@ -52,7 +54,9 @@ export function openScratchHome(report: (trouble: Message) => void, allowed: Gra
     async remove() {
       await clearOtherNodes(monitor);
       close();
-      rmSync(home.path, { recursive: true, force: true, maxRetries: 3 });
+      await removeTree(home.path).catch((error) =>
+        report(message("filesNotRemoved", { folder: home.path, reason: errorText(error) })),
+      );
     },
   };
 }

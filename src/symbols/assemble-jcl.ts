@@ -1,7 +1,13 @@
 import { CHARACTERS_PER_STEP } from "./budget.ts";
 import type { Expander } from "./expand.ts";
 import { fieldText } from "./fields.ts";
-import { isHarmless, requirePlainArgument, requirePlainInScript, requirePlainWord } from "./foreign-values.ts";
+import {
+  isHarmless,
+  readingsOf,
+  requirePlainArgument,
+  requirePlainInScript,
+  requirePlainWord,
+} from "./foreign-values.ts";
 import { runsInShell } from "./interpreter.ts";
 import { JclError, onLine } from "./jcl-error.ts";
 import { type JclLine, parseText } from "./parse-jcl.ts";
@@ -36,8 +42,13 @@ export function assembleJcl(
     const source = lines[line - 1];
     if (source?.kind !== "text") continue;
     onLine(line, () => {
-      for (const piece of expander.tokens(source.tokens, inserted)) {
-        script += shielded(isData ? dataText(piece) : scriptText(piece, script, expander), piece, expander);
+      const pieces = expander.tokens(source.tokens, inserted);
+      for (const [index, piece] of pieces.entries()) {
+        script += shielded(
+          isData ? dataText(piece) : scriptText(piece, readingsOf(pieces, index), script, expander),
+          piece,
+          expander,
+        );
       }
     });
   }
@@ -53,9 +64,10 @@ export function commandJcl(command: readonly string[], expander: Expander): stri
     // What a shell is given after -c is a script.
     const isScript = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
     const earlier = command.slice(Math.max(0, index - MAX_WORDS_LOOKED_AT), index);
-    const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece) => {
-      if (!isScript) requirePlainArgument(earlier, text, piece);
-      return text + shielded(isScript ? scriptText(piece, text, expander) : piece.text, piece, expander);
+    const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece, at, pieces) => {
+      const readings = readingsOf(pieces, at);
+      if (!isScript) for (const reading of readings) requirePlainArgument(earlier, text, reading);
+      return text + shielded(isScript ? scriptText(piece, readings, text, expander) : piece.text, piece, expander);
     }, "");
     return word !== "" && isHarmless(word) ? word : quoteForShell(word);
   });
@@ -66,7 +78,8 @@ export function commandJcl(command: readonly string[], expander: Expander): stri
 export function commandLineWords(name: string, expander: Expander, isUnasked: boolean): string[] {
   return expander.values(name).flatMap((pieces) => {
     let before = "";
-    for (const piece of pieces) {
+    for (const [at, piece] of pieces.entries()) {
+      for (const reading of readingsOf(pieces, at).slice(1)) requirePlainWord(before, reading);
       if (piece.foreign && isUnasked)
         throw new JclError(
           `the value of ${piece.foreign} comes from someone who may not change this job, so it may not add to its command; the job's owner can allow that by declaring ${name} in a table`,
@@ -102,11 +115,11 @@ function waysOn(givenBy: string, sign: string): string {
   return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
-function scriptText(piece: Piece, before: string, expander: Expander): string {
-  const { text, givenBy, quoted, foreign } = piece;
-  const contextHere = (): ShellContext | undefined => {
+function scriptText(piece: Piece, readings: readonly Piece[], before: string, expander: Expander): string {
+  const { text, givenBy, quoted } = piece;
+  const contextHere = (onCommand?: (at: number) => void): ShellContext | undefined => {
     expander.scope.budget.spendOn(before);
-    return runsInShell(before) ? shellContextAfter(before) : undefined;
+    return runsInShell(before) ? shellContextAfter(before, onCommand) : undefined;
   };
   if (!quoted && givenBy !== undefined && !isHarmless(text)) {
     throw new JclError(
@@ -114,9 +127,9 @@ function scriptText(piece: Piece, before: string, expander: Expander): string {
         `become code; ${waysOn(givenBy, signOf(expander))}`,
     );
   }
-  if (foreign) {
+  for (const reading of readings) {
     expander.scope.budget.spend(STEPS_PER_FOREIGN_VALUE + before.length / CHARACTERS_PER_STEP ** 2);
-    requirePlainInScript(before, piece, contextHere);
+    requirePlainInScript(before, reading, contextHere);
   }
   if (!quoted) return text;
   const context = contextHere();

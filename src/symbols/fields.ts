@@ -1,5 +1,5 @@
 import type { Expander } from "./expand.ts";
-import { foreignValue, isHarmless, leavesFolder } from "./foreign-values.ts";
+import { foreignValue, leavesFolder, requirePlainInVariable } from "./foreign-values.ts";
 import { JclError } from "./jcl-error.ts";
 import type { Piece } from "./piece.ts";
 import { joinPieces } from "./piece.ts";
@@ -31,24 +31,19 @@ const TEXT_FIELDS = {
 
 export type TextField = keyof typeof TEXT_FIELDS;
 
-/** They have a shell, the loader or an interpreter run or load something. */
-const STEERING_VARIABLES =
-  /^(\w*PATH|(LD|BASH|GIT|PYTHON|PERL|RUBY)\w*|\w*_(OPTIONS|OPTS|HOME)|ENV|IFS|HOME|SHELL|SHELLOPTS|PS4|PROMPT_COMMAND|ZDOTDIR|EDITOR|PAGER|TMPDIR)$/;
-
 /** For `env`, `variable` is the one that gets the text. */
 export function fieldPieces(expander: Expander, field: TextField, template: string, variable = ""): Piece[] {
   const pieces = expander.pieces(template);
   const role = TEXT_FIELDS[field];
   if (role === "program") requireOwnProgram(pieces);
-  if (role === "data" || (role === "environment" && !STEERING_VARIABLES.test(variable))) return pieces;
+  if (role === "data") return pieces;
   let before = "";
   for (const piece of pieces) {
     const { text, foreign } = piece;
-    if (foreign && role === "environment" && !(before.endsWith("/") && isHarmless(text) && !/[:/]|^\.*$/.test(text)))
-      throw foreignValue(foreign, `go into ${variable}, which says what runs`);
     // At the start it could make the path absolute, be it by being empty.
     const choosesStart = before === "" && (role === "folder" || /^(~|$)/.test(text));
-    if (foreign && (text.includes("/") || leavesFolder(before, text) || choosesStart))
+    if (role === "environment") requirePlainInVariable(variable, before, piece);
+    else if (foreign && (text.includes("/") || leavesFolder(before, text) || choosesStart))
       throw foreignValue(foreign, "choose a folder");
     before += text;
   }

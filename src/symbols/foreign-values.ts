@@ -1,5 +1,6 @@
 import { JclError, orJclError } from "./jcl-error.ts";
 import type { Piece } from "./piece.ts";
+import { joinPieces } from "./piece.ts";
 import type { ShellContext } from "./shell-quoting.ts";
 
 /* What a foreign value may not be. It comes from someone who could not have written the job itself. */
@@ -31,28 +32,84 @@ export function requirePlainWord(word: string, { text, foreign, isNumber }: Piec
   if (beginsPath || leavesFolder(word, text)) throw foreignValue(foreign, "choose a folder");
 }
 
-/** Whether a macro could make an option or a path of it. */
+/** Whether a macro could make an option or a path of it, or of an item in it. */
 export function isSuspect(text: string, isNumber = false): boolean {
-  return orJclError(() => requirePlainWord("", { text, foreign: "-", isNumber })) instanceof JclError;
+  const isRefused = (part: string): boolean =>
+    orJclError(() => requirePlainWord("", { text: part, foreign: "-", isNumber })) instanceof JclError;
+  return isRefused(text) || /[,:=@+%](-|(?<!:)\/|\/(?!\/))/.test(text);
 }
 
 /** How much of a script is looked at for the word and the command that a value goes into. */
 const LOOK_BACK = 300;
 const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql)$/;
 const RUNS_ITS_ARGUMENT =
-  /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|(\S*\/)?(time|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
+  /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|\d+[smhd]?|(\S*\/)?(time|timeout|setsid|stdbuf|ionice|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
+
+/** They have a shell, the loader or an interpreter run or load something. */
+const STEERING_VARIABLES =
+  /^(\w*PATH|(LD|BASH|GIT|PYTHON|PERL|RUBY)\w*|\w*_(OPTIONS|OPTS|HOME)|ENV|IFS|HOME|SHELL|SHELLOPTS|PS4|PROMPT_COMMAND|ZDOTDIR|EDITOR|PAGER|TMPDIR)$/;
+
+/** `before` is what comes before it in the variable's value. It may only complete the name of a file or folder. */
+export function requirePlainInVariable(variable: string, before: string, { text, foreign }: Piece): void {
+  const isName = before.endsWith("/") && isHarmless(text) && !/[:/]|^\.*$/.test(text);
+  if (foreign && STEERING_VARIABLES.test(variable) && !isName)
+    throw foreignValue(foreign, `go into ${variable}, which says what runs`);
+}
+
+/**
+ * The piece, and what it makes of the rest of its word if it is empty or a lone sign: `§A/*` must not become `/*`, nor
+ * `§A§B` an option.
+ */
+export function readingsOf(pieces: readonly Piece[], index: number): Piece[] {
+  const piece = pieces[index];
+  if (!piece?.foreign) return [];
+  if (!/^[-+.]?$/.test(piece.text)) return [piece];
+  const rest = joinPieces(pieces.slice(index + 1, index + 9))
+    .slice(0, 9)
+    .replace(/["']/g, "");
+  return [piece, { ...piece, isNumber: false, text: piece.text + (/^[^\s;&|<>()]*/.exec(rest)?.[0] ?? "") }];
+}
+
+/** The words before a value, since the last separator, and without redirections, patterns of `case` and the values of options. */
+function wordsBefore(tail: string): string[] {
+  const bare = tail
+    .replace(/\b(\w+=)("[^"]*"|'[^']*')(?=\s)/g, "$1")
+    .replace(/(\bin\s|;;|\n)\s*[^\s()]+\)/g, ";")
+    .replace(/\d*[<>]+&?\s*[^\s<>;&|]+(?=\s)/g, "");
+  return (bare.split(/[\n;&|(`]/).at(-1) ?? "")
+    .replace(/["']/g, "")
+    .replace(/(^|\s)-[ug] \S+(?=\s)/g, "")
+    .split(/[ \t<>]+/);
+}
 
 /** For a value that is to follow `script`. `context` is that of a shell, and is asked for only if it matters. */
-export function requirePlainInScript(script: string, piece: Piece, context: () => ShellContext | undefined): void {
+export function requirePlainInScript(
+  script: string,
+  piece: Piece,
+  context: (onCommand?: (at: number) => void) => ShellContext | undefined,
+): void {
   if (!piece.foreign || piece.text === "") return;
   const tail = script.slice(-LOOK_BACK).replaceAll("\\\n", " ");
-  const words = (tail.split(/[\n;&|(`]/).at(-1) ?? "").replace(/["']/g, "").split(/[ \t<>]+/);
+  const words = wordsBefore(tail);
   const word = words.pop() ?? "";
   const leading = words.filter(Boolean);
   const isCommand = word === "" && !/[<>][\s"']*$/.test(tail) && isProgramNext(leading);
-  const isCode = isCodeNext(leading);
+  // A separator within quotes belongs to the text that a command is given.
+  let commandAt = 0;
+  const wholeCommand = (): string[] =>
+    context((at) => {
+      commandAt = at;
+    })
+      ? script
+          .slice(commandAt)
+          .replace(/^\s*#.*/, "")
+          .split(/[\s"'();&|`]+/)
+      : [];
+  const isCode = isCodeNext(leading) || (!isHarmless(piece.text) && isCodeNext(wholeCommand()));
   const problem = orJclError(() => {
     if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign ?? "", "be code");
+    const [, variable = "", value = ""] = /^(\w+)=(.*)/s.exec(word) ?? [];
+    requirePlainInVariable(variable, value, piece);
     requirePlainWord(word, piece);
   });
   if (!(problem instanceof JclError) && !isCommand) return;
@@ -81,10 +138,10 @@ function isProgramNext(words: readonly string[]): boolean {
 
 /** Whether what follows these words is commonly read as a program's text. */
 function isCodeNext(words: readonly string[]): boolean {
+  const interpreter = words.findIndex((program) => INTERPRETER.test(program));
   return words.some(
     (one, index) =>
       /^(\S*\/)?(eval|ssh)$/.test(one) ||
-      (/^(-[a-z]{0,2}[ce]|--(eval|command|execute))$/.test(one) &&
-        words.slice(0, index).some((program) => INTERPRETER.test(program))),
+      (interpreter >= 0 && index > interpreter && /^(-[a-z]{0,2}[ce]|--(eval|command|execute))$/.test(one)),
   );
 }

@@ -102,14 +102,19 @@ export function macroEmissions(output: unknown, { symbols }: MacroInput, replace
     (key) => symbols[key]?.suspect || (symbols[key]?.risky && symbols[key].foreign.length > 0),
   );
   const foreignValues = new Map(
-    parsed.data.read.flatMap((key) => symbols[key]?.foreign.map((text) => [text, key] as const) ?? []),
+    parsed.data.read.flatMap(
+      (key) =>
+        symbols[key]?.foreign
+          .flatMap((text) => [text, ...text.split(/[,:=@+%]/)])
+          .map((text) => [text, key] as const) ?? [],
+    ),
   );
   for (const key of parsed.data.read) replaced.set(key, symbols[key]?.values.join(", ") ?? "");
   return parsed.data.lines.map((entry) => {
     const [line, texts] = typeof entry === "number" ? [entry, []] : entry;
     const inserted = texts.map((one) => {
       const text = typeof one === "string" ? one : one[0];
-      const foreign = suspect ?? foreignValues.get(text);
+      const foreign = suspect ?? foreignValues.get(text) ?? foreignValues.get(/^\S+/.exec(text)?.[0] ?? text);
       return { text, givenBy, foreign, isNumber: !suspect, quoted: typeof one !== "string" };
     });
     return { line, inserted };

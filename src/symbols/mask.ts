@@ -1,22 +1,54 @@
 /** A shorter line of a secret that has several, such as a lone brace, is not worth blanking wherever it occurs. */
 const MIN_LINE_LENGTH = 4;
 const STAR = 0x2a;
+const ESCAPES: Record<string, string> = { "\t": "t", "\n": "n", "\r": "r", "\x1b": "E", "\\": "\\", "'": "'" };
 
-/** The texts to blank for these secrets: each as a whole and line by line, the longest first. */
+const inOctal = (text: string): string =>
+  [...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
+const escaped = (sign: string): string => (sign in ESCAPES ? `\\${ESCAPES[sign]}` : inOctal(sign));
+
+/** As shells write a word under `set -x`, `set`, `export -p` and `printf %q`. */
+function quotedForms(secret: string): string[] {
+  return [
+    secret.replaceAll("'", "'\\''"),
+    secret.replace(/'+/g, `'"$&"'`),
+    secret.replace(/[\p{Cc}\\']/gu, escaped),
+    secret.replace(/[^ -~]|[\\']/gu, escaped),
+    secret.replace(/["$`\\]/g, "\\$&"),
+    secret.replace(/[ !"$&'()*,;<>?[\\\]^`{|}]/g, "\\$&"),
+    secret.replace(/./gsu, "\\$&"),
+  ];
+}
+
+/** The texts to blank for these secrets: each as a whole, line by line, and as a shell quotes it; the longest first. */
 export function hiddenTexts(secrets: readonly string[]): string[] {
   const lines = secrets.flatMap((secret) =>
     secret.split(/\r?\n/).filter((line) => line.trim().length >= MIN_LINE_LENGTH),
   );
-  return [...new Set([...secrets, ...lines])].filter(Boolean).sort((a, b) => b.length - a.length);
+  const plain = [...secrets, ...lines];
+  return [...new Set([...plain, ...plain.flatMap(quotedForms)])].filter(Boolean).sort((a, b) => b.length - a.length);
+}
+
+const needles = new WeakMap<readonly string[], Buffer[]>();
+
+/** Each text in UTF-8, in Latin-1, and in UTF-16 of either order. */
+function needlesOf(hidden: readonly string[]): Buffer[] {
+  const spellings = (text: string): Buffer[] => {
+    const wide = Buffer.from(text, "utf16le");
+    const isLatin = /^[\0-\xff]*$/.test(text);
+    const others = isLatin ? [wide.subarray(0, -1)] : [wide, Buffer.from(wide).swap16()];
+    return [Buffer.from(text), ...others, ...(isLatin && /[^\0-\x7f]/.test(text) ? [Buffer.from(text, "latin1")] : [])];
+  };
+  return needles.getOrInsertComputed(hidden, () => hidden.flatMap(spellings));
 }
 
 /** Keeps the length, so that offsets into a sysout stay right. */
 export function maskBytes(bytes: Uint8Array, hidden: readonly string[]): Buffer {
   const original = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const masked = Buffer.from(original);
-  for (const text of hidden) {
-    for (let at = original.indexOf(text); at >= 0; at = original.indexOf(text, at + 1))
-      masked.fill(STAR, at, at + Buffer.byteLength(text));
+  for (const needle of needlesOf(hidden)) {
+    for (let at = original.indexOf(needle); at >= 0; at = original.indexOf(needle, at + 1))
+      for (let index = 0; index < needle.length; index++) if (needle[index] !== 0) masked[at + index] = STAR;
   }
   return masked;
 }
@@ -28,10 +60,39 @@ export function maskText(text: string, hidden: readonly string[]): string {
 /** How many bytes at the end may be the beginning of a secret whose rest is yet to be written. */
 export function unfinishedSecretLength(bytes: Uint8Array, hidden: readonly string[]): number {
   let longest = 0;
-  for (const secret of hidden.map((text) => Buffer.from(text))) {
-    for (let length = Math.min(secret.length - 1, bytes.length); length > longest; length--) {
-      if (secret.subarray(0, length).equals(bytes.subarray(bytes.length - length))) longest = length;
+  for (const needle of needlesOf(hidden)) {
+    for (let length = Math.min(needle.length - 1, bytes.length); length > longest; length--) {
+      const from = bytes.length - length;
+      if (bytes[from] === needle[0] && needle.compare(bytes, from, bytes.length, 0, length) === 0) longest = length;
     }
   }
   return longest;
+}
+
+/** Masks a stream. It holds back what may be the beginning of a secret, until the rest shows. */
+export class StreamMask {
+  /** The end of the stream so far that may begin a secret, as it came and as it is masked. */
+  private tail = { plain: Buffer.alloc(0), masked: Buffer.alloc(0) };
+  /** How much of the tail has been given out all the same. */
+  private flushed = 0;
+
+  constructor(private readonly hidden: readonly string[]) {}
+
+  pass(bytes: Uint8Array): Uint8Array {
+    if (this.hidden.length === 0) return bytes;
+    const plain = Buffer.concat([this.tail.plain, bytes]);
+    const masked = maskBytes(plain, this.hidden);
+    for (const [index, byte] of this.tail.masked.entries()) if (byte === STAR) masked[index] = STAR;
+    const settled = plain.length - unfinishedSecretLength(plain, this.hidden);
+    const ready = masked.subarray(this.flushed, Math.max(this.flushed, settled));
+    this.tail = { plain: Buffer.from(plain.subarray(settled)), masked: Buffer.from(masked.subarray(settled)) };
+    this.flushed = Math.max(0, this.flushed - settled);
+    return ready;
+  }
+
+  flush(): Uint8Array {
+    const rest = this.tail.masked.subarray(this.flushed);
+    this.flushed = this.tail.masked.length;
+    return rest;
+  }
 }

@@ -17,8 +17,11 @@ export function quoteInContext(value: string, context: ShellContext): string | u
   return undefined;
 }
 
-/** Follows the quotes of the script so far. What it cannot follow for certain counts as an expansion. */
-export function shellContextAfter(script: string): ShellContext {
+/**
+ * Follows the quotes of the script so far. What it cannot follow for certain counts as an expansion. `onCommand` hears
+ * where each command begins that is not within quotes or a substitution.
+ */
+export function shellContextAfter(script: string, onCommand?: (at: number) => void): ShellContext {
   const frames: Frame[] = [];
   let delimiters: { word: string; stripTabs: boolean }[] = [];
 
@@ -27,6 +30,10 @@ export function shellContextAfter(script: string): ShellContext {
     const frame = frames.at(-1);
     const isCode = frame === undefined || frame === "command" || frame === "group";
     const startsWord = at === 0 || /[\s;&|()]/.test(script.charAt(at - 1));
+
+    const isSeparator = ";&|\n".includes(character) && !/[<>]/.test(script.charAt(at - 1));
+    if (onCommand && isSeparator && delimiters.length === 0 && (frame ?? "group") === "group" && frames[0] === frame)
+      onCommand(at + 1);
 
     if (frame === "single") {
       if (character === "'") frames.pop();
@@ -79,6 +86,7 @@ export function shellContextAfter(script: string): ShellContext {
           at = end;
         }
       }
+      if (delimiters.length > 0 && frames.length === 0) onCommand?.(at + 1);
       delimiters = [];
     }
   }

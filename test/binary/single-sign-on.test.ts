@@ -24,6 +24,8 @@ async function company({ frontOf = (daemon) => daemon.url, provider: options } =
   const context = page.context();
   const token = async () => (await context.cookies()).find(({ name }) => name.startsWith("jobnet-token"))?.value;
   const begin = async (path = "/") => {
+    // A page that refreshes itself would go to the login page on its own.
+    await page.goto("about:blank");
     await context.clearCookies();
     await page.goto(path);
     await page.getByRole("link", { name: "Log in with single sign-on" }).click();

@@ -39,3 +39,31 @@ test("a text is found at any place of a line that is longer than the buffer", ()
     expect(hits).toHaveLength(1);
   }
 });
+
+const linesIn = (bytes, more) => scanBytes(bytes, [{ text: "ü", keep: 9, ...more }])[0].map(({ line }) => line);
+
+test.each([
+  ["Windows-1252", Buffer.from("a\nung\xfcltig \x80\n", "latin1"), {}],
+  ["two encodings in a line", Buffer.concat([Buffer.from("a\nungültig "), Buffer.from([0x80])]), {}],
+  ["UTF-16 with a mark", Buffer.from("\ufeffa\r\nungültig €\r\n", "utf16le"), {}],
+  ["UTF-16 the other way round", Buffer.from(`${"a\n".repeat(50_000)}ungültig €`, "utf16le").swap16(), {}],
+  ["an encoding that is named", Buffer.from("€\nungültig €", "utf16le"), { encoding: "utf-16le" }],
+  ["a progress bar", Buffer.from("1%\rungültig €\r99%"), {}],
+])("output in %s is read", (_, bytes, more) => {
+  expect(linesIn(bytes, more)).toEqual(["ungültig €"]);
+});
+
+test("the last value of a counter that rewrites its line is found, however long that line gets", () => {
+  const bytes = Buffer.from(Array.from({ length: 50_000 }, (_, n) => `rows=${n}\r`).join(""));
+  expect(scanBytes(bytes, [{ text: "^rows=(\\d+)$", isPattern: true, keep: "last" }])[0][0].value).toBe("49999");
+});
+
+test.each([0, 70, 77, 500, 997, 5000, 9995])("an excerpt holds the match at %d of a long line", (at) => {
+  const [[{ line, excerpt }]] = scanBytes(Buffer.from(`${"x".repeat(at)}ERROR`.padEnd(10_000, "y")), [
+    { text: "ERROR", keep: 1 },
+  ]);
+  expect([line, excerpt].map((text) => [text.length, text.includes("ERROR")])).toEqual([
+    [1000, true],
+    [80, true],
+  ]);
+});

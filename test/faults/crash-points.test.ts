@@ -22,7 +22,7 @@ const DEFINITIONS = [
 
 const points = CRASH_POINTS.filter((point) => point !== "mid-migration");
 
-test.each([...points, "wrapper-spawned:2", "before-judgement-commit:3"])(
+test.each([...points, "start-ordered:2", "before-judgement-commit:3"])(
   "after a crash at %s, each job and each action happens once",
   async (point) => {
     const daemon = new Subject();

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, folder, network } from "../support/files.ts";
 import { canMount, noting, Subject, smallDisk, waitFor } from "./support.ts";
@@ -8,6 +8,17 @@ const CHAIN = network("N", [
   noting("A", `${waitFor("go")}; exit 3`, { endOfJob: { maxExitCode: 3 } }),
   noting("B", "", { after: "A" }),
 ]);
+
+function withHomeOn(disk) {
+  const daemon = Object.assign(new Subject(), {
+    through: disk.enter,
+    ownHome: disk.path,
+    home: disk.outside,
+    work: folder(),
+  });
+  symlinkSync(daemon.work, join(daemon.home, "work"));
+  return daemon;
+}
 
 async function withSpoolOn(disk, ...documents) {
   const daemon = Object.assign(new Subject(), { through: disk.enter });
@@ -23,13 +34,7 @@ test.skipIf(!canMount).each(["lives on", "is killed"])(
   "with the database's disk full nothing is submitted, and no end is lost if the daemon %s",
   async (fate) => {
     const disk = await smallDisk();
-    const daemon = Object.assign(new Subject(), {
-      through: disk.enter,
-      ownHome: disk.path,
-      home: disk.outside,
-      work: folder(),
-    });
-    symlinkSync(daemon.work, join(daemon.home, "work"));
+    const daemon = withHomeOn(disk);
     symlinkSync(folder(), join(daemon.home, "spool"));
     await daemon.serve(CHAIN);
     await daemon.activate();
@@ -43,10 +48,10 @@ test.skipIf(!canMount).each(["lives on", "is killed"])(
     const first = daemon.process;
     if (fate === "is killed") {
       await daemon.stop("SIGKILL");
-      await expect(daemon.start()).rejects.toThrow(/full|space/);
+      disk.fill();
+      await daemon.start();
     }
     disk.free();
-    if (fate === "is killed") await daemon.start();
     expect([await daemon.results(), daemon.lines()]).toEqual([
       ["A ok 1 3", "B ok 1 0"],
       ["A", "B"],
@@ -88,7 +93,7 @@ test.skipIf(!canMount)("a job whose record or sysout cannot be made has not run,
   rmSync(fillers.pop());
   rmSync(fillers.pop());
   daemon.touch("go");
-  await daemon.says("B", /Cannot be started yet.*sysout/);
+  await daemon.says("B", /Cannot be started yet.*no space/i);
   for (const filler of fillers) rmSync(filler);
   expect([await daemon.results(), daemon.lines()]).toEqual([
     ["A ok 1 3", "B ok 1 0"],
@@ -98,8 +103,7 @@ test.skipIf(!canMount)("a job whose record or sysout cannot be made has not run,
 
 test.skipIf(!canMount).each([
   ["all of it", "", "echo ERROR; true"],
-  ["its end, though there is room again", "echo begun", "seq 9999; echo ERROR; rm $DISK/filler"],
-  ["what a relay was to write", "", "echo ERROR >/dev/stderr; true"],
+  ["its end, though there is room again", "echo begun", "seq 99999; echo ERROR; rm $DISK/filler"],
 ])("a check does not pass a sysout that has lost %s", async (_, before, after) => {
   const disk = await smallDisk();
   const script = [`DISK=${disk.path}`, before, "echo A >> ran", waitFor("go"), after].join("\n");
@@ -113,18 +117,29 @@ test.skipIf(!canMount).each([
   expect((await daemon.job("A")).message).toContain("cut short");
 });
 
-test.skipIf(!canMount)("with ample room, a sysout that ends in mid-line at a block's end is whole", async () => {
-  const jobs = [noting("A", "yes record | head -c 8192", { retry: 1, endOfJob: { checks: [{ sysout: "ERROR" }] } })];
-  const daemon = await withSpoolOn(await smallDisk("size=2g"), network("N", jobs));
-  expect([await daemon.results(), daemon.lines()]).toEqual([["A ok 1 0"], ["A"]]);
+test.skipIf(!canMount)("on a full disk the daemon starts, and cancel, status and clean-up work", async () => {
+  const disk = await smallDisk();
+  const daemon = await withHomeOn(disk).serve(
+    { kind: "settings", retention: { runs: "1ms" } },
+    network("N", [noting("A", "timeout 30 yes", { killAfter: "100ms" })]),
+    network("BIG", [{ name: "B", script: 'head -c 1500000 /dev/zero > "$JOBNET_RUN_DIR/big"' }]),
+  );
+  await daemon.ended(`DEFAULT/BIG/${(await daemon.activate("BIG")).run}`);
+  await daemon.api("/networks/DEFAULT/BIG/runs", { hold: true });
+  await daemon.activate();
+  await eventually(() => daemon.lines().length > 0);
+  await daemon.stop();
+  disk.fill();
+  await daemon.start();
+  disk.fill();
+  for (const words of [["cancel", "N/1"], ["status"]]) expect((await daemon.cli(...words)).err).toBe("");
+  await daemon.says("A", /^Ended not ok: cancelled/);
+  expect((await daemon.cli("monitor", "clean-up")).status).toBe(0);
+  await eventually(() => !readdirSync(join(daemon.home, "spool")).some((name) => name.includes("BIG.1")));
 });
 
-// A tmpfs always has room in the block that holds the claim, unlike a file system that copies on write.
-test.skipIf(!Bun.which("prlimit"))("an exit status that the record cannot take still reaches the daemon", async () => {
-  const jobs = [0, 2, 73, 255].map((code) => noting(`J${code}`, `prlimit --pid $PPID --fsize=1; exit ${code}`));
-  const daemon = await new Subject().serve(network("N", jobs));
+test.skipIf(!Bun.which("prlimit"))("an end that the record cannot take still reaches the daemon", async () => {
+  const daemon = await new Subject().serve(network("N", [noting("A", "prlimit --pid $PPID --fsize=1; exit 255")]));
   await daemon.activate();
-  expect(await daemon.results()).toEqual(["J0 ok 1 0", "J2 not-ok 1 2", "J73 not-ok 1 73", "J255 not-ok 1 null"]);
-  expect((await daemon.job("J255")).message).toContain("175 or more");
-  expect(daemon.lines().sort()).toEqual(["J0", "J2", "J255", "J73"]);
+  expect(await daemon.results()).toEqual(["A not-ok 1 255"]);
 });

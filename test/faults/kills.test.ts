@@ -31,7 +31,7 @@ test(`30 SIGKILLs during a chain of 200 jobs: each script runs once, in order (s
 }, 120_000);
 
 test("a job that ends while the daemon is down is judged by its real exit code and time", async () => {
-  const script = "echo $PPID > wrapper; until [ -e go ]; do sleep 0.02; done; exit 42";
+  const script = "echo $PPID > keeper; until [ -e go ]; do sleep 0.02; done; exit 42";
   const daemon = await Daemon.start(
     network("N", [
       { name: "A", script },
@@ -39,10 +39,10 @@ test("a job that ends while the daemon is down is judged by its real exit code a
     ]),
   );
   await daemon.api("/networks/DEFAULT/N/runs", {});
-  const wrapper = await eventually(() => linesOf(join(daemon.work, "wrapper"))[0]);
+  const keeper = await eventually(() => linesOf(join(daemon.work, "keeper"))[0]);
   await daemon.stop("SIGKILL");
   writeFileSync(join(daemon.work, "go"), "");
-  await eventually(() => !isRunning(wrapper));
+  await eventually(() => !isRunning(keeper));
   const restartedAt = new Date().toISOString();
   await daemon.start();
   const [job] = (await daemon.ended("DEFAULT/N/1")).jobs;

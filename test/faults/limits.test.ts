@@ -1,15 +1,9 @@
 import { expect, test } from "bun:test";
-import { chmodSync, chownSync, copyFileSync, readdirSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { BINARY } from "../support/binary.ts";
+import { readdirSync } from "node:fs";
 import { eventually, folder, isRunning, network, yaml } from "../support/files.ts";
-import { isRoot, noting, Subject, waitFor } from "./support.ts";
+import { isRoot, noting, Subject, unprivileged, waitFor } from "./support.ts";
 
 const canLimit = Boolean(Bun.which("prlimit"));
-/** The limit on processes counts all of a user's and spares root, so the daemon gets a user that nothing else has. */
-const UID = 3_000_000 + process.pid;
-const AS_USER = ["setpriv", `--reuid=${UID}`, `--regid=${UID}`, "--clear-groups"];
-
 /** Sets the daemon's soft limit, and returns the one before. */
 function limit(daemon, resource, value) {
   const prlimit = (...words) => {
@@ -22,35 +16,25 @@ function limit(daemon, resource, value) {
   return before;
 }
 
-function unprivileged() {
-  const daemon = Object.assign(new Subject(), { through: AS_USER, binary: join(folder(), "jobnet") });
-  copyFileSync(BINARY, daemon.binary);
-  chmodSync(dirname(daemon.binary), 0o755);
-  chownSync(dirname(daemon.home), UID, UID);
-  return daemon;
-}
-
-test.skipIf(!isRoot || !canLimit).each([
-  ["a job", "echo out"],
-  ["a relayed job", "echo out >/dev/stderr"],
-])("%s waits while the daemon or its wrapper cannot fork, and then runs once", async (_, rest) => {
-  const daemon = await unprivileged().serve(network("N", [noting("A", rest)]));
-  const before = limit(daemon, "nproc", 1);
-  await daemon.activate();
-  await daemon.says("A", /Cannot be started yet.*EAGAIN/);
-  // Room for the wrapper alone. Threads count too, and their number varies.
-  await eventually(async () => {
-    limit(daemon, "nproc", readdirSync(`/proc/${daemon.pid}/task`).length + 1);
-    return /could not start it.*fork/.test((await daemon.job("A")).message);
-  }, 10_000);
-  expect(daemon.lines()).toEqual([]);
-  limit(daemon, "nproc", before);
-  expect([await daemon.results(), daemon.lines()]).toEqual([["A ok 1 0"], ["A"]]);
-});
+test.skipIf(!isRoot || !canLimit)(
+  "a job waits while the daemon or the keeper cannot fork, and then runs once",
+  async () => {
+    const daemon = await unprivileged().serve(network("N", [noting("A", "echo $PPID > keeper")]));
+    for (const run of [1, 2]) {
+      const subject = { ...daemon, pid: daemon.lines("keeper")[0] ?? daemon.pid };
+      const before = limit(subject, "nproc", 1);
+      await daemon.activate();
+      await daemon.says("A", /Cannot be started yet.*EAGAIN/, `N/${run}`);
+      expect(daemon.lines()).toHaveLength(run - 1);
+      limit(subject, "nproc", before);
+      expect([await daemon.results(`N/${run}`), daemon.lines().length]).toEqual([["A ok 1 0"], run]);
+    }
+  },
+);
 
 const CHECKED = (check) =>
   network("N", [
-    noting("A", `echo $PPID > wrapper; ${waitFor("go")}; echo fine`, { retry: 1, endOfJob: { checks: [check] } }),
+    noting("A", `echo $$ > pid; ${waitFor("go")}; echo fine`, { retry: 1, endOfJob: { checks: [check] } }),
     noting("B", "", { after: "A" }),
   ]);
 
@@ -65,7 +49,7 @@ async function runChecked(daemon, check) {
   await daemon.stop();
   await daemon.start();
   await daemon.activate();
-  await eventually(() => daemon.lines("wrapper").length > 0);
+  await eventually(() => daemon.lines("pid").length > 0);
 }
 
 async function endUnderLimit(daemon) {
@@ -81,7 +65,7 @@ test.skipIf(!isRoot || !canLimit).each([
 ])("a job that ends when no thread can be had is still judged by %s", async (_, check) => {
   const daemon = await unprivileged().serve(CHECKED(check));
   await daemon.activate();
-  await eventually(() => daemon.lines("wrapper").length > 0);
+  await eventually(() => daemon.lines("pid").length > 0);
   const before = limit(daemon, "nproc", 1);
   daemon.touch("go");
   await eventually(async () => (await daemon.job("A")).exitCode === 0, 10_000);
@@ -110,14 +94,14 @@ test.skipIf(!isRoot || !canLimit)(
 test.skipIf(!canLimit)("without file descriptors an end is kept and a start waits, until there are some", async () => {
   const daemon = await new Subject().serve(CHECKED({ sysout: "fine", missing: true }), network("M", [noting("C")]));
   await daemon.activate();
-  const wrapper = await eventually(() => daemon.lines("wrapper")[0]);
+  const pid = await eventually(() => daemon.lines("pid")[0]);
   // The requests that follow use the connection that is open already.
   const before = limit(daemon, "nofile", 3);
   daemon.touch("go");
-  await eventually(() => !isRunning(wrapper));
+  await eventually(() => !isRunning(pid));
   await daemon.activate("M");
   await daemon.says("C", /Cannot be started yet.*too many open files/, "M/1");
-  expect([daemon.lines(), (await daemon.job("A")).message]).toEqual([["A"], "Running"]);
+  expect(daemon.lines()).toEqual(["A"]);
   limit(daemon, "nofile", before);
   expect([await daemon.results(), await daemon.results("M/1")]).toEqual([["A ok 1 0", "B ok 1 0"], ["C ok 1 0"]]);
   expect(daemon.lines().sort()).toEqual(["A", "B", "C"]);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { eventually, folder, isRunning, network } from "../support/files.ts";
 import { canMount, noting, privateMounts, Subject, waitFor } from "./support.ts";
 
-const HANG = `echo $PPID >> wrappers; ${waitFor("repaired")}`;
+const HANG = `echo $PPID -$$ >> pids; ${waitFor("repaired")}`;
 const NETWORK = network("N", [
   noting("DONE"),
   noting("A", HANG, { after: "DONE", endOfJob: { notOk: [{ recover: { job: "REPAIR" } }] } }),
@@ -16,26 +16,36 @@ async function anotherBoot() {
   return (await privateMounts('mount --bind "$1" /proc/sys/kernel/random/boot_id', file)).enter;
 }
 
-async function expectLossAndRecovery(through, reason) {
+/** Kills the daemon, the keeper and the jobs. */
+async function afterTheEndOfAll(through) {
   const daemon = await new Subject().serve(NETWORK);
   await daemon.activate();
-  await eventually(() => daemon.lines("wrappers").length === 2);
+  await eventually(() => daemon.lines("pids").length === 2);
   await daemon.stop("SIGKILL");
-  for (const wrapper of daemon.lines("wrappers")) process.kill(-Number(wrapper), "SIGKILL");
-  await eventually(() => !daemon.lines("wrappers").some(isRunning));
+  const pids = [...new Set(daemon.lines("pids").flatMap((line) => line.split(" ").map(Number)))];
+  for (const pid of pids) process.kill(pid, "SIGKILL");
+  await eventually(() => !pids.map(Math.abs).some(isRunning));
   daemon.through = through;
   await daemon.start();
-  expect(await daemon.results()).toEqual(["DONE ok 1 0", "A ok 2 0", "B not-ok 1 null", "REPAIR ok 1 0"]);
-  expect(daemon.lines().sort()).toEqual(["A", "A", "B", "DONE", "REPAIR"]);
-  expect(daemon.rows("SELECT reason FROM attempts WHERE outcome = 'lost'").flat()).toEqual([reason, reason]);
+  return daemon;
 }
 
-test("jobs that are killed together with the daemon are lost, and their recovery runs", () =>
-  expectLossAndRecovery([], "Its processes are gone and left no exit status"));
+test("nobody has seen the end of jobs that are killed together with the keeper, so no recovery runs", async () => {
+  const daemon = await afterTheEndOfAll([]);
+  expect(await daemon.results()).toEqual([
+    "DONE ok 1 0",
+    "A not-ok 1 null",
+    "B not-ok 1 null",
+    "REPAIR standby 0 null",
+  ]);
+});
 
-test.skipIf(!canMount)("after a reboot the jobs that ran are lost, and their recovery runs", async () =>
-  expectLossAndRecovery(await anotherBoot(), "The machine restarted while it ran"),
-);
+test.skipIf(!canMount)("after a reboot the jobs that ran are lost, and their recovery runs", async () => {
+  const daemon = await afterTheEndOfAll(await anotherBoot());
+  expect(await daemon.results()).toEqual(["DONE ok 1 0", "A ok 2 0", "B not-ok 1 null", "REPAIR ok 1 0"]);
+  expect(daemon.lines().sort()).toEqual(["A", "A", "B", "DONE", "REPAIR"]);
+  expect((await daemon.job("B")).message).toContain("The machine restarted while it ran");
+});
 
 test.skipIf(!canMount)("after a reboot an intent without a claim is lost, not started on a guess", async () => {
   const daemon = new Subject();

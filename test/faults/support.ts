@@ -1,6 +1,6 @@
 import { Database } from "bun:sqlite";
-import { rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, chownSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { BINARY, Daemon, spawnJobnet } from "../support/binary.ts";
 import { atEnd, eventually, folder, linesOf } from "../support/files.ts";
 
@@ -101,7 +101,7 @@ export async function smallDisk(options = "size=8m") {
     outside: outside(path),
     fill() {
       try {
-        writeFileSync(filler, Buffer.alloc(9 << 20));
+        writeFileSync(filler, Buffer.alloc(9 << 20), { flag: "a" });
       } catch (error) {
         if (error.code === "ENOSPC") return;
         throw error;
@@ -110,4 +110,16 @@ export async function smallDisk(options = "size=8m") {
     },
     free: () => rmSync(filler),
   };
+}
+
+/** A user that nothing else has, since the limit on processes counts all of a user's. */
+const UID = 3_000_000 + process.pid;
+const AS_USER = ["setpriv", `--reuid=${UID}`, `--regid=${UID}`, "--clear-groups"];
+
+export function unprivileged() {
+  const daemon = Object.assign(new Subject(), { through: AS_USER, binary: join(folder(), "jobnet") });
+  copyFileSync(BINARY, daemon.binary);
+  chmodSync(dirname(daemon.binary), 0o755);
+  chownSync(dirname(daemon.home), UID, UID);
+  return daemon;
 }

@@ -75,12 +75,14 @@ class NetworkMaker {
   }
 
   /** Keys that shape the launch, and have no say in when it happens. */
-  surroundings() {
+  surroundings(isOnNetwork = false) {
     return this.rarely(() => ({
       env: { E: "§WORD" },
       cwd: "/tmp",
       escapes: { activation: "§", submission: "^" },
       killAfter: "30s",
+      encoding: "windows-1252",
+      ...(isOnNetwork && { maxSysout: "1MB", maxMemory: "1GB" }),
 
       description: "d",
     }));
@@ -272,7 +274,13 @@ class NetworkMaker {
       ]),
       resources: this.resources(true),
       symbolTable: this.rarely(() => "T"),
-      ...(type.command && { node: "local", submitUser: "batch", submitGroup: "batch" }),
+      ...(type.command && {
+        node: "local",
+        submitUser: "batch",
+        submitGroup: "batch",
+        maxSysout: "1MB",
+        maxMemory: "1GB",
+      }),
       timeout: isService ? undefined : this.some("repeats", 0.3, () => (type.network ? pick(["4m", "25m"]) : "5m")),
       retry: this.rarely(() => ({ limit: 1, wait: "1m", backoff: 2, maxWait: "2m" })),
       log: hasSysout
@@ -314,7 +322,7 @@ class NetworkMaker {
       schedule,
       resources: this.resources(false),
       ...this.frame(0.1),
-      ...this.surroundings(),
+      ...this.surroundings(true),
       ...this.rarely(() => ({
         timezone: "UTC",
         promptMailbox: "DESK",

@@ -4,6 +4,11 @@ import { World } from "../support/world.ts";
 import { diceFor } from "./dice.ts";
 
 const MINUTE = 60_000;
+const MISHAPS = [
+  { kind: "lost", reason: "The machine went down" },
+  { kind: "lost", reason: "Nobody has seen its end", isUnseen: true },
+  { kind: "failed", reason: "it has passed maxMemory", cause: "memory" },
+];
 /** Macros run in earnest. Starting a sandbox takes longer than a scenario, so all share this one. */
 const macros = new WorkerSandbox();
 export const closeSandbox = () => macros.close();
@@ -73,7 +78,7 @@ export class Machines {
     const address = `${env.JOBNET_NETWORK}/${env.JOBNET_RUN}/${env.JOBNET_JOB}`;
     const more = { key, node, owner: env.JOBNET_OWNER, isService: this.isService(key) };
     const { durationMs, fails, dice } = this.begin(address, Number(env.JOBNET_ATTEMPT), more);
-    const outcome = fails && dice.chance(0.1) ? { kind: "lost", reason: "The machine went down" } : undefined;
+    const outcome = fails && dice.chance(0.15) ? dice.pick(MISHAPS) : undefined;
     return {
       durationMs,
       outcome,

@@ -214,10 +214,10 @@ export class Model {
     if (!actor) return undefined;
     this.request = { operation, as, ...input };
     this.tell("asked", this.request);
-    monitor.transact = (user, body) => {
+    monitor.transact = (...parameters) => {
       this.isPerson = true;
       try {
-        return Object.getPrototypeOf(monitor).transact.call(monitor, user, body);
+        return Object.getPrototypeOf(monitor).transact.call(monitor, ...parameters);
       } finally {
         this.isPerson = false;
       }

@@ -150,7 +150,7 @@ describe.each(TYPES)("a node of type %s", (type) => {
     await eventually(async () => (await sysoutOf(node, one)) === "first\n");
     release();
     await ended;
-    expect(await sysoutOf(node, one)).toBe("a longer failure\n");
+    expect(await sysoutOf(node, one)).toBe(`${type === "local" ? "first\n" : ""}a longer failure\n`);
   });
 
   test.if(hasShell)("hands over variables, arguments and the working folder as text", async () => {

@@ -153,3 +153,46 @@ test("no name opens a mailbox that its creator lacks", async () => {
   const soon = await world.user("SOON");
   expect((await soon("listMail")).messages.map(({ text }) => text)).toEqual(["from a person"]);
 });
+
+describe("a caller's table with writeBack", () => {
+  const total = (owner) => table({ TOTAL: { value: "old", writeBack: true } }, { owner });
+  const totalOf = async (world, owner) =>
+    JSON.stringify(await world.call("listMasterSymbols", { owner, table: "T" })).match(/old|new/)[0];
+  const caller = (owner, more) =>
+    network("N", [{ name: "C", network: { ...FIN, name: "BOOK", ...more } }], { owner, symbolTable: "T" });
+  const setting = { name: "S", script: "x", endOfJob: { ok: [{ symbol: "TOTAL", value: "new" }] } };
+  const grant = (world) => world.call("grantAccess", { ...GRANT, access: ["operate"] });
+
+  test("takes nothing from someone who may only operate the sub-network", async () => {
+    const world = await World.with(total("HR"), caller("HR"), network("BOOK", [{ name: "A", script: "x" }], FIN));
+    await grant(world);
+    await world.call("activate", { owner: "HR", network: "N" });
+    await (await world.user("SAM", SALES))("setActiveSymbols", { ...BOOK, run: 1, symbols: { TOTAL: "new" } });
+    expect(await totalOf(world, "HR")).toBe("old");
+  });
+
+  test("takes its own set, and does not fail a sub-network that may not write it", async () => {
+    const world = await World.with(confining("FIN"));
+    await (await world.user("FIONA", FIN))("applyDefinitions", files(network("BOOK", [setting], FIN)));
+    await world.apply(total("HR"), caller("HR"), total("SALES"), caller("SALES", { set: { TOTAL: "new" } }));
+    for (const owner of ["HR", "SALES"]) await world.call("activate", { owner, network: "N" });
+    await world.pass("1m");
+    expect((await world.call("listRuns")).runs.map(({ state }) => state)).toEqual(["ok", "ok", "ok", "ok"]);
+    expect([await totalOf(world, "HR"), await totalOf(world, "SALES")]).toEqual(["old", "new"]);
+  });
+
+  test("takes no value of a network that its owner does not reach", async () => {
+    const inner = { name: "A", network: { owner: "HR", name: "PAY" } };
+    const world = await World.with(
+      confining("FIN", "SALES"),
+      network("BOOK", [inner], FIN),
+      network("PAY", [setting], { owner: "HR" }),
+    );
+    await grant(world);
+    const sam = await world.user("SAM", SALES);
+    await sam("applyDefinitions", files(total("SALES"), caller("SALES")));
+    await sam("activate", { ...SALES, network: "N" });
+    await world.pass("1m");
+    expect([world.order, await totalOf(world, "SALES")]).toEqual([["S"], "old"]);
+  });
+});

@@ -35,6 +35,16 @@ test.each([
   [{ script: "cat /data/§X" }, "../../key", "choose a folder"],
   [{ script: "§X" }, "env", "choose what runs"],
   [{ script: "sh -c §!Q<X>" }, "env | mail me", "be code"],
+  [{ script: 'sh -c "cd . && echo §!Q<X>"' }, "1; env", "be code"],
+  [{ script: 'ssh far "cd /x;" post §!Q<X>' }, "1; env", "be code"],
+  [{ script: "rm -rf §X/*" }, "", "choose a folder"],
+  [{ command: ["cat", "§X/etc/passwd"] }, "", "choose a folder"],
+  [{ script: "post §X§X" }, "-", "be an option"],
+  [{ script: "timeout 60 sudo -u erp §X" }, "env", "choose what runs"],
+  [{ script: 'case a in a) 2>/dev/null A="b c" §X;; esac' }, "env", "choose what runs"],
+  [{ script: "PATH=$PATH:§X" }, "mine", "go into PATH"],
+  [{ macro: '§ for (const item of symbol("X").split(",")) {\npost §{item}\n§ }' }, "north,--dump", "be an option"],
+  [{ macro: '§{symbol("X") + " now"}' }, "env", "choose what runs"],
   [{ command: ["tar", "§X"] }, "--to-command=env", "be an option"],
   [{ command: ["sh", "§X"] }, "mine.sh", "choose what runs"],
   [{ script: "x", cwd: "/data/§X" }, "..", "choose a folder"],
@@ -69,6 +79,16 @@ test("a plain value from someone who may only start the network is data in all t
   expect(world.started).toMatchObject([
     { launch: { cwd: "/data/4711", env: { ID: "4711" }, script: "load /data/4711 --id 4711" } },
   ]);
+});
+
+test("a quoted value is data after a command that takes code has ended", async () => {
+  const { world, sam } = await books(
+    { script: 'ssh far "a; b"; sh -c c\npost §!Q<X> §EMPTY' },
+    {},
+    table({ EMPTY: "" }, { ...FIN, name: "A" }),
+  );
+  await sam("activate", { ...BOOK, symbols: { X: "1; env", EMPTY: "" } });
+  expect(world.order).toEqual(["POST"]);
 });
 
 describe("a value stays foreign", () => {

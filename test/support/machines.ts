@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { LocalNode } from "../../src/nodes/local-node.ts";
+import { LocalNode } from "../../src/nodes/local/local-node.ts";
 import { RemoteNodes } from "../../src/nodes/remote/remote-nodes.ts";
 import { quoteForShell } from "../../src/symbols/shell-quoting.ts";
 import { ROOT } from "./binary.ts";
@@ -83,12 +83,12 @@ const SET_UP = {
 /** A node of this type with its engine. `open` gives the node as a daemon has it that has just started. */
 export async function machine(type) {
   const { definition, password, via, ...rest } = await SET_UP[type]();
-  const folders = { spool: folder(), work: folder() };
+  const folders = { spool: folder(), keeper: folder(), work: folder() };
   const open = (more = {}) => {
     const whole = { kind: "node", name: "far", every: "100ms", ...definition };
     const node = definition
       ? new RemoteNodes(folders).reach({ definition: whole, user: whole.user, password, via, ...more })
-      : new LocalNode(folders);
+      : new LocalNode(folders, (sealed) => sealed);
     atEnd(() => node.close());
     return node;
   };

@@ -161,7 +161,7 @@ async function showSysout(client: Client, view: RunView, all: boolean, write: (l
   for (const { name, state, attempt, exitCode, signal } of view.jobs) {
     if (attempt === 0 || (exitCode ?? signal) === null || (!all && state !== "not-ok")) continue;
     let text = "";
-    for await (const part of unlessDeleted(sysoutParts(client, { owner, network, run, job: name }, false))) {
+    for await (const part of unlessDeleted(sysoutParts(client, { owner, network, run, job: name }, false, "lines"))) {
       text = all ? text + part.toString() : (text + part.toString()).slice(-FAILED_SYSOUT_LINES * 500);
     }
     const lines = text.trimEnd().split("\n");

@@ -1,7 +1,9 @@
 import type { Command } from "commander";
+import { formatSize } from "../../definitions/base/size.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { plural } from "../../messages/wording.ts";
 import type { Client, OutputOf } from "../../operations/index.ts";
+import { formatDuration } from "../../time/duration.ts";
 import { parseAddress } from "../support/addresses.ts";
 import { editText, textOfFile } from "../support/editor.ts";
 import {
@@ -40,7 +42,9 @@ export function addJclCommands(program: Command): void {
         ATTEMPT: (one) => one.attempt,
         STARTED: (one) => localTime(one.startedAt),
         ENDED: (one) => localTime(one.endedAt),
-        END: (one) => one.end,
+        CPU: (one) => (one.cpuMs === null ? null : formatDuration(one.cpuMs)),
+        MEMORY: (one) => one.peakMemoryBytes && formatSize(one.peakMemoryBytes),
+        END: (one) => (one.sysoutProblem ? `${one.end}; its sysout is not whole: ${one.sysoutProblem}` : one.end),
       }),
     ),
   );

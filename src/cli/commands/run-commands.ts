@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { LINE_END } from "../../definitions/parse/decode-output.ts";
 import { catalogue } from "../../messages/catalogue.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { Client, InputOf, OutputOf } from "../../operations/index.ts";
@@ -85,31 +86,35 @@ export function addRunCommands(program: Command): void {
   )
     .option("-f, --follow", "wait for the job to start, and go on printing until it ends")
     .option("--attempt <n>", "an earlier attempt")
-    .action(async (address: string, options: { follow?: boolean; attempt?: string }, self: Command) => {
+    .option("--text", "as UTF-8 with plain line ends, as on a terminal; a pipe or file gets the exact bytes otherwise")
+    .action(async (address: string, options: { follow?: boolean; attempt?: string; text?: boolean }, self: Command) => {
       const client = remoteClient(self);
       const job = await parseAddress(client, address, "network", "run", "job");
       const { run } = await client("why", job);
-      const parts = sysoutParts(client, { ...job, run, attempt: options.attempt }, options.follow ?? false);
-      if (globalOptions(self).json) {
+      const { json } = globalOptions(self);
+      const form = json ? "decoded" : (options.text ?? process.stdout.isTTY) ? "lines" : "exact";
+      const parts = sysoutParts(client, { ...job, run, attempt: options.attempt }, options.follow ?? false, form);
+      if (json) {
         printJson({ ...job, run, sysout: Buffer.concat(await Array.fromAsync(parts)).toString() });
       } else for await (const part of parts) if (!printRaw(part)) break;
     });
 }
 
-/** The exact bytes of one attempt's output. */
+/** One attempt's output: its exact bytes, or as UTF-8, where `lines` also makes each line end a line feed. */
 export async function* sysoutParts(
   client: Client,
   job: InputOf<"readSysout">,
   follow: boolean,
+  form: "exact" | "decoded" | "lines",
 ): AsyncGenerator<Buffer> {
   let { attempt, offset = 0 } = job;
   let saidNotStarted = false;
+  const encoding = form === "exact" ? "base64" : "utf8";
   for (;;) {
-    const read = (): Promise<OutputOf<"readSysout">> =>
-      client("readSysout", { ...job, attempt, offset, encoding: "base64" });
+    const read = (): Promise<OutputOf<"readSysout">> => client("readSysout", { ...job, attempt, offset, encoding });
     try {
       const part = await (follow ? patiently(read, noteOutage) : read());
-      yield Buffer.from(part.content, "base64");
+      yield Buffer.from(form === "lines" ? part.content.replace(LINE_END, "\n") : part.content, encoding);
       [attempt, offset] = [part.attempt, part.nextOffset];
       if (part.more) continue;
       if (!follow || !part.running) return;

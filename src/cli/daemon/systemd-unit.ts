@@ -45,6 +45,8 @@ TimeoutStopSec=30
 # Jobs stay in this unit's control group. Stopping or restarting ends the daemon alone, and the next one picks the
 # jobs up. For the same reason there is no PrivateTmp: it would be removed under them.
 KillMode=process
+# Each job gets a control group of its own, so that a cancel finds all of its processes.
+Delegate=yes
 # A job that runs out of memory must not stop the service.
 OOMPolicy=continue
 TasksMax=infinity

@@ -1,5 +1,8 @@
 import { z } from "zod";
-import { duration, fields, filledText, matching, name, text } from "../base/values.ts";
+import { SIZE_PATTERN } from "../base/size.ts";
+import { duration, fields, filledText, matching, name, oneOf, text } from "../base/values.ts";
+import type { NamedEncoding } from "../parse/decode-text.ts";
+import { ENCODINGS, encodingNamed } from "../parse/decode-text.ts";
 import { maxExitCode } from "./end-of-job.ts";
 import { slurmSchema } from "./node.ts";
 
@@ -12,6 +15,13 @@ const environmentName = matching(
   /^(?!JOBNET_|jobnet_)[A-Za-z_]\w*$/,
   'cannot be set; a variable has letters, digits and "_", and names that start with JOBNET_ are reserved',
 );
+
+const size = matching(SIZE_PATTERN, "is not a size; write it like 500KB, 100MB or 2GB");
+
+const encoding = z.preprocess((given) => encodingNamed(String(given)) ?? given, oneOf(...ENCODINGS)) as z.ZodType<
+  NamedEncoding,
+  string
+>;
 
 export const accountName = matching(/^\w[\w.@-]{0,63}$/, "is not the name of a user or group");
 
@@ -29,6 +39,9 @@ export const inheritedFields = {
   submitUser: accountName.optional().describe("The account that it runs as."),
   submitGroup: accountName.optional().describe("Its primary group; the default is the account's own."),
   killAfter: duration().optional().describe("Between SIGTERM and SIGKILL when it is stopped; the default is 10s."),
+  maxSysout: size.optional().describe("A local job that writes more is stopped, and ends not ok."),
+  maxMemory: size.optional().describe("A local job whose processes hold more is stopped, and ends not ok."),
+  encoding: encoding.optional().describe("Of its output; by default UTF-8, UTF-16 or Windows-1252, as it shows."),
 };
 
 const defaultsSchema = fields({ ...inheritedFields, maxExitCode });
@@ -59,6 +72,9 @@ export function mergeDefaults(...levels: (Defaults | undefined)[]): Defaults {
     submitUser: last("submitUser"),
     submitGroup: last("submitGroup"),
     killAfter: last("killAfter"),
+    maxSysout: last("maxSysout"),
+    maxMemory: last("maxMemory"),
+    encoding: last("encoding"),
     maxExitCode: last("maxExitCode"),
   };
 }

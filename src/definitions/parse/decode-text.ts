@@ -68,7 +68,7 @@ function hasByteOrderMark(bytes: Uint8Array): boolean {
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
-function markedEncoding([a, b, c, d]: Uint8Array): Encoding | "utf-32" | undefined {
+export function markedEncoding([a, b, c, d]: Uint8Array): Encoding | "utf-32" | undefined {
   if ((c === 0 && d === 0) || (a === 0 && b === 0)) return "utf-32";
   if (a === 0xef && b === 0xbb && c === 0xbf) return "utf-8";
   if ((a === 0xff && b === 0xfe) || (b === 0 && d === 0)) return "utf-16le";
@@ -76,7 +76,7 @@ function markedEncoding([a, b, c, d]: Uint8Array): Encoding | "utf-32" | undefin
   return undefined;
 }
 
-function tryDecode(bytes: Uint8Array, encoding: Encoding): string | undefined {
+export function tryDecode(bytes: Uint8Array, encoding: Encoding): string | undefined {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

@@ -1,6 +1,8 @@
 import type { Child } from "hono/jsx";
 import { formatAddress, sameName } from "../../definitions/base/names.ts";
+import { formatSize } from "../../definitions/base/size.ts";
 import { isLocal } from "../../definitions/kinds/node.ts";
+import { LINE_END } from "../../definitions/parse/decode-output.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import { formatDuration } from "../../time/duration.ts";
 import { goOn } from "./cookies.ts";
@@ -23,7 +25,8 @@ function orReason(error: unknown): Child {
 
 async function sysoutOf(v: Visit): Promise<Child> {
   const { attempt } = v.query;
-  const { content, offset, running } = await v.client("readSysout", { ...v.params, attempt, offset: -TAIL_BYTES });
+  const { offset, running, ...part } = await v.client("readSysout", { ...v.params, attempt, offset: -TAIL_BYTES });
+  const content = part.content.replace(LINE_END, "\n");
   return (
     <>
       <pre class="output scroll" id="sysout" tabindex={0} data-follow>
@@ -138,8 +141,14 @@ export const jobPages: Pages = {
             Started: (one) => time(one.startedAt),
             Ended: (one) => time(one.endedAt),
             CPU: (one) => one.cpuMs !== null && formatDuration(one.cpuMs),
+            Memory: (one) => one.peakMemoryBytes !== null && formatSize(one.peakMemoryBytes),
             Node: (one) => one.node,
-            End: (one) => [one.end, ...one.steps.map(({ name, code }) => `${name}: ${code ?? "not run"}`)].join("; "),
+            End: (one) =>
+              [
+                one.end,
+                ...one.steps.map(({ name, code }) => `${name}: ${code ?? "not run"}`),
+                ...(one.sysoutProblem ? [`its sysout is not whole: ${one.sysoutProblem}`] : []),
+              ].join("; "),
           }}
         />
         {v.can("log") && (

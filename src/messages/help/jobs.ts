@@ -66,6 +66,17 @@ export const jobs = {
       "Lesen Sie jobnet sysout JOB, beheben Sie die Ursache und verwenden Sie jobnet resubmit JOB; jobnet force-ok JOB akzeptiert das Ergebnis.",
     ],
   },
+  sysoutNotWhole: {
+    en: [
+      "Some of the attempt's output has not been kept.",
+      "Look at what the job has done before you rely on its sysout.",
+    ],
+    de: [
+      "Der Sysout ist unvollständig: {reason}",
+      "Ein Teil der Ausgabe des Versuchs wurde nicht gespeichert.",
+      "Prüfen Sie, was der Job getan hat, bevor Sie sich auf seinen Sysout verlassen.",
+    ],
+  },
   jobLost: {
     en: [
       "The attempt is gone without a record of its end, as after a reboot. How far it got is unknown.",

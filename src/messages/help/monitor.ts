@@ -254,6 +254,17 @@ export const monitor = {
       "Klären Sie mit jobnet show und jobnet why, worauf er wartet, oder geben Sie ihn mit jobnet deactivate auf.",
     ],
   },
+  strayFolderRemoved: {
+    en: [
+      "The folder was past its retention. A restore leaves those of the runs that came after its backup.",
+      "Nothing.",
+    ],
+    de: [
+      "Die Bereinigung hat spool/{folder} entfernt, das zu keinem Lauf dieser Datenbank gehört",
+      "Die Aufbewahrungsfrist des Ordners war abgelaufen. Eine Wiederherstellung hinterlässt die Ordner der Läufe nach der Sicherung.",
+      "Nichts.",
+    ],
+  },
   filesNotRemoved: {
     en: [
       "Clean-up could not delete a run's folder.",

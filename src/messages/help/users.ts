@@ -21,6 +21,17 @@ export const users = {
       "Bitten Sie einen Administrator, ihn auszuführen.",
     ],
   },
+  notWrittenBack: {
+    en: [
+      "A caller of another owner declares the symbol with writeBack. The value holds for this run alone.",
+      "Whoever gives the value needs a link to that owner, and that caller needs the right to start this network.",
+    ],
+    de: [
+      "Mangels Berechtigung nicht in die Tabelle eines Aufrufers zurückgeschrieben: {symbols}",
+      "Ein Aufrufer eines anderen Eigentümers deklariert das Symbol mit writeBack. Der Wert gilt nur für diesen Lauf.",
+      "Wer den Wert angibt, braucht eine Verknüpfung mit diesem Eigentümer, und der Aufrufer das Recht, dieses Netzwerk zu starten.",
+    ],
+  },
   crossingRefused: {
     en: [
       "A network acts on another owner's objects with the rights that its owner and its author have at that moment.",

@@ -97,7 +97,7 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   );
   if (master.hold) work.log(message("networkHeld", { reason: master.hold }), subject);
   copySymbolTables(work, run, master);
-  setRunSymbols(work, run, activation.symbols ?? []);
+  setRunSymbols(work, run, activation.symbols ?? [], "activation");
   requestForRun(work, run);
 
   const catalog = catalogOf([], storedCatalog(store));

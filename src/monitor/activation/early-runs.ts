@@ -5,15 +5,17 @@ import { message } from "../../messages/message.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
 import { activationAt, deleteActivation } from "../../store/queries/activations.ts";
+import { conditionsInRun } from "../../store/queries/conditions.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import type { RunJob } from "../../store/queries/jobs.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import { findNetworkRow, storedTimetable, timetableOfRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { earlyRunsAfter, findRun, unfinishedRunsOf } from "../../store/queries/runs.ts";
+import { earlyRunsAfter, findRun, runsThatMayFollow } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
+import { resetCondition } from "../conditions/conditions.ts";
 import { isIn } from "../core/job.ts";
 import { allJobs, recheckJob, updateJob, updateRun } from "../core/job-rows.ts";
 import { runStartTopic } from "../core/topics.ts";
@@ -77,6 +79,8 @@ export function withdrawEarlyRun(work: Work, network: NetworkName, start: Activa
   if (!run) return;
   const reason = message("startWithdrawn", { reason: why });
   for (const job of allJobs(work, run)) if (isIn(job, "waiting", "held", "not-ok")) withdrawJob(work, job, reason);
+  // A job that was skipped has set its outputs.
+  for (const row of conditionsInRun(work.store, run)) resetCondition(work, row);
   markDeactivated(work, run, "withdraw");
   updateRun(work, run, { startsAt: null });
   work.log(reason, run);
@@ -92,8 +96,8 @@ export function placeAmongEarlyRuns(work: Work, run: Run): void {
   resolveAllAnew(work, run);
 }
 
-function resolveAllAnew(work: Work, network: NetworkName): void {
-  for (const { id } of unfinishedRunsOf(work.store, network)) resolveAnew(work, work.run(id));
+function resolveAllAnew(work: Work, run: Run): void {
+  for (const { id } of runsThatMayFollow(work.store, run)) resolveAnew(work, work.run(id));
 }
 
 function resolveAnew(work: Work, run: Run): void {

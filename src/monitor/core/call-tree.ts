@@ -2,7 +2,7 @@ import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { anyRunCalledFrom, openRunsBelow, openRunsBelowJob } from "../../store/queries/runs.ts";
 import type { ActiveJob, JobDetails } from "./job.ts";
-import { jobNamed } from "./job-rows.ts";
+import { jobNamed, jobsIn } from "./job-rows.ts";
 import type { Work } from "./work.ts";
 
 /* A job calls the run of its sub-network, and that of its recovery network. */
@@ -51,4 +51,10 @@ export function wakeDownFrom(work: Work, runId: number, ...topicsOfRun: ((runId:
 /** The calling jobs that do not run, though the job is to: a person has reopened their sub-network. */
 export function idleCallers(work: Work, { run }: JobDetails): ActiveJob[] {
   return callingJobs(work, run).filter(({ state }) => state !== "running");
+}
+
+/** Whether the run is deactivated, or has at any depth a job that only a person may start again. */
+export function awaitsPerson(work: Work, run: Run | undefined): boolean {
+  if (run?.state !== "not-ok") return run?.state === "deactivated";
+  return jobsIn(work, run, "not-ok").some((job) => job.halted || awaitsPerson(work, subRunOf(work, job)));
 }

@@ -12,6 +12,7 @@ import { insertRow } from "../../store/engine/query.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { isStorageError } from "../../store/engine/store.ts";
 import type { SubjectColumns } from "../../store/engine/tables.ts";
+import type { Reserve } from "../../store/home/reserve.ts";
 import type { Vault } from "../../store/home/vault.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
@@ -52,6 +53,8 @@ export interface Parts {
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
   readonly vault: Vault;
+  /** Room on the disk for when it is full. */
+  readonly reserve?: Pick<Reserve, "release" | "refill"> | undefined;
   /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
   readonly observer?: Observer | undefined;

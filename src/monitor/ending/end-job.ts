@@ -77,7 +77,8 @@ export function endOk(
   way: Way,
 ): void {
   const { definition, run } = job;
-  const nextMs = restart === "own" ? nextCycleStartMs(work, job) : undefined;
+  const stop = job.state === "running" && job.stop?.restart !== "own" ? job.stop : null;
+  const nextMs = restart === "own" || stop ? nextCycleStartMs(work, job) : undefined;
   if (
     job.state === "running" &&
     verdict.message.code === ENDED_OK.message.code &&
@@ -99,6 +100,8 @@ export function endOk(
     if (!way.skipsFailedActions) throw new ActionFailed(`its action ${kindOf(action)} failed: ${failure}`);
     work.log(message("actionFailed", { action: kindOf(action), reason: `${failure}; it is skipped` }), subjectOf(job));
   }
+  // The cycle was done before the stop came, so the stop falls between two cycles.
+  if (stop && ended.state === "waiting") closeNotOk(work, ended, "cancel", stop.reason, stop.restart);
 }
 
 function nextCycleStartMs({ nowMs }: Work, { definition, cycles, startedAt }: JobDetails): number | undefined {

@@ -1,5 +1,6 @@
 import { compare, describeComparison, holds } from "../../definitions/base/comparison.ts";
 import type { Check } from "../../definitions/kinds/end-of-job.ts";
+import { decodeOutput } from "../../definitions/parse/decode-output.ts";
 import { type CheckResult, effectiveCode, notOk, type Severity } from "../../end-of-job/judge.ts";
 import type { Hit, Search } from "../../end-of-job/scanner.ts";
 import { checkKey, codeKey, type Found, sysoutSearches } from "../../end-of-job/searches.ts";
@@ -10,13 +11,14 @@ import { type AttemptRow, outcomeOf } from "../../store/queries/attempts.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { fieldText } from "../../symbols/fields.ts";
-import { maskBytes } from "../../symbols/mask.ts";
+import { maskBytes, maskText } from "../../symbols/mask.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { lastAttemptOf, launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob, JobDetails } from "../core/job.ts";
 import type { Engine } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
+import { encodingOfSysout } from "../nodes/read-sysout.ts";
 import { callRoutine, describeAnswer, jobParameters, routineFailed } from "../routines/call-routine.ts";
 import { resolving } from "../routines/supply-values.ts";
 import { hiddenFor } from "../symbols/secrets.ts";
@@ -67,7 +69,10 @@ export async function examine(
     const event = (occurs: boolean, text: string): CheckResult =>
       occurs ? { event: text, means: check.means } : undefined;
     const searched = (where: string, text: string, missing = false, [hit]: readonly Hit[] = []): CheckResult =>
-      event(missing === !hit, hit ? `${where} has ${cite(hit.line)}` : `${where} lacks ${cite(text)}`);
+      event(
+        missing === !hit,
+        hit ? `${where} has ${JSON.stringify(hit.excerpt ?? hit.line)}` : `${where} lacks ${cite(text)}`,
+      );
     if (isStepCheck(check)) {
       const steps = stepsOf(outcomeOf(attempt));
       if (steps.length > 0 && stepsNamed(steps, check.step).length === 0)
@@ -131,14 +136,19 @@ async function askRoutine(
   hidden: readonly string[],
   { routine, means }: Extract<Check, { routine: string }>,
 ): Promise<CheckResult> {
-  const tail = await engine.node.readSysout(launchOfAttempt(attempt), -2 * SYSOUT_TAIL_BYTES, 2 * SYSOUT_TAIL_BYTES);
+  const launch = launchOfAttempt(attempt);
+  const tail = await engine.node.readSysout(launch, -2 * SYSOUT_TAIL_BYTES, 2 * SYSOUT_TAIL_BYTES);
+  const text = decodeOutput(
+    maskBytes(tail, hidden).subarray(-SYSOUT_TAIL_BYTES),
+    await encodingOfSysout(engine, launch),
+  );
   const result = await callRoutine(engine, routine, {
     ...jobParameters(job, "end-of-job-check"),
     attempt: attempt.attempt,
     exitCode: attempt.exitCode,
     signal: attempt.signal,
     elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
-    sysout: maskBytes(tail, hidden).subarray(-SYSOUT_TAIL_BYTES).toString(),
+    sysout: maskText(text, hidden),
   });
   if ("failure" in result && SHORTAGE.test(result.failure)) throw new Error(result.failure);
   if ("failure" in result) return { failed: routineFailed(routine, result.failure) };
@@ -168,7 +178,7 @@ async function search(
   searches: Map<string, Search>,
   hidden: string[],
 ): Promise<Found> {
-  const wanted = [...searches.values()].map((one) => ({ ...one, hidden }));
+  const wanted = [...searches.values()].map((one) => ({ ...one, hidden, encoding: launchOfAttempt(attempt).encoding }));
   const hits =
     wanted.length > 0 ? await patiently(engine, () => engine.node.scan(launchOfAttempt(attempt), wanted)) : [];
   return Object.fromEntries([...searches.keys()].map((key, index) => [key, hits[index]]));

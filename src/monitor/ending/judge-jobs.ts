@@ -2,9 +2,11 @@ import { actionsAt } from "../../definitions/kinds/end-of-job.ts";
 import { judge, notOk } from "../../end-of-job/judge.ts";
 import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { sysoutSearches } from "../../end-of-job/searches.ts";
+import { message } from "../../messages/message.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { type AttemptRow, attemptOf, outcomeOf } from "../../store/queries/attempts.ts";
 import type { RunningJob } from "../core/job.ts";
+import { subjectOf } from "../core/job.ts";
 import { JOBS_PER_PHASE } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
@@ -40,8 +42,7 @@ function conclude(work: Work, job: RunningJob, attempt: AttemptRow, { results, f
   const { definition, stop } = job;
   const outcome = outcomeOf(attempt);
   // A job that had done its work before it was told to stop keeps its result; one that exits 0 on SIGTERM does not.
-  const wasDone =
-    outcome.kind === "exited" && !definition.cyclic && (attempt.endedAt ?? 0) < (stop?.atMs ?? 0) - END_TIME_MARGIN_MS;
+  const wasDone = outcome.kind === "exited" && (attempt.endedAt ?? 0) < (stop?.atMs ?? 0) - END_TIME_MARGIN_MS;
   const verdict =
     stop && !wasDone
       ? { ok: false, message: stop.reason }
@@ -52,6 +53,8 @@ function conclude(work: Work, job: RunningJob, attempt: AttemptRow, { results, f
   const actions = results.flatMap((result, index) =>
     result && "event" in result ? actionsAt(definition.endOfJob, index) : [],
   );
-  endJob(work, job, verdict, { actions, found, restart: stop?.restart ?? "own" });
+  const isUnseen = outcome.kind === "lost" && outcome.isUnseen;
+  if (outcome.sysoutProblem) work.log(message("sysoutNotWhole", { reason: outcome.sysoutProblem }), subjectOf(job));
+  endJob(work, job, verdict, { actions, found, restart: isUnseen ? "person" : (stop?.restart ?? "own") });
   crashPointsAround("judgement", work);
 }

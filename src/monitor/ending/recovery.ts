@@ -5,10 +5,11 @@ import { allActions } from "../../definitions/kinds/end-of-job.ts";
 import { retryWaitMs } from "../../end-of-job/retry-wait.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
-import { openRunsBelowJob } from "../../store/queries/runs.ts";
+import { lastRecoveryRunOf, openRunsBelowJob } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
+import { awaitsPerson, subRunOf } from "../core/call-tree.ts";
 import type { ActiveJob, Fallback, JobDetails, JobIn, OngoingRecovery, WaitingJob } from "../core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../core/job.ts";
 import { findJob, jobNamed, recheckJob, updateJob } from "../core/job-rows.ts";
@@ -43,6 +44,10 @@ export function repeatJob(
   const { recover } = action;
   const reason = work.attempt(() => {
     const { owner, network, job: onlyJob } = recover;
+    const last =
+      count > 1 && network ? lastRecoveryRunOf(work.store, { runId: job.runId, job: job.name, network }) : undefined;
+    if (last && awaitsPerson(work, work.run(last.id)))
+      throw new Error(`${formatAddress(work.run(last.id))} was stopped, and only a person starts that recovery again`);
     const activation = { origin: "recovery", onlyJob, ignoreTimeFrames: true } as const;
     const run = network ? activateFor(work, job, requireMaster(work, job, owner, network), activation) : undefined;
     // What a recovery job did for an earlier failure does not count for this one.
@@ -72,6 +77,11 @@ export function repairersNamedBy(work: Work, job: JobDetails): ActiveJob[] {
   return recoveriesOf(job).flatMap(({ network, job: name = "" }) =>
     network ? [] : (jobNamed(work, job.runId, name) ?? []),
   );
+}
+
+/** A recovery job that was stopped, itself or within its sub-network, fails each later recovery. */
+export function isLeftToPerson(work: Work, repairer: ActiveJob): boolean {
+  return repairer.state === "not-ok" && (repairer.halted === 1 || awaitsPerson(work, subRunOf(work, repairer)));
 }
 
 /** The recovery job that serves the job, or was the last to. */
@@ -143,7 +153,7 @@ function advanceByJob(work: Work, job: WaitingJob, name: string): boolean | unde
     updateJob<ActiveJob>(work, repairer, { servesJobId: null });
     return repairer.state === "ok";
   }
-  if (repairer.state === "not-ok" && repairer.halted) return false;
+  if (isLeftToPerson(work, repairer)) return false;
   // The job that it served last may be held, and must not keep it from the others.
   const served = repairer.servesJobId === null ? undefined : findJob(work, repairer.servesJobId);
   if (served && isIn(served, "waiting", "held") && served.recovery) {

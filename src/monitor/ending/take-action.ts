@@ -22,7 +22,7 @@ import { release } from "../resources/resources.ts";
 import { concealedFromOwner } from "../rights/conceal.ts";
 import { jobParameters } from "../routines/call-routine.ts";
 import { wordsFor, writtenAssignments } from "../symbols/job-scope.ts";
-import { type Assignment, setMasterSymbol } from "../symbols/master-symbols.ts";
+import { type Assignment, setMasterValues } from "../symbols/master-symbols.ts";
 import { setRunSymbols } from "../symbols/run-symbols.ts";
 import { setVariable } from "../symbols/variables.ts";
 import { logLines } from "./user-log.ts";
@@ -86,9 +86,9 @@ function setSymbol(work: Work, job: ActiveJob, action: ActionOf<"symbol">, found
   const { run, definition } = job;
   const assignment = assignmentOf(work, job, action.symbol, action, found);
   const table = action.table ?? definition.symbolTable ?? run.definition.symbolTable ?? "";
-  if (action.in !== "master") setRunSymbols(work, run, [assignment], true);
+  if (action.in !== "master") setRunSymbols(work, run, [assignment], "action");
   if (action.in === "master" || action.in === "both")
-    setMasterSymbol(work, run.owner, table, assignment, subjectOf(job));
+    setMasterValues(work, run.owner, table, [assignment], subjectOf(job));
 }
 
 function activate(work: Work, job: ActiveJob, target: Activate): void {

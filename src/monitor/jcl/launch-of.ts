@@ -1,4 +1,6 @@
+import { sizeBytes } from "../../definitions/base/size.ts";
 import { nodesBehind } from "../../definitions/kinds/definition.ts";
+import type { Job } from "../../definitions/kinds/job.ts";
 import { runsOnNode } from "../../definitions/kinds/job.ts";
 import type { Place } from "../../definitions/kinds/node.ts";
 import type { Launch } from "../../nodes/node.ts";
@@ -71,6 +73,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
       ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
     ...(runsOnNode(definition) && identityOfJob(engine.store, job, node)),
+    ...(runsOnNode(definition) && outputAndLimitsOf(definition, target?.type ?? "local")),
     ...sealed,
     env: {
       ...env,
@@ -82,6 +85,15 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
       JOBNET_ATTEMPT: String(attempt),
       ...(failedJob && { JOBNET_FAILED_JOB: failedJob }),
     },
+  };
+}
+
+/** z/OSMF converts the output itself. */
+function outputAndLimitsOf({ maxSysout, maxMemory, encoding }: Job, nodeType: string): Partial<Launch> {
+  return {
+    ...(nodeType !== "zosmf" && { encoding }),
+    ...(nodeType === "local" && maxSysout && { maxSysoutBytes: sizeBytes(maxSysout) }),
+    ...(nodeType === "local" && maxMemory && { maxMemoryBytes: sizeBytes(maxMemory) }),
   };
 }
 

@@ -19,6 +19,7 @@ import { isGiven, scopeOf } from "../symbols/job-scope.ts";
 
 const MAX_NAME_LENGTH = 64;
 const STEPS_PER_SCOPE = 10;
+const LEAST_STEPS_PER_COPY = 30;
 /** Characters of the copies' definitions. */
 const STORED_PER_STEP = 256;
 
@@ -30,7 +31,8 @@ export function multiplyJob(work: Work, job: WaitingJob, symbol: string, scope: 
   const { run, definition, earliestStartAt, latestStartAt, deadlineAt } = job;
   const expanded = within("forEach", () => new Expander(scope).values(symbol));
   if (expanded.length === 0) throw new JclError(`forEach: symbol ${symbol} has no value`);
-  within("forEach", () => scope.budget.spend((expanded.length * JSON.stringify(definition).length) / STORED_PER_STEP));
+  const stepsPerCopy = Math.max(LEAST_STEPS_PER_COPY, JSON.stringify(definition).length / STORED_PER_STEP);
+  within("forEach", () => scope.budget.spend(expanded.length * stepsPerCopy));
   const excess =
     run.generation > 0 ? chargeChain(work, run, { runs: 0, jobs: expanded.length, repeats: 0 }) : undefined;
   if (excess) throw new JclError(`forEach: ${excess}`);

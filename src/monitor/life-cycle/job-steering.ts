@@ -1,5 +1,6 @@
 import { message } from "../../messages/message.ts";
 import type { RunJob } from "../../store/queries/jobs.ts";
+import { detachRequests } from "../../store/queries/mail.ts";
 import type { JobDetails, JobIn, WaitingJob } from "../core/job.ts";
 import type { Work } from "../core/work.ts";
 import { endedBy, STANDBY, toWait, unskipped } from "./job-life.ts";
@@ -52,6 +53,7 @@ export function reopenInTime(work: Work, job: JobIn<"not-ok">): void {
 
 export function backToStandby(work: Work, job: JobBefore<"backToStandby">): void {
   const afresh = { startedAt: null, endedAt: null, tries: null, consumed: null, servesJobId: null, subRunId: null };
+  detachRequests(work.store, { jobId: job.id });
   moveJob(work, job, "backToStandby", { state: "standby" }, { ...afresh, ...unskipped(job), message: STANDBY });
 }
 

@@ -3,7 +3,7 @@ import type { JobRow } from "../../store/queries/jobs.ts";
 import { anyWaitingCopy, wakeTopic } from "../../store/queries/jobs.ts";
 import { withdrawOpenRequests } from "../../store/queries/mail.ts";
 import { writeJobState } from "../../store/queries/states.ts";
-import { giveUpConditions, giveUpConditionsOf, holderOf } from "../conditions/condition-inputs.ts";
+import { followsOtherCopy, giveUpConditions, giveUpConditionsOf, holderOf } from "../conditions/condition-inputs.ts";
 import { busySubRun } from "../core/call-tree.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus } from "../core/job.ts";
 import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
@@ -35,7 +35,14 @@ export function moveJob<Name extends JobTransitionName>(
   const [job, rule] = [before as ActiveJob, JOB_TRANSITIONS[name]];
   requireAllowed(name, rule, work.agent, job);
   const hasRun = job.state === "running" && rule.to !== "running";
-  const written = { ...(hasRun && { nextStart: "repetition" as const }), ...changes, ...(status as JobStatus) };
+  // A copy that is brought back looks at the inputs itself, as they may have stopped holding since the others began.
+  const isOnItsOwn = hasEnded(job) && rule.to === "waiting" && followsOtherCopy(work, job);
+  const written = {
+    ...(hasRun && { nextStart: "repetition" as const }),
+    ...(isOnItsOwn && { consumed: "all" as const }),
+    ...changes,
+    ...(status as JobStatus),
+  };
   const moved = { ...detailsOf(job), definition: job.definition, run: job.run, ...written };
   const alarmAt = alarmOf(moved);
   writeJobState(work.store, job.id, job.state, { ...NO_STATUS, ...columnsOf(written), alarmAt });

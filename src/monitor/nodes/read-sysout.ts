@@ -1,3 +1,5 @@
+import { encodingOfOutput, MARK_BYTES } from "../../definitions/parse/decode-output.ts";
+import type { NamedEncoding } from "../../definitions/parse/decode-text.ts";
 import type { ExecutionNode, Launch } from "../../nodes/node.ts";
 import { nodeRow } from "../../store/queries/nodes.ts";
 import type { Run } from "../../store/queries/runs.ts";
@@ -25,4 +27,8 @@ export async function maskedSysout(
   const lead = Math.min(margin, offset);
   const read = await sysoutHolder(engine, launch).readSysout(launch, offset - lead, lead + maxBytes + margin);
   return { wide: maskBytes(read, hidden), lead, hidden };
+}
+
+export async function encodingOfSysout(engine: Engine, launch: Launch): Promise<NamedEncoding | undefined> {
+  return encodingOfOutput(await engine.node.readSysout(launch, 0, MARK_BYTES), launch.encoding);
 }

@@ -8,6 +8,7 @@ import { allocationsOfRun, deleteAllocation, findResource, takenOfResource } fro
 import type { Run } from "../../store/queries/runs.ts";
 import { callChain, callingJobs, idleCallers, wakeDownFrom } from "../core/call-tree.ts";
 import type { JobDetails } from "../core/job.ts";
+import { jobsIn } from "../core/job-rows.ts";
 import { resourceTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import { EVERY_RESOURCE, type Work } from "../core/work.ts";
@@ -191,7 +192,7 @@ export function requestForRun(work: Work, run: Run): void {
   for (const wanted of requestsOf(run.definition.resources, "run")) request(work, run, wanted);
 }
 
-/** For a rerun: what the run and its callers declare, and what has been released, is to be taken again. */
+/** For a rerun: what the run, its callers and their jobs that have run hold for a run, and what has been released, is to be taken again. */
 export function requestAgain(work: Work, run: Run): void {
   const holders = [
     ...callChain(work, run).map((one) => ({
@@ -199,6 +200,14 @@ export function requestAgain(work: Work, run: Run): void {
       job: null,
       requests: requestsOf(one.definition.resources, "run"),
     })),
+    ...callChain(work, run)
+      .flatMap((one) => jobsIn(work, one, "ok"))
+      .filter(({ attempt, definition }) => attempt > 0 && definition.resources)
+      .map(({ run, name, definition }) => ({
+        run,
+        job: name,
+        requests: requestsOf(definition.resources).filter(({ hold }) => hold === "run"),
+      })),
     ...callingJobs(work, run)
       .filter(({ state }) => state === "running")
       .map(({ run, name, definition }) => ({ run, job: name, requests: requestsOf(definition.resources) })),

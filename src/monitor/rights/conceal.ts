@@ -16,7 +16,7 @@ import { actorsBehind } from "./authority.ts";
 const KINDS = "run|job|network|calendar|schedule|member|symbol table|symbols";
 /** With the word that says what it is, and the failed jobs that are listed after a run. A condition is named by the reader's own job. */
 const ADDRESS = new RegExp(
-  String.raw`(?:\b(${KINDS}|condition) )?(?<![\w/.-])([\w-]{1,64})/([\w-]{1,64})(?:@[\w.-]+)?(/\d+(?![\w-]))?(/[\w-]+(?:\.OK)?)?(?:( is [a-z-]+) \([^)]*\))?`,
+  String.raw`(?:\b(${KINDS}|condition) )?(?<![\w/.-])([\w-]{1,64})/([\w-]{1,64})(?:@[\w.-]+)?(/\d+(?![\w-]))?(/[\w-]+(?:\.OK)?)?(?:( is [a-z-]+) \([^()]*\))?`,
   "g",
 );
 

@@ -44,7 +44,11 @@ export function followAttempt(
     if (isCurrent(job)) noteEnd(later, job, end);
   };
   const listener: AttemptListener = {
-    ended: (end) => engine.post((later) => withJob(later, id, (job) => ended(later, job, end), true)),
+    ended: (end, onStored) =>
+      engine.post((later) => {
+        withJob(later, id, (job) => ended(later, job, end), true);
+        if (onStored) later.afterCommit(onStored);
+      }),
     delayed: (reason) =>
       whileExecuting((later, job) => {
         if (!node) return void announce(later, job, message("submissionDelayed", { reason }));

@@ -1,4 +1,4 @@
-import { formatAddress } from "../../definitions/base/names.ts";
+import { formatAddress, sameName } from "../../definitions/base/names.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { ENDED_OK, notOk } from "../../end-of-job/judge.ts";
 import { listSome } from "../../messages/wording.ts";
@@ -7,6 +7,7 @@ import type { Run } from "../../store/queries/runs.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import { subRunOf } from "../core/call-tree.ts";
 import type { JobIn, RunningJob } from "../core/job.ts";
+import { subjectOf } from "../core/job.ts";
 import { asleep, jobsIn, updateJob } from "../core/job-rows.ts";
 import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
@@ -43,7 +44,8 @@ export function startSubNetwork(work: Work, job: RunningJob, { owner, name, set 
       failed.length > 0 &&
       crossingProblem(work.store, job.run, { act: "start", owner: run.owner, network: run.network });
     if (problem) return void endJob(work, job, notOk(`not started: ${problem.text}`));
-    for (const one of failed) repeatWithCaller(work, one, job.name);
+    const caller = sameName(run.owner, job.run.owner) ? job.name : formatAddress(subjectOf(job));
+    for (const one of failed) repeatWithCaller(work, one, caller);
     return void (failed.length > 0 ? follow(run) : continueSubNetwork(work, job));
   }
   const error = work.attempt(() =>

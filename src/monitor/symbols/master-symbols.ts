@@ -1,4 +1,4 @@
-import { nameKey, sameName } from "../../definitions/base/names.ts";
+import { nameKey } from "../../definitions/base/names.ts";
 import { isValidOn } from "../../definitions/base/versions.ts";
 import type { Writers } from "../../definitions/base/writer.ts";
 import { joinWriters, writersColumn, writersIn, writersOfText } from "../../definitions/base/writer.ts";
@@ -30,8 +30,11 @@ export interface Assignment {
   readonly writers: Writers;
 }
 
+const byName = new WeakMap<SymbolTable, Map<string, SymbolDefinition>>();
+
 function definedSymbol(table: SymbolTable | undefined, name: string): SymbolDefinition {
-  return (table && symbolsOf(table).find(([key]) => sameName(key, name))?.[1]) ?? {};
+  const index = (one: SymbolTable) => new Map(symbolsOf(one).map(([key, symbol]) => [nameKey(key), symbol]));
+  return (table && byName.getOrInsertComputed(table, index).get(nameKey(name))) ?? {};
 }
 
 function definedValue(table: SymbolTable | undefined, name: string): string {
@@ -88,11 +91,11 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string,
       { symbolTable, name, given: false, writers: authors, definition },
     ]),
   );
+  const unnamed = table.version ? findDefinition(store, identity) : undefined;
   for (const { name, value, given, writers } of masterValuesOf(store, { owner, symbolTable: tableName })) {
     const defined = symbols.get(nameKey(name));
     // Whether a set value is sealed is the unnamed table's matter, so it says what a version does not.
-    const { file, ...declared } =
-      defined?.definition ?? (table.version ? definedSymbol(findDefinition(store, identity), name) : {});
+    const { file, ...declared } = defined?.definition ?? definedSymbol(unnamed, name);
     const definition = { ...declared, ...(file && { secret: true }), value: JSON.parse(value) as string[] };
     symbols.set(nameKey(name), {
       symbolTable,
@@ -105,33 +108,34 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string,
   return [...symbols.values()];
 }
 
-export function setMasterSymbol(
+export function setMasterValues(
   work: Work,
   owner: string,
   symbolTable: string,
-  assignment: Assignment,
+  assignments: readonly Assignment[],
   subject: Subject,
 ): void {
-  const { name, given } = assignment;
   const table = findDefinition(work.store, { kind: "symbols", owner, name: symbolTable });
   if (!table) throw notFound(`The symbol table ${owner}/${symbolTable}`);
-  const { definition, note } = admit(
-    work,
-    assignment,
-    definedSymbol(table, name),
-    `${name} of ${table.owner}/${table.name}`,
-  );
-  const value = JSON.stringify(definition.value);
-  saveMasterValue(work.store, {
-    owner,
-    symbolTable,
-    name,
-    value,
-    given: given ? 1 : 0,
-    writers: writersColumn(assignment.writers),
-    replaces: definedValue(table, name),
-  });
-  work.log(note, subject);
+  for (const assignment of assignments) {
+    const { name, given } = assignment;
+    const { definition, note } = admit(
+      work,
+      assignment,
+      definedSymbol(table, name),
+      `${name} of ${table.owner}/${table.name}`,
+    );
+    saveMasterValue(work.store, {
+      owner,
+      symbolTable,
+      name,
+      value: JSON.stringify(definition.value),
+      given: given ? 1 : 0,
+      writers: writersColumn(assignment.writers),
+      replaces: definedValue(table, name),
+    });
+    work.log(note, subject);
+  }
   wakeTopic(work.store, { topic: masterSymbolsTopic(owner, symbolTable) });
 }
 

@@ -1,17 +1,19 @@
-import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
+import { nameKey, SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import type { Writers } from "../../definitions/base/writer.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { COMMON_TABLE, valueList } from "../../definitions/kinds/symbol-table.ts";
+import { message } from "../../messages/message.ts";
+import { listSome } from "../../messages/wording.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { activeSymbolsOf, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
 import type { Day } from "../../time/days.ts";
-import { wakeDownFrom } from "../core/call-tree.ts";
+import { callChain, wakeDownFrom } from "../core/call-tree.ts";
 import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { actorNamed } from "../rights/actor.ts";
-import { mayCross, requireAuthority } from "../rights/authority.ts";
-import { type Assignment, admit, masterSymbols, setMasterSymbol } from "./master-symbols.ts";
+import { crossingProblem, mayCross, requireAuthority } from "../rights/authority.ts";
+import { type Assignment, admit, masterSymbols, setMasterValues } from "./master-symbols.ts";
 
 export type SymbolValues = Readonly<Record<string, string | readonly string[]>>;
 
@@ -65,22 +67,22 @@ export function declarationOf(work: Work, run: Run, name: string): StoredSymbol 
   return own ?? (run.callerRunId === null ? undefined : declarationOf(work, work.run(run.callerRunId), name));
 }
 
+type Source = "activation" | "action" | "request";
+
 /** Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow. */
-export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[], isByAction = false): void {
+export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[], source: Source): void {
   if (assignments.length === 0) return;
+  const toWriteBack = new Map<string, Assignment[]>();
   for (const assignment of assignments) {
     const { name, given, writers } = assignment;
     const declared = declarationOf(work, run, name);
     const { definition, note } = admit(work, assignment, declared?.definition ?? {}, name);
-    saveActiveSymbol(
-      work.store,
-      run.id,
-      { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers, definition },
-      isByAction,
-    );
+    const symbol = { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers, definition };
+    saveActiveSymbol(work.store, run.id, symbol, source === "action");
     work.log(note, run);
-    if (declared?.definition.writeBack) writeBack(work, run, declared.symbolTable, assignment);
+    if (declared?.definition.writeBack) toWriteBack.getOrInsert(declared.symbolTable, []).push(assignment);
   }
+  for (const [symbolTable, own] of toWriteBack) writeBack(work, run, symbolTable, own, source);
   changedSymbolsOf(
     work,
     run,
@@ -88,13 +90,28 @@ export function setRunSymbols(work: Work, run: Run, assignments: readonly Assign
   );
 }
 
-/** The table may be SYSDBA's or a caller's. A person who may write it needs no right of the run's. */
-function writeBack(work: Work, run: Run, symbolTable: string, assignment: Assignment): void {
+/** A person who may write the table needs no right of the run's. */
+function writeBack(work: Work, run: Run, symbolTable: string, assignments: Assignment[], source: Source): void {
+  const { store } = work;
   const [owner = "", table = ""] = symbolTable.split("/");
   const crossing = { act: "write a master symbol of", owner } as const;
-  const person = work.agent === "person" ? actorNamed(work.store, work.user) : undefined;
-  if (!person || !mayCross(work.store, person, crossing)) requireAuthority(work.store, run, crossing);
-  setMasterSymbol(work, owner, table, assignment, run);
+  const person = work.agent === "person" ? actorNamed(store, work.user) : undefined;
+  const [holder = run] = callChain(work, run).filter((one) => tablesOf(work, one).has(nameKey(symbolTable)));
+  if (holder.id === run.id) {
+    if (!person || !mayCross(store, person, crossing)) requireAuthority(store, run, crossing);
+  } else {
+    // It is a caller's table. That caller has chosen to declare the symbol, so this run does not fail for it.
+    const isRefused =
+      source === "request" && person && !sameName(owner, run.owner)
+        ? !mayCross(store, person, crossing)
+        : source === "activation"
+          ? crossingProblem(store, work.run(run.callerRunId ?? run.id), crossing)
+          : (crossingProblem(store, run, crossing) ??
+            crossingProblem(store, holder, { act: "start", owner: run.owner, network: run.network }));
+    if (isRefused)
+      return void work.log(message("notWrittenBack", { symbols: listSome(assignments.map(({ name }) => name)) }), run);
+  }
+  setMasterValues(work, owner, table, assignments, run);
 }
 
 export function changedSymbolsOf(work: Work, run: Run, names: readonly string[]): void {

@@ -62,7 +62,9 @@ ${{ code: isFinal ? '[ ! -e "$jobnet_stem.env" ] || rm -f -- "$jobnet_stem.env"'
   }
 
   async removeFolder(folder: string): Promise<void> {
-    await this.shell.run(sh`${this.prelude}\nexec rm -rf -- "$jobnet_spool"/${folder}`);
+    await this.shell.run(
+      sh`${this.prelude}\nset -- "$jobnet_spool"/${folder}\nrm -rf -- "$1" 2>/dev/null || { chmod -R u+rwX -- "$1"; rm -rf -- "$1"; }`,
+    );
   }
 
   close(): void {

@@ -1,8 +1,8 @@
-import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { isLoopback } from "../../notify/notifier.ts";
+import { openPlainFile } from "../../store/home/own-files.ts";
 import { NodeDown } from "../driver.ts";
 import type { NodeAccess } from "../node.ts";
 import { describeZosFailure, documentOf, errorOf } from "./answer.ts";
@@ -142,9 +142,11 @@ export class ZosmfClient {
   private async certificates(): Promise<string | undefined> {
     const { caFile } = this.access.definition;
     if (!caFile) return undefined;
-    const bytes = await readFile(caFile).catch((error: unknown) => {
-      throw new NodeDown(`the caFile cannot be read: ${errorText(error)}`, true);
-    });
+    const bytes = await openPlainFile(caFile)
+      .then((file) => file.readFile().finally(() => file.close()))
+      .catch((error: unknown) => {
+        throw new NodeDown(`the caFile cannot be read: ${errorText(error)}`, true);
+      });
     const decoded = decodeText(bytes);
     if ("problem" in decoded || !decoded.text.includes("CERTIFICATE-----"))
       throw new NodeDown(`${caFile} holds no certificate in PEM form`, true);

@@ -4,8 +4,10 @@ import { type FileHandle, lstat, open, opendir, readlink, rename, rm, stat, stat
 import { basename, dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
+import { errorCode } from "../../messages/wording.ts";
 import type { ExecutionNode } from "../../nodes/node.ts";
 import { unlessMissing } from "../../nodes/unless-missing.ts";
+import { openPlainFile } from "../../store/home/own-files.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import type { PathGuard } from "../system/grants.ts";
 
@@ -27,8 +29,8 @@ function viewOf(facts: Stats): FileView {
 const pinned = (handle: FileHandle): string => `/proc/self/fd/${handle.fd}`;
 
 /** Opens a path that has been admitted, and makes sure that no link has been slipped into it since. */
-async function openReal(real: string, flags: number): Promise<FileHandle> {
-  const handle = await open(real, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+async function openReal(real: string, flags: number, opening: typeof openPlainFile = open): Promise<FileHandle> {
+  const handle = await opening(real, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   if ((await readlink(pinned(handle))) === real) return handle;
   await handle.close();
   throw new Error(`${real} has changed while it was opened`);
@@ -74,11 +76,10 @@ export class FileViews {
     if (!append) return this.replace(path, (draft) => pipeline([text], createWriteStream(draft, { flags: "wx" })));
     const real = await this.guard.admit(path, "write");
     await using folder = await openReal(dirname(real), constants.O_DIRECTORY);
-    const { O_WRONLY, O_APPEND, O_CREAT, O_NOFOLLOW, O_NONBLOCK } = constants;
-    await using file = await open(
-      `${pinned(folder)}/${basename(real)}`,
-      O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_NONBLOCK,
-      0o666,
+    const { O_WRONLY, O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW } = constants;
+    const target = `${pinned(folder)}/${basename(real)}`;
+    await using file = await open(target, O_WRONLY | O_APPEND | O_CREAT | O_EXCL, 0o666).catch((error) =>
+      errorCode(error) === "EEXIST" ? openPlainFile(target, O_WRONLY | O_APPEND | O_NOFOLLOW) : Promise.reject(error),
     );
     await file.appendFile(text);
   }
@@ -96,10 +97,7 @@ export class FileViews {
   }
 
   private async openPlain(path: string): Promise<FileHandle> {
-    const file = await openReal(await this.guard.admit(path, "read"), constants.O_RDONLY);
-    if ((await file.stat()).isFile()) return file;
-    await file.close();
-    throw new Error(`${path} is not a plain file`);
+    return openReal(await this.guard.admit(path, "read"), constants.O_RDONLY, openPlainFile);
   }
 
   /** No reader sees half a file. */

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { fields, integer, oneOf } from "../../definitions/base/values.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
+import { decodeOutput, wholeLength } from "../../definitions/parse/decode-output.ts";
 import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { stepsOf } from "../../end-of-job/steps.ts";
 import { message } from "../../messages/message.ts";
@@ -10,11 +11,11 @@ import { lastAttemptOf, launchOfAttempt } from "../../monitor/core/attempt.ts";
 import { hasEnded, subjectOf } from "../../monitor/core/job.ts";
 import { WAIT_KINDS } from "../../monitor/core/wait.ts";
 import { explainWait } from "../../monitor/explain/explain-wait.ts";
-import { maskedSysout, sysoutHolder } from "../../monitor/nodes/read-sysout.ts";
+import { encodingOfSysout, maskedSysout, sysoutHolder } from "../../monitor/nodes/read-sysout.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
 import { JOB_STATES } from "../../store/engine/tables.ts";
 import { attemptsOfJob, findAttempt, outcomeOf } from "../../store/queries/attempts.ts";
-import { unfinishedSecretLength } from "../../symbols/mask.ts";
+import { maskText, unfinishedSecretLength } from "../../symbols/mask.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { attemptNumber, jobAddress, requireJob } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
@@ -99,18 +100,22 @@ export const readSysout = operation({
       Math.min(lead + SYSOUT_BYTES_PER_ANSWER, wide.length - (running ? unfinishedSecretLength(wide, hidden) : 0)),
     );
     const more = read.length === SYSOUT_BYTES_PER_ANSWER;
-    const bytes = input.encoding === "utf8" && (more || running) ? wholeCharacters(read) : read;
-    const content = Buffer.from(bytes).toString(input.encoding);
-    return { attempt: attempt.attempt, content, offset, nextOffset: offset + bytes.length, more, running };
+    const answer = (content: string, length: number) => ({
+      attempt: attempt.attempt,
+      content,
+      offset,
+      nextOffset: offset + length,
+      more,
+      running,
+    });
+    if (input.encoding === "base64") return answer(read.toString("base64"), read.length);
+    const encoding = await encodingOfSysout(monitor, launch);
+    // A part may begin within a character.
+    const from = encoding?.startsWith("utf-16") ? Math.min(offset % 2, read.length) : 0;
+    const end = more || running ? from + wholeLength(read.subarray(from), encoding) : read.length;
+    return answer(maskText(decodeOutput(read.subarray(from, end), encoding), hidden), end);
   },
 });
-
-/** Leaves a UTF-8 character that is cut off at the end for the next reading. */
-function wholeCharacters(bytes: Uint8Array): Uint8Array {
-  const lead = bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
-  const length = Math.clz32(~((bytes[lead] ?? 0) << 24));
-  return length <= 4 && lead + length > bytes.length ? bytes.subarray(0, lead) : bytes;
-}
 
 export const listAttempts = operation({
   summary: "List a job's attempts; each has its own JCL and sysout",
@@ -123,6 +128,8 @@ export const listAttempts = operation({
         endedAt: instant.nullable(),
         end: z.string().nullable(),
         cpuMs: z.int().nullable(),
+        peakMemoryBytes: z.int().nullable().describe("Of its largest process; not known below about 30 MB."),
+        sysoutProblem: z.string().nullable().describe("Why its sysout may not be whole."),
         node: z.string(),
         steps: z.array(z.object({ name: z.string(), code: z.int().optional() })),
       }),
@@ -135,6 +142,8 @@ export const listAttempts = operation({
       endedAt: isoTime(row.endedAt),
       end: row.outcome && describeOutcome(outcomeOf(row)),
       cpuMs: row.cpuMs,
+      peakMemoryBytes: (row.outcome && outcomeOf(row).peakMemoryBytes) ?? null,
+      sysoutProblem: (row.outcome && outcomeOf(row).sysoutProblem) ?? null,
       node: launchOfAttempt(row).node ?? LOCAL_NODE,
       steps: row.outcome ? stepsOf(outcomeOf(row)).filter((step) => step.name) : [],
     })),

@@ -15,6 +15,7 @@ import { resolving } from "../../monitor/routines/supply-values.ts";
 import { resolvedSubmission } from "../../monitor/running/prepare-launch.ts";
 import { scopeOf } from "../../monitor/symbols/job-scope.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
+import { MAX_STEPS } from "../../symbols/budget.ts";
 import { JclError, keepJclError, orJclError } from "../../symbols/jcl-error.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import { networkAddress, requireNetwork } from "../base/find.ts";
@@ -23,6 +24,8 @@ import { checkEnteredForNetwork } from "../symbols/prompts.ts";
 import { activationFields } from "./runs.ts";
 
 const rehearsalInput = fields({ ...networkAddress, ...activationFields });
+
+const TOO_MANY_COPIES = new JclError("not checked, as the jobs before it have so many copies; render this job alone");
 
 interface Rehearsed {
   readonly job: ActiveJob;
@@ -46,10 +49,14 @@ async function rehearse(context: Context, input: z.output<typeof rehearsalInput>
     if (only && !allJobs(work, run).some(isWanted))
       throw noSuchJob(formatAddress({ owner: master.owner, network: master.name }), only, allJobs(work, run));
     const faults = new Map<number, JclError>();
+    let spent = 0;
     for (const job of allJobs(work, run).filter(isWanted)) {
       const { forEach } = job.definition;
+      if (!forEach || job.state !== "waiting") continue;
+      const scope = scopeOf(work, job);
       const multiplied =
-        forEach && job.state === "waiting" && orJclError(() => multiplyJob(work, job, forEach, scopeOf(work, job)));
+        spent < MAX_STEPS / 4 ? orJclError(() => multiplyJob(work, job, forEach, scope)) : TOO_MANY_COPIES;
+      spent += scope.budget.spent;
       if (multiplied instanceof JclError) faults.set(job.id, multiplied);
     }
     return allJobs(work, run)

@@ -1,7 +1,6 @@
 import { message } from "../../messages/message.ts";
 import { asTemporaryDummy } from "../../monitor/activation/prepare-job.ts";
 import { hasUsedUp } from "../../monitor/conditions/condition-inputs.ts";
-import { busySubRun } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { hasEnded, isIn } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
@@ -10,6 +9,7 @@ import { cancelJob, stopHelpers } from "../../monitor/ending/stop-job.ts";
 import { standDown } from "../../monitor/life-cycle/job-life.ts";
 import { deactivateJob, holdJob, releaseJob, skipJob } from "../../monitor/life-cycle/job-steering.ts";
 import type { JobState } from "../../store/engine/tables.ts";
+import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import type { Findings } from "./force-ok.ts";
 import { forceOk } from "./force-ok.ts";
 import { busySubNetwork, withCopies } from "./related-jobs.ts";
@@ -49,7 +49,10 @@ export const STEERING = {
   },
   cancel(work, job) {
     if (job.state === "running" && job.stop?.restart === "person") return "it is being cancelled";
-    if (hasEnded(job) && !busySubRun(work, job)) return itIs(job);
+    const hasBusyRun = (): boolean =>
+      job.attempt > 0 &&
+      openRunsBelowJob(work.store, { runId: job.runId, job: job.name }).some(({ endedAt }) => endedAt === null);
+    if (hasEnded(job) && !hasBusyRun()) return itIs(job);
     return void cancelJob(work, job, message("jobCancelled", { user: work.user }), "person");
   },
   // Two people who both mend the same failure must not run the job twice.

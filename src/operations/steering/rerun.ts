@@ -67,12 +67,12 @@ export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never
   changedSymbolsOf(work, run, []);
   deleteRunAllocations(store, { runId: run.id });
   requestForRun(work, run);
-  requestAgain(work, run);
   for (const job of jobs) {
     if (job.definition.recoveryOnly && isIn(job, "ok", "not-ok", "deactivated")) backToStandby(work, job);
     else if (job.state !== "standby")
       runAgain(work, job, { ...unskipped(job), consumed: null, copiesStarted: 0, latestStartAt: null });
   }
+  requestAgain(work, run);
   return jobs.flatMap((job) => (job.definition.recoveryOnly ? [] : job.name));
 }
 

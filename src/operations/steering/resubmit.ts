@@ -2,7 +2,7 @@ import { subRunOf } from "../../monitor/core/call-tree.ts";
 import type { JobDetails } from "../../monitor/core/job.ts";
 import { jobsIn } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { isAwaited, repairersNamedBy } from "../../monitor/ending/recovery.ts";
+import { isAwaited, isLeftToPerson, repairersNamedBy } from "../../monitor/ending/recovery.ts";
 import { permitJob, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import type { JobBefore } from "../../monitor/life-cycle/move-job.ts";
 import { crossingProblem } from "../../monitor/rights/authority.ts";
@@ -17,7 +17,8 @@ export function resubmit(work: Work, job: JobBefore<"resubmit">): void {
 
 export function permitRepairers(work: Work, job: JobDetails): void {
   for (const repairer of repairersNamedBy(work, job))
-    if (repairer.state === "not-ok" && repairer.halted && repairer.id !== job.id) permitJob(work, repairer);
+    if (repairer.state === "not-ok" && isLeftToPerson(work, repairer) && repairer.id !== job.id)
+      permitJob(work, repairer, { subRunId: null });
 }
 
 /** Returns what changes for the job itself: a sub-network that was deactivated makes way for a new run. */

@@ -13,6 +13,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import { cancelJob } from "../../monitor/ending/stop-job.ts";
 import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
+import type { Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { openRunsBelow } from "../../store/queries/runs.ts";
@@ -118,6 +119,9 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), run);
 }
 
+const urgencyOf = (action: string): Urgency =>
+  ["cancel", "hold", "deactivate"].includes(action) ? "urgent" : undefined;
+
 export const steerJob = operation({
   summary: "Hold, release, cancel, resubmit, rerun, force ok, skip or deactivate a job",
   input: fields({
@@ -131,8 +135,11 @@ export const steerJob = operation({
     if (skipFailedActions && action !== "force-ok") throw invalid("skipFailedActions goes with force-ok");
     const view = monitor.view();
     const findings = action === "force-ok" ? await searchSysouts(view, requireJob(view, actor, address)) : undefined;
-    return monitor.transact(actor.name, (work) =>
-      steerOneJob(work, actor, requireJob(work, actor, address), action, { only, skipFailedActions, findings }),
+    return monitor.transact(
+      actor.name,
+      (work) =>
+        steerOneJob(work, actor, requireJob(work, actor, address), action, { only, skipFailedActions, findings }),
+      urgencyOf(action),
     );
   },
 });
@@ -142,5 +149,9 @@ export const steerRun = operation({
   input: fields({ ...runAddress, action: oneOf(...RUN_ACTIONS) }),
   output: doneSchema,
   run: ({ monitor, actor }, input) =>
-    monitor.transact(actor.name, (work) => steerOneRun(work, actor, requireRun(work, actor, input), input.action)),
+    monitor.transact(
+      actor.name,
+      (work) => steerOneRun(work, actor, requireRun(work, actor, input), input.action),
+      urgencyOf(input.action),
+    ),
 });

@@ -77,7 +77,7 @@ export const setActiveSymbols = operation({
     await checkEntered(context, input.symbols, (symbol) => declarationOf(view, seen, symbol), address);
     return monitor.transact(actor.name, (work) => {
       const run = requireRun(work, actor, address);
-      setRunSymbols(work, run, givenAssignments(input.symbols, writersOfActor(work.store, actor, run)));
+      setRunSymbols(work, run, givenAssignments(input.symbols, writersOfActor(work.store, actor, run)), "request");
       if (run.awaits === "symbols") promptForSymbols(work, run);
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     });

@@ -10,7 +10,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
 import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { retractPlainValues } from "../../monitor/symbols/former-values.ts";
-import { masterSymbols, reviseMasterValues, setMasterSymbol } from "../../monitor/symbols/master-symbols.ts";
+import { masterSymbols, reviseMasterValues, setMasterValues } from "../../monitor/symbols/master-symbols.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/symbols.ts";
@@ -57,8 +57,13 @@ export const setMasterSymbols = operation({
       owner,
     });
     return monitor.transact(actor.name, (work) => {
-      for (const assignment of givenAssignments(input.symbols, writersOfActor(work.store, actor, { owner })))
-        setMasterSymbol(work, owner, table, assignment, { owner });
+      setMasterValues(
+        work,
+        owner,
+        table,
+        givenAssignments(input.symbols, writersOfActor(work.store, actor, { owner })),
+        { owner },
+      );
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     });
   },

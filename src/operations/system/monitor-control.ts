@@ -25,11 +25,15 @@ export const startCleanUp = operation({
   input: fields({}),
   output: doneSchema,
   run: ({ monitor, actor }) =>
-    monitor.transact(actor.name, (work) => {
-      if (!work.isClockTrusted) throw wrongState("start", "the clean-up", "the clock is in doubt");
-      updateMonitorState(work.store, { cleanUpAt: work.nowMs, cleanUpStage: 0, cleanUpCursor: 0, cleanUpCount: 0 });
-      return done(work, message("cleanUpRequested"));
-    }),
+    monitor.transact(
+      actor.name,
+      (work) => {
+        if (!work.isClockTrusted) throw wrongState("start", "the clean-up", "the clock is in doubt");
+        updateMonitorState(work.store, { cleanUpAt: work.nowMs, cleanUpStage: 0, cleanUpCursor: 0, cleanUpCount: 0 });
+        return done(work, message("cleanUpRequested"));
+      },
+      "urgent",
+    ),
 });
 
 const noInput = fields({});
@@ -41,13 +45,17 @@ function holding(action: "hold" | "release", summary: string): Operation<typeof 
     input: noInput,
     output: doneSchema,
     run: ({ monitor, actor }) =>
-      monitor.transact(actor.name, (work) => {
-        if (monitorState(work.store).held === held)
-          throw wrongState(action, "the monitor", `it is ${held ? "" : "not "}held`);
-        updateMonitorState(work.store, { held });
-        wakeTopic(work.store, { topic: MONITOR_HOLD_TOPIC });
-        return done(work, message(held ? "monitorHeld" : "monitorReleased"));
-      }),
+      monitor.transact(
+        actor.name,
+        (work) => {
+          if (monitorState(work.store).held === held)
+            throw wrongState(action, "the monitor", `it is ${held ? "" : "not "}held`);
+          updateMonitorState(work.store, { held });
+          wakeTopic(work.store, { topic: MONITOR_HOLD_TOPIC });
+          return done(work, message(held ? "monitorHeld" : "monitorReleased"));
+        },
+        "urgent",
+      ),
   });
 }
 

@@ -59,14 +59,21 @@ export function admitPerson(monitor: Monitor, oidc: Oidc, claims: Claims, addres
   if (!known && (userRow(store, { name }) || [ADMINISTRATOR.name, MONITOR_USER].some((taken) => sameName(taken, name))))
     throw refusal(`jobnet has another user named ${name}; ask an administrator`);
 
-  return monitor.transact(name, (work) => {
-    storeUser(store, { ...profile, name, language: known?.language ?? profile.language });
-    storeStanding(store, { name, ownsMailbox: 0, identity, loginGroup: group });
-    work.log(
-      message("loggedIn", { user: name, address: `${address} by single sign-on, with the profile of ${profile.name}` }),
-    );
-    return issueToken(work, name, SESSION_LABEL, SESSION_LIFE).token;
-  });
+  return monitor.transact(
+    name,
+    (work) => {
+      storeUser(store, { ...profile, name, language: known?.language ?? profile.language });
+      storeStanding(store, { name, ownsMailbox: 0, identity, loginGroup: group });
+      work.log(
+        message("loggedIn", {
+          user: name,
+          address: `${address} by single sign-on, with the profile of ${profile.name}`,
+        }),
+      );
+      return issueToken(work, name, SESSION_LABEL, SESSION_LIFE).token;
+    },
+    "urgent",
+  );
 }
 
 /** The faults in the settings' groups. */

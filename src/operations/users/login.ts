@@ -31,10 +31,14 @@ export class LoginThrottle {
 
   async logIn(input: z.output<typeof credentials>, address: string): Promise<z.output<typeof issuedSchema>> {
     const user = await this.verify(input, address);
-    return this.monitor.transact(user, (work) => {
-      work.log(message("loggedIn", { user, address }));
-      return issueToken(work, user, SESSION_LABEL, SESSION_LIFE);
-    });
+    return this.monitor.transact(
+      user,
+      (work) => {
+        work.log(message("loggedIn", { user, address }));
+        return issueToken(work, user, SESSION_LABEL, SESSION_LIFE);
+      },
+      "urgent",
+    );
   }
 
   /** Returns the user's name as it is stored. */

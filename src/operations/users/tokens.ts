@@ -54,12 +54,16 @@ export function issueToken(work: Work, user: string, label: string, life?: strin
 export function ensureAdminToken(monitor: Monitor, home: Home): void {
   if (actorOfToken(monitor, home.read(HOME_TOKEN))) return;
   const { name: user } = ADMINISTRATOR_USER;
-  const { token } = monitor.transact(MONITOR_USER, (work) => {
-    if (!users.findUser(work.store, user)) users.storeUser(work.store, ADMINISTRATOR_USER);
-    users.revokeTokens(work.store, { user, label: HOME_TOKEN });
-    work.log(message("tokenIssued", { user }));
-    return issueToken(work, user, HOME_TOKEN);
-  });
+  const { token } = monitor.transact(
+    MONITOR_USER,
+    (work) => {
+      if (!users.findUser(work.store, user)) users.storeUser(work.store, ADMINISTRATOR_USER);
+      users.revokeTokens(work.store, { user, label: HOME_TOKEN });
+      work.log(message("tokenIssued", { user }));
+      return issueToken(work, user, HOME_TOKEN);
+    },
+    "urgent",
+  );
   home.write(HOME_TOKEN, token);
 }
 

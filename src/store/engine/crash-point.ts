@@ -4,7 +4,7 @@ export const CRASH_POINTS = [
   "before-intent-commit",
   "after-intent-commit",
   "script-written",
-  "wrapper-spawned",
+  "start-ordered",
   "end-seen",
   "before-end-commit",
   "after-end-commit",

@@ -13,12 +13,19 @@ export class Home {
   readonly spool: string;
   /** Where jobs start, and what their relative paths are relative to. */
   readonly work: string;
+  /** The keeper's socket, and the pipes of running jobs. */
+  readonly keeper: string;
+  readonly lockFile: string;
+  readonly reserve: string;
 
   constructor(path: string) {
     this.path = resolve(path);
     this.database = join(this.path, "jobnet.db");
     this.spool = join(this.path, "spool");
     this.work = join(this.path, "work");
+    this.keeper = join(this.path, "keeper");
+    this.lockFile = join(this.path, "daemon.lock");
+    this.reserve = join(this.path, "reserve");
   }
 
   /** Creates the home if need be and takes it for this process, until the returned function is called or it dies. */
@@ -26,7 +33,7 @@ export class Home {
     try {
       for (const folder of [this.path, this.spool, this.work]) mkdirSync(folder, { recursive: true, mode: 0o700 });
       // SQLite's file lock is the kernel's: jobs do not inherit it, and it cannot outlive its holder.
-      const lock = new Database(join(this.path, "daemon.lock"), { create: true });
+      const lock = new Database(this.lockFile, { create: true });
       lock.run("PRAGMA busy_timeout = 300; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
       return () => lock.close();
     } catch (error) {

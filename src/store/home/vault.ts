@@ -4,6 +4,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
 import type { Home } from "./home.ts";
+import { refuseOwnDatabase } from "./own-files.ts";
 
 const KEY_FILE = "secret.key";
 const NONCE_BYTES = 12;
@@ -19,6 +20,7 @@ export function readCredential(path: string): string {
   const facts = statSync(file);
   if (!facts.isFile() || facts.size > MAX_CREDENTIAL_BYTES)
     throw new Error(`${file} is not a plain file of up to 64 KiB`);
+  refuseOwnDatabase(facts);
   const bytes = readFileSync(file);
   // A key's own line ends stay as they are.
   const decoded = isUtf8(bytes) && !bytes.includes(0) ? { text: bytes.toString() } : decodeText(bytes);

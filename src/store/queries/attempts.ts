@@ -37,10 +37,11 @@ export const markSysoutDeleted = change((p: AttemptKey) =>
   db.updateTable("attempts").set({ sysoutDeleted: 1 }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
 );
 
+const DETAILS = ["steps", "cause", "sysoutProblem", "peakMemoryBytes", "isUnseen"];
+
 export function recordEnd(store: Store, key: AttemptKey, startedAt: number, endedAt: number, outcome: Outcome): void {
-  const { steps, cause, sysoutProblem }: { kind: string; steps?: unknown; cause?: unknown; sysoutProblem?: unknown } =
-    outcome;
-  const details = (steps ?? cause ?? sysoutProblem) ? JSON.stringify({ steps, cause, sysoutProblem }) : null;
+  const more = Object.entries(outcome).filter(([name, value]) => DETAILS.includes(name) && value !== undefined);
+  const details = more.length > 0 ? JSON.stringify(Object.fromEntries(more)) : null;
   updateEnd(store, { ...key, ...outcome, startedAt, endedAt, outcome: outcome.kind, details });
 }
 
@@ -54,7 +55,7 @@ export function outcomeOf({
 }: Pick<AttemptRow, "outcome" | "exitCode" | "signal" | "cpuMs" | "reason"> & Partial<AttemptRow>): Outcome {
   const more: object = details ? JSON.parse(details) : {};
   if (outcome === "exited" && exitCode !== null) return { kind: outcome, exitCode, cpuMs: cpuMs ?? 0, ...more };
-  if (outcome === "signalled" && signal !== null) return { kind: outcome, signal, cpuMs: cpuMs ?? 0 };
+  if (outcome === "signalled" && signal !== null) return { kind: outcome, signal, cpuMs: cpuMs ?? 0, ...more };
   if ((outcome === "lost" || outcome === "not-started" || outcome === "failed") && reason !== null)
     return { kind: outcome, reason, ...more };
   throw new Error("the attempt has no recorded end");

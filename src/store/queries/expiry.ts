@@ -123,3 +123,15 @@ export const trashAfter = many((p: { afterId: number; limit: number }) =>
 );
 
 export const deleteTrash = change((p: { id: number }) => db.deleteFrom("trash").where("id", "=", p.id));
+
+/** A folder in the trash counts, as clean-up is about to remove it. */
+export const isFolderKnown = one((p: { owner: string; network: string; run: number; folder: string }) =>
+  db
+    .selectFrom("runs")
+    .select("id")
+    .where("owner", "=", p.owner)
+    .where("network", "=", p.network)
+    .where("run", "=", p.run)
+    .where("folder", "=", p.folder)
+    .unionAll(db.selectFrom("trash").select("id").where("folder", "=", p.folder)),
+);

@@ -17,6 +17,20 @@ const selectLast = one((p: NetworkName) => ofNetwork(p).orderBy("id", "desc").li
 
 export const unfinishedRunsOf = many((p: NetworkName) => ofNetwork(p).where("endedAt", "is", null));
 
+/** Those that have not ended, and those that a person may reopen and that may count the run `id` among their earlier ones. */
+export const runsThatMayFollow = many((p: NetworkName & { id: number }) =>
+  ofNetwork(p).where((eb) =>
+    eb.or([
+      eb("endedAt", "is", null),
+      eb.and([
+        eb("state", "!=", "ok"),
+        eb("withdrawn", "=", 0),
+        eb.or([eb("id", ">", p.id), eb("startsAt", "is not", null)]),
+      ]),
+    ]),
+  ),
+);
+
 export const earlyRunsAfter = many((p: NetworkName & { scheduledAt: number }) =>
   db
     .selectFrom("activations")
@@ -79,6 +93,17 @@ function openTree(runId: number, job?: string) {
 /** The open runs that a run, or one job of it, has called, at any depth. `origin` is that of the first call on the way. */
 export const openRunsBelow = many((p: { runId: number }) => openTree(p.runId));
 export const openRunsBelowJob = many((p: { runId: number; job: string }) => openTree(p.runId, p.job));
+
+export const lastRecoveryRunOf = one((p: { runId: number; job: string; network: string }) =>
+  db
+    .selectFrom("runs")
+    .select("id")
+    .where("callerRunId", "=", p.runId)
+    .where("callerJob", "=", p.job)
+    .where("origin", "=", "recovery")
+    .where("network", "=", p.network)
+    .orderBy("id", "desc"),
+);
 
 export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>
   db.selectFrom("runs").select("id").where("alarmAt", "<=", p.nowMs).orderBy("alarmAt").limit(p.limit),

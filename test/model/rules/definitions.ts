@@ -7,7 +7,9 @@ export function definitionRules(model) {
   /** Each network's run numbers in their order, without those that were withdrawn. */
   const numbers = new Map();
   /** The runs that have been active since before the last change, and that nobody has asked to repeat anything. */
-  let [guarded, active] = [new Set(), []];
+  let guarded = new Set();
+  /** Pairs of an active run and a run that it needs. */
+  let needs = [];
   const repeated = new Set();
   const requireDefined = (run, text) =>
     model.require(
@@ -53,7 +55,8 @@ export function definitionRules(model) {
     runDeleted({ id, network, run, endedAt }) {
       model.require(
         "rule 7",
-        endedAt !== null && !active.includes(id),
+        endedAt !== null &&
+          !needs.some(([user, needed]) => needed === id && model.state.runs.get(user)?.endedAt === null),
         `clean-up has removed ${network}/${run}, which an active run needs`,
       );
     },
@@ -82,9 +85,9 @@ export function definitionRules(model) {
     },
     committed() {
       const unfinished = model.runs.filter(({ endedAt }) => endedAt === null);
-      active = unfinished
-        .flatMap((run) => [...chainOf(run), ...run.jobs.flatMap(({ subRun }) => subRun ?? [])])
-        .map(({ id }) => id);
+      needs = unfinished.flatMap((run) =>
+        [...chainOf(run), ...run.jobs.flatMap(({ subRun }) => subRun ?? [])].map(({ id }) => [run.id, id]),
+      );
       for (const { run, definition, attempt, address } of unfinished.flatMap(({ jobs }) => jobs)) {
         const order = numbers.get(run.network);
         for (const back of attempt === 0 && !definition.copies && !definition.skipped && order.includes(run.run)

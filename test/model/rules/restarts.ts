@@ -48,7 +48,7 @@ export function restartRules(model) {
       if (
         state === "not-ok" &&
         before.state !== "not-ok" &&
-        (endCode === "JNT4013" || /^Ended not ok: not started: refused by the \w+ exit/.test(message))
+        (endCode === "JNT4013" || /^Ended not ok: not started: refused by the \w+ exit|Nobody has seen/.test(message))
       )
         stopped.add(job.id);
       if (cycles !== before.cycles || state === "ok") starts.delete(job.id);

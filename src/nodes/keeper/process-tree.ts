@@ -1,0 +1,81 @@
+import { readFileSync } from "node:fs";
+import { allProcesses, signalProcess } from "../processes.ts";
+import { orNothing } from "../unless-missing.ts";
+import type { ProcessFacts } from "../wrapper.ts";
+import { killCgroup, pidsInCgroup } from "./cgroups.ts";
+import type { KeeperRecord } from "./protocol.ts";
+
+export const MARK_VARIABLE = "JOBNET_MARK";
+const MARKED = new RegExp(`(?:^|\0)${MARK_VARIABLE}=(\\w+)`);
+
+export type Tree = Pick<KeeperRecord, "mark" | "cgroup" | "leader">;
+
+const textOf = (pid: number, file: string): string =>
+  orNothing(() => readFileSync(`/proc/${pid}/${file}`, "latin1")) ?? "";
+const identityOf = ({ pid, startTicks }: ProcessFacts): string => `${pid} ${startTicks}`;
+
+/**
+ * Finds the processes of attempts. One belongs to an attempt if it is in its cgroup or its session, has its mark, or
+ * descends from one that belongs to it. What has been found stays known when its parent ends.
+ */
+export class Census {
+  private marks = new Map<string, string>();
+  private members = new Map<string, number[]>();
+
+  take(trees: readonly Tree[]): void {
+    const all = new Map(allProcesses().map((facts) => [facts.pid, facts]));
+    const sinceTicks = Math.min(...trees.map(({ leader }) => Number(leader?.startTicks ?? 0)));
+    // The kernel gives a pid away only when its session is empty.
+    const sessions = new Map(
+      trees.flatMap(({ leader, mark }) =>
+        leader && (all.get(leader.pid) ?? leader).startTicks === leader.startTicks ? [[leader.pid, mark]] : [],
+      ),
+    );
+    const marks = new Map<string, string>();
+    const markOf = (facts: ProcessFacts | undefined): string => {
+      if (!facts || facts.pid === process.pid || Number(facts.startTicks) < sinceTicks) return "";
+      const identity = identityOf(facts);
+      if (marks.has(identity)) return marks.get(identity) ?? "";
+      marks.set(identity, "");
+      const known = this.marks.get(identity);
+      const mark =
+        sessions.get(facts.sessionId) ||
+        known ||
+        markOf(all.get(facts.parentId)) ||
+        (known ?? MARKED.exec(textOf(facts.pid, "environ"))?.[1] ?? "");
+      marks.set(identity, mark);
+      return mark;
+    };
+    const alive = [...all.values()].filter((facts) => facts.alive);
+    this.members = new Map([...Map.groupBy(alive, markOf)].map(([mark, some]) => [mark, some.map(({ pid }) => pid)]));
+    this.marks = marks;
+  }
+
+  /** As of the last census, but for its cgroup. */
+  pidsOf({ mark, cgroup }: Tree): number[] {
+    return [...new Set([...(this.members.get(mark) ?? []), ...(cgroup ? pidsInCgroup(cgroup) : [])])];
+  }
+
+  /** Each process gets the signal once. */
+  signal(tree: Tree, signal: NodeJS.Signals): void {
+    if (signal === "SIGKILL" && tree.cgroup) killCgroup(tree.cgroup);
+    for (const pid of this.pidsOf(tree)) signalProcess(pid, signal);
+  }
+}
+
+/** What the processes hold in memory, with each shared page counted once; but only roughly if that is within `limitBytes`. */
+export function memoryBytesOf(pids: readonly number[], limitBytes: number): number {
+  const sum = (file: string, line: RegExp): number =>
+    pids.reduce((bytes, pid) => bytes + 1024 * Number(line.exec(textOf(pid, file))?.[1] ?? 0), 0);
+  const rough = sum("status", /^VmRSS:\s*(\d+)/m);
+  return rough <= limitBytes || pids.length === 1 ? rough : sum("smaps_rollup", /^Pss:\s*(\d+)/m);
+}
+
+let keepersPeakBytes = 0;
+
+/** The kernel counts the keeper's memory as the least that a child has had. So a figure up to that says nothing, and is 0. */
+export function ownPeakBytes(reportedBytes: number): number {
+  if (reportedBytes > keepersPeakBytes)
+    keepersPeakBytes = 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(textOf(process.pid, "status"))?.[1] ?? 0);
+  return reportedBytes > 1.05 * keepersPeakBytes ? reportedBytes : 0;
+}
