@@ -1,6 +1,6 @@
-import { join } from "node:path";
-import { Daemon, jobnet } from "../test/support/binary.ts";
-import { folder, linesOf, network } from "../test/support/files.ts";
+import { jobnet } from "../test/support/binary.ts";
+import { folder } from "../test/support/files.ts";
+import { withPulse } from "./large.ts";
 
 const JOBS_PER_NETWORK = 100;
 const MAX_RATIO = 12;
@@ -14,26 +14,18 @@ function exportFile(jobs) {
   }).join("");
 }
 
-/** Meanwhile a job is submitted every 100 ms; the longest time between two of its starts is the monitor's pause. */
 async function timeImport(jobs) {
   const cwd = folder({ "export.txt": exportFile(jobs) });
-  const daemon = await Daemon.start(
-    network("PULSE", [{ name: "A", script: "date +%s%3N >> stamps", cyclic: { every: "100ms", count: 100_000 } }]),
-  );
-  await daemon.cli("activate", "PULSE");
-  const startMs = Date.now();
-  const { status, err, json } = await jobnet(["import", "export.txt", "--json", "--home", daemon.home], { cwd });
-  const endMs = Date.now();
-  if (status !== 0 || json.counts.added !== jobs + jobs / JOBS_PER_NETWORK) throw new Error(err);
-  const stamps = [
-    startMs,
-    ...linesOf(join(daemon.work, "stamps"))
-      .map(Number)
-      .filter((at) => at > startMs && at < endMs),
-    endMs,
-  ];
+  const { daemon, longestGapMs } = await withPulse();
+  let ms = 0;
+  const pauseMs = await longestGapMs(async () => {
+    const startMs = Date.now();
+    const { status, err, json } = await jobnet(["import", "export.txt", "--json", "--home", daemon.home], { cwd });
+    ms = Date.now() - startMs;
+    if (status !== 0 || json.counts.added !== jobs + jobs / JOBS_PER_NETWORK) throw new Error(err);
+  });
   await daemon.stop();
-  return { ms: endMs - startMs, pauseMs: Math.max(...stamps.slice(1).map((at, index) => at - stamps[index])) };
+  return { ms, pauseMs };
 }
 
 export async function importing() {

@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { cleanUp } from "../test/support/files.ts";
 import { accuracy, forecasting } from "./forecast.ts";
 import { importing } from "./importing.ts";
+import { large } from "./large.ts";
 import { idle, routines, sysout, thousand } from "./memory.ts";
 import { dummies, full, networks } from "./scale.ts";
 import { chain, independent } from "./submission.ts";
@@ -9,6 +10,7 @@ import { chain, independent } from "./submission.ts";
 const benchmarks = {
   chain,
   independent,
+  large,
   full,
   dummies,
   networks,

@@ -9,6 +9,7 @@ import outlook from "./0008-outlook.sql" with { type: "text" };
 import openJobs from "./0009-open-jobs.sql" with { type: "text" };
 import lifeCycle from "./0010-life-cycle.sql" with { type: "text" };
 import authority from "./0011-authority.sql" with { type: "text" };
+import batches from "./0012-batches.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -28,4 +29,5 @@ export const migrations: readonly Migration[] = [
   { name: "0009-open-jobs", sql: openJobs },
   { name: "0010-life-cycle", sql: lifeCycle },
   { name: "0011-authority", sql: authority },
+  { name: "0012-batches", sql: batches },
 ];

@@ -33,6 +33,7 @@ const LAYERS: Record<string, string[]> = {
 const STATE_WRITERS: Record<string, string> = {
   insertWithState: "monitor/life-cycle/",
   writeJobState: "monitor/life-cycle/",
+  writeStateOfUntouchedJobs: "monitor/life-cycle/",
   writeRunState: "monitor/life-cycle/",
   moveJob: "monitor/life-cycle/",
   moveRun: "monitor/life-cycle/",
@@ -80,7 +81,10 @@ function* stateFaults(file: string, source: string): Generator<string> {
       if (new RegExp(`\\b${name}\\b`).test(names) && !file.startsWith(place))
         yield `${file} uses ${name}, which is for ${place}`;
   }
-  if (/(Table|Into)\("(jobs|runs)"\)[^;]*?\.(set|values)\(\{[^}]*\bstate\b/.test(source))
+  if (
+    file !== "store/queries/states.ts" &&
+    /(Table|Into)\("(jobs|runs)"\)[^;]*?\.(set|values)\(\{[^}]*\bstate\b/.test(source)
+  )
     yield `${file} writes a state by a query of its own`;
 }
 

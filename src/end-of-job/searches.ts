@@ -15,6 +15,9 @@ export const valueKey = (pattern: string): string => `value ${pattern}`;
 export const messageKey = (index: number): string => `message ${index}`;
 export const WHOLE_KEY = "whole";
 
+/** What it finds has no say in the job's end. */
+export const isForLog = (key: string): boolean => key === WHOLE_KEY || key.startsWith("message ");
+
 /** All that any check, action or log setting may want of a job's sysout, so that it is read once. */
 export function sysoutSearches({ endOfJob, log }: Job, { messageCodes = [] }: Settings): Map<string, Search> {
   const searches = new Map<string, Search>();

@@ -6,7 +6,7 @@ import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
 import { invalid, notFound } from "../messages/refusal.ts";
 import { errorText } from "../messages/wording.ts";
 import type { Monitor } from "../monitor/monitor.ts";
-import { localClient, perform } from "../operations/index.ts";
+import { localClient, performAsJson } from "../operations/index.ts";
 import { credentials, MAX_LOGIN_BYTES, throttleOf } from "../operations/users/login.ts";
 import { actorOfToken, authenticate } from "../operations/users/tokens.ts";
 import { createConsole } from "./console/console.tsx";
@@ -49,7 +49,9 @@ export function createApp(monitor: Monitor): App {
   for (const [name, [method, path]] of routeEntries()) {
     app.on(method, API_ROOT + path, async (c) => {
       const input = { ...c.req.query(), ...(hasBody(method) && (await bodyOf(c.req))), ...c.req.param() };
-      return c.json((await perform({ monitor, actor: c.var.actor }, name, input)) as object);
+      return c.body(await performAsJson({ monitor, actor: c.var.actor }, name, input), 200, {
+        "Content-Type": "application/json",
+      });
     });
   }
   app.all("/api/*", (c) => c.notFound());

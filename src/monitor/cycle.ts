@@ -1,8 +1,10 @@
 import type { Message } from "../messages/message.ts";
 import { message } from "../messages/message.ts";
-import { nextDueMs, nextWakeMs } from "../store/queries/next-due.ts";
+import { lastBatchToAdd } from "../store/queries/jobs-in-bulk.ts";
+import { nextDueMs, nextWakeMs } from "../store/queries/monitor-state.ts";
 import { HOUR_MS } from "../time/duration.ts";
 import { activateDue } from "./activation/activate-due.ts";
+import { addNextBatch } from "./activation/add-jobs.ts";
 import { extractSchedules } from "./activation/extract-schedules.ts";
 import { watchClock } from "./activation/watch-clock.ts";
 import { cleanUp } from "./clean-up.ts";
@@ -31,6 +33,7 @@ const PHASES: Record<string, Phase> = {
   "judging ended jobs": judgeJobs,
   "planning starts": timed(extractSchedules),
   "activating planned starts": timed(activateDue),
+  "adding jobs to large runs": addNextBatch,
   "watching time frames": timed(watchDeadlines),
   "asking for resources' quantities": timed(askResources),
   "generating JCL": generateJcl,
@@ -59,7 +62,13 @@ export function runCycle(work: Work, events: readonly Phase[], isDiskFull: boole
 }
 
 export function nextCycleMs(work: Work): number | undefined {
-  if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work) || hasExposures(work)) return work.nowMs;
+  if (
+    hasJobsIn(work, "judge", "generate", "check") ||
+    canSubmit(work) ||
+    hasExposures(work) ||
+    lastBatchToAdd(work.store)
+  )
+    return work.nowMs;
   const { store, nowMs } = work;
   const times = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];
   const nextMs = Math.min(...[...times, nextOutboxDueMs(work)].map((ms) => ms ?? Infinity));

@@ -6,7 +6,9 @@ import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { isStorageError, type Store } from "../store/engine/store.ts";
 import type { Vault } from "../store/home/vault.ts";
+import { firstBatchToAdd, lastBatchToAdd } from "../store/queries/jobs-in-bulk.ts";
 import { monitorState } from "../store/queries/monitor-state.ts";
+import { addRemainingJobs } from "./activation/add-jobs.ts";
 import { clockTrouble } from "./activation/watch-clock.ts";
 import type { Observer } from "./core/observer.ts";
 import { newTimings } from "./core/timings.ts";
@@ -37,6 +39,8 @@ export class Monitor implements Engine {
   readonly manualOnly: boolean;
   readonly observer: Observer | undefined;
   readonly reserve: Parts["reserve"];
+  readonly reader: Parts["reader"];
+  readonly jobsPerBatch: number | undefined;
   readonly startedAtMs: number;
   readonly timings = newTimings();
   isRunning = false;
@@ -71,6 +75,8 @@ export class Monitor implements Engine {
     this.manualOnly = parts.manualOnly ?? false;
     this.observer = parts.observer;
     this.reserve = parts.reserve;
+    this.reader = parts.reader;
+    this.jobsPerBatch = parts.jobsPerBatch;
     this.startedAtMs = parts.clock.now();
   }
 
@@ -99,10 +105,28 @@ export class Monitor implements Engine {
   /** Runs an operation's changes as one transaction, and has the monitor look at what they affect. */
   transact<Result>(user: string, body: (work: Work) => Result, urgency?: Urgency): Result {
     try {
+      this.completeRuns(urgency);
       return this.commit(user, "person", body, urgency);
     } finally {
       this.wake();
     }
+  }
+
+  get hasIncompleteRuns(): boolean {
+    return this.isRunning && lastBatchToAdd(this.store) !== undefined;
+  }
+
+  /** Resolves when the runs that have been activated so far have all their jobs. */
+  async runsComplete(): Promise<void> {
+    const lastId = lastBatchToAdd(this.store)?.id;
+    if (lastId === undefined) return;
+    const isDue = (): boolean => (firstBatchToAdd(this.store)?.id ?? Infinity) <= lastId;
+    while (this.cycleDone && isDue()) await this.cycleDone.promise;
+    if (isDue()) this.completeRuns("urgent");
+  }
+
+  private completeRuns(urgency: Urgency): void {
+    if (lastBatchToAdd(this.store)) this.commit(MONITOR_USER, "monitor", (work) => addRemainingJobs(work), urgency);
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */

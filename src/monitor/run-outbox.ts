@@ -5,7 +5,7 @@ import { errorText, shorten } from "../messages/wording.ts";
 import type { Notice } from "../notify/notifier.ts";
 import { insertRow, updateRow } from "../store/engine/query.ts";
 import { readSettings } from "../store/queries/definitions.ts";
-import { nextOutboxMs } from "../store/queries/next-due.ts";
+import { nextOutboxMs } from "../store/queries/monitor-state.ts";
 import {
   deleteOutboxRow,
   dueOutboxRows,

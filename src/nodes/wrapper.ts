@@ -72,7 +72,8 @@ export function parseProcessStat(line: string): ProcessFacts {
     parentId: Number(fields[1]),
     groupId: Number(fields[2]),
     sessionId: Number(fields[3]),
-    alive: fields[0] !== "Z" && fields[0] !== "X",
+    // A process whose first thread has ended looks like a zombie.
+    alive: (fields[0] !== "Z" && fields[0] !== "X") || Number(fields[17]) > 1,
     startTicks: fields[19] ?? "",
   };
 }

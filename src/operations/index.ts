@@ -12,6 +12,7 @@ import { listDefinitions, openDraft, saveDraft } from "./definitions/drafts.ts";
 import { exportDefinitions, importDefinitions } from "./definitions/exchange.ts";
 import { copyDefinition, listRevisions, releaseNetwork, restoreRevision, showRevision } from "./definitions/history.ts";
 import { listDates, listNetworks, listStarts } from "./definitions/networks.ts";
+import { isLargeRead } from "./large-reads.ts";
 import { dropForecast, showForecast, startForecast } from "./reports/forecasts.ts";
 import { listEndOfJob, listInputs, listJobDefinitions, report } from "./reports/reports.ts";
 import { REQUIRED_RIGHTS, type RequiredRights } from "./required-rights.ts";
@@ -165,8 +166,16 @@ export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[
 /** Calls operations by name, in this process or in a daemon. */
 export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
 
+/** These do not wait for a large run to get its jobs. */
+const NEVER_WAITING: readonly OperationName[] = ["status", "metrics", "overview", "listRuns", "listLog", "runProgress"];
+
+/** An answer that a reading thread has written. */
+class Json {
+  constructor(readonly text: string) {}
+}
+
 /** The one way to an operation: it checks the input and the rights, and words the answer for the user's reach and language. */
-export async function perform({ monitor, actor }: Context, name: OperationName, given: unknown): Promise<unknown> {
+async function carryOut({ monitor, actor }: Context, name: OperationName, given: unknown): Promise<unknown> {
   const { language } = actor;
   try {
     const chosen = operations[name] as Operation;
@@ -174,6 +183,9 @@ export async function perform({ monitor, actor }: Context, name: OperationName, 
     const need: RequiredRights | ((input: never) => RequiredRights) = REQUIRED_RIGHTS[name];
     const [access, ...rights] = typeof need === "function" ? need(input as never) : need;
     requireRight(actor, ...rights);
+    if (monitor.hasIncompleteRuns && !NEVER_WAITING.includes(name)) await monitor.runsComplete();
+    if (monitor.reader && isLargeRead(monitor, name, input))
+      return new Json(await monitor.reader.read({ operation: name, input: given, actor }));
     const answer = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);
     const output = concealedOutput(monitor.store, actor, name, answer);
     return language === "en" ? output : translated(output, language);
@@ -181,6 +193,16 @@ export async function perform({ monitor, actor }: Context, name: OperationName, 
     const error = concealedError(monitor.store, actor, given, thrown);
     throw language === "en" ? error : translatedError(error, language);
   }
+}
+
+export async function perform(context: Context, name: OperationName, given: unknown): Promise<unknown> {
+  const output = await carryOut(context, name, given);
+  return output instanceof Json ? JSON.parse(output.text) : output;
+}
+
+export async function performAsJson(context: Context, name: OperationName, given: unknown): Promise<string> {
+  const output = await carryOut(context, name, given);
+  return output instanceof Json ? output.text : JSON.stringify(output);
 }
 
 export function localClient(context: Context): Client {

@@ -12,6 +12,7 @@ import { openStore } from "../store/home/open-store.ts";
 import { guardFiles } from "../store/home/own-files.ts";
 import { Reserve } from "../store/home/reserve.ts";
 import { Vault } from "../store/home/vault.ts";
+import { ReaderThreads } from "./reader-threads.ts";
 import { routineApi } from "./routine-api.ts";
 import { VERSION } from "./system/status.ts";
 
@@ -53,6 +54,7 @@ export function openHome(
       notifier,
       vault,
       reserve,
+      reader: manualOnly ? undefined : new ReaderThreads(home.path),
       routineApi: (caller) => routineApi(monitor, { home: home.path, work, ownGrant }, caller),
       manualOnly,
     },

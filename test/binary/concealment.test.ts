@@ -86,6 +86,7 @@ const DEFINITIONS = [
   { kind: "symbols", name: "T" },
   { kind: "calendar", name: "C" },
   { kind: "resource", owner: "SYSDBA", name: "R" },
+  { kind: "user", name: "HUSHUSER" },
   { kind: "network", ...THEIRS, name: "HUSHNET" },
 ];
 const ACTIONS_ON_JOBS = ["hold", "release", "skip", "cancel", "resubmit", "force-ok", "rerun", "deactivate"];

@@ -78,7 +78,7 @@ inBrowser("a person gets their group's profile anew at each login, and is logged
 inBrowser("the provider makes no administrator, and takes over no user", async () => {
   const { daemon, provider, logIn, as, shown } = await company({ provider: { conformIdTokenClaims: false } });
   const ann = await logIn("ann");
-  for (const name of ["admin", "ADMIN", "night", "ann.lee"]) {
+  for (const name of ["admin", "night", "nıght", "ann.lee"]) {
     provider.people.eve = { preferred_username: name, groups: ["accountants"] };
     expect(await logIn("eve")).toBeUndefined();
     expect(await shown()).toContain(`jobnet has another user named ${name}`);

@@ -143,3 +143,18 @@ test.skipIf(!Bun.which("prlimit"))("an end that the record cannot take still rea
   await daemon.activate();
   expect(await daemon.results()).toEqual(["A not-ok 1 255"]);
 });
+
+test.skipIf(!canMount)(
+  "a job whose sysout is only logged ends by its exit code, though that is cut short",
+  async () => {
+    const disk = await smallDisk();
+    const daemon = await withSpoolOn(
+      disk,
+      network("N", [noting("A", `${waitFor("go")}; seq 9999`, { retry: 1, log: { sysout: true } })]),
+    );
+    disk.fill();
+    daemon.touch("go");
+    expect(await daemon.results()).toEqual(["A ok 1 0"]);
+    expect((await daemon.cli("log")).out).toContain("The sysout is not whole");
+  },
+);

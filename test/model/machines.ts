@@ -28,6 +28,9 @@ export class Machines {
     this.seed = seed;
     const world = new World("2027-03-01T08:00:00Z", (clock) => this.sandbox(clock));
     this.world = world;
+    // In some scenarios each run is a large one.
+    world.jobsPerBatch = diceFor(seed).maybe(0.3, () => 1);
+    world.monitor.jobsPerBatch = world.jobsPerBatch;
     world.behave = (launch) => this.behave(launch);
     world.settle = () => this.settle();
     for (const node of [world.node, world.otherNodes.named("FAR")]) this.adapt(node);

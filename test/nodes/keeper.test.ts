@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { eventually, isRunning, linesOf } from "../support/files.ts";
 import { sysoutOf } from "../support/machines.ts";
 import { localMachine, outcomeOf, until } from "./local-machine.ts";
@@ -127,4 +127,26 @@ describe("when the keeper is killed", () => {
     node.stop(job, 1000);
     expect([(await ended).kind, isRunning(linesOf(inWork("child"))[0])]).toEqual(["lost", false]);
   });
+});
+
+test("a program that makes its streams non-blocking costs the others no output", async () => {
+  const { node, launch } = localMachine();
+  const job = launch(
+    "perl -e 'use Fcntl; fcntl($_, F_SETFL, O_NONBLOCK) for *STDOUT, *STDERR; print 1'; sleep 0.3; seq 500000",
+  );
+  expect(await outcomeOf(node, job)).toMatchObject({ exitCode: 0 });
+  expect(await sysoutOf(node, job)).toEndWith("\n500000\n");
+});
+
+test("jobs start after the spool has been made anew", async () => {
+  const { node, launch, spool } = localMachine();
+  await outcomeOf(node, launch("true"));
+  rmSync(spool, { recursive: true });
+  expect(await outcomeOf(node, launch("exit 3", { key: "B.1" }))).toMatchObject({ exitCode: 3 });
+});
+
+test("an interpreter may be a script without a #! line", async () => {
+  const { node, launch, inWork } = localMachine();
+  writeFileSync(inWork("interpreter"), "exit 4", { mode: 0o755 });
+  expect(await outcomeOf(node, launch(`#!${inWork("interpreter")}\n`))).toMatchObject({ exitCode: 4 });
 });

@@ -12,7 +12,7 @@ export function localMachine() {
   const node = open();
   const launch = (script, more) => ({ folder: "run", key: "A.1", epoch: node.epoch, script, env: {}, ...more });
   const inWork = (name) => join(folders.work, name);
-  return { node, open, launch, inWork, stem: join(folders.spool, "run/A.1") };
+  return { node, open, launch, inWork, spool: folders.spool, stem: join(folders.spool, "run/A.1") };
 }
 
 export const outcomeOf = (node, launch, stopGraceMs) =>

@@ -196,3 +196,29 @@ describe("a caller's table with writeBack", () => {
     expect([world.order, await totalOf(world, "SALES")]).toEqual([["S"], "old"]);
   });
 });
+
+test("a run that takes another user's text does not get that user's rights", async () => {
+  const { world, sam, definition, activate, unlink } = await written({ network: { ...FIN, name: "BOOK" }, ...LATER });
+  const other = { name: "X", script: "x", ...LATER };
+  await sam("applyDefinitions", files({ ...definition, jobs: [...definition.jobs, other] }));
+  await activate();
+  await unlink();
+  const pat = await world.user("PAT", { ...SALES, owners: ["FIN"] });
+  await pat("applyDefinitions", files({ ...definition, jobs: [{ ...other, script: "y" }] }));
+  await sam("regenerateJcl", { ...SALES, network: "N", run: 1, job: "X" });
+  await world.pass("2h");
+  expect(world.order).toEqual(["X"]);
+});
+
+test("a user's name does not open the mailbox of a later owner", async () => {
+  const world = await World.with(network("N", [{ name: "J", script: "x", inputs: { mailbox: "AUDIT" } }], SALES));
+  const manager = await world.user("MANAGER", { ...SALES, rights: { users: "delete" } });
+  await manager("saveUser", { user: "LATER", ...SALES });
+  await world.apply(
+    network("N", [{ name: "J", script: "x", inputs: { mailbox: "LATER" } }], SALES),
+    network("M", [{ name: "J", script: "x" }], { owner: "LATER" }),
+  );
+  await world.call("activate", { ...SALES, network: "N" });
+  const [{ id }] = (await world.call("listMail")).messages;
+  expect(await outcome((await world.user("LATER"))("confirmMail", { id }))).toBe("forbidden");
+});

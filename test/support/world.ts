@@ -79,6 +79,7 @@ export class World {
       otherNodes: this.otherNodes,
       sandbox: this.newSandbox(clock),
       notifier: this.notifier,
+      jobsPerBatch: this.jobsPerBatch,
       vault: new Vault(new Home(this.home)),
     };
     const monitor = new Monitor({ ...parts, routineApi: (caller) => routineApi(monitor, folders, caller) }, (trouble) =>

@@ -2,8 +2,6 @@ import { randomBytes } from "node:crypto";
 import { CalendarGap } from "../../calendar/workdays.ts";
 import { isOfRun } from "../../conditions/condition-name.ts";
 import { formatAddress, sameName } from "../../definitions/base/names.ts";
-import { catalogOf } from "../../definitions/kinds/definition.ts";
-import { inherit } from "../../definitions/kinds/inherit.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
@@ -15,30 +13,26 @@ import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import { localDay } from "../../time/zoned-time.ts";
-import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
 import type { ActiveJob } from "../core/job.ts";
-import { isIn } from "../core/job.ts";
-import { reread, updateRun } from "../core/job-rows.ts";
+import { updateRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { closeNotOk, createJob } from "../life-cycle/job-life.ts";
 import { createRun, reopenRun } from "../life-cycle/run-life.ts";
 import { putInOutbox } from "../outbox/send-message.ts";
 import { requestForRun } from "../resources/resources.ts";
 import type { Assignment } from "../symbols/master-symbols.ts";
 import { copySymbolTables, setRunSymbols } from "../symbols/run-symbols.ts";
+import { addJobs } from "./add-jobs.ts";
 import { extendChain } from "./chains.ts";
 import { networkVersion } from "./network-version.ts";
+import type { Timing } from "./prepare-job.ts";
 import { JobPreparer } from "./prepare-job.ts";
 import { takeRunNumber } from "./run-numbers.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 
-export interface Activation {
+export interface Activation extends Timing {
   readonly origin: Origin;
   readonly date?: Day | undefined;
   readonly scheduledAt?: number | undefined;
-  /** No job starts before this. */
-  readonly startAtMs?: number | undefined;
-  readonly ignoreTimeFrames?: boolean | undefined;
   readonly symbols?: readonly Assignment[] | undefined;
   readonly onlyJob?: string | undefined;
   /** Nothing starts, and no JCL is generated, until the run is released. */
@@ -100,12 +94,9 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   setRunSymbols(work, run, activation.symbols ?? [], "activation");
   requestForRun(work, run);
 
-  const catalog = catalogOf([], storedCatalog(store));
-  const preparer = new JobPreparer(work, run, catalog, activation);
-  const { settings } = work;
-  for (const job of jobs) addJob(work, run, inherit(job, master, settings, catalog), preparer);
+  addJobs(work, run, jobs, activation);
   try {
-    const deadlineAt = preparer.instant(master.deadline);
+    const deadlineAt = new JobPreparer(work, run, storedCatalog(store), activation).instant(master.deadline);
     if (deadlineAt !== null) updateRun(work, run, { deadlineAt, alarmAt: deadlineAt });
   } catch (gap) {
     if (!(gap instanceof CalendarGap)) throw gap;
@@ -114,7 +105,7 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   if (!work.engine.observer && (master.deadline || jobs.some((job) => job.deadline)))
     updateRun(work, run, { earlyWarningAt: nowMs });
   work.engine.observer?.activated(run);
-  const exit = settings.exits?.activation;
+  const exit = work.settings.exits?.activation;
   if (!exit) promptForSymbols(work, run);
   else {
     updateRun(work, run, { awaits: "exit" });
@@ -125,32 +116,22 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
 }
 
 /** Adds one of the master's jobs to a run that does not have it. */
-export function activateInto(
-  work: Work,
-  run: Run,
-  master: Network,
-  name: string,
-  activation: Pick<Activation, "startAtMs" | "ignoreTimeFrames">,
-): void {
+export function activateInto(work: Work, run: Run, master: Network, name: string, activation: Timing): void {
   const chosen = networkVersion(work.store, master, run.date, run.definition.version ?? "-");
   const [job] = aloneWithItsRecoveries(chosen, name);
   if (!job) return;
   adoptAuthor(work, run, chosen);
-  addJob(
-    work,
-    run,
-    inherit(job, run.definition, work.settings, storedCatalog(work.store)),
-    new JobPreparer(work, run, storedCatalog(work.store), activation),
-  );
+  addJobs(work, run, [job], activation);
   reopenRun(work, run);
   updateRun(work, run, { earlyWarningAt: work.nowMs });
   work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);
 }
 
-/** When a run takes text from its master: a user's text never acts on an administrator's word. */
+/** When a run takes text from its master. Nobody's text acts on another's rights, so a run of two users' texts has only its owner's. */
 export function adoptAuthor(work: Work, run: Run, master: Network): void {
   const author = authorOf(work.store, master);
-  if (author !== null) updateRun(work, run, { author });
+  if (author === null || author === run.author) return;
+  updateRun(work, run, { author: run.author === null ? author : "" });
 }
 
 /** A job that is activated alone does not wait for the jobs that are left out. */
@@ -162,21 +143,6 @@ function aloneWithItsRecoveries({ owner, name: network, jobs }: Network, name: s
     { ...job, after: undefined, inputs, recoveryOnly: undefined },
     ...jobs.filter((one) => one.recoveryOnly && one !== job),
   ];
-}
-
-function addJob(work: Work, run: Run, job: Job, preparer: JobPreparer): void {
-  try {
-    const prepared = preparer.prepare(job);
-    createJob(work, run, prepared);
-    noteConditionNeeds(work, { run, definition: prepared.definition });
-  } catch (gap) {
-    if (!(gap instanceof CalendarGap)) throw gap;
-    const added = reread(work, {
-      id: createJob(work, run, { definition: job, earliestStartAt: null, latestStartAt: null, deadlineAt: null }),
-    });
-    if (isIn(added, "waiting", "standby"))
-      closeNotOk(work, added, "cancel", message("notActivated", { reason: gap.message }), "person");
-  }
 }
 
 export function newFolder({ owner, network, run }: Pick<Run, "owner" | "network" | "run">): string {

@@ -17,12 +17,13 @@ import { formatLocal } from "../../time/zoned-time.ts";
 import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
 import { resetCondition } from "../conditions/conditions.ts";
 import { isIn } from "../core/job.ts";
-import { allJobs, recheckJob, updateJob, updateRun } from "../core/job-rows.ts";
+import { recheckJob, updateJob, updateRun } from "../core/job-rows.ts";
 import { runStartTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { withdrawJob } from "../life-cycle/job-life.ts";
 import { markDeactivated } from "../life-cycle/run-life.ts";
+import { wholeRun } from "./add-jobs.ts";
 import { JobPreparer } from "./prepare-job.ts";
 import { countBefore, forgetRunNumber } from "./run-numbers.ts";
 
@@ -60,7 +61,7 @@ export function beginEarlyRun(work: Work, run: Run): void {
 export function retimeEarlyRun(work: Work, run: Run, startsAt: number, scheduledAt: number): void {
   const before = run.startsAt ?? startsAt;
   const preparer = new JobPreparer(work, run, storedCatalog(work.store), { startAtMs: startsAt });
-  for (const job of allJobs(work, run)) {
+  for (const job of wholeRun(work, run)) {
     const { earliestStartAt: own, askedStartAt, definition } = job;
     // A person has let it go ahead of the start, or it only waits for its copies.
     if (own === null || own < before) continue;
@@ -78,7 +79,7 @@ export function withdrawEarlyRun(work: Work, network: NetworkName, start: Activa
   const run = earlyRunOf(work, network, start);
   if (!run) return;
   const reason = message("startWithdrawn", { reason: why });
-  for (const job of allJobs(work, run)) if (isIn(job, "waiting", "held", "not-ok")) withdrawJob(work, job, reason);
+  for (const job of wholeRun(work, run)) if (isIn(job, "waiting", "held", "not-ok")) withdrawJob(work, job, reason);
   // A job that was skipped has set its outputs.
   for (const row of conditionsInRun(work.store, run)) resetCondition(work, row);
   markDeactivated(work, run, "withdraw");
@@ -107,7 +108,7 @@ function resolveAnew(work: Work, run: Run): void {
     instances: { ...definition.instances, ...preparer.resolveReferences(definition) },
     ...(definition.skipped && { skipped: { ...definition.skipped, definition: anew(definition.skipped.definition) } }),
   });
-  for (const job of allJobs(work, run)) {
+  for (const job of wholeRun(work, run)) {
     const { instances = {} } = job.definition.skipped?.definition ?? job.definition;
     if (job.attempt > 0 || !Object.values(instances).some((one) => one.kind === "run" && one.run >= NO_RUN)) continue;
     const changed = updateJob(work, job, { definition: anew(job.definition) });

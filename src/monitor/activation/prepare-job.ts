@@ -20,16 +20,21 @@ export interface PreparedJob {
   readonly deadlineAt: number | null;
 }
 
+/** Nothing starts before `startAtMs`. With `ignoreTimeFrames`, no other time counts. */
+export interface Timing {
+  readonly startAtMs?: number | undefined;
+  readonly ignoreTimeFrames?: boolean | undefined;
+}
+
 /** Turns what a run's definitions say relative to its business date into dates, run numbers and instants. */
 export class JobPreparer {
   private readonly workdays: Workdays;
 
-  /** Nothing starts before `startAtMs`. With `ignoreTimeFrames`, no other time counts. */
   constructor(
     private readonly work: Work,
     private readonly run: Run,
     private readonly catalog: Catalog,
-    private readonly options: { startAtMs?: number | undefined; ignoreTimeFrames?: boolean | undefined },
+    private readonly options: Timing,
   ) {
     this.workdays = new Workdays(calendarOf(catalog, run.definition));
   }

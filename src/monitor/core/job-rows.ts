@@ -1,6 +1,7 @@
 import type { JobState, RunningStep, Step, WaitingStep } from "../../store/engine/tables.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { definitionOf, jobById, jobByName, jobIdsInStep, jobsInState, jobsOfRun } from "../../store/queries/jobs.ts";
+import { jobAtPosition } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { RunDetails } from "../../store/queries/states.ts";
 import { updateJobRow, updateRunRow } from "../../store/queries/states.ts";
@@ -114,6 +115,13 @@ export function allJobs(work: Work, run: Pick<Run, "id">): ActiveJob[] {
 
 export function jobsIn<State extends JobState>(work: Work, run: Run, state: State): JobIn<State>[] {
   return jobsInState(work.store, { runId: run.id, state }).map((row) => toActiveJob(work, row) as JobIn<State>);
+}
+
+const LARGE_RUN_JOBS = 2000;
+
+/** Reading all of its jobs would hold the monitor up. */
+export function isLargeRun({ store }: Pick<Work, "store">, { id: runId }: Pick<Run, "id">): boolean {
+  return jobAtPosition(store, { runId, position: LARGE_RUN_JOBS }) !== undefined;
 }
 
 export function hasJobsIn(work: Work, ...steps: Step[]): boolean {

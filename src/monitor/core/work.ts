@@ -43,6 +43,11 @@ export interface Caller extends Subject {
   readonly read: Writer[];
 }
 
+/** Reads the database on another thread. The answer is JSON. */
+export interface Reader {
+  read(task: object): Promise<string>;
+}
+
 /** What the monitor is given. Tests and forecasts give it a virtual clock and simulated nodes. */
 export interface Parts {
   readonly store: Store;
@@ -53,6 +58,10 @@ export interface Parts {
   readonly sandbox: Sandbox;
   readonly notifier: Notifier;
   readonly vault: Vault;
+  /** Without one, all is read on the monitor's thread. */
+  readonly reader?: Reader | undefined;
+  /** How many jobs a run gets in one cycle. */
+  readonly jobsPerBatch?: number | undefined;
   /** Room on the disk for when it is full. */
   readonly reserve?: Pick<Reserve, "release" | "refill"> | undefined;
   /** No schedule starts a run, and nothing is cleaned up. */

@@ -3,7 +3,7 @@ import type { Check } from "../../definitions/kinds/end-of-job.ts";
 import { decodeOutput } from "../../definitions/parse/decode-output.ts";
 import { type CheckResult, effectiveCode, notOk, type Severity } from "../../end-of-job/judge.ts";
 import type { Hit, Search } from "../../end-of-job/scanner.ts";
-import { checkKey, codeKey, type Found, sysoutSearches } from "../../end-of-job/searches.ts";
+import { checkKey, codeKey, type Found, isForLog, sysoutSearches } from "../../end-of-job/searches.ts";
 import { isStepCheck, stepsMatching, stepsNamed, stepsOf } from "../../end-of-job/steps.ts";
 import { cite, errorText } from "../../messages/wording.ts";
 import { crashPoint } from "../../store/engine/crash-point.ts";
@@ -51,7 +51,9 @@ export async function examine(
   let hidden: string[];
   try {
     const outcome = outcomeOf(attempt);
-    const needsSysout = searches.size > 0 || job.definition.endOfJob?.checks?.some((check) => "routine" in check);
+    const needsSysout =
+      searches.keys().some((key) => !isForLog(key)) ||
+      job.definition.endOfJob?.checks?.some((check) => "routine" in check);
     if (needsSysout && outcome.kind === "exited" && outcome.sysoutProblem) throw new Error(outcome.sysoutProblem);
     hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
     found = await search(engine, attempt, searches, hidden);

@@ -2,15 +2,17 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
-import { jobsOfRun } from "../../store/queries/jobs.ts";
+import { jobsToStop } from "../../store/queries/jobs-in-bulk.ts";
 import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import { serviceOfAttempt } from "../../store/queries/services.ts";
+import { addRemainingJobs } from "../activation/add-jobs.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob, Restart, RunningJob } from "../core/job.ts";
 import { graceMsOf, hasEnded, isIn, subjectOf } from "../core/job.ts";
 import { reread } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { closeNotOk, haltJob, markStopping, standDown } from "../life-cycle/job-life.ts";
+import { cancelUntouchedJobs } from "../life-cycle/move-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { markServiceStopping } from "../nodes/services.ts";
 import { endJob } from "./end-job.ts";
@@ -53,10 +55,14 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   // One that is held stays so, for the other jobs that it may serve, and stands down at its release.
   if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
+    const innerRestart = restart === "person" ? "person" : "caller";
+    addRemainingJobs(work, run);
+    const others = jobsToStop(work.store, { runId: run.id }).filter((one) => !hasEnded(one));
+    cancelUntouchedJobs(work, work.run(run.id), reason, innerRestart);
     // Each is read anew, as stopping one may move another.
-    for (const { id } of jobsOfRun(work.store, { runId: run.id })) {
+    for (const { id } of others) {
       const inner = reread(work, { id });
-      if (!hasEnded(inner)) cancelJob(work, inner, reason, restart === "person" ? "person" : "caller");
+      if (!hasEnded(inner)) cancelJob(work, inner, reason, innerRestart);
     }
   }
 }

@@ -34,6 +34,8 @@ const later = (a: Expectation, b: Expectation): Expectation => ({
  * follows conditions across networks, but leaves queues for slots and resources to the forecast.
  */
 export class ExpectedEnds {
+  /** The ids of the jobs whose ends have been found to depend on another run, a planned start or a resource. */
+  readonly dependOnOthers = new Set<number>();
   private readonly known = new Map<number, Expectation>();
 
   constructor(private readonly work: Work) {}
@@ -79,8 +81,10 @@ export class ExpectedEnds {
       (state === "not-ok" && definition.recoveryOnly)
     )
       return { endMs: endedAt ?? 0, root: undefined, isFounded: false };
-    if (state !== "waiting" && state !== "held" && subRunId !== null && work.findRun(subRunId))
+    if (state !== "waiting" && state !== "held" && subRunId !== null && work.findRun(subRunId)) {
+      this.dependOnOthers.add(job.id);
       return yield* this.reckonRun(subRunId);
+    }
     const ownMs = expectedMs(work, job.run, definition);
     if (state === "running") {
       const isOver = stepOf(job) === "judge" || stepOf(job) === "judging";
@@ -100,6 +104,7 @@ export class ExpectedEnds {
 
   private *reckonStart(job: ActiveJob): Reckoning {
     const { work } = this;
+    if (job.definition.instances) this.dependOnOthers.add(job.id);
     const timeMs = Math.max(job.earliestStartAt ?? 0, ("notBeforeAt" in job && job.notBeforeAt) || 0);
     let start: Expectation = { endMs: Math.max(work.nowMs, timeMs), root: job, isFounded: timeMs > work.nowMs };
     for (const { kind, selection } of unmetConditions(work, job)) {
@@ -116,6 +121,7 @@ export class ExpectedEnds {
     for (const { resource, amount } of job.state !== "waiting" || job.waitsFor === null
       ? []
       : waitsOfJob(work.store, { jobId: job.id })) {
+      this.dependOnOthers.add(job.id);
       const { free, release } = this.supplyOf(resource);
       if (release && free < amount) start = later(start, release);
     }

@@ -1,14 +1,18 @@
 import { message } from "../../messages/message.ts";
-import { namesOfRun, type Run, runsDueForWarning } from "../../store/queries/runs.ts";
+import { errorText } from "../../messages/wording.ts";
+import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { namesOfRun, runsDueForWarning } from "../../store/queries/runs.ts";
 import { updateJobRow, updateRunRow } from "../../store/queries/states.ts";
 import { formatDuration, MINUTE_MS, SECOND_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { subjectOf } from "../core/job.ts";
-import type { Subject } from "../core/subject.ts";
+import { findJob, isLargeRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
-import { type Lateness, lateNote, sendLate } from "../outbox/late-message.ts";
-import { describeRoot, type Expectation, ExpectedEnds } from "./expected-ends.ts";
-import { jobsAndSetters } from "./setters.ts";
+import { lateNote, sendLate } from "../outbox/late-message.ts";
+import type { Assessment, Turn } from "./assess-deadlines.ts";
+import { assessDeadlines, slackLeftMs } from "./assess-deadlines.ts";
+import { ExpectedEnds } from "./expected-ends.ts";
 
 const RUNS_PER_CYCLE = 20;
 /** A look costs in proportion to the run's size, so a large run is looked at less often. */
@@ -27,49 +31,64 @@ export function warnEarly(work: Work): void {
   }
 }
 
+/** It does not count as a change of the run. */
+function note(work: Work, run: Run, columns: Partial<Pick<Run, "earlyWarningAt" | "warningBasis" | "warned">>): void {
+  updateRunRow(work.store, run.id, columns);
+  Object.assign(run, columns);
+}
+
+function nextLookMs({ nowMs }: Work, run: Run, slackMs: number, jobCount = 0): number {
+  const usualMs = Math.max(MINUTE_MS, Math.min(Math.round(slackMs / 10), nowMs - run.activatedAt));
+  return nowMs + Math.max(Math.min(slackMs + SECOND_MS, usualMs), jobCount * PAUSE_MS_PER_JOB);
+}
+
 function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
-  const { store, nowMs } = work;
-  const { jobs } = jobsAndSetters(work, run.id);
-  const isAhead = (deadlineAt: number | null): deadlineAt is number => deadlineAt !== null && deadlineAt > nowMs;
-  let slackMs = Infinity;
-  /** Returns whether it stands as warned of now. One that can be met again is watched anew. */
-  const watch = (
-    deadlineMs: number,
-    { endMs, root }: Expectation,
-    late: Lateness & { warned: 0 | 1 },
-    subject: Subject,
-  ): 0 | 1 => {
-    if (root) slackMs = Math.min(slackMs, endMs <= deadlineMs ? deadlineMs - endMs : MINUTE_MS);
-    if (!root || endMs <= deadlineMs) return 0;
-    if (late.warned) return 1;
-    const [time, end] = [formatLocal(deadlineMs, run.timezone), formatLocal(endMs, run.timezone)];
-    const report = message("deadlineUnreachable", {
-      time,
-      end,
-      by: formatDuration(endMs - deadlineMs),
-      cause: describeRoot(work, root, run),
-      note: lateNote(work, late),
-    });
-    work.log(report, subject);
-    sendLate(work, late, report, subject);
-    return 1;
-  };
-  for (const job of jobs) {
-    const warned = isAhead(job.deadlineAt) ? watch(job.deadlineAt, ends.ofJob(job), job, subjectOf(job)) : job.warned;
-    if (warned !== job.warned) updateJobRow(store, job.id, job.state, { warned });
+  const { engine, nowMs } = work;
+  const { reader } = engine;
+  const slackMs =
+    run.warningBasis && !work.touchedRuns.has(run.id) ? slackLeftMs(work, JSON.parse(run.warningBasis), ends) : 0;
+  if (slackMs > MINUTE_MS) note(work, run, { earlyWarningAt: nextLookMs(work, run, slackMs) });
+  else if (isGrowing(work.store, { runId: run.id })) note(work, run, { earlyWarningAt: nowMs + SECOND_MS });
+  else if (!reader || !isLargeRun(work, run)) record(work, run, assessDeadlines(work, run, ends));
+  else {
+    // Should the answer never come, it is asked for again.
+    note(work, run, { earlyWarningAt: nowMs + MINUTE_MS });
+    const deliver = (json: string): void =>
+      engine.post((later) => {
+        const present = later.findRun(run.id);
+        if (present) record(later, present, { ...JSON.parse(json), basis: undefined });
+      });
+    const failed = (error: unknown): void =>
+      engine.post((later) => later.log(message("internalError", { error: errorText(error) }), run));
+    work.afterCommit(() => engine.track(reader.read({ deadlinesOf: run.id }).then(deliver, failed)));
   }
-  if (isAhead(run.deadlineAt)) {
-    run.warned = watch(
-      run.deadlineAt,
-      ends.ofRun(run.id),
-      { run, definition: run.definition, warned: run.warned },
-      run,
-    );
-    updateRunRow(store, run.id, { warned: run.warned });
-  }
-  const pauseMs = Math.max(
-    Math.min(slackMs + SECOND_MS, Math.max(MINUTE_MS, Math.min(Math.round(slackMs / 10), nowMs - run.activatedAt))),
-    jobs.length * PAUSE_MS_PER_JOB,
-  );
-  if (slackMs < Infinity) updateRunRow(store, run.id, { earlyWarningAt: nowMs + pauseMs });
+}
+
+function record(work: Work, run: Run, { slackMs, jobCount, turns, basis }: Assessment): void {
+  for (const turn of turns) takeTurn(work, run, turn);
+  note(work, run, {
+    earlyWarningAt: slackMs === undefined ? null : nextLookMs(work, run, slackMs, jobCount),
+    warningBasis: basis ? JSON.stringify(basis) : null,
+  });
+}
+
+/** One that can be met again is watched anew. */
+function takeTurn(work: Work, run: Run, { jobId, miss }: Turn): void {
+  const job = jobId === undefined ? undefined : findJob(work, jobId);
+  const warned = miss ? 1 : 0;
+  const isOutdated = (job ?? run).warned === warned || (miss && (job ? job.state === "ok" : run.state === "ok"));
+  if (isOutdated || (jobId !== undefined && !job)) return;
+  if (job) updateJobRow(work.store, job.id, job.state, { warned });
+  else note(work, run, { warned });
+  if (!miss) return;
+  const [late, subject] = job ? [job, subjectOf(job)] : [{ run, definition: run.definition }, run];
+  const report = message("deadlineUnreachable", {
+    time: formatLocal(miss.deadlineMs, run.timezone),
+    end: formatLocal(miss.endMs, run.timezone),
+    by: formatDuration(miss.endMs - miss.deadlineMs),
+    cause: miss.cause,
+    note: lateNote(work, late),
+  });
+  work.log(report, subject);
+  sendLate(work, late, report, subject);
 }

@@ -35,8 +35,13 @@ export function toWait(
   };
 }
 
-/** Returns its id. */
-export function createJob(work: Work, run: Run, { definition, ...times }: NewJob): number {
+/** Returns its id. Without a step, the monitor does not look at it yet. */
+export function createJob(
+  work: Work,
+  run: Run,
+  { definition, ...times }: NewJob,
+  step: "generate" | null = "generate",
+): number {
   const { name, recoveryOnly } = definition;
   const status = recoveryOnly ? ({ state: "standby" } as const) : toWait();
   work.touchedRuns.add(run.id);
@@ -44,7 +49,7 @@ export function createJob(work: Work, run: Run, { definition, ...times }: NewJob
     runId: run.id,
     name,
     state: status.state,
-    step: recoveryOnly ? null : "generate",
+    step: recoveryOnly ? null : step,
     message: recoveryOnly ? STANDBY : "Activated",
     ...times,
     alarmAt: alarmOf({ ...times, ...status, definition, nextStart: "first", late: 0 }),

@@ -1,14 +1,16 @@
 import type { Message } from "../../messages/message.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { anyWaitingCopy, wakeTopic } from "../../store/queries/jobs.ts";
+import { logForUntouchedJobs, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import { withdrawOpenRequests } from "../../store/queries/mail.ts";
-import { writeJobState } from "../../store/queries/states.ts";
+import type { Run } from "../../store/queries/runs.ts";
+import { writeJobState, writeStateOfUntouchedJobs } from "../../store/queries/states.ts";
 import { followsOtherCopy, giveUpConditions, giveUpConditionsOf, holderOf } from "../conditions/condition-inputs.ts";
 import { busySubRun } from "../core/call-tree.ts";
-import type { ActiveJob, JobDetails, JobIn, JobStatus } from "../core/job.ts";
+import type { ActiveJob, JobDetails, JobIn, JobStatus, Restart } from "../core/job.ts";
 import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
 import { alarmOf } from "../core/job-alarm.ts";
-import { columnsOf, detailsOf } from "../core/job-rows.ts";
+import { columnsOf, detailsOf, reread } from "../core/job-rows.ts";
 import { recoveryTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { leaveQueues } from "../resources/resource-queue.ts";
@@ -60,6 +62,33 @@ export function moveJob<Name extends JobTransitionName>(
   if (job.definition.recoveryOnly || job.servesJobId !== null)
     wakeTopic(work.store, { topic: recoveryTopic(job.runId) });
   return { ...moved, alarmAt } as JobIn<Rule<Name>["to"]>;
+}
+
+/** The transition `cancel` at one stroke, for all jobs of a run that have nothing to release. Returns them. */
+export function cancelUntouchedJobs(
+  work: Work,
+  run: Run,
+  reason: Message,
+  restart: Exclude<Restart, "own">,
+): Pick<JobRow, "id" | "name">[] {
+  const { store, nowMs, user, engine } = work;
+  const runId = run.id;
+  requireAllowed("cancel", JOB_TRANSITIONS.cancel, work.agent, { state: "waiting" });
+  const jobs = namesOfUntouchedJobs(store, { runId });
+  if (jobs.length === 0) return jobs;
+  if (!engine.observer) logForUntouchedJobs(store, { ...run, ...reason, runId, at: nowMs, user });
+  const halted = restart === "person" ? 1 : 0;
+  writeStateOfUntouchedJobs(store, {
+    runId,
+    state: "not-ok",
+    halted,
+    endCode: reason.code,
+    message: reason.text,
+    endedAt: nowMs,
+  });
+  for (const job of engine.observer ? jobs : []) engine.observer?.ended(reread(work, job));
+  work.touchedRuns.add(runId);
+  return jobs;
 }
 
 /** The request that copies share stays while one of them may wait for it. */

@@ -4,13 +4,14 @@ import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
 import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
+import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import { namesOfRun } from "../../store/queries/runs.ts";
+import { clearWarningBases, namesOfRun } from "../../store/queries/runs.ts";
 import { awaitedConditions } from "../conditions/condition-inputs.ts";
 import { inRun, isSet } from "../conditions/conditions.ts";
 import { callChain, callerOf, callingJobs, unfinishedBelow } from "../core/call-tree.ts";
 import { insist } from "../core/insist.ts";
-import { jobsIn, recheckJob } from "../core/job-rows.ts";
+import { jobsIn, recheckJob, updateRun } from "../core/job-rows.ts";
 import { runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { releaseForRun } from "../resources/resources.ts";
@@ -38,6 +39,9 @@ export function settleRun(work: Work, run: Run): void {
   const state = runStateOf(work, run);
   const isOver = state === "ok" || state === "not-ok" || state === "deactivated";
   const before = run.state;
+  // An end changes the usual times, which the other runs of the network have reckoned with.
+  if (isOver && state !== before) clearWarningBases(work.store, run);
+  if (run.warningBasis !== null) updateRun(work, run, { warningBasis: null });
   if (state !== before) {
     const isReopened = run.endedAt !== null && !isOver;
     moveRun(work, run, "settle", {
@@ -86,6 +90,7 @@ function runStateOf(work: Work, run: Run): RunState {
   if (run.held && (waiting || held)) return "held";
   // The moment between one job's end and the next one's start is no change of state.
   if (underWay) return run.state === "running" ? "running" : "waiting";
+  if (isGrowing(work.store, { runId: run.id })) return "waiting";
   const hasFailed = failed && namesOfFailedJobs(work.store, { runId: run.id }).length > 0;
   if ((waiting || held) && (!hasFailed || canStillStart(work, run))) return held && !waiting ? "held" : "waiting";
   if (hasFailed) return "not-ok";

@@ -14,6 +14,12 @@ export function mailboxesOf({ mailboxes, owners, namesakes }: Actor): string[] {
   return [...mailboxes, ...owners, ...namesakes];
 }
 
+/** The mailbox of a user's name, for the mail that comes from within their reach. It is empty if an owner or another user has that one. */
+export function personalMailbox(store: Store, { name }: Actor): string {
+  const isOthers = isOwnerName(store, name) || usersWithMailbox(store, name).some((user) => user.name !== name);
+  return isOthers || !NAME_PATTERN.test(name) ? "" : name;
+}
+
 export function hasMailbox(actor: Actor, mailbox: string): boolean {
   return mailboxesOf(actor).some((own) => sameName(own, mailbox));
 }

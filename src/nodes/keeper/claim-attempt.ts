@@ -8,6 +8,7 @@ import type { Cgroups } from "./cgroups.ts";
 import { removeCgroup } from "./cgroups.ts";
 import { KeptAttempt } from "./kept-attempt.ts";
 import { makeFifo } from "./libc.ts";
+import type { Streams } from "./output-pipe.ts";
 import { OutputPipe } from "./output-pipe.ts";
 import { MARK_VARIABLE } from "./process-tree.ts";
 import type { KeeperOrder, StartOrder } from "./protocol.ts";
@@ -84,7 +85,7 @@ function openUnlessThere(path: string): number | undefined {
 }
 
 function run(keeper: Keeping, order: KeeperOrder, start: StartOrder, attempt: KeptAttempt): void {
-  const { mark, cgroup } = attempt.record;
+  const { mark } = attempt.record;
   const notStarted = (reason: string): void => queueMicrotask(() => attempt.exited({ kind: "not-started", reason }));
   const objection = objectionTo(start);
   if (objection) return void notStarted(objection);
@@ -92,26 +93,16 @@ function run(keeper: Keeping, order: KeeperOrder, start: StartOrder, attempt: Ke
   mkdirSync(dirname(fifo), { recursive: true });
   if (!existsSync(fifo)) makeFifo(fifo);
   if (start.owner) chownSync(fifo, start.owner.uid, start.owner.gid);
-  collect(keeper, order, attempt);
-  // A job that can read its pipe too gets no SIGPIPE when the keeper dies. It waits for the next one.
-  const output = openSync(fifo, "r+");
-  const marked = { ...start, env: { ...start.env, [MARK_VARIABLE]: mark } };
+  const pipe = collect(keeper, order, attempt);
+  const streams = pipe.openStreams();
   try {
-    attempt.child = orNothing(() => startProcess(marked, output, cgroup));
-    if (!attempt.child) {
-      attempt.child = startProcess(marked, output, undefined);
-      keeper.cgroups.giveUp();
-      if (cgroup) removeCgroup(cgroup);
-      attempt.note({ cgroup: "" });
-    }
+    attempt.child = spawn(keeper, { ...start, env: { ...start.env, [MARK_VARIABLE]: mark } }, streams, attempt);
   } catch (error) {
     const exitCode = exitCodeFor(error);
     if (errorCode(error) === "E2BIG") return void notStarted("its environment is too large");
     if (exitCode === undefined) throw error;
-    writeFileSync(output, `${start.command[0]} cannot be run: ${errorText(error)}\n`);
+    writeFileSync(streams[1], `${start.command[0]} cannot be run: ${errorText(error)}\n`);
     return void queueMicrotask(() => attempt.exited({ kind: "exited", exitCode, cpuMs: 0 }));
-  } finally {
-    closeSync(output);
   }
   const { child } = attempt;
   void child.exited.then(() => {
@@ -124,6 +115,21 @@ function run(keeper: Keeping, order: KeeperOrder, start: StartOrder, attempt: Ke
   });
   const facts = processFacts(child.pid);
   if (facts) attempt.note({ leader: { pid: facts.pid, startTicks: facts.startTicks } });
+}
+
+/** An error does not tell whether the program or the cgroup is at fault, so it is tried without that too. */
+function spawn({ cgroups }: Keeping, start: StartOrder, streams: Streams, attempt: KeptAttempt): Bun.Subprocess {
+  const { cgroup } = attempt.record;
+  try {
+    return startProcess(start, streams, cgroup);
+  } catch (error) {
+    if (!cgroup || ["EAGAIN", "ENOMEM", "EMFILE", "ENFILE"].includes(errorCode(error))) throw error;
+    const child = startProcess(start, streams, undefined);
+    cgroups.giveUp();
+    removeCgroup(cgroup);
+    attempt.note({ cgroup: "" });
+    return child;
+  }
 }
 
 /** Takes up what an earlier keeper has left: an attempt whose end is not recorded, and a pipe that still has a writer. */

@@ -24,6 +24,7 @@ const LOOK_SOON_MS = 5;
 const LOOK_WHILE_STOPPING_MS = 40;
 /** An end that no daemon has stored by then is synced to disk. */
 const SYNC_AFTER_MS = 100;
+const SWEEP_EVERY_MS = 10_000;
 const IDLE_LIMIT_MS = 20_000;
 /** For the daemon that has started it to connect. */
 const FIRST_WAIT_MS = 5000;
@@ -38,11 +39,13 @@ class Keeper implements Keeping {
   private timer: Timer | undefined;
   private nextLookMs = Infinity;
   private idleUntilMs = performance.now() + FIRST_WAIT_MS;
+  private sweptAtMs = performance.now();
   private isLeaving = false;
 
   constructor(
     readonly cgroups: Cgroups,
     readonly pipesFolder: string,
+    private readonly spool: string,
   ) {
     this.lookIn(LOOK_EVERY_MS);
   }
@@ -89,6 +92,8 @@ class Keeper implements Keeping {
   private follow(order: KeeperOrder): void {
     const { id, start, stopGraceMs } = order;
     try {
+      // The spool may have been moved, or made anew.
+      process.chdir(this.spool);
       let attempt = this.attempts.get(id);
       if (!attempt && !this.pipes.has(id)) {
         const started = start && claimAndStart(this, order, start);
@@ -120,6 +125,7 @@ class Keeper implements Keeping {
     const attempts = [...this.attempts.values()];
     this.nextLookMs = Infinity;
     this.lookIn(attempts.some(({ isStopping }) => isStopping) ? LOOK_WHILE_STOPPING_MS : LOOK_EVERY_MS);
+    if (performance.now() - this.sweptAtMs > SWEEP_EVERY_MS) this.sweep();
     pumpPipes();
     reapOrphans((pid) =>
       attempts.some(({ child }) => child?.pid === pid && child.exitCode === null && !child.signalCode),
@@ -153,10 +159,16 @@ class Keeper implements Keeping {
   }
 
   private exit(): never {
+    this.sweep();
+    process.exit(0);
+  }
+
+  /** Only what is empty goes. */
+  private sweep(): void {
+    this.sweptAtMs = performance.now();
     for (const folder of orNothing(() => readdirSync(this.pipesFolder)) ?? [])
       orNothing(() => rmdirSync(`${this.pipesFolder}/${folder}`));
     this.cgroups.sweep();
-    process.exit(0);
   }
 }
 
@@ -167,7 +179,7 @@ export async function keep(folder: string, spool: string): Promise<number> {
     const pipesFolder = `${folder}/${PIPES_FOLDER}`;
     mkdirSync(pipesFolder, { recursive: true, mode: 0o700 });
     if (!tryLock(openSync(`${folder}/lock`, "a"))) return 0;
-    const keeper = new Keeper(new Cgroups(`jobnet-${Bun.hash.crc32(spool).toString(16)}-`), pipesFolder);
+    const keeper = new Keeper(new Cgroups(`jobnet-${Bun.hash.crc32(spool).toString(16)}-`), pipesFolder, spool);
     becomeSubreaper();
     reserveFileThread();
     process.on("SIGIO", pumpPipes);

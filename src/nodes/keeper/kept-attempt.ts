@@ -74,6 +74,7 @@ export class KeptAttempt {
     const { record, stopping } = this;
     const { end, leader, cgroup, maxMemoryBytes } = record;
     if (end) return;
+    this.pipe?.keepBlocking();
     if (stopping) {
       const isEmpty = (this.exit || !this.child) && census.pidsOf(record).length === 0;
       // A process that forks and ends during a census can be missed by it.
@@ -86,8 +87,7 @@ export class KeptAttempt {
     } else if (this.exit || (!this.child && (leader ? !isAlive(leader) : census.pidsOf(record).length === 0)))
       this.finish();
     else if (maxMemoryBytes !== undefined) {
-      const bytes = memoryBytesOf(cgroup ? pidsInCgroup(cgroup) : census.pidsOf(record), maxMemoryBytes);
-      this.requireMemoryWithin(bytes);
+      this.requireMemoryWithin(memoryBytesOf(cgroup ? pidsInCgroup(cgroup) : census.pidsOf(record), maxMemoryBytes));
     }
   }
 

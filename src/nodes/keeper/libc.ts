@@ -68,3 +68,7 @@ export function reapOrphans(isBuns: (pid: number) => boolean): void {
     libc.waitid(P_PID, pid, info, WEXITED | WNOHANG);
   }
 }
+
+export function makeBlocking(descriptor: number): void {
+  libc.fcntl(descriptor, F_SETFL, 0);
+}

@@ -1,10 +1,11 @@
 import { closeSync, constants, fstatSync, openSync, readSync, rmSync, statfsSync, writeSync } from "node:fs";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { StreamMask } from "../../symbols/mask.ts";
-import { bytesInPipe, readableAmong, signalWhenReadable } from "./libc.ts";
+import { bytesInPipe, makeBlocking, readableAmong, signalWhenReadable } from "./libc.ts";
 
 /** Output is not written to a disk that has less than this left, so that the database and the records still can be. */
 const FLOOR_BYTES = 1024 * 1024;
+const AMPLE_BYTES = 64 * FLOOR_BYTES;
 const LOOK_AT_DISK_EVERY_BYTES = 256 * 1024;
 
 const buffer = Buffer.allocUnsafe(64 * 1024);
@@ -22,6 +23,8 @@ export function pumpPipes(): void {
   });
 }
 
+export type Streams = readonly [stdout: number, stderr: number];
+
 export interface PipeOptions {
   readonly fifo: string;
   /** The sysout's descriptor, which the pipe closes. Without one the output is discarded. */
@@ -34,11 +37,13 @@ export interface PipeOptions {
 
 /** Carries an attempt's output from its FIFO to its sysout, until the last writer has gone. */
 export class OutputPipe {
-  /** Why some of the output has not been kept. None is kept after that. */
+  /** Why some of the output has not been kept. */
   problem: string | undefined;
   private readonly descriptor: number;
   private readonly mask: StreamMask;
   private room: number;
+  private isFailing = false;
+  private streams: number[] = [];
 
   constructor(private readonly options: PipeOptions) {
     const { fifo, sysout, hidden, maxBytes = Infinity } = options;
@@ -53,8 +58,29 @@ export class OutputPipe {
     return open.get(this.descriptor) === this;
   }
 
+  /** For the job. As it can read them too, it gets no SIGPIPE when the keeper dies, and waits for the next one. */
+  openStreams(): Streams {
+    const openOne = (): number => {
+      const descriptor = openSync(this.options.fifo, "r+");
+      this.streams.push(descriptor);
+      return descriptor;
+    };
+    return [openOne(), openOne()];
+  }
+
+  /** Node.js, for one, makes its streams non-blocking. The job's other programs share them, and would then lose output at a full pipe. */
+  keepBlocking(): void {
+    for (const descriptor of this.streams) makeBlocking(descriptor);
+  }
+
+  /** Until then the keeper itself counts as a writer. */
+  closeStreams(): void {
+    for (const descriptor of this.streams.splice(0)) closeSync(descriptor);
+  }
+
   /** Returns how much it has read. */
   read(): number {
+    this.keepBlocking();
     let count: number;
     try {
       count = readSync(this.descriptor, buffer);
@@ -70,6 +96,8 @@ export class OutputPipe {
   /** Afterwards the sysout has all that was written to the pipe before. */
   drain(): void {
     if (!this.isOpen) return;
+    this.keepBlocking();
+    this.closeStreams();
     let left = bytesInPipe(this.descriptor);
     for (let count = 1; left >= 0 && count > 0; left -= count) count = this.read();
     if (this.isOpen) this.write(this.mask.flush());
@@ -80,6 +108,7 @@ export class OutputPipe {
     if (!this.isOpen) return;
     this.write(this.mask.flush());
     open.delete(this.descriptor);
+    this.closeStreams();
     closeSync(this.descriptor);
     try {
       rmSync(fifo, { force: true });
@@ -92,14 +121,16 @@ export class OutputPipe {
 
   private write(bytes: Uint8Array): void {
     const { sysout, onOverflow } = this.options;
-    if (bytes.length === 0 || sysout === undefined || this.problem !== undefined) return;
-    const kept = bytes.subarray(0, Math.max(0, this.room));
+    if (bytes.length === 0 || sysout === undefined || this.room < 0) return;
+    const kept = bytes.subarray(0, this.room);
     try {
       writtenSinceLook += kept.length;
-      if (writtenSinceLook > LOOK_AT_DISK_EVERY_BYTES) requireRoom(sysout);
+      if (this.isFailing || writtenSinceLook > LOOK_AT_DISK_EVERY_BYTES) requireRoom(sysout, this.isFailing);
       for (let done = 0; done < kept.length; ) done += writeSync(sysout, kept, done);
+      this.isFailing = false;
     } catch (error) {
-      this.problem = errorText(error);
+      this.problem ??= errorText(error);
+      this.isFailing = true;
     }
     this.room -= bytes.length;
     if (this.room >= 0) return;
@@ -108,10 +139,12 @@ export class OutputPipe {
   }
 }
 
-function requireRoom(sysout: number): void {
+/** Once it has failed, a job must not take again the little that is freed for the database. */
+function requireRoom(sysout: number, hasFailed: boolean): void {
   // Nobody could free the space of a file that clean-up has removed.
   if (fstatSync(sysout).nlink === 0) throw new Error("its file has been removed");
-  const { bavail, bsize } = statfsSync(".");
-  if (bavail * bsize < FLOOR_BYTES) throw new Error("the disk is full");
+  const { bavail, blocks, bsize } = statfsSync(".");
+  if (bavail * bsize < (hasFailed ? Math.min(AMPLE_BYTES, (blocks * bsize) / 2) : FLOOR_BYTES))
+    throw new Error("the disk is full");
   writtenSinceLook = 0;
 }

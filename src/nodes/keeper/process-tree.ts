@@ -65,10 +65,20 @@ export class Census {
 
 /** What the processes hold in memory, with each shared page counted once; but only roughly if that is within `limitBytes`. */
 export function memoryBytesOf(pids: readonly number[], limitBytes: number): number {
-  const sum = (file: string, line: RegExp): number =>
-    pids.reduce((bytes, pid) => bytes + 1024 * Number(line.exec(textOf(pid, file))?.[1] ?? 0), 0);
-  const rough = sum("status", /^VmRSS:\s*(\d+)/m);
-  return rough <= limitBytes || pids.length === 1 ? rough : sum("smaps_rollup", /^Pss:\s*(\d+)/m);
+  const bytesIn = (text: string, key: string): number =>
+    1024 * Number(new RegExp(`^${key}:\\s*(\\d+)`, "m").exec(text)?.[1] ?? 0);
+  const rough = pids.reduce((sum, pid) => sum + bytesIn(textOf(pid, "status"), "VmRSS"), 0);
+  if (rough <= limitBytes || pids.length === 1) return rough;
+  // Between vfork and exec a child tells of its parent's very memory, while the parent waits.
+  const ownBytes = (pid: number): number => {
+    const before = textOf(pid, "status");
+    const parent = textOf(Number(/^PPid:\s*(\d+)/m.exec(before)?.[1]), "status");
+    const isBorrowed = bytesIn(before, "VmSize") === bytesIn(parent, "VmSize") && /^State:\s*D/m.test(parent);
+    return isBorrowed ? 0 : bytesIn(textOf(pid, "smaps_rollup"), "Pss");
+  };
+  const exact = (): number => pids.reduce((sum, pid) => sum + ownBytes(pid), 0);
+  const first = exact();
+  return first <= limitBytes ? first : Math.min(first, exact(), exact());
 }
 
 let keepersPeakBytes = 0;

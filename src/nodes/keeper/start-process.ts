@@ -1,6 +1,7 @@
 import { openSync, readFileSync, writeSync } from "node:fs";
 import { errorCode } from "../../messages/wording.ts";
 import { orNothing } from "../unless-missing.ts";
+import type { Streams } from "./output-pipe.ts";
 import type { StartOrder } from "./protocol.ts";
 
 /** The kernel is to kill a job sooner than the keeper when memory runs out. */
@@ -14,22 +15,22 @@ function setScore(score: number): void {
   if (scoreFile !== undefined) orNothing(() => writeSync(scoreFile, String(Math.min(score, 1000))));
 }
 
-/** In a session of its own, with `output` as both of its streams. If it throws, nothing has started. */
+/** In a session of its own. If it throws, nothing has started. */
 export function startProcess(
   { command, env, cwd }: StartOrder,
-  output: number,
+  streams: Streams,
   cgroup: string | undefined,
 ): Bun.Subprocess {
+  const spawn = (words: string[]): Bun.Subprocess =>
+    Bun.spawn(words, { env, cwd, detached: true, stdio: ["ignore", ...streams], ...(cgroup && { cgroup }) });
   // It is inherited, so no early child of the job misses it.
   setScore(ownScore + OOM_DISTANCE);
   try {
-    return Bun.spawn(command, {
-      env,
-      cwd,
-      detached: true,
-      stdio: ["ignore", output, output],
-      ...(cgroup && { cgroup }),
-    });
+    return spawn(command);
+  } catch (error) {
+    // A shell runs an interpreter that is itself a script without a #! line.
+    if (errorCode(error) === "ENOEXEC") return spawn(["/bin/sh", "-c", 'exec "$@"', "sh", ...command]);
+    throw error;
   } finally {
     setScore(ownScore);
   }

@@ -120,6 +120,9 @@ export class LocalAttempt {
       mkdirSync(dirname(this.launch.stem), { recursive: true });
       writeFileSync(`${this.launch.stem}.record`, `${WITHDRAWN}\n`, { flag: "wx" });
     } catch (error) {
+      // A start that the full disk has delayed is not under way.
+      if (errorCode(error) === "ENOSPC" && this.delayReason !== undefined)
+        return void this.endAs({ kind: "not-started", reason: "it was stopped first" });
       if (errorCode(error) !== "EEXIST") throw error;
     }
     this.look();

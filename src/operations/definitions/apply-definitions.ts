@@ -1,6 +1,4 @@
 import { z } from "zod";
-import { checkDefinitions } from "../../check/check-definitions.ts";
-import { nodeUses } from "../../check/check-nodes.ts";
 import { fields, flag } from "../../definitions/base/values.ts";
 import {
   catalogOf,
@@ -11,10 +9,7 @@ import {
   type Kind,
   systemIdentity,
 } from "../../definitions/kinds/definition.ts";
-import { grantedIdentityOn } from "../../definitions/kinds/grants.ts";
-import { inherit } from "../../definitions/kinds/inherit.ts";
-import { isLocal } from "../../definitions/kinds/node.ts";
-import { type Parsed, parseDefinitions } from "../../definitions/parse/parse-definitions.ts";
+import type { Parsed } from "../../definitions/parse/parse-definitions.ts";
 import { checkCode } from "../../exchange/check-code.ts";
 import { differenceOf } from "../../exchange/difference.ts";
 import { keepingSecrets, textOfDefinition } from "../../exchange/draft-text.ts";
@@ -23,7 +18,6 @@ import { message } from "../../messages/message.ts";
 import { type Fault, Refusal } from "../../messages/refusal.ts";
 import { plural } from "../../messages/wording.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { confinementOf } from "../../monitor/nodes/confinement.ts";
 import { reviseNodes } from "../../monitor/nodes/watch-nodes.ts";
 import { defineResource } from "../../monitor/resources/resource-quantities.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
@@ -38,9 +32,13 @@ import {
   storeAuthor,
   storedCatalog,
 } from "../../store/queries/definitions.ts";
+import { lastRevisionId } from "../../store/queries/revisions.ts";
 import { admitDefinition, changesAuthor, requireReading } from "../base/definition-rights.ts";
 import { type Context, operation } from "../base/operation.ts";
 import { checkLoginGroups } from "../users/admit-person.ts";
+import { faultsAgainstStore } from "./check-against-store.ts";
+import type { Checked } from "./check-apart.ts";
+import { readFiles } from "./check-apart.ts";
 import type { Warning } from "./consequences.ts";
 import { consequencesOf, replan } from "./consequences.ts";
 import { prepareNodeChange } from "./node-changes.ts";
@@ -80,8 +78,8 @@ export const applyDefinitions = operation({
     prune: flag.optional().describe("Delete what the owners of these definitions have besides."),
   }),
   output: appliedSchema,
-  run: (context, { files, dryRun, prune: prunes }) =>
-    applyParsed(context, parseDefinitions(files), { isRehearsal: dryRun, prunes }),
+  run: async (context, { files, dryRun, prune: prunes }) =>
+    applyParsed(context, await readFiles(context.monitor, files), { isRehearsal: dryRun, prunes }),
 });
 
 export interface ApplyOptions {
@@ -94,7 +92,7 @@ export interface ApplyOptions {
 
 export async function applyParsed(
   { monitor, actor }: Context,
-  read: Parsed,
+  read: Parsed & { readonly checked?: Checked },
   { isRehearsal, prunes, savedBy, revise = (_, definition) => definition }: ApplyOptions = {},
 ): Promise<z.output<typeof appliedSchema>> {
   const admit = (work: Work): void => {
@@ -108,13 +106,15 @@ export async function applyParsed(
     codeFaults.length > 0
       ? read
       : await withApplications(read, monitor.sandbox, stored, capsOf(monitor.view().settings));
+  await monitor.runsComplete();
   return monitor[isRehearsal ? "rehearse" : "transact"](actor.name, (work) => {
     admit(work);
     const warnings = refuseErrors([
       ...parsed.faults,
       ...codeFaults,
-      ...checkDefinitions(parsed, stored, work.nowMs),
-      ...checkSubmitUsers(work, parsed),
+      ...(read.checked?.revisionId === lastRevisionId(work.store)
+        ? read.checked.faults
+        : faultsAgainstStore(work, parsed)),
       ...parsed.located.flatMap(({ definition, fault }) =>
         definition.kind === "settings" ? [...checkLoginGroups(work.store, definition)].map(fault) : [],
       ),
@@ -168,31 +168,6 @@ function warningAt({ located }: Parsed, { text, about }: Warning): Fault[] {
   const key = about && identityKey(about);
   const place = located.find(({ definition }) => identityKey(identityOf(definition)) === key) ?? located[0];
   return place ? [place.fault({ path: [], text, warning: true })] : [];
-}
-
-/** What would stop a job at its start is said now, at its line. */
-function checkSubmitUsers(work: Work, { located }: Parsed): Fault[] {
-  const settings = located.map(({ definition }) => definition).find((one) => one.kind === "settings") ?? work.settings;
-  const catalog = catalogOf(
-    located.map(({ definition }) => definition),
-    storedCatalog(work.store),
-  );
-  return located.flatMap(({ definition, fault }) => {
-    const grant = definition.kind === "network" && confinementOf(work.store, definition.owner, settings);
-    if (!grant) return [];
-    return definition.jobs.flatMap((written, index) => {
-      const job = inherit(written, definition, settings, catalog);
-      // Anyone may ask whether a file is on the daemon's machine.
-      const uses = nodeUses(job).filter(({ path, node }) => path[0] !== "inputs" || !isLocal(node));
-      const faults = uses.flatMap(({ path, node }) => {
-        const identity = grantedIdentityOn(catalog, grant, definition.owner, job, node);
-        return "problem" in identity
-          ? fault({ path: ["jobs", index, ...(isLocal(node) ? ["submitUser"] : path)], text: identity.problem })
-          : [];
-      });
-      return faults.slice(0, 1);
-    });
-  });
 }
 
 /**

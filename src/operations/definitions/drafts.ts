@@ -27,7 +27,7 @@ import { listLimit } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";
 import { narrowed, requireRight } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
-import { saveWholeUser } from "../users/users.ts";
+import { requireManaged, saveWholeUser } from "../users/users.ts";
 import { appliedSchema, applyParsed, refuseErrors } from "./apply-definitions.ts";
 
 export const listDefinitions = operation({
@@ -87,12 +87,10 @@ function original(work: Work, actor: Actor, address: DraftAddress): Definition |
   if (kind === "user") requireRight(actor, "users:read");
   else requireReading(actor, identityAt({ ...address, kind }));
   if (add && !part) return undefined;
-  const found =
-    kind === "user" ? findUser(work.store, address.name) : findDefinition(work.store, identityAt({ ...address, kind }));
+  if (kind === "user") return requireManaged(work, actor, address.name, "users:read");
+  const found = findDefinition(work.store, identityAt({ ...address, kind }));
   if (found || kind === "settings") return found;
-  throw notFound(
-    `The ${kind === "user" ? `user ${address.name}` : describeIdentity(identityAt({ ...address, kind }))}`,
-  );
+  throw notFound(`The ${describeIdentity(identityAt({ ...address, kind }))}`);
 }
 
 function versionOf(stored: object | undefined): string {

@@ -10,7 +10,7 @@ import {
   KINDS,
   type Kind,
 } from "../../definitions/kinds/definition.ts";
-import { parseDefinitions, parseValues } from "../../definitions/parse/parse-definitions.ts";
+import { parseValues } from "../../definitions/parse/parse-definitions.ts";
 import { withoutSecrets } from "../../exchange/draft-text.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, Refusal } from "../../messages/refusal.ts";
@@ -20,6 +20,7 @@ import { storedCatalog } from "../../store/queries/definitions.ts";
 import { requireReading } from "../base/definition-rights.ts";
 import { operation } from "../base/operation.ts";
 import { appliedSchema, applyParsed, sourceFiles } from "./apply-definitions.ts";
+import { readFiles } from "./check-apart.ts";
 
 /** What others use comes first. */
 const ORDER: Kind[] = [
@@ -85,9 +86,13 @@ export const importDefinitions = operation({
   async run(context, { files, definitions, objects }) {
     const { monitor, actor } = context;
     if (definitions && files.length > 0) throw invalid("give files or definitions, not both");
-    const applied = await applyParsed(context, definitions ? parseValues(definitions) : parseDefinitions(files), {
-      savedBy: "IMPORT",
-    });
+    const applied = await applyParsed(
+      context,
+      definitions ? parseValues(definitions) : await readFiles(monitor, files),
+      {
+        savedBy: "IMPORT",
+      },
+    );
     monitor.transact(actor.name, (work) => {
       for (const { owner = actor.owner, network, ...values } of objects)
         work.log(

@@ -14,7 +14,7 @@ import { sendMessage, shownDestination } from "../../monitor/outbox/send-message
 import type { Actor } from "../../monitor/rights/actor.ts";
 import { isAdministrator, reaches, reachOf } from "../../monitor/rights/actor.ts";
 import { requireAuthority, requireCrossing } from "../../monitor/rights/authority.ts";
-import { hasMailbox, mailboxesOf } from "../../monitor/rights/mailboxes.ts";
+import { hasMailbox, mailboxesOf, personalMailbox } from "../../monitor/rights/mailboxes.ts";
 import { taskOf, taskTarget } from "../../monitor/run-outbox.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
@@ -56,7 +56,11 @@ export const listMail = operation({
     messages: listMailRows(monitor.store, {
       ...filter,
       linked: mailboxesOf(actor),
-      personal: { mailbox: actor.name, reach: reachOf(actor), fromAnyone: isLocalUser(monitor.store, actor.name) },
+      personal: {
+        mailbox: personalMailbox(monitor.store, actor),
+        reach: reachOf(actor),
+        fromAnyone: isLocalUser(monitor.store, actor.name),
+      },
       reach: hasRight(actor.rights, "mailboxes:read") ? reachOf(actor) : { owners: [], networks: [] },
     }).map((row) => {
       const { jobId: _job, request, ...shown } = row;
@@ -71,7 +75,10 @@ function requireMail(work: Work, actor: Actor, wanted: number, right: Right): Ma
   if (!row) throw notFound(`Message ${wanted}`);
   if (hasMailbox(actor, row.mailbox)) return row;
   const isReached = reaches(actor, row.owner ?? SYSTEM_OWNER, row.network);
-  if (sameName(row.mailbox, actor.name) && (isReached || (row.network === null && isLocalUser(work.store, actor.name))))
+  if (
+    sameName(row.mailbox, personalMailbox(work.store, actor)) &&
+    (isReached || (row.network === null && isLocalUser(work.store, actor.name)))
+  )
     return row;
   if (isReached && hasRight(actor.rights, right)) return row;
   const mailbox = isReached ? row.mailbox : "of another owner";

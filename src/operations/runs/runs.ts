@@ -9,16 +9,19 @@ import { type Activation, activateNetwork } from "../../monitor/activation/activ
 import { describeLacking, lackingSymbols } from "../../monitor/activation/run-prompts.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
+import { ADMINISTRATOR } from "../../monitor/rights/actor.ts";
 import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { RUN_STATES } from "../../store/engine/tables.ts";
 import { anythingMoves } from "../../store/queries/jobs.ts";
+import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
 import { listLogRows } from "../../store/queries/log.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { findRun, listRunRows } from "../../store/queries/runs.ts";
 import { listLimit, networkAddress, networkFilter, requireNetwork, requireRun, runAddress } from "../base/find.ts";
 import { operation } from "../base/operation.ts";
 import { narrowed } from "../base/rights.ts";
+import type { RunView } from "../base/run-views.ts";
 import { runSummary, runSummarySchema, runView, runViewSchema } from "../base/run-views.ts";
 import { checkEnteredForNetwork } from "../symbols/prompts.ts";
 import { logEntry, logEntrySchema } from "../system/log.ts";
@@ -61,7 +64,7 @@ export const activate = operation({
   async run(context, input) {
     const { monitor, actor } = context;
     await checkEnteredForNetwork(context, input, input.symbols);
-    return monitor.transact(actor.name, (work) => {
+    const { run, view } = monitor.transact(actor.name, (work) => {
       const activation = {
         ...input,
         ...originOf(work, actor),
@@ -72,8 +75,16 @@ export const activate = operation({
       const lacking = input.hold || input.ask ? [] : lackingSymbols(work, run);
       if (lacking.length > 0)
         throw new Refusal("invalid", message("symbolsLacking", { symbols: describeLacking(lacking) }));
-      return runView(work, run);
+      return { run, view: isGrowing(work.store, { runId: run.id }) ? undefined : runView(work, run) };
     });
+    if (view) return view;
+    await monitor.runsComplete();
+    const work = monitor.view();
+    if (!monitor.reader) return runView(work, work.run(run.id));
+    const address = { owner: run.owner, network: run.network, run: run.run };
+    return JSON.parse(
+      await monitor.reader.read({ operation: "showRun", input: address, actor: ADMINISTRATOR }),
+    ) as RunView;
   },
 });
 

@@ -12,9 +12,11 @@ import { allJobs, reread } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { cancelJob } from "../../monitor/ending/stop-job.ts";
 import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
+import { cancelUntouchedJobs } from "../../monitor/life-cycle/move-job.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
 import type { Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
+import { jobsToStop } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { openRunsBelow } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
@@ -98,6 +100,23 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
     holdRun(work, run, action);
     return done(work, message("operatorAction", { action, what: "the run" }), run);
   }
+  if (action === "cancel") {
+    const others = jobsToStop(work.store, { runId: run.id }).map((job) => reread(work, job));
+    const untouched = cancelUntouchedJobs(work, run, message("jobCancelled", { user: work.user }), "person");
+    const fitting = new Set(
+      steerEach(
+        work,
+        STEERING.cancel,
+        others.filter(({ state }) => state !== "standby"),
+      ).names,
+    );
+    const names = [...untouched, ...others.filter(({ name }) => fitting.has(name))]
+      .sort((a, b) => a.id - b.id)
+      .map(({ name }) => name);
+    if (names.length === 0) refuse(`it is ${run.state}`);
+    cancelFailed(work, others);
+    return done(work, message("operatorAction", { action, what: listSome(names, 20) }), run);
+  }
   const jobs = allJobs(work, run).filter((job) => job.state !== "standby");
   if (action === "deactivate") {
     const busy = jobs.find((job) => job.state === "running" || busySubRun(work, job));
@@ -113,7 +132,6 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
     for (const job of jobs) if (job.definition.recoveryOnly && job.state === "deactivated") backToStandby(work, job);
   const names = action === "rerun" ? rerunRun(work, run, refuse) : steerEach(work, STEERING[action], chosen).names;
   if (names.length === 0) refuse(`it is ${run.state}`);
-  if (action === "cancel") cancelFailed(work, jobs);
 
   const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(run.id)) : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), run);

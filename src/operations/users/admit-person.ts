@@ -10,7 +10,14 @@ import { MONITOR_USER } from "../../monitor/core/work.ts";
 import type { Monitor } from "../../monitor/monitor.ts";
 import { ADMINISTRATOR, identityAtProvider, profileOfGroup } from "../../monitor/rights/actor.ts";
 import type { Store } from "../../store/engine/store.ts";
-import { revokeTokens, storeStanding, storeUser, userOfIdentity, userRow } from "../../store/queries/users.ts";
+import {
+  listUserRows,
+  revokeTokens,
+  storeStanding,
+  storeUser,
+  userOfIdentity,
+  userRow,
+} from "../../store/queries/users.ts";
 import { issueToken, SESSION_LABEL, SESSION_LIFE } from "./tokens.ts";
 
 export type Claims = { readonly sub: string } & Readonly<Record<string, unknown>>;
@@ -22,6 +29,10 @@ function nameOf({ nameClaim }: Oidc, claims: Claims): string | undefined {
       (value): value is string =>
         typeof value === "string" && /^[\p{L}\p{N}]/u.test(value) && userName.safeParse(value).success,
     );
+}
+
+function takenNames(store: Store): string[] {
+  return [ADMINISTRATOR.name, MONITOR_USER, ...listUserRows(store, "*").map(({ name }) => name)];
 }
 
 /**
@@ -56,7 +67,7 @@ export function admitPerson(monitor: Monitor, oidc: Oidc, claims: Claims, addres
         : `the group ${cite(group)} is mapped to ${oidc.groups[group]}, who is missing, an administrator, or no local user`,
     );
   }
-  if (!known && (userRow(store, { name }) || [ADMINISTRATOR.name, MONITOR_USER].some((taken) => sameName(taken, name))))
+  if (!known && takenNames(store).some((taken) => sameName(taken, name)))
     throw refusal(`jobnet has another user named ${name}; ask an administrator`);
 
   return monitor.transact(
@@ -78,8 +89,15 @@ export function admitPerson(monitor: Monitor, oidc: Oidc, claims: Claims, addres
 
 /** The faults in the settings' groups. */
 export function* checkLoginGroups(store: Store, { login }: Settings): Generator<Finding> {
-  for (const [group, name] of Object.entries(login?.oidc?.groups ?? {})) {
+  const groups = Object.entries(login?.oidc?.groups ?? {});
+  for (const [group, name] of groups) {
     const path = ["login", "oidc", "groups", group];
+    if (/^(0|[1-9]\d{0,9})$/.test(group) && groups.some(([, other]) => !sameName(other, name)))
+      yield {
+        path,
+        text: "groups that are plain numbers count first, the smallest first, wherever they stand",
+        warning: true,
+      };
     const row = userRow(store, { name });
     if (row?.type === "administrator" || sameName(name, ADMINISTRATOR.name))
       yield {

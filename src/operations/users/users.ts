@@ -77,16 +77,16 @@ function takesOthersMail({ store }: Work, actor: Actor, mailbox: string, isNewNa
 /** A profile names its owners. */
 function isSeen(actor: Actor, user: User): boolean {
   return (
-    sameName(user.name, actor.name) ||
-    [user.owner, ...user.owners].every((owner) => reaches({ ...actor, granted: [] }, owner))
+    user.name === actor.name || [user.owner, ...user.owners].every((owner) => reaches({ ...actor, granted: [] }, owner))
   );
 }
 
 /** Oneself, or another user if the actor has this right. */
 export function requireManaged(work: Work, actor: Actor, wanted: string, right: Right): User {
-  const isOwn = sameName(wanted, actor.name);
-  if (!isOwn) requireRight(actor, right);
   const user = findUser(work.store, wanted);
+  // By the stored name, since two users' names can be the same in capitals, as weiß and WEISS are.
+  const isOwn = user?.name === actor.name;
+  if (!isOwn) requireRight(actor, right);
   if (!user) throw notFound(`The user ${wanted}`);
   if (!isSeen(actor, user))
     throw new Refusal("forbidden", message("ownerNotAllowed", { user: actor.name, owner: user.owner }));

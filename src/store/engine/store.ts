@@ -36,6 +36,12 @@ export class Store {
     }
   }
 
+  get sizeBytes(): number {
+    return Number(
+      this.prepared("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").values()[0]?.[0],
+    );
+  }
+
   close(): void {
     for (const statement of this.statements.values()) statement.finalize();
     this.statements.clear();

@@ -110,6 +110,7 @@ export interface Tables {
     held: Generated<0 | 1>;
     deactivated: Generated<0 | 1>;
     earlyWarningAt: number | null;
+    warningBasis: string | null;
     warned: Generated<0 | 1>;
     awaits: "exit" | "symbols" | null;
     callerRunId: number | null;
@@ -124,6 +125,7 @@ export interface Tables {
     folder: string;
     definition: string;
   };
+  jobsToAdd: { id: Generated<number>; runId: number; batch: string };
   chains: { id: Generated<number>; runs: Generated<number>; jobs: Generated<number>; repeats: Generated<number> };
   activeSymbols: {
     runId: number;

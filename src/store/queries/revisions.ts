@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import type { Identity } from "../../definitions/kinds/definition.ts";
 import { db, many, one } from "../engine/query.ts";
+import type { Store } from "../engine/store.ts";
 
 const ofDefinition = (p: Identity) =>
   db
@@ -32,3 +33,9 @@ export const anyRevisionNamed = one((p: { owner: string; name: string }) =>
     .where("owner", "=", p.owner)
     .where("name", "=", p.name),
 );
+
+const lastRevision = one(() => db.selectFrom("revisions").select("id").orderBy("id", "desc").limit(1));
+
+export function lastRevisionId(store: Store): number {
+  return lastRevision(store)?.id ?? 0;
+}

@@ -182,3 +182,12 @@ export const deleteChainIfUnused = change((p: { id: number }) =>
     .where("id", "=", p.id)
     .where(({ not, exists }) => not(exists(db.selectFrom("runs").select("id").where("chainId", "=", p.id)))),
 );
+
+export const clearWarningBases = change((p: NetworkName) =>
+  db
+    .updateTable("runs")
+    .set({ warningBasis: null })
+    .where("owner", "=", p.owner)
+    .where("network", "=", p.network)
+    .where("warningBasis", "is not", null),
+);

@@ -1,11 +1,13 @@
 import type { Insertable, Updateable } from "kysely";
+import { sql } from "kysely";
 import type { StatefulTable } from "../engine/query.ts";
-import { insertAnyRow, updateAnyRow } from "../engine/query.ts";
+import { change, db, insertAnyRow, updateAnyRow } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
-import type { JobState, Tables } from "../engine/tables.ts";
+import type { JobState, Row, Tables } from "../engine/tables.ts";
+import { untouchedJobs } from "./jobs-in-bulk.ts";
 
 /*
- * All writing of jobs and runs. The three functions that can write a state are for `monitor/life-cycle/` alone, and
+ * All writing of jobs and runs. The functions that can write a state are for `monitor/life-cycle/` alone, and
  * `make lint` holds every other file to that.
  */
 
@@ -26,6 +28,25 @@ export function insertWithState<Table extends StatefulTable>(
 export function writeJobState(store: Store, id: number, from: JobState, columns: Updateable<Tables["jobs"]>): void {
   if (!updateAnyRow(store, "jobs", id, columns, from)) throw new Error(`job ${id} is no longer ${from}`);
 }
+
+type Closing = Pick<Row<"jobs">, "runId" | "state" | "halted" | "endCode" | "message" | "endedAt">;
+
+/** Such a job has no other column of a state set, and no alarm but its deadline once it has ended. */
+export const writeStateOfUntouchedJobs = change(({ runId, state, halted, endCode, message, endedAt }: Closing) =>
+  db
+    .updateTable("jobs")
+    .set({ state, halted, endCode, message, endedAt, alarmAt: sql`iif(late, NULL, deadlineAt)` })
+    .set({
+      step: null,
+      waitsFor: null,
+      wakeAt: null,
+      factsHeldAt: null,
+      clearedJcl: null,
+      readyAt: null,
+      notBeforeAt: null,
+    })
+    .where(untouchedJobs(runId)),
+);
 
 export function writeRunState(store: Store, id: number, columns: Updateable<Tables["runs"]>): void {
   updateAnyRow(store, "runs", id, columns);

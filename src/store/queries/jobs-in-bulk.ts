@@ -1,0 +1,91 @@
+import type { ExpressionBuilder } from "kysely";
+import { sql } from "kysely";
+import { change, db, many, one } from "../engine/query.ts";
+import type { Tables } from "../engine/tables.ts";
+
+/* What is done to many jobs of a run at once. */
+
+export const firstBatchToAdd = one(() => db.selectFrom("jobsToAdd").selectAll().orderBy("id").limit(1));
+
+export const lastBatchToAdd = one(() => db.selectFrom("jobsToAdd").select("id").orderBy("id", "desc").limit(1));
+
+export const nextBatchOfRun = one((p: { runId: number }) =>
+  db.selectFrom("jobsToAdd").selectAll().where("runId", "=", p.runId).orderBy("id").limit(1),
+);
+
+export const isGrowing = one((p: { runId: number }) =>
+  db.selectFrom("jobsToAdd").select("id").where("runId", "=", p.runId).limit(1),
+);
+
+export const deleteBatch = change((p: { id: number }) => db.deleteFrom("jobsToAdd").where("id", "=", p.id));
+
+export const deleteBatchesOfRun = change((p: { runId: number }) =>
+  db.deleteFrom("jobsToAdd").where("runId", "=", p.runId),
+);
+
+export const wakeAddedJobs = change((p: { runId: number }) =>
+  db.updateTable("jobs").set({ step: "generate" }).where("runId", "=", p.runId).where("state", "=", "waiting"),
+);
+
+/** Waiting jobs that have never run, that hold nothing, and that nothing acts for. */
+export const untouchedJobs = (runId: number) => (eb: ExpressionBuilder<Tables, "jobs">) =>
+  eb.and([
+    eb("runId", "=", runId),
+    eb("state", "=", "waiting"),
+    eb("attempt", "=", 0),
+    eb.or([eb("step", "is", null), eb("step", "in", ["generate", "check", "queued", "bound"])]),
+    ...["skipped", "copy", "recoveryOnly"].map((key) => sql<boolean>`instr(definition, ${`"${key}":`}) = 0`),
+    eb("id", "not in", db.selectFrom("resourceWaits").select("jobId")),
+    eb("id", "not in", db.selectFrom("conditionUses").select("jobId")),
+    eb(
+      "id",
+      "not in",
+      db.selectFrom("mail").select("jobId").where("jobId", "is not", null).$castTo<{ jobId: number }>(),
+    ),
+  ]);
+
+export const namesOfUntouchedJobs = many((p: { runId: number }) =>
+  db.selectFrom("jobs").select(["id", "name"]).where(untouchedJobs(p.runId)).orderBy("id"),
+);
+
+type Entry = Record<"user" | "code" | "text" | "owner" | "network", string> & Record<"at" | "run" | "runId", number>;
+
+export const logForUntouchedJobs = change((p: Entry) =>
+  db
+    .insertInto("log")
+    .columns(["at", "user", "code", "owner", "network", "run", "text", "job"])
+    .expression(
+      db
+        .selectFrom("jobs")
+        .select([
+          ...(["at", "user", "code", "owner", "network", "run", "text"] as const).map((key) => sql`${p[key]}`.as(key)),
+          "name",
+        ])
+        .where(untouchedJobs(p.runId))
+        .orderBy("id"),
+    ),
+);
+
+/** Those that have not ended ok, and those that have called a run, which may have been reopened. */
+export const jobsToStop = many((p: { runId: number }) =>
+  db
+    .selectFrom("jobs")
+    .select(["id", "name", "state"])
+    .where("runId", "=", p.runId)
+    .where((eb) =>
+      eb.or([
+        eb("state", "in", ["waiting", "held", "running", "not-ok"]),
+        eb(
+          "name",
+          "in",
+          db.selectFrom("runs").select("callerJob").where("callerRunId", "=", p.runId).$castTo<{ callerJob: string }>(),
+        ),
+      ]),
+    )
+    .where((eb) => eb.not(untouchedJobs(p.runId)(eb)))
+    .orderBy("id"),
+);
+
+export const jobAtPosition = one((p: { runId: number; position: number }) =>
+  db.selectFrom("jobs").select("id").where("runId", "=", p.runId).limit(1).offset(p.position),
+);
