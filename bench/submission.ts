@@ -2,8 +2,11 @@ import { join } from "node:path";
 import { Daemon } from "../test/support/binary.ts";
 import { folder, linesOf, network } from "../test/support/files.ts";
 
-const ROUNDS = 3;
-const MAX_RATIO = 2.5;
+const ROUNDS = 5;
+const MAX_RATIO = 1.5;
+
+/** The scripts do the same work on both sides. */
+const AS_A_JOB = { PATH: process.env.PATH, LANG: "C.UTF-8", TZ: "UTC" };
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
@@ -11,7 +14,7 @@ export function chainOf(count, script) {
   return Array.from({ length: count }, (_, n) => ({ name: `J${n}`, script, after: n > 0 ? [`J${n - 1}`] : [] }));
 }
 
-/** A script that writes the time, and the measure: from a command's start to the stamp that the last script writes. */
+/** A script that writes the time, and the measure: the whole time of a command that runs it `count` times. */
 export function stamping() {
   const stamps = join(folder(), "stamps");
   return {
@@ -20,9 +23,10 @@ export function stamping() {
       await Bun.write(stamps, "");
       const startMs = Date.now();
       await runAll();
+      const ms = Date.now() - startMs;
       const written = linesOf(stamps);
       if (written.length !== count) throw new Error(`${written.length} of ${count} scripts ran`);
-      return (Math.max(...written.map(Number)) / 1e6 - startMs) / count;
+      return ms / count;
     },
   };
 }
@@ -42,7 +46,9 @@ async function compare(parallel, jobsOf) {
     floor.push(
       await msPerJob(
         count,
-        () => Bun.spawn(["sh", "-c", `seq ${count} | xargs -P${parallel} -n1 /bin/sh ${scriptFile}`]).exited,
+        () =>
+          Bun.spawn(["sh", "-c", `seq ${count} | xargs -P${parallel} -n1 /bin/sh ${scriptFile}`], { env: AS_A_JOB })
+            .exited,
       ),
     );
     ours.push(await msPerJob(count, () => daemon.cli("activate", "N", "--wait")));

@@ -1,7 +1,7 @@
 import type { Message } from "../messages/message.ts";
 import { message } from "../messages/message.ts";
 import { lastBatchToAdd } from "../store/queries/jobs-in-bulk.ts";
-import { nextDueMs, nextWakeMs } from "../store/queries/monitor-state.ts";
+import { monitorState, nextDueMs, nextWakeMs } from "../store/queries/monitor-state.ts";
 import { HOUR_MS } from "../time/duration.ts";
 import { activateDue } from "./activation/activate-due.ts";
 import { addNextBatch } from "./activation/add-jobs.ts";
@@ -23,42 +23,49 @@ import { canSubmit, submitJobs } from "./waiting/submit-jobs.ts";
 
 type Phase = (work: Work) => void;
 
-const timed =
-  (phase: Phase): Phase =>
-  (work) =>
-    work.isClockTrusted && phase(work);
+/** These act on the time of day, and are passed by while nothing is due or the clock is in doubt. */
+const TIMED: readonly Phase[] = [extractSchedules, activateDue, watchDeadlines, askResources, warnEarly, cleanUp];
+/** On a full disk only these run. */
+const URGENT: readonly Phase[] = [judgeJobs, watchDeadlines, cleanUp];
 
 /** In their order. Each takes a bounded batch; what is left over starts the next cycle at once. */
-const PHASES: Record<string, Phase> = {
+const PHASES: readonly (readonly [string, Phase])[] = Object.entries({
   "judging ended jobs": judgeJobs,
-  "planning starts": timed(extractSchedules),
-  "activating planned starts": timed(activateDue),
+  "planning starts": extractSchedules,
+  "activating planned starts": activateDue,
   "adding jobs to large runs": addNextBatch,
-  "watching time frames": timed(watchDeadlines),
-  "asking for resources' quantities": timed(askResources),
+  "watching time frames": watchDeadlines,
+  "asking for resources' quantities": askResources,
   "generating JCL": generateJcl,
   "checking prerequisites": checkPrerequisites,
   "submitting jobs": submitJobs,
   "watching nodes": watchNodes,
-  "looking ahead to deadlines": timed(warnEarly),
+  "looking ahead to deadlines": warnEarly,
   "working through the outbox": runOutbox,
   "removing the former values of secrets": clearExposures,
-  "cleaning up": timed(cleanUp),
-};
+  "cleaning up": cleanUp,
+});
 
-/** On a full disk only these run. */
-const URGENT_PHASES = ["judging ended jobs", "watching time frames", "cleaning up"];
+function isAnythingDue({ store, nowMs }: Work): boolean {
+  const { distrustedAt, cleanUpAt } = monitorState(store);
+  return distrustedAt === null && (cleanUpAt === null || (nextDueMs(store) ?? Infinity) <= nowMs);
+}
 
 /** One cycle, in one transaction. A phase that fails is undone, and the others go on. Returns what has failed. */
 export function runCycle(work: Work, events: readonly Phase[], isDiskFull: boolean): Message[] {
-  const attempt = (name: string, phase: Phase): Message[] => {
+  const failures: Message[] = [];
+  const attempt = (name: string, phase: Phase): void => {
     const error = work.attempt(() => phase(work));
-    return error === undefined ? [] : [message("internalError", { error: `${name}: ${error}` })];
+    if (error !== undefined) failures.push(message("internalError", { error: `${name}: ${error}` }));
   };
-  const failures = attempt("watching the clock", watchClock);
+  attempt("watching the clock", watchClock);
   for (const event of events) work.contain({}, () => event(work));
-  const phases = Object.entries(PHASES).filter(([name]) => !isDiskFull || URGENT_PHASES.includes(name));
-  return [...failures, ...phases.flatMap(([name, phase]) => attempt(name, phase))];
+  let isDue: boolean | undefined;
+  for (const [name, phase] of PHASES) {
+    if (TIMED.includes(phase)) isDue ??= isAnythingDue(work);
+    if ((isDue || !TIMED.includes(phase)) && (!isDiskFull || URGENT.includes(phase))) attempt(name, phase);
+  }
+  return failures;
 }
 
 export function nextCycleMs(work: Work): number | undefined {

@@ -7,7 +7,7 @@ import { formatDuration } from "../../time/duration.ts";
 import { localTime, printError, table, visible } from "./output.ts";
 import { patiently } from "./remote-client.ts";
 
-const MIN_PAUSE_MS = 10;
+const MIN_PAUSE_MS = 15;
 const MAX_PAUSE_MS = 250;
 const MAX_EXPLAINED_JOBS = 20;
 
@@ -27,7 +27,7 @@ export async function followRun(client: Client, started: RunSummary, own: boolea
       ? (job ?? formatAddress(address))
       : [network, run, job].filter(Boolean).join("/");
   let after = 0;
-  for (let pauseMs = MIN_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 1.2, MAX_PAUSE_MS)) {
+  for (let pauseMs = MIN_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 1.07, MAX_PAUSE_MS)) {
     const { state, atRest, entries, more } = await patiently(
       () => client("runProgress", { ...address, after, everything: own }),
       noteOutage,

@@ -13,7 +13,6 @@ import { doubtNode } from "../nodes/watch-nodes.ts";
 import { startJob } from "../running/start-job.ts";
 import { isReady } from "./check-prerequisites.ts";
 
-/** Starting a process takes the monitor's thread about a millisecond. */
 const SUBMISSIONS_PER_CYCLE = 64;
 /** A job is handed only to a node that has answered this recently, so that it waits instead of hanging there. */
 const NODE_ANSWER_HOLDS_MS = 5000;

@@ -5,7 +5,6 @@ import { objectionTo } from "../node.ts";
 import { processFacts } from "../processes.ts";
 import { orNothing } from "../unless-missing.ts";
 import type { Cgroups } from "./cgroups.ts";
-import { removeCgroup } from "./cgroups.ts";
 import { KeptAttempt } from "./kept-attempt.ts";
 import { makeFifo } from "./libc.ts";
 import type { Streams } from "./output-pipe.ts";
@@ -24,22 +23,16 @@ export interface Keeping {
 }
 
 function collect(keeper: Keeping, { id, hidden }: KeeperOrder, attempt: KeptAttempt | undefined): OutputPipe {
-  const sysout = hidden && attempt ? openSync(`${id}.sysout`, "a") : undefined;
-  try {
-    const pipe = new OutputPipe({
-      fifo: `${keeper.pipesFolder}/${id}`,
-      sysout,
-      hidden: hidden ?? [],
-      maxBytes: attempt?.record.maxSysoutBytes,
-      onOverflow: () => attempt?.outputOverflowed(),
-      onClose: () => keeper.pipeClosed(id),
-    });
-    if (attempt) attempt.pipe = pipe;
-    return pipe;
-  } catch (error) {
-    if (sysout !== undefined) closeSync(sysout);
-    throw error;
-  }
+  const pipe = new OutputPipe({
+    fifo: `${keeper.pipesFolder}/${id}`,
+    sysout: hidden && attempt ? `${id}.sysout` : undefined,
+    hidden: hidden ?? [],
+    maxBytes: attempt?.record.maxSysoutBytes,
+    onOverflow: () => attempt?.outputOverflowed(),
+    onClose: () => keeper.pipeClosed(id),
+  });
+  if (attempt) attempt.pipe = pipe;
+  return pipe;
 }
 
 /** Making the record is the claim. Nothing if another has it. If it throws, nothing has started, and the claim is free. */
@@ -49,7 +42,7 @@ export function claimAndStart(keeper: Keeping, order: KeeperOrder, start: StartO
   const claim = openUnlessThere(`${id}.record`);
   if (claim === undefined) return undefined;
   const mark = crypto.randomUUID().replaceAll("-", "");
-  const cgroup = keeper.cgroups.make(mark);
+  const cgroup = keeper.cgroups.take(mark);
   const record = {
     keeper: KEEPER_VERSION,
     mark,
@@ -67,8 +60,7 @@ export function claimAndStart(keeper: Keeping, order: KeeperOrder, start: StartO
   } catch (error) {
     if (attempt.child) return attempt;
     attempt.pipe?.close();
-    if (cgroup) removeCgroup(cgroup);
-    rmSync(`${id}.record`, { force: true });
+    for (const path of [`${keeper.pipesFolder}/${id}`, `${id}.record`]) rmSync(path, { force: true });
     throw error;
   } finally {
     orNothing(() => closeSync(claim));
@@ -90,9 +82,14 @@ function run(keeper: Keeping, order: KeeperOrder, start: StartOrder, attempt: Ke
   const objection = objectionTo(start);
   if (objection) return void notStarted(objection);
   const fifo = `${keeper.pipesFolder}/${order.id}`;
-  mkdirSync(dirname(fifo), { recursive: true });
-  if (!existsSync(fifo)) makeFifo(fifo);
-  if (start.owner) chownSync(fifo, start.owner.uid, start.owner.gid);
+  const { owner } = start;
+  for (const [ending, text] of Object.entries(start.files)) {
+    writeFileSync(order.id + ending, text, { mode: 0o600 });
+    if (owner) chownSync(order.id + ending, owner.uid, owner.gid);
+  }
+  if (!existsSync(dirname(fifo))) mkdirSync(dirname(fifo), { recursive: true });
+  makeFifo(fifo);
+  if (owner) chownSync(fifo, owner.uid, owner.gid);
   const pipe = collect(keeper, order, attempt);
   const streams = pipe.openStreams();
   try {
@@ -126,7 +123,6 @@ function spawn({ cgroups }: Keeping, start: StartOrder, streams: Streams, attemp
     if (!cgroup || ["EAGAIN", "ENOMEM", "EMFILE", "ENFILE"].includes(errorCode(error))) throw error;
     const child = startProcess(start, streams, undefined);
     cgroups.giveUp();
-    removeCgroup(cgroup);
     attempt.note({ cgroup: "" });
     return child;
   }

@@ -3,7 +3,8 @@ import { formatSize } from "../../definitions/base/size.ts";
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { isAlive } from "../processes.ts";
 import { orNothing } from "../unless-missing.ts";
-import { cpuMsOfCgroup, pidsInCgroup, removeCgroup } from "./cgroups.ts";
+import type { Cgroups } from "./cgroups.ts";
+import { pidsInCgroup } from "./cgroups.ts";
 import type { OutputPipe } from "./output-pipe.ts";
 import type { Census } from "./process-tree.ts";
 import { memoryBytesOf, ownPeakBytes } from "./process-tree.ts";
@@ -28,7 +29,7 @@ export class KeptAttempt {
   constructor(
     readonly id: string,
     public record: KeeperRecord,
-    private readonly keeper: { ended(attempt: KeptAttempt): void; lookSoon(): void },
+    private readonly keeper: { readonly cgroups: Cgroups; ended(attempt: KeptAttempt): void; lookSoon(): void },
   ) {}
 
   get isStopping(): boolean {
@@ -112,13 +113,14 @@ export class KeptAttempt {
     if (!this.stopping) this.requireMemoryWithin(ownPeak);
     if (this.stopping?.emptyLooks === 0) return;
     this.pipe?.drain();
+    const cgroupMs = cgroup ? this.keeper.cgroups.cpuMsOf(cgroup) : 0;
     const problem = wasOrphaned
       ? "some of it may be missing, as the keeper was killed"
       : this.pipe?.problem && `it was cut short: ${this.pipe.problem}`;
     const outcome: Outcome = {
       ...((this.child ? this.breach : undefined) ?? this.exit ?? this.unseen()),
       ...(usage && {
-        cpuMs: Math.round(Math.max(Number(usage.cpuTime.total) / 1000, cgroup ? cpuMsOfCgroup(cgroup) : 0)),
+        cpuMs: Math.round(Math.max(Number(usage.cpuTime.total) / 1000, cgroupMs)),
       }),
       peakMemoryBytes: Math.max(ownPeak, this.sampledBytes) || undefined,
       sysoutProblem: problem,
@@ -126,7 +128,8 @@ export class KeptAttempt {
     const end: KeptEnd = { outcome, startedAtMs, endedAtMs: Date.now(), isUndisturbed: this.isUndisturbed };
     this.note({ end });
     this.keeper.ended(this);
-    if (cgroup) removeCgroup(cgroup);
+    // A later keeper would take the cgroup for this attempt's, if the record lacks the end.
+    if (cgroup && this.child && this.isRecorded && !this.stopping) this.keeper.cgroups.giveBack(cgroup);
   }
 
   private unseen(): Outcome {

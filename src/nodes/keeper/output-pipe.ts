@@ -1,6 +1,17 @@
-import { closeSync, constants, fstatSync, openSync, readSync, rmSync, statfsSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readSync,
+  statfsSync,
+  statSync,
+  unlinkSync,
+  writeSync,
+} from "node:fs";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { StreamMask } from "../../symbols/mask.ts";
+import { orNothing } from "../unless-missing.ts";
 import { bytesInPipe, makeBlocking, readableAmong, signalWhenReadable } from "./libc.ts";
 
 /** Output is not written to a disk that has less than this left, so that the database and the records still can be. */
@@ -27,8 +38,8 @@ export type Streams = readonly [stdout: number, stderr: number];
 
 export interface PipeOptions {
   readonly fifo: string;
-  /** The sysout's descriptor, which the pipe closes. Without one the output is discarded. */
-  readonly sysout: number | undefined;
+  /** It is made with the first output. Without one the output is discarded. */
+  readonly sysout: string | undefined;
   readonly hidden: readonly string[];
   readonly maxBytes: number | undefined;
   onOverflow(): void;
@@ -42,13 +53,17 @@ export class OutputPipe {
   private readonly descriptor: number;
   private readonly mask: StreamMask;
   private room: number;
+  private file: number | undefined;
   private isFailing = false;
   private streams: number[] = [];
 
   constructor(private readonly options: PipeOptions) {
     const { fifo, sysout, hidden, maxBytes = Infinity } = options;
     this.mask = new StreamMask(hidden);
-    this.room = sysout === undefined || maxBytes === Infinity ? Infinity : maxBytes - fstatSync(sysout).size;
+    this.room =
+      sysout === undefined || maxBytes === Infinity
+        ? Infinity
+        : maxBytes - (statSync(sysout, { throwIfNoEntry: false })?.size ?? 0);
     this.descriptor = openSync(fifo, constants.O_RDONLY | constants.O_NONBLOCK);
     open.set(this.descriptor, this);
     signalWhenReadable(this.descriptor);
@@ -104,18 +119,18 @@ export class OutputPipe {
   }
 
   close(): void {
-    const { fifo, sysout, onClose } = this.options;
+    const { fifo, onClose } = this.options;
     if (!this.isOpen) return;
     this.write(this.mask.flush());
     open.delete(this.descriptor);
     this.closeStreams();
     closeSync(this.descriptor);
     try {
-      rmSync(fifo, { force: true });
-      if (sysout !== undefined) closeSync(sysout);
+      if (this.file !== undefined) closeSync(this.file);
     } catch (error) {
       this.problem ??= errorText(error);
     }
+    orNothing(() => unlinkSync(fifo));
     onClose();
   }
 
@@ -124,9 +139,10 @@ export class OutputPipe {
     if (bytes.length === 0 || sysout === undefined || this.room < 0) return;
     const kept = bytes.subarray(0, this.room);
     try {
+      this.file ??= openSync(sysout, "a");
       writtenSinceLook += kept.length;
-      if (this.isFailing || writtenSinceLook > LOOK_AT_DISK_EVERY_BYTES) requireRoom(sysout, this.isFailing);
-      for (let done = 0; done < kept.length; ) done += writeSync(sysout, kept, done);
+      if (this.isFailing || writtenSinceLook > LOOK_AT_DISK_EVERY_BYTES) requireRoom(this.file, this.isFailing);
+      for (let done = 0; done < kept.length; ) done += writeSync(this.file, kept, done);
       this.isFailing = false;
     } catch (error) {
       this.problem ??= errorText(error);

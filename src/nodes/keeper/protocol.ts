@@ -23,7 +23,9 @@ export interface StartOrder extends Limits {
   readonly command: string[];
   readonly env: Record<string, string>;
   readonly cwd: string;
-  /** Whose the pipe must be, so that the job can open `/dev/stdout`. */
+  /** Each is written, once the attempt is claimed, to its id with that ending. */
+  readonly files: Readonly<Record<string, string>>;
+  /** Whose those and the pipe must be, so that the job can open `/dev/stdout`. */
   readonly owner?: { readonly uid: number; readonly gid: number } | undefined;
   readonly tooLateAtMs?: number | undefined;
   /** Only kept in the record, from which a later daemon gives them to a later keeper. */

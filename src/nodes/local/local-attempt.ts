@@ -140,7 +140,6 @@ export class LocalAttempt {
     const account = this.lookedUp?.account;
     const start = account && "problem" in account ? account : startOf(this.launch, account);
     if ("problem" in start) return void this.endAs({ kind: "not-started", reason: start.problem });
-    crashPoint("script-written");
     this.handOver(start);
     crashPoint("start-ordered");
     if (this.delayReason !== undefined) this.lookLater();

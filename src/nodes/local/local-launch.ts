@@ -1,4 +1,4 @@
-import { chownSync, mkdirSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { interpreterOf } from "../../symbols/interpreter.ts";
 import type { StartOrder } from "../keeper/protocol.ts";
@@ -19,7 +19,7 @@ export interface LocalLaunch extends Launch {
   readonly hidden: readonly string[] | undefined;
 }
 
-/** Writes the attempt's script, and gives what the keeper needs to start it. */
+/** What the keeper needs to start the attempt. */
 export function startOf(launch: LocalLaunch, account: Account | undefined): StartOrder | { problem: string } {
   const { stem, runFolder, script, work, baseEnv, tooLateAtMs, sealedSecrets, maxSysoutBytes, maxMemoryBytes } = launch;
   const problem = objectionTo(launch);
@@ -27,17 +27,11 @@ export function startOf(launch: LocalLaunch, account: Account | undefined): Star
   const cwd = resolve(account ? startFolderOf(account) : work, launch.cwd ?? ".");
   if (!isFolder(cwd)) return { problem: `the working folder ${cwd} does not exist` };
 
-  mkdirSync(runFolder, { recursive: true });
-  // A start that an earlier daemon has ordered may be reading the script, so it is replaced in one step.
-  writeFileSync(`${stem}.new`, script, { mode: 0o600 });
-  if (account) {
-    writeFileSync(`${stem}.variables`, "", { mode: 0o600, flag: "a" });
-    for (const file of [`${stem}.new`, `${stem}.variables`]) chownSync(file, account.uid, account.gid);
-  }
-  renameSync(`${stem}.new`, `${stem}.jcl`);
+  if (!existsSync(runFolder)) mkdirSync(runFolder, { recursive: true });
 
   const [interpreter, words] = [interpreterOf(script), launch.arguments ?? []];
-  const common = { tooLateAtMs, sealedSecrets, maxSysoutBytes, maxMemoryBytes };
+  const files = { ".jcl": script, ...(account && { ".variables": "" }) };
+  const common = { files, tooLateAtMs, sealedSecrets, maxSysoutBytes, maxMemoryBytes };
   if (!account) {
     const env = {
       ...baseEnv,

@@ -3,7 +3,6 @@ import { writeSync } from "node:fs";
 export const CRASH_POINTS = [
   "before-intent-commit",
   "after-intent-commit",
-  "script-written",
   "start-ordered",
   "end-seen",
   "before-end-commit",
