@@ -4,6 +4,7 @@ import { Daemon, jobnet } from "../test/support/binary.ts";
 import { eventually, folder, linesOf, network, yaml } from "../test/support/files.ts";
 
 const JOBS = 50_000;
+const WARM_UP_MS = 1000;
 const REST_MS = 5000;
 const [MAX_READING_RATIO, MAX_WRITING_RATIO] = [3, 10];
 
@@ -13,6 +14,7 @@ export async function withPulse() {
     network("PULSE", [{ name: "A", script: "date +%s%3N >> stamps", cyclic: { every: "100ms", count: 100_000 } }]),
   );
   await daemon.cli("activate", "PULSE");
+  await Bun.sleep(WARM_UP_MS);
   const stamps = () => linesOf(join(daemon.work, "stamps")).map(Number);
   const longestGapMs = async (work) => {
     const startMs = await eventually(() => stamps().at(-1));
@@ -55,7 +57,11 @@ export async function large() {
     ["export", MAX_READING_RATIO, command("export", "--format", "yaml")],
     ["report", MAX_READING_RATIO, command("report", "description")],
     ["apply of a change", MAX_WRITING_RATIO, command("apply", "second.yaml")],
-    ["cancel", MAX_WRITING_RATIO, command("cancel", "N/1")],
+    [
+      "cancel",
+      MAX_WRITING_RATIO,
+      () => command("cancel", "N/1")().then(() => eventually(() => lastMessage().includes("cancelled"))),
+    ],
     ["log search", MAX_READING_RATIO, command("log", "--search", "nowhere")],
   ];
   const results = [];

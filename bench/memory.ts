@@ -75,6 +75,15 @@ function cpuSeconds(daemon) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
+/** What it shares with the daemon is counted there. */
+function keepersOwnMb({ process: { child } }) {
+  const children = readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8").split(" ").filter(Boolean);
+  const sizes = children.flatMap((pid) => [
+    ...readFileSync(`/proc/${pid}/smaps_rollup`, "utf8").matchAll(/^Private_\w+:\s+(\d+)/gm),
+  ]);
+  return sizes.reduce((sum, [, kb]) => sum + kb / 1024, 0);
+}
+
 /** Each has run a network of the examples, has their schedules, and has been left alone for 90 s. The second has used the sandbox. */
 export async function idle() {
   const plain = folder({ "month-end.yaml": readFileSync(join(ROOT, "examples/month-end.yaml")) });
@@ -86,7 +95,10 @@ export async function idle() {
     await Bun.sleep(90_000);
     const before = cpuSeconds(daemon);
     await Bun.sleep(IDLE_SECONDS * 1000);
-    const [percent, mb] = [((cpuSeconds(daemon) - before) / IDLE_SECONDS) * 100, memoryMb(daemon, "VmRSS")];
+    const [percent, mb] = [
+      ((cpuSeconds(daemon) - before) / IDLE_SECONDS) * 100,
+      memoryMb(daemon, "VmRSS") + keepersOwnMb(daemon),
+    ];
     return {
       percent,
       mb,
@@ -98,8 +110,10 @@ export async function idle() {
     measure(join(ROOT, "examples"), "SALES/NIGHTLY"),
   ]);
   return {
-    text: `${without.text} (under ${MAX_IDLE_MB} and ${MAX_IDLE_PERCENT}); after routines ${withRoutines.text}${withRoutines.mb < MAX_IDLE_MB ? "" : ", which is over"}`,
-    met: without.mb < MAX_IDLE_MB && Math.max(without.percent, withRoutines.percent) < MAX_IDLE_PERCENT,
+    text: `${without.text} (under ${MAX_IDLE_MB} and ${MAX_IDLE_PERCENT}); after routines ${withRoutines.text}`,
+    met:
+      Math.max(without.mb, withRoutines.mb) < MAX_IDLE_MB &&
+      Math.max(without.percent, withRoutines.percent) < MAX_IDLE_PERCENT,
   };
 }
 

@@ -4,9 +4,10 @@ import { Daemon } from "../test/support/binary.ts";
 import { eventually, folder, network, yaml } from "../test/support/files.ts";
 import { chainOf, median, stamping } from "./submission.ts";
 
-const MAX_CHAIN_RATIO = 1.2;
+const MAX_CHAIN_RATIO = 1.1;
 const MAX_PAGE_RATIO = 3;
 const MAX_TENFOLD_RATIO = 11;
+const CHAIN_ROUNDS_MS = 90_000;
 const LOG_ROWS = 1_000_000;
 
 async function timed(work) {
@@ -74,11 +75,16 @@ export async function full() {
     "run page": await page("/runs"),
     "run listing": await page("/api/v1/runs"),
   };
-  // What the full daemon does by itself, such as looking ahead to deadlines, must not slow the empty one down.
-  const chain = await both(7, async (daemon) => {
-    for (const one of daemons) one.process.child.kill(one === daemon ? "SIGCONT" : "SIGSTOP");
-    return msPerJob(500, () => daemon.cli("activate", "N", "--wait"));
-  });
+  // What the full daemon does by itself, such as looking ahead to deadlines, must not slow the empty one down. The
+  // rounds last over a minute, so each run is due for that, and the means count it in.
+  const sums = [0, 0];
+  let rounds = 0;
+  for (const untilMs = Date.now() + CHAIN_ROUNDS_MS; Date.now() < untilMs; rounds++)
+    for (const [index, daemon] of daemons.entries()) {
+      for (const one of daemons) one.process.child.kill(one === daemon ? "SIGCONT" : "SIGSTOP");
+      sums[index] += await msPerJob(500, () => daemon.cli("activate", "N", "--wait"));
+    }
+  const chain = sums.map((sum) => sum / rounds);
   return {
     text: [
       told("empty and full: a chained job", chain, "ms", MAX_CHAIN_RATIO),

@@ -7,6 +7,7 @@ import { deepEqual, ok } from "node:assert/strict";
 import { join } from "node:path";
 import { Daemon } from "../test/support/binary.ts";
 import { cleanUp, eventually, linesOf, network, seededRandom } from "../test/support/files.ts";
+import { soakKeeper } from "./soak-keeper.ts";
 
 const SEED = Number(process.env.SEED ?? 1);
 const KILLS = Number(process.env.KILLS ?? 200);
@@ -148,6 +149,7 @@ try {
   await eventually(() => unfinished.all().length === 0, DRAIN_LIMIT_MS);
   await daemon.stop();
   console.log(`Nothing lost and nothing run twice: ${verify(daemon, acknowledged)}`);
+  console.log(`Nothing run twice when the keeper is killed: ${await soakKeeper(KILLS / 2, random)}`);
 } finally {
   await cleanUp();
 }

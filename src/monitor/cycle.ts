@@ -1,11 +1,11 @@
 import type { Message } from "../messages/message.ts";
 import { message } from "../messages/message.ts";
-import { lastBatchToAdd } from "../store/queries/jobs-in-bulk.ts";
+import { lastBatch } from "../store/queries/jobs-in-bulk.ts";
 import { monitorState, nextDueMs, nextWakeMs } from "../store/queries/monitor-state.ts";
 import { HOUR_MS } from "../time/duration.ts";
 import { activateDue } from "./activation/activate-due.ts";
-import { addNextBatch } from "./activation/add-jobs.ts";
 import { extractSchedules } from "./activation/extract-schedules.ts";
+import { takeNextBatch } from "./activation/run-batches.ts";
 import { watchClock } from "./activation/watch-clock.ts";
 import { cleanUp } from "./clean-up.ts";
 import { hasJobsIn } from "./core/job-rows.ts";
@@ -33,7 +33,7 @@ const PHASES: readonly (readonly [string, Phase])[] = Object.entries({
   "judging ended jobs": judgeJobs,
   "planning starts": extractSchedules,
   "activating planned starts": activateDue,
-  "adding jobs to large runs": addNextBatch,
+  "going on with large runs": takeNextBatch,
   "watching time frames": watchDeadlines,
   "asking for resources' quantities": askResources,
   "generating JCL": generateJcl,
@@ -69,12 +69,7 @@ export function runCycle(work: Work, events: readonly Phase[], isDiskFull: boole
 }
 
 export function nextCycleMs(work: Work): number | undefined {
-  if (
-    hasJobsIn(work, "judge", "generate", "check") ||
-    canSubmit(work) ||
-    hasExposures(work) ||
-    lastBatchToAdd(work.store)
-  )
+  if (hasJobsIn(work, "judge", "generate", "check") || canSubmit(work) || hasExposures(work) || lastBatch(work.store))
     return work.nowMs;
   const { store, nowMs } = work;
   const times = work.isClockTrusted ? [nextDueMs(store)] : [nextWakeMs(store), nowMs + HOUR_MS];

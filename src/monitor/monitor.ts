@@ -6,9 +6,9 @@ import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { isStorageError, type Store } from "../store/engine/store.ts";
 import type { Vault } from "../store/home/vault.ts";
-import { firstBatchToAdd, lastBatchToAdd } from "../store/queries/jobs-in-bulk.ts";
+import { firstBatch, lastBatch } from "../store/queries/jobs-in-bulk.ts";
 import { monitorState } from "../store/queries/monitor-state.ts";
-import { addRemainingJobs } from "./activation/add-jobs.ts";
+import { finishBatches } from "./activation/run-batches.ts";
 import { clockTrouble } from "./activation/watch-clock.ts";
 import type { Observer } from "./core/observer.ts";
 import { newTimings } from "./core/timings.ts";
@@ -113,20 +113,20 @@ export class Monitor implements Engine {
   }
 
   get hasIncompleteRuns(): boolean {
-    return this.isRunning && lastBatchToAdd(this.store) !== undefined;
+    return this.isRunning && lastBatch(this.store) !== undefined;
   }
 
-  /** Resolves when the runs that have been activated so far have all their jobs. */
+  /** Resolves when the large changes of runs that have been begun so far are complete. */
   async runsComplete(): Promise<void> {
-    const lastId = lastBatchToAdd(this.store)?.id;
+    const lastId = lastBatch(this.store)?.id;
     if (lastId === undefined) return;
-    const isDue = (): boolean => (firstBatchToAdd(this.store)?.id ?? Infinity) <= lastId;
+    const isDue = (): boolean => (firstBatch(this.store)?.id ?? Infinity) <= lastId;
     while (this.cycleDone && isDue()) await this.cycleDone.promise;
     if (isDue()) this.completeRuns("urgent");
   }
 
   private completeRuns(urgency: Urgency): void {
-    if (lastBatchToAdd(this.store)) this.commit(MONITOR_USER, "monitor", (work) => addRemainingJobs(work), urgency);
+    if (lastBatch(this.store)) this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), urgency);
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */

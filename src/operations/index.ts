@@ -166,7 +166,7 @@ export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[
 /** Calls operations by name, in this process or in a daemon. */
 export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
 
-/** These do not wait for a large run to get its jobs. */
+/** These do not wait for the batches of a large run. */
 const NEVER_WAITING: readonly OperationName[] = ["status", "metrics", "overview", "listRuns", "listLog", "runProgress"];
 
 /** An answer that a reading thread has written. */

@@ -50,3 +50,15 @@ test("no job starts before its run has all, and a stop of the monitor in between
   await world.pass("1m");
   expect([stored(), world.order, (await world.show("N/1")).state]).toEqual([COUNT, ["J0"], "ok"]);
 });
+
+test("no job starts after a cancel that is still under way", async () => {
+  const jobs = Array.from({ length: COUNT }, (_, n) => ({ name: `J${n}`, script: "x", earliestStart: "12:30" }));
+  const world = await World.running(network("N", jobs, { timezone: "UTC" }));
+  world.monitor.pause();
+  await world.steer("N/1", "cancel");
+  world.clock.jumpTo(Date.parse("2027-03-01T13:00:00Z"));
+  world.monitor.cycle();
+  expect(world.store.prepared("SELECT 1 FROM jobs WHERE state = 'waiting'").values()).toHaveLength(0);
+  await world.restart();
+  expect([world.order, (await world.show("N/1")).state]).toEqual([[], "not-ok"]);
+});

@@ -21,11 +21,11 @@ import { putInOutbox } from "../outbox/send-message.ts";
 import { requestForRun } from "../resources/resources.ts";
 import type { Assignment } from "../symbols/master-symbols.ts";
 import { copySymbolTables, setRunSymbols } from "../symbols/run-symbols.ts";
-import { addJobs } from "./add-jobs.ts";
 import { extendChain } from "./chains.ts";
 import { networkVersion } from "./network-version.ts";
 import type { Timing } from "./prepare-job.ts";
 import { JobPreparer } from "./prepare-job.ts";
+import { addJobs } from "./run-batches.ts";
 import { takeRunNumber } from "./run-numbers.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 

@@ -4,7 +4,7 @@ import { updateRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { closeNotOk, haltJob } from "../life-cycle/job-life.ts";
 import { describeAnswer, type RoutineResult, routineFailed } from "../routines/call-routine.ts";
-import { wholeRun } from "./add-jobs.ts";
+import { wholeRun } from "./run-batches.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 
 /** A run that the exit refuses, or fails on, ends not ok; an operator who resubmits it overrules the exit. */

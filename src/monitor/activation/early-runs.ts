@@ -23,8 +23,8 @@ import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { withdrawJob } from "../life-cycle/job-life.ts";
 import { markDeactivated } from "../life-cycle/run-life.ts";
-import { wholeRun } from "./add-jobs.ts";
 import { JobPreparer } from "./prepare-job.ts";
+import { wholeRun } from "./run-batches.ts";
 import { countBefore, forgetRunNumber } from "./run-numbers.ts";
 
 /*

@@ -5,14 +5,13 @@ import { attemptOf } from "../../store/queries/attempts.ts";
 import { jobsToStop } from "../../store/queries/jobs-in-bulk.ts";
 import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import { serviceOfAttempt } from "../../store/queries/services.ts";
-import { addRemainingJobs } from "../activation/add-jobs.ts";
+import { cancelInBatches, finishBatches } from "../activation/run-batches.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob, Restart, RunningJob } from "../core/job.ts";
 import { graceMsOf, hasEnded, isIn, subjectOf } from "../core/job.ts";
 import { reread } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { closeNotOk, haltJob, markStopping, standDown } from "../life-cycle/job-life.ts";
-import { cancelUntouchedJobs } from "../life-cycle/move-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { markServiceStopping } from "../nodes/services.ts";
 import { endJob } from "./end-job.ts";
@@ -56,9 +55,9 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
     const innerRestart = restart === "person" ? "person" : "caller";
-    addRemainingJobs(work, run);
+    finishBatches(work, run);
     const others = jobsToStop(work.store, { runId: run.id }).filter((one) => !hasEnded(one));
-    cancelUntouchedJobs(work, work.run(run.id), reason, innerRestart);
+    cancelInBatches(work, work.run(run.id), { reason, restart: innerRestart, user: work.user });
     // Each is read anew, as stopping one may move another.
     for (const { id } of others) {
       const inner = reread(work, { id });

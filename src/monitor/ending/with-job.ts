@@ -5,6 +5,7 @@ import type { Step } from "../../store/engine/tables.ts";
 import { jobById, jobIdsInStep, jobIdsInStepExcept } from "../../store/queries/jobs.ts";
 import { namesOfRun } from "../../store/queries/runs.ts";
 import { updateJobRow } from "../../store/queries/states.ts";
+import { pendingCancelOf } from "../activation/run-batches.ts";
 import type { ActiveJob, JobInStep } from "../core/job.ts";
 import { hasEnded, isIn, isInStep } from "../core/job.ts";
 import { inStep, reread, toActiveJob, updateJob } from "../core/job-rows.ts";
@@ -19,7 +20,9 @@ import { cancelJob, stopHelpers, stopJob } from "./stop-job.ts";
  */
 export function withJob(work: Work, id: number, handle: (job: ActiveJob) => void, isAttemptOver = false): void {
   const row = jobById(work.store, { id });
-  const error = row && work.attempt(() => handle(toActiveJob(work, row)));
+  const cancel = row && pendingCancelOf(work, row);
+  const act = cancel ? (job: ActiveJob) => cancelJob(work, job, cancel.reason, cancel.restart) : handle;
+  const error = row && work.attempt(() => act(toActiveJob(work, row)));
   if (!row || error === undefined) return;
   const reason = message("internalError", { error });
   if (hasEnded(row)) updateJobRow(work.store, id, row.state, { step: null, alarmAt: null });

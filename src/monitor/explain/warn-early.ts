@@ -1,6 +1,6 @@
 import { message } from "../../messages/message.ts";
 import { errorText } from "../../messages/wording.ts";
-import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
+import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { namesOfRun, runsDueForWarning } from "../../store/queries/runs.ts";
 import { updateJobRow, updateRunRow } from "../../store/queries/states.ts";
@@ -48,7 +48,7 @@ function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
   const slackMs =
     run.warningBasis && !work.touchedRuns.has(run.id) ? slackLeftMs(work, JSON.parse(run.warningBasis), ends) : 0;
   if (slackMs > MINUTE_MS) note(work, run, { earlyWarningAt: nextLookMs(work, run, slackMs) });
-  else if (isGrowing(work.store, { runId: run.id })) note(work, run, { earlyWarningAt: nowMs + SECOND_MS });
+  else if (hasBatches(work.store, { runId: run.id })) note(work, run, { earlyWarningAt: nowMs + SECOND_MS });
   else if (!reader || !isLargeRun(work, run)) record(work, run, assessDeadlines(work, run, ends));
   else {
     // Should the answer never come, it is asked for again.

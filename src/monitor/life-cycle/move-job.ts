@@ -64,22 +64,31 @@ export function moveJob<Name extends JobTransitionName>(
   return { ...moved, alarmAt } as JobIn<Rule<Name>["to"]>;
 }
 
-/** The transition `cancel` at one stroke, for all jobs of a run that have nothing to release. Returns them. */
+export interface Cancellation {
+  readonly reason: Message;
+  readonly restart: Exclude<Restart, "own">;
+  readonly user: string;
+}
+
+/** The transition `cancel` at one stroke, for jobs of a run that have nothing to release. Returns how many it has taken. */
 export function cancelUntouchedJobs(
   work: Work,
   run: Run,
-  reason: Message,
-  restart: Exclude<Restart, "own">,
-): Pick<JobRow, "id" | "name">[] {
-  const { store, nowMs, user, engine } = work;
+  { reason, restart, user }: Cancellation,
+  limit: number,
+): number {
+  const { store, nowMs, engine } = work;
   const runId = run.id;
   requireAllowed("cancel", JOB_TRANSITIONS.cancel, work.agent, { state: "waiting" });
-  const jobs = namesOfUntouchedJobs(store, { runId });
-  if (jobs.length === 0) return jobs;
-  if (!engine.observer) logForUntouchedJobs(store, { ...run, ...reason, runId, at: nowMs, user });
+  const jobs = namesOfUntouchedJobs(store, { runId, limit });
+  const lastId = jobs.at(-1)?.id;
+  work.touchedRuns.add(runId);
+  if (lastId === undefined) return 0;
+  if (!engine.observer) logForUntouchedJobs(store, { ...run, ...reason, runId, lastId, at: nowMs, user });
   const halted = restart === "person" ? 1 : 0;
   writeStateOfUntouchedJobs(store, {
     runId,
+    lastId,
     state: "not-ok",
     halted,
     endCode: reason.code,
@@ -87,8 +96,7 @@ export function cancelUntouchedJobs(
     endedAt: nowMs,
   });
   for (const job of engine.observer ? jobs : []) engine.observer?.ended(reread(work, job));
-  work.touchedRuns.add(runId);
-  return jobs;
+  return jobs.length;
 }
 
 /** The request that copies share stays while one of them may wait for it. */

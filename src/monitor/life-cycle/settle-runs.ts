@@ -4,7 +4,7 @@ import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
 import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
-import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
+import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { clearWarningBases, namesOfRun } from "../../store/queries/runs.ts";
 import { awaitedConditions } from "../conditions/condition-inputs.ts";
@@ -90,7 +90,7 @@ function runStateOf(work: Work, run: Run): RunState {
   if (run.held && (waiting || held)) return "held";
   // The moment between one job's end and the next one's start is no change of state.
   if (underWay) return run.state === "running" ? "running" : "waiting";
-  if (isGrowing(work.store, { runId: run.id })) return "waiting";
+  if (hasBatches(work.store, { runId: run.id })) return "waiting";
   const hasFailed = failed && namesOfFailedJobs(work.store, { runId: run.id }).length > 0;
   if ((waiting || held) && (!hasFailed || canStillStart(work, run))) return held && !waiting ? "held" : "waiting";
   if (hasFailed) return "not-ok";

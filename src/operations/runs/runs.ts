@@ -14,7 +14,7 @@ import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
 import { RUN_STATES } from "../../store/engine/tables.ts";
 import { anythingMoves } from "../../store/queries/jobs.ts";
-import { isGrowing } from "../../store/queries/jobs-in-bulk.ts";
+import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import { listLogRows } from "../../store/queries/log.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { findRun, listRunRows } from "../../store/queries/runs.ts";
@@ -75,7 +75,7 @@ export const activate = operation({
       const lacking = input.hold || input.ask ? [] : lackingSymbols(work, run);
       if (lacking.length > 0)
         throw new Refusal("invalid", message("symbolsLacking", { symbols: describeLacking(lacking) }));
-      return { run, view: isGrowing(work.store, { runId: run.id }) ? undefined : runView(work, run) };
+      return { run, view: hasBatches(work.store, { runId: run.id }) ? undefined : runView(work, run) };
     });
     if (view) return view;
     await monitor.runsComplete();

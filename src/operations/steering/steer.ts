@@ -5,6 +5,7 @@ import { message } from "../../messages/message.ts";
 import { invalid, wrongState } from "../../messages/refusal.ts";
 import { listSome } from "../../messages/wording.ts";
 import { beginNewChain, extendChain } from "../../monitor/activation/chains.ts";
+import { cancelInBatches } from "../../monitor/activation/run-batches.ts";
 import { busySubRun } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { subjectOf } from "../../monitor/core/job.ts";
@@ -12,11 +13,10 @@ import { allJobs, reread } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { cancelJob } from "../../monitor/ending/stop-job.ts";
 import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
-import { cancelUntouchedJobs } from "../../monitor/life-cycle/move-job.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
 import type { Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
-import { jobsToStop } from "../../store/queries/jobs-in-bulk.ts";
+import { jobsToStop, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { openRunsBelow } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
@@ -102,7 +102,9 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
   }
   if (action === "cancel") {
     const others = jobsToStop(work.store, { runId: run.id }).map((job) => reread(work, job));
-    const untouched = cancelUntouchedJobs(work, run, message("jobCancelled", { user: work.user }), "person");
+    const untouched = namesOfUntouchedJobs(work.store, { runId: run.id, limit: Number.MAX_SAFE_INTEGER });
+    const { user } = work;
+    cancelInBatches(work, run, { reason: message("jobCancelled", { user }), restart: "person", user });
     const fitting = new Set(
       steerEach(
         work,

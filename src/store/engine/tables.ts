@@ -125,7 +125,7 @@ export interface Tables {
     folder: string;
     definition: string;
   };
-  jobsToAdd: { id: Generated<number>; runId: number; batch: string };
+  batches: { id: Generated<number>; runId: number; batch: string };
   chains: { id: Generated<number>; runs: Generated<number>; jobs: Generated<number>; repeats: Generated<number> };
   activeSymbols: {
     runId: number;

@@ -38,7 +38,7 @@ const UNDER_WAY: Parts = {
   conditionUses: OPEN_JOBS,
   resourceWaits: OPEN_JOBS,
   queueWatches: OPEN_JOBS,
-  jobsToAdd: "1",
+  batches: "1",
   chains: "1",
   allocations: "1",
   services: "1",

@@ -5,22 +5,22 @@ import type { Tables } from "../engine/tables.ts";
 
 /* What is done to many jobs of a run at once. */
 
-export const firstBatchToAdd = one(() => db.selectFrom("jobsToAdd").selectAll().orderBy("id").limit(1));
+export const firstBatch = one(() => db.selectFrom("batches").selectAll().orderBy("id").limit(1));
 
-export const lastBatchToAdd = one(() => db.selectFrom("jobsToAdd").select("id").orderBy("id", "desc").limit(1));
+export const lastBatch = one(() => db.selectFrom("batches").select("id").orderBy("id", "desc").limit(1));
 
 export const nextBatchOfRun = one((p: { runId: number }) =>
-  db.selectFrom("jobsToAdd").selectAll().where("runId", "=", p.runId).orderBy("id").limit(1),
+  db.selectFrom("batches").selectAll().where("runId", "=", p.runId).orderBy("id").limit(1),
 );
 
-export const isGrowing = one((p: { runId: number }) =>
-  db.selectFrom("jobsToAdd").select("id").where("runId", "=", p.runId).limit(1),
+export const hasBatches = one((p: { runId: number }) =>
+  db.selectFrom("batches").select("id").where("runId", "=", p.runId).limit(1),
 );
 
-export const deleteBatch = change((p: { id: number }) => db.deleteFrom("jobsToAdd").where("id", "=", p.id));
+export const deleteBatch = change((p: { id: number }) => db.deleteFrom("batches").where("id", "=", p.id));
 
 export const deleteBatchesOfRun = change((p: { runId: number }) =>
-  db.deleteFrom("jobsToAdd").where("runId", "=", p.runId),
+  db.deleteFrom("batches").where("runId", "=", p.runId),
 );
 
 export const wakeAddedJobs = change((p: { runId: number }) =>
@@ -28,27 +28,31 @@ export const wakeAddedJobs = change((p: { runId: number }) =>
 );
 
 /** Waiting jobs that have never run, that hold nothing, and that nothing acts for. */
-export const untouchedJobs = (runId: number) => (eb: ExpressionBuilder<Tables, "jobs">) =>
-  eb.and([
-    eb("runId", "=", runId),
-    eb("state", "=", "waiting"),
-    eb("attempt", "=", 0),
-    eb.or([eb("step", "is", null), eb("step", "in", ["generate", "check", "queued", "bound"])]),
-    ...["skipped", "copy", "recoveryOnly"].map((key) => sql<boolean>`instr(definition, ${`"${key}":`}) = 0`),
-    eb("id", "not in", db.selectFrom("resourceWaits").select("jobId")),
-    eb("id", "not in", db.selectFrom("conditionUses").select("jobId")),
-    eb(
-      "id",
-      "not in",
-      db.selectFrom("mail").select("jobId").where("jobId", "is not", null).$castTo<{ jobId: number }>(),
-    ),
-  ]);
+export const untouchedJobs =
+  (runId: number, lastId: number = Number.MAX_SAFE_INTEGER) =>
+  (eb: ExpressionBuilder<Tables, "jobs">) =>
+    eb.and([
+      eb("runId", "=", runId),
+      eb("state", "=", "waiting"),
+      eb("id", "<=", lastId),
+      eb("attempt", "=", 0),
+      eb.or([eb("step", "is", null), eb("step", "in", ["generate", "check", "queued", "bound"])]),
+      ...["skipped", "copy", "recoveryOnly"].map((key) => sql<boolean>`instr(definition, ${`"${key}":`}) = 0`),
+      eb("id", "not in", db.selectFrom("resourceWaits").select("jobId")),
+      eb("id", "not in", db.selectFrom("conditionUses").select("jobId")),
+      eb(
+        "id",
+        "not in",
+        db.selectFrom("mail").select("jobId").where("jobId", "is not", null).$castTo<{ jobId: number }>(),
+      ),
+    ]);
 
-export const namesOfUntouchedJobs = many((p: { runId: number }) =>
-  db.selectFrom("jobs").select(["id", "name"]).where(untouchedJobs(p.runId)).orderBy("id"),
+export const namesOfUntouchedJobs = many((p: { runId: number; limit: number }) =>
+  db.selectFrom("jobs").select(["id", "name"]).where(untouchedJobs(p.runId)).orderBy("id").limit(p.limit),
 );
 
-type Entry = Record<"user" | "code" | "text" | "owner" | "network", string> & Record<"at" | "run" | "runId", number>;
+type Entry = Record<"user" | "code" | "text" | "owner" | "network", string> &
+  Record<"at" | "run" | "runId" | "lastId", number>;
 
 export const logForUntouchedJobs = change((p: Entry) =>
   db
@@ -61,7 +65,7 @@ export const logForUntouchedJobs = change((p: Entry) =>
           ...(["at", "user", "code", "owner", "network", "run", "text"] as const).map((key) => sql`${p[key]}`.as(key)),
           "name",
         ])
-        .where(untouchedJobs(p.runId))
+        .where(untouchedJobs(p.runId, p.lastId))
         .orderBy("id"),
     ),
 );

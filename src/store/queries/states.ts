@@ -29,23 +29,24 @@ export function writeJobState(store: Store, id: number, from: JobState, columns:
   if (!updateAnyRow(store, "jobs", id, columns, from)) throw new Error(`job ${id} is no longer ${from}`);
 }
 
-type Closing = Pick<Row<"jobs">, "runId" | "state" | "halted" | "endCode" | "message" | "endedAt">;
+type Closing = Pick<Row<"jobs">, "runId" | "state" | "halted" | "endCode" | "message" | "endedAt"> & { lastId: number };
 
 /** Such a job has no other column of a state set, and no alarm but its deadline once it has ended. */
-export const writeStateOfUntouchedJobs = change(({ runId, state, halted, endCode, message, endedAt }: Closing) =>
-  db
-    .updateTable("jobs")
-    .set({ state, halted, endCode, message, endedAt, alarmAt: sql`iif(late, NULL, deadlineAt)` })
-    .set({
-      step: null,
-      waitsFor: null,
-      wakeAt: null,
-      factsHeldAt: null,
-      clearedJcl: null,
-      readyAt: null,
-      notBeforeAt: null,
-    })
-    .where(untouchedJobs(runId)),
+export const writeStateOfUntouchedJobs = change(
+  ({ runId, lastId, state, halted, endCode, message, endedAt }: Closing) =>
+    db
+      .updateTable("jobs")
+      .set({ state, halted, endCode, message, endedAt, alarmAt: sql`iif(late, NULL, deadlineAt)` })
+      .set({
+        step: null,
+        waitsFor: null,
+        wakeAt: null,
+        factsHeldAt: null,
+        clearedJcl: null,
+        readyAt: null,
+        notBeforeAt: null,
+      })
+      .where(untouchedJobs(runId, lastId)),
 );
 
 export function writeRunState(store: Store, id: number, columns: Updateable<Tables["runs"]>): void {

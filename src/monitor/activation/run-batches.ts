@@ -9,8 +9,8 @@ import { storedCatalog } from "../../store/queries/definitions.ts";
 import {
   deleteBatch,
   deleteBatchesOfRun,
-  firstBatchToAdd,
-  isGrowing,
+  firstBatch,
+  hasBatches,
   nextBatchOfRun,
   wakeAddedJobs,
 } from "../../store/queries/jobs-in-bulk.ts";
@@ -21,12 +21,15 @@ import { isIn } from "../core/job.ts";
 import { allJobs, jobsIn, reread } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { closeNotOk, createJob } from "../life-cycle/job-life.ts";
+import type { Cancellation } from "../life-cycle/move-job.ts";
+import { cancelUntouchedJobs } from "../life-cycle/move-job.ts";
 import type { Timing } from "./prepare-job.ts";
 import { JobPreparer } from "./prepare-job.ts";
 
 /*
- * A large run gets its jobs in batches. Its activation stores all of them, so it survives a crash whole. None of the jobs
- * is looked at before the last has come, and whatever would change the run or a definition has them all added first.
+ * A large run gets its jobs in batches, and is cancelled so. What is left to do is stored with the first batch, so the
+ * change survives a crash whole. Meanwhile none of those jobs can start, and whatever would change the run or a
+ * definition has the batches finished first.
  */
 
 const JOBS_PER_BATCH = 1000;
@@ -35,41 +38,65 @@ interface Batch extends Timing {
   readonly jobs: readonly Job[];
 }
 
+function batchSize({ engine, isRehearsal }: Work): number {
+  return isRehearsal || engine.observer ? Number.MAX_SAFE_INTEGER : (engine.jobsPerBatch ?? JOBS_PER_BATCH);
+}
+
 export function addJobs(work: Work, run: Run, jobs: readonly Job[], { startAtMs, ignoreTimeFrames }: Timing): void {
-  const { engine } = work;
-  const size = work.isRehearsal || engine.observer ? jobs.length : (engine.jobsPerBatch ?? JOBS_PER_BATCH);
+  const size = batchSize(work);
   const batchAt = (from: number): Batch => ({ jobs: jobs.slice(from, from + size), startAtMs, ignoreTimeFrames });
   for (let from = size; from < jobs.length; from += size)
-    insertRow(work.store, "jobsToAdd", { runId: run.id, batch: JSON.stringify(batchAt(from)) });
+    insertRow(work.store, "batches", { runId: run.id, batch: JSON.stringify(batchAt(from)) });
   addBatch(work, run, batchAt(0), jobs.length > size ? null : "generate");
 }
 
-export function addNextBatch(work: Work): void {
-  const row = firstBatchToAdd(work.store);
+/** For the jobs that have never run and hold nothing. */
+export function cancelInBatches(work: Work, run: Run, cancel: Cancellation): void {
+  const size = batchSize(work);
+  if (cancelUntouchedJobs(work, run, cancel, size) === size)
+    insertRow(work.store, "batches", { runId: run.id, batch: JSON.stringify({ cancel }) });
+}
+
+/** The cancel that has yet to come to this job. */
+export function pendingCancelOf(
+  work: Work,
+  { runId, state }: Pick<ActiveJob, "runId" | "state">,
+): Cancellation | undefined {
+  const row = state === "waiting" ? nextBatchOfRun(work.store, { runId }) : undefined;
+  return row && JSON.parse(row.batch).cancel;
+}
+
+export function takeNextBatch(work: Work): void {
+  const row = firstBatch(work.store);
   if (row) takeBatch(work, row);
 }
 
 /** Of one run, or of all. */
-export function addRemainingJobs(work: Work, run?: Pick<Run, "id">): void {
-  const next = () => (run ? nextBatchOfRun(work.store, { runId: run.id }) : firstBatchToAdd(work.store));
+export function finishBatches(work: Work, run?: Pick<Run, "id">): void {
+  const next = () => (run ? nextBatchOfRun(work.store, { runId: run.id }) : firstBatch(work.store));
   for (let row = next(); row; row = next()) takeBatch(work, row);
 }
 
 export function wholeRun(work: Work, run: Run): ActiveJob[] {
-  addRemainingJobs(work, run);
+  finishBatches(work, run);
   return allJobs(work, run);
 }
 
-function takeBatch(work: Work, { id, runId, batch }: Row<"jobsToAdd">): void {
+function takeBatch(work: Work, { id, runId, batch }: Row<"batches">): void {
   const { store } = work;
+  const task: Batch | { cancel: Cancellation } = JSON.parse(batch);
+  if ("cancel" in task) {
+    if (cancelUntouchedJobs(work, work.run(runId), task.cancel, batchSize(work)) === 0) deleteBatch(store, { id });
+    return;
+  }
   deleteBatch(store, { id });
-  const reason = work.attempt(() => addBatch(work, work.run(runId), JSON.parse(batch), null));
+  const reason = work.attempt(() => addBatch(work, work.run(runId), task, null));
   if (reason !== undefined) {
     // A run that lacks some of its jobs must not run the others.
     deleteBatchesOfRun(store, { runId });
     for (const job of jobsIn(work, work.run(runId), "waiting"))
       closeNotOk(work, job, "cancel", message("notActivated", { reason }), "person");
-  } else if (!isGrowing(store, { runId })) wakeAddedJobs(store, { runId });
+  } else if (!hasBatches(store, { runId })) wakeAddedJobs(store, { runId });
 }
 
 function addBatch(work: Work, run: Run, batch: Batch, step: "generate" | null): void {
