@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { eventually, folder, isRunning, network, yaml } from "../support/files.ts";
 import { isRoot, noting, Subject, unprivileged, waitFor } from "./support.ts";
 
@@ -95,14 +95,17 @@ test.skipIf(!canLimit)("without file descriptors an end is kept and a start wait
   const daemon = await new Subject().serve(CHECKED({ sysout: "fine", missing: true }), network("M", [noting("C")]));
   await daemon.activate();
   const pid = await eventually(() => daemon.lines("pid")[0]);
+  const keeper = { ...daemon, pid: /^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1] };
   // The requests that follow use the connection that is open already.
   const before = limit(daemon, "nofile", 3);
   daemon.touch("go");
   await eventually(() => !isRunning(pid));
+  const keepersBefore = limit(keeper, "nofile", 3);
   await daemon.activate("M");
   await daemon.says("C", /Cannot be started yet.*too many open files/, "M/1");
   expect(daemon.lines()).toEqual(["A"]);
   limit(daemon, "nofile", before);
+  limit(keeper, "nofile", keepersBefore);
   expect([await daemon.results(), await daemon.results("M/1")]).toEqual([["A ok 1 0", "B ok 1 0"], ["C ok 1 0"]]);
   expect(daemon.lines().sort()).toEqual(["A", "B", "C"]);
 });

@@ -1,14 +1,4 @@
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  openSync,
-  readSync,
-  statfsSync,
-  statSync,
-  unlinkSync,
-  writeSync,
-} from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, statfsSync, unlinkSync, writeSync } from "node:fs";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { StreamMask } from "../../symbols/mask.ts";
 import { orNothing } from "../unless-missing.ts";
@@ -38,7 +28,7 @@ export type Streams = readonly [stdout: number, stderr: number];
 
 export interface PipeOptions {
   readonly fifo: string;
-  /** It is made with the first output. Without one the output is discarded. */
+  /** Without one the output is discarded. */
   readonly sysout: string | undefined;
   readonly hidden: readonly string[];
   readonly maxBytes: number | undefined;
@@ -53,18 +43,22 @@ export class OutputPipe {
   private readonly descriptor: number;
   private readonly mask: StreamMask;
   private room: number;
-  private file: number | undefined;
+  private readonly file: number | undefined;
   private isFailing = false;
   private streams: number[] = [];
 
   constructor(private readonly options: PipeOptions) {
     const { fifo, sysout, hidden, maxBytes = Infinity } = options;
     this.mask = new StreamMask(hidden);
-    this.room =
-      sysout === undefined || maxBytes === Infinity
-        ? Infinity
-        : maxBytes - (statSync(sysout, { throwIfNoEntry: false })?.size ?? 0);
-    this.descriptor = openSync(fifo, constants.O_RDONLY | constants.O_NONBLOCK);
+    const file = sysout === undefined ? undefined : openSync(sysout, "a");
+    this.file = file;
+    try {
+      this.room = file === undefined || maxBytes === Infinity ? Infinity : maxBytes - fstatSync(file).size;
+      this.descriptor = openSync(fifo, constants.O_RDONLY | constants.O_NONBLOCK);
+    } catch (error) {
+      if (file !== undefined) closeSync(file);
+      throw error;
+    }
     open.set(this.descriptor, this);
     signalWhenReadable(this.descriptor);
   }
@@ -135,11 +129,9 @@ export class OutputPipe {
   }
 
   private write(bytes: Uint8Array): void {
-    const { sysout, onOverflow } = this.options;
-    if (bytes.length === 0 || sysout === undefined || this.room < 0) return;
+    if (bytes.length === 0 || this.file === undefined || this.room < 0) return;
     const kept = bytes.subarray(0, this.room);
     try {
-      this.file ??= openSync(sysout, "a");
       writtenSinceLook += kept.length;
       if (this.isFailing || writtenSinceLook > LOOK_AT_DISK_EVERY_BYTES) requireRoom(this.file, this.isFailing);
       for (let done = 0; done < kept.length; ) done += writeSync(this.file, kept, done);
@@ -151,7 +143,7 @@ export class OutputPipe {
     this.room -= bytes.length;
     if (this.room >= 0) return;
     this.problem ??= "it has passed maxSysout";
-    onOverflow();
+    this.options.onOverflow();
   }
 }
 
