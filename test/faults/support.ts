@@ -117,10 +117,18 @@ const UID = 3_000_000 + process.pid;
 const AS_USER = ["setpriv", `--reuid=${UID}`, `--regid=${UID}`, "--clear-groups"];
 
 /** Bun aborts if its engine cannot start a thread for compiling or collecting. The tests are about jobnet's own threads. */
-const NO_ENGINE_THREADS = ["env", "BUN_JSC_useConcurrentJIT=0", "BUN_JSC_useConcurrentGC=0", "BUN_JSC_numberOfGCMarkers=1"];
+const NO_ENGINE_THREADS = [
+  "env",
+  "BUN_JSC_useConcurrentJIT=0",
+  "BUN_JSC_useConcurrentGC=0",
+  "BUN_JSC_numberOfGCMarkers=1",
+];
 
 export function unprivileged() {
-  const daemon = Object.assign(new Subject(), { through: [...AS_USER, ...NO_ENGINE_THREADS], binary: join(folder(), "jobnet") });
+  const daemon = Object.assign(new Subject(), {
+    through: [...AS_USER, ...NO_ENGINE_THREADS],
+    binary: join(folder(), "jobnet"),
+  });
   copyFileSync(BINARY, daemon.binary);
   chmodSync(dirname(daemon.binary), 0o755);
   chownSync(dirname(daemon.home), UID, UID);

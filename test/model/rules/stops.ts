@@ -3,6 +3,12 @@ import { isOpen, runsBelow } from "./tree.ts";
 
 export function stopRules(model) {
   const stoppedServices = new Set();
+  /** The jobs of a large run that a stored cancel has yet to come to. They may do nothing but end. */
+  const doomed = new Set();
+  const isDoomed = ({ id, runId, state }) =>
+    state === "waiting" &&
+    model.sql("SELECT 1 FROM batches WHERE runId = ? AND batch -> 'cancel' NOTNULL", runId).length > 0 &&
+    doomed.add(id);
   const requireStopped = (job) => {
     const helpers = [
       ...runsBelow(job).flatMap(({ jobs }) => jobs),
@@ -11,7 +17,7 @@ export function stopRules(model) {
     for (const helper of helpers)
       model.require(
         "rule 5",
-        !isOpen(helper) || helper.stop,
+        !isOpen(helper) || helper.stop || isDoomed(helper),
         `${job.address} is stopped, and ${helper.address} goes on`,
       );
   };
@@ -24,6 +30,8 @@ export function stopRules(model) {
             if (job.endedAt === null || job.endedAt === model.nowMs) requireStopped(job);
     },
     jobChanged({ job, state, endCode, move }) {
+      if (state !== "waiting" && doomed.delete(job.id))
+        model.require("rule 5", state === "not-ok", `${job.address} was cancelled, and has become ${state}`);
       if (model.isPerson && state === "deactivated") requireStopped(job);
       if (move !== "running > ok" || (endCode !== "JNT7010" && endCode !== "EOR0506") || model.machines.isDeaf) return;
       const service = model.machines.spans.findLast(({ isService, owner }) => isService && owner === job.run.owner);
@@ -39,6 +47,7 @@ export function stopRules(model) {
       timedOut = new Set(stopping.map(({ id }) => id));
     },
     atRest() {
+      model.require("rule 5", doomed.size === 0, `a cancel has not come to the jobs ${[...doomed]}`);
       for (const span of model.machines.live) {
         const job = model.jobs.find(({ address }) => address === span.address);
         if (span.isService && span.isSignalled) stoppedServices.add(span);
