@@ -5,6 +5,7 @@ import { errorText } from "../messages/wording.ts";
 import { insertRow } from "../store/engine/query.ts";
 import { definitionsOfKind, findDefinition } from "../store/queries/definitions.ts";
 import * as expiry from "../store/queries/expiry.ts";
+import { lastBatch } from "../store/queries/jobs-in-bulk.ts";
 import { monitorState, updateMonitorState } from "../store/queries/monitor-state.ts";
 import { findNetworkRow } from "../store/queries/networks.ts";
 import { nodeRow, nodesOfRun } from "../store/queries/nodes.ts";
@@ -38,7 +39,10 @@ const STAGES: readonly {
   { sweep: sweepRuns, report: "runsRemoved" },
   { sweep: sweepFiles, report: "sysoutRemoved" },
   {
-    sweep: sweepRows("conditions", "conditions", (work, rows) => expiry.expireConditions(work.store, rows)),
+    // What the jobs need that a run has yet to get is not known.
+    sweep: sweepRows("conditions", "conditions", ({ store }, rows) =>
+      lastBatch(store) ? 0 : expiry.expireConditions(store, rows),
+    ),
     report: "conditionsRemoved",
   },
   { sweep: sweepRows("activations", "runs", forgetActivations) },

@@ -6,7 +6,7 @@ import type { Notifier } from "../notify/notifier.ts";
 import type { HostApi, Sandbox } from "../sandbox/sandbox.ts";
 import { isStorageError, type Store } from "../store/engine/store.ts";
 import type { Vault } from "../store/home/vault.ts";
-import { firstBatch, lastBatch } from "../store/queries/jobs-in-bulk.ts";
+import { firstBatch, hasBatches, lastBatch } from "../store/queries/jobs-in-bulk.ts";
 import { monitorState } from "../store/queries/monitor-state.ts";
 import { finishBatches } from "./activation/run-batches.ts";
 import { clockTrouble } from "./activation/watch-clock.ts";
@@ -105,28 +105,30 @@ export class Monitor implements Engine {
   /** Runs an operation's changes as one transaction, and has the monitor look at what they affect. */
   transact<Result>(user: string, body: (work: Work) => Result, urgency?: Urgency): Result {
     try {
-      this.completeRuns(urgency);
+      if (!urgency) this.completeRuns();
       return this.commit(user, "person", body, urgency);
     } finally {
       this.wake();
     }
   }
 
+  /** On a full disk they stay so, and are not worth waiting for. */
   get hasIncompleteRuns(): boolean {
-    return this.isRunning && lastBatch(this.store) !== undefined;
+    return this.isRunning && !this.diskError && lastBatch(this.store) !== undefined;
   }
 
-  /** Resolves when the large changes of runs that have been begun so far are complete. */
-  async runsComplete(): Promise<void> {
-    const lastId = lastBatch(this.store)?.id;
+  /** Resolves when the large changes that have been begun so far are complete: those of one run, or of all. */
+  async runsComplete(runId?: number): Promise<void> {
+    const lastId = (runId === undefined ? lastBatch(this.store) : hasBatches(this.store, { runId }))?.id;
     if (lastId === undefined) return;
     const isDue = (): boolean => (firstBatch(this.store)?.id ?? Infinity) <= lastId;
     while (this.cycleDone && isDue()) await this.cycleDone.promise;
-    if (isDue()) this.completeRuns("urgent");
+    if (isDue()) this.completeRuns();
   }
 
-  private completeRuns(urgency: Urgency): void {
-    if (lastBatch(this.store)) this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), urgency);
+  /** It never uses the reserve, which one large run would use up. */
+  private completeRuns(): void {
+    if (lastBatch(this.store)) this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), undefined);
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */

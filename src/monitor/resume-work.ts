@@ -4,7 +4,7 @@ import { attemptOf } from "../store/queries/attempts.ts";
 import { moveStep } from "../store/queries/jobs.ts";
 import { runsLeftUnsettled } from "../store/queries/runs.ts";
 import { allServices } from "../store/queries/services.ts";
-import { finishBatches } from "./activation/run-batches.ts";
+
 import { launchOfAttempt } from "./core/attempt.ts";
 import { graceMsOf, subjectOf } from "./core/job.ts";
 import type { Subject } from "./core/subject.ts";
@@ -58,7 +58,7 @@ export function liveAttempts(work: Work): LiveAttempt[] {
 /** Picks up where the last monitor stopped or died. */
 export function resumeWork(work: Work): void {
   for (const move of REPEATED_STEPS) moveStep(work.store, move);
-  work.contain({}, () => finishBatches(work));
+
   work.contain({}, () => settleRestored(work));
   for (const live of liveAttempts(work)) {
     if (live.subject) work.log(message("jobResumed", { attempt: live.attempt }), live.subject);

@@ -166,8 +166,11 @@ export type OutputOf<Name extends OperationName> = z.output<(typeof operations)[
 /** Calls operations by name, in this process or in a daemon. */
 export type Client = <Name extends OperationName>(name: Name, input: InputOf<Name>) => Promise<OutputOf<Name>>;
 
-/** These do not wait for the batches of a large run. */
-const NEVER_WAITING: readonly OperationName[] = ["status", "metrics", "overview", "listRuns", "listLog", "runProgress"];
+/** These do not wait for the batches of large runs, or decide that themselves. */
+const NEVER_WAITING: readonly OperationName[] = [
+  ...(["status", "metrics", "overview", "listRuns", "listLog", "runProgress"] as const),
+  ...(["steerJob", "steerRun", "holdMonitor", "startCleanUp"] as const),
+];
 
 /** An answer that a reading thread has written. */
 class Json {
@@ -183,9 +186,11 @@ async function carryOut({ monitor, actor }: Context, name: OperationName, given:
     const need: RequiredRights | ((input: never) => RequiredRights) = REQUIRED_RIGHTS[name];
     const [access, ...rights] = typeof need === "function" ? need(input as never) : need;
     requireRight(actor, ...rights);
-    if (monitor.hasIncompleteRuns && !NEVER_WAITING.includes(name)) await monitor.runsComplete();
+    // Should the disk fill meanwhile, a reading goes on, and a change fails by itself.
+    if (monitor.hasIncompleteRuns && !NEVER_WAITING.includes(name)) await monitor.runsComplete().catch(() => {});
     if (monitor.reader && isLargeRead(monitor, name, input))
-      return new Json(await monitor.reader.read({ operation: name, input: given, actor }));
+      // Not awaited here: the thread words its own refusals.
+      return monitor.reader.read({ operation: name, input: given, actor }).then((text) => new Json(text));
     const answer = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);
     const output = concealedOutput(monitor.store, actor, name, answer);
     return language === "en" ? output : translated(output, language);

@@ -59,6 +59,19 @@ describe("early warning", () => {
     expect(await mail(world)).toEqual([expect.stringMatching(/HOG\/1\/HOLD has been running.* 1h late/)]);
   });
 
+  test("notices that a sub-network which has yet to be called has become slower", async () => {
+    const world = await World.with(
+      UTC,
+      network("SUB", [job("INNER", "1m")]),
+      network("N", [{ name: "CALL", network: "SUB" }], { deadline: "15:00", ...PAGED }),
+    );
+    await world.activate("N", { hold: true });
+    await world.pass("5m");
+    await world.apply(network("SUB", [job("INNER", "5h")]));
+    await world.pass("20m");
+    expect(await mail(world)).toHaveLength(1);
+  });
+
   test("stays silent for a run that just makes it, and speaks again of a deadline that was moved", async () => {
     const world = await World.running(
       [UTC, network("N", [job("A", "1h"), job("B", "1h", { after: "A" })], { deadline: "14:00", ...PAGED })],

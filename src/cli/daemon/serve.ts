@@ -5,6 +5,7 @@ import { addressOf, type ListenOptions, LOOPBACK, listen } from "../../http/list
 import { openHome } from "../../operations/open-home.ts";
 import { ensureAdminToken } from "../../operations/users/tokens.ts";
 import type { Home } from "../../store/home/home.ts";
+import { Reserve } from "../../store/home/reserve.ts";
 import { printError } from "../support/output.ts";
 import { releaseMemoryWhenIdle } from "../support/release-memory.ts";
 import { notifySystemd, startWatchdog } from "./systemd-notify.ts";
@@ -38,8 +39,11 @@ export async function serve(home: Home, options: ListenOptions & { port: string 
     // The home's own commands need neither the machine's name, nor trust in the certificate, nor a free connection there.
     const local = await listen(app, { host: LOOPBACK, port: 0 }, true);
     start();
-    home.write("local-endpoint", local.url);
-    home.write("endpoint", url);
+    // The database may have taken all the room that was freed for the start.
+    new Reserve(home.reserve).spendOn(() => {
+      home.write("local-endpoint", local.url);
+      home.write("endpoint", url);
+    });
     printError(`jobnet serves ${home.path} at ${url}`);
     notifySystemd(`READY=1\nSTATUS=Serving at ${url}`);
     startWatchdog();

@@ -11,6 +11,7 @@ import {
   deleteBatchesOfRun,
   firstBatch,
   hasBatches,
+  lastBatchOfRun,
   nextBatchOfRun,
   wakeAddedJobs,
 } from "../../store/queries/jobs-in-bulk.ts";
@@ -29,7 +30,7 @@ import { JobPreparer } from "./prepare-job.ts";
 /*
  * A large run gets its jobs in batches, and is cancelled so. What is left to do is stored with the first batch, so the
  * change survives a crash whole. Meanwhile none of those jobs can start, and whatever would change the run or a
- * definition has the batches finished first.
+ * definition has the batches finished first. Only what stops work does not wait for them: a cancel queues behind them.
  */
 
 const JOBS_PER_BATCH = 1000;
@@ -53,7 +54,7 @@ export function addJobs(work: Work, run: Run, jobs: readonly Job[], { startAtMs,
 /** For the jobs that have never run and hold nothing. */
 export function cancelInBatches(work: Work, run: Run, cancel: Cancellation): void {
   const size = batchSize(work);
-  if (cancelUntouchedJobs(work, run, cancel, size) === size)
+  if (hasBatches(work.store, { runId: run.id }) || cancelUntouchedJobs(work, run, cancel, size) === size)
     insertRow(work.store, "batches", { runId: run.id, batch: JSON.stringify({ cancel }) });
 }
 
@@ -62,7 +63,7 @@ export function pendingCancelOf(
   work: Work,
   { runId, state }: Pick<ActiveJob, "runId" | "state">,
 ): Cancellation | undefined {
-  const row = state === "waiting" ? nextBatchOfRun(work.store, { runId }) : undefined;
+  const row = state === "waiting" ? lastBatchOfRun(work.store, { runId }) : undefined;
   return row && JSON.parse(row.batch).cancel;
 }
 
@@ -86,7 +87,12 @@ function takeBatch(work: Work, { id, runId, batch }: Row<"batches">): void {
   const { store } = work;
   const task: Batch | { cancel: Cancellation } = JSON.parse(batch);
   if ("cancel" in task) {
-    if (cancelUntouchedJobs(work, work.run(runId), task.cancel, batchSize(work)) === 0) deleteBatch(store, { id });
+    const { reason, restart } = task.cancel;
+    if (cancelUntouchedJobs(work, work.run(runId), task.cancel, batchSize(work)) > 0) return;
+    deleteBatch(store, { id });
+    // Any that are left were added after the cancel.
+    for (const job of jobsIn(work, work.run(runId), "waiting")) closeNotOk(work, job, "cancel", reason, restart);
+
     return;
   }
   deleteBatch(store, { id });

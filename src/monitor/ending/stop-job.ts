@@ -5,7 +5,7 @@ import { attemptOf } from "../../store/queries/attempts.ts";
 import { jobsToStop } from "../../store/queries/jobs-in-bulk.ts";
 import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import { serviceOfAttempt } from "../../store/queries/services.ts";
-import { cancelInBatches, finishBatches } from "../activation/run-batches.ts";
+import { cancelInBatches } from "../activation/run-batches.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob, Restart, RunningJob } from "../core/job.ts";
 import { graceMsOf, hasEnded, isIn, subjectOf } from "../core/job.ts";
@@ -55,7 +55,7 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
     const innerRestart = restart === "person" ? "person" : "caller";
-    finishBatches(work, run);
+
     const others = jobsToStop(work.store, { runId: run.id }).filter((one) => !hasEnded(one));
     cancelInBatches(work, work.run(run.id), { reason, restart: innerRestart, user: work.user });
     // Each is read anew, as stopping one may move another.

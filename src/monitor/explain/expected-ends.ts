@@ -85,6 +85,7 @@ export class ExpectedEnds {
       this.dependOnOthers.add(job.id);
       return yield* this.reckonRun(subRunId);
     }
+    if (definition.network) this.dependOnOthers.add(job.id);
     const ownMs = expectedMs(work, job.run, definition);
     if (state === "running") {
       const isOver = stepOf(job) === "judge" || stepOf(job) === "judging";

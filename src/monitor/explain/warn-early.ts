@@ -56,7 +56,11 @@ function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
     const deliver = (json: string): void =>
       engine.post((later) => {
         const present = later.findRun(run.id);
-        if (present) record(later, present, { ...JSON.parse(json), basis: undefined });
+        if (!present) return;
+        const askedForMs = present.earlyWarningAt;
+        record(later, present, { ...JSON.parse(json), basis: undefined });
+        // A change since the question has asked for a look of its own.
+        if (askedForMs !== nowMs + MINUTE_MS) note(later, present, { earlyWarningAt: askedForMs });
       });
     const failed = (error: unknown): void =>
       engine.post((later) => later.log(message("internalError", { error: errorText(error) }), run));
@@ -77,7 +81,7 @@ function takeTurn(work: Work, run: Run, { jobId, miss }: Turn): void {
   const job = jobId === undefined ? undefined : findJob(work, jobId);
   const warned = miss ? 1 : 0;
   const isOutdated = (job ?? run).warned === warned || (miss && (job ? job.state === "ok" : run.state === "ok"));
-  if (isOutdated || (jobId !== undefined && !job)) return;
+  if (isOutdated || (miss && miss.deadlineMs !== (job ?? run).deadlineAt) || (jobId !== undefined && !job)) return;
   if (job) updateJobRow(work.store, job.id, job.state, { warned });
   else note(work, run, { warned });
   if (!miss) return;

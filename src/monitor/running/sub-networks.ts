@@ -5,6 +5,7 @@ import { listSome } from "../../messages/wording.ts";
 import { jobsInState } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
+import { finishBatches } from "../activation/run-batches.ts";
 import { subRunOf } from "../core/call-tree.ts";
 import type { JobIn, RunningJob } from "../core/job.ts";
 import { subjectOf } from "../core/job.ts";
@@ -39,6 +40,7 @@ export function startSubNetwork(work: Work, job: RunningJob, { owner, name, set 
     });
   const run = subRunOf(work, job);
   if (run) {
+    finishBatches(work, run);
     const failed = restartableJobs(work, run);
     const problem =
       failed.length > 0 &&

@@ -78,7 +78,8 @@ export const activate = operation({
       return { run, view: hasBatches(work.store, { runId: run.id }) ? undefined : runView(work, run) };
     });
     if (view) return view;
-    await monitor.runsComplete();
+    // The run is stored, and goes on when a full disk has room again. An error would have it activated twice.
+    await monitor.runsComplete(run.id).catch(() => {});
     const work = monitor.view();
     if (!monitor.reader) return runView(work, work.run(run.id));
     const address = { owner: run.owner, network: run.network, run: run.run };

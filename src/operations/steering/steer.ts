@@ -16,11 +16,11 @@ import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
 import type { Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
-import { jobsToStop, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
+import { hasBatches, jobsToStop, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { openRunsBelow } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
-import { done, doneSchema, operation } from "../base/operation.ts";
+import { type Context, done, doneSchema, operation } from "../base/operation.ts";
 import { runOfRoutine } from "../runs/runs.ts";
 import { searchSysouts } from "./force-ok.ts";
 import type { JobAction, SteeringOptions } from "./job-actions.ts";
@@ -115,7 +115,7 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
     const names = [...untouched, ...others.filter(({ name }) => fitting.has(name))]
       .sort((a, b) => a.id - b.id)
       .map(({ name }) => name);
-    if (names.length === 0) refuse(`it is ${run.state}`);
+    if (names.length === 0 && !hasBatches(work.store, { runId: run.id })) refuse(`it is ${run.state}`);
     cancelFailed(work, others);
     return done(work, message("operatorAction", { action, what: listSome(names, 20) }), run);
   }
@@ -142,6 +142,16 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
 const urgencyOf = (action: string): Urgency =>
   ["cancel", "hold", "deactivate"].includes(action) ? "urgent" : undefined;
 
+/** What stops work must not be overtaken, so it waits for no other run, and for its own only if it needs all its jobs. */
+async function awaitBatches(
+  { monitor, actor }: Context,
+  input: Parameters<typeof requireRun>[2] & { action: string; job?: string },
+): Promise<void> {
+  if (!urgencyOf(input.action)) await monitor.runsComplete();
+  else if (input.job !== undefined || input.action === "deactivate")
+    await monitor.runsComplete(requireRun(monitor.view(), actor, input).id);
+}
+
 export const steerJob = operation({
   summary: "Hold, release, cancel, resubmit, rerun, force ok, skip or deactivate a job",
   input: fields({
@@ -153,6 +163,7 @@ export const steerJob = operation({
   output: doneSchema,
   async run({ monitor, actor }, { action, only, skipFailedActions, ...address }) {
     if (skipFailedActions && action !== "force-ok") throw invalid("skipFailedActions goes with force-ok");
+    await awaitBatches({ monitor, actor }, { ...address, action });
     const view = monitor.view();
     const findings = action === "force-ok" ? await searchSysouts(view, requireJob(view, actor, address)) : undefined;
     return monitor.transact(
@@ -168,10 +179,12 @@ export const steerRun = operation({
   summary: "Hold or release a run; cancel or deactivate what is left of it; resubmit its failed jobs, or rerun all",
   input: fields({ ...runAddress, action: oneOf(...RUN_ACTIONS) }),
   output: doneSchema,
-  run: ({ monitor, actor }, input) =>
-    monitor.transact(
+  async run({ monitor, actor }, input) {
+    await awaitBatches({ monitor, actor }, input);
+    return monitor.transact(
       actor.name,
       (work) => steerOneRun(work, actor, requireRun(work, actor, input), input.action),
       urgencyOf(input.action),
-    ),
+    );
+  },
 });

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { errorCode } from "../../messages/wording.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 const SHARE_OF_DISK = 1 / 8;
@@ -18,6 +19,16 @@ export class Reserve {
     const [slice] = this.slices();
     if (slice) rmSync(join(this.path, slice), { force: true });
     return slice !== undefined;
+  }
+
+  /** For a small write without which the daemon cannot start. */
+  spendOn(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      if (errorCode(error) !== "ENOSPC" || !this.release()) throw error;
+      this.spendOn(write);
+    }
   }
 
   makeRoom(): void {

@@ -13,8 +13,13 @@ export const nextBatchOfRun = one((p: { runId: number }) =>
   db.selectFrom("batches").selectAll().where("runId", "=", p.runId).orderBy("id").limit(1),
 );
 
+export const lastBatchOfRun = one((p: { runId: number }) =>
+  db.selectFrom("batches").selectAll().where("runId", "=", p.runId).orderBy("id", "desc").limit(1),
+);
+
+/** Gives the last. */
 export const hasBatches = one((p: { runId: number }) =>
-  db.selectFrom("batches").select("id").where("runId", "=", p.runId).limit(1),
+  db.selectFrom("batches").select("id").where("runId", "=", p.runId).orderBy("id", "desc").limit(1),
 );
 
 export const deleteBatch = change((p: { id: number }) => db.deleteFrom("batches").where("id", "=", p.id));

@@ -28,12 +28,15 @@ function waitsOf(work, { id, generated }, needsAll) {
 export function waitRules(model) {
   /** For each multiplied job, whether a copy has started since it was last rerun. */
   const begun = new Set();
+  /** A copy that had ended looks at the inputs itself. */
+  const broughtBack = new Set();
   const familyOf = ({ runId, definition }) => `${runId} ${definition.copy?.of}`;
   return {
     steered({ action, function: code }) {
       if (action === "rerun" || code) for (const job of model.addressedRun?.jobs ?? []) begun.delete(familyOf(job));
     },
     jobChanged({ job, move, servesJobId, definition }) {
+      if (/^(not-ok|ok|deactivated) > waiting/.test(move) && begun.has(familyOf(job))) broughtBack.add(job.id);
       if (move !== "waiting > running") return;
       if (definition.copy) begun.add(familyOf(job));
       const served = model.state.jobs.get(servesJobId);
@@ -69,7 +72,13 @@ export function waitRules(model) {
         const condition = waits.find(({ kind }) => ["job", "condition", "outside-condition"].includes(kind));
         model.require(
           "rule 8",
-          !(condition && job.attempt === 0 && begun.has(familyOf(job)) && job.definition.copy),
+          !(
+            condition &&
+            job.attempt === 0 &&
+            begun.has(familyOf(job)) &&
+            job.definition.copy &&
+            !broughtBack.has(job.id)
+          ),
           `another copy has started, and ${address} waits for ${condition?.text}`,
         );
 
