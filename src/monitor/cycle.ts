@@ -55,7 +55,7 @@ function isAnythingDue({ store, nowMs }: Work): boolean {
 export function runCycle(work: Work, events: readonly Phase[], isDiskFull: boolean): Message[] {
   const failures: Message[] = [];
   const attempt = (name: string, phase: Phase): void => {
-    const error = work.attempt(() => phase(work));
+    const error = work.guard(() => phase(work), true);
     if (error !== undefined) failures.push(message("internalError", { error: `${name}: ${error}` }));
   };
   attempt("watching the clock", watchClock);

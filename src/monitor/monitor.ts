@@ -206,7 +206,13 @@ export class Monitor implements Engine {
           if (!this.failedPhases.some(({ text }) => text === failure.text)) work.log(failure);
         return failures;
       };
-      this.failedPhases = this.commit(MONITOR_USER, "monitor", body, diskError ? "urgent" : undefined);
+      this.failedPhases = this.commit(
+        MONITOR_USER,
+        "monitor",
+        body,
+        diskError ? "urgent" : undefined,
+        this.failedPhases.length === 0,
+      );
       handled = true;
       if (diskError) throw diskError;
       this.timings.cycle.observe(performance.now() - beganAt);
@@ -231,13 +237,16 @@ export class Monitor implements Engine {
     agent: "person" | "monitor",
     body: (work: Work) => Result,
     urgency: Urgency,
+    isHopeful = false,
   ): Result {
     if (this.stopped) throw new Error("the monitor has stopped");
     if (this.diskError && !urgency && !this.reserve?.refill()) throw this.diskError;
     for (;;) {
+      const work = Object.assign(new Work(this, user, agent), { isHopeful });
       try {
-        return this.commitOnce(new Work(this, user, agent), body);
+        return this.commitOnce(work, body);
       } catch (error) {
+        if (work.isSpoilt && !isStorageError(error)) return this.commit(user, agent, body, urgency);
         if (errorCode(error) !== "SQLITE_FULL" || !this.reserve) throw error;
         this.diskError = error;
         if (!urgency || !this.reserve.release()) throw error;
@@ -250,6 +259,7 @@ export class Monitor implements Engine {
       const value = body(work);
       settleRuns(work);
       if (work.changedResources.size > 0) work.contain({}, () => wakeResourceWaiters(work));
+      if (work.isSpoilt) throw new Error("a part of the cycle has failed");
       return value;
     });
     for (const effect of work.effects) {

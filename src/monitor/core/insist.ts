@@ -5,7 +5,7 @@ import type { Work } from "./work.ts";
 
 /** For work that no job's failure can stand in for. After an error it is logged once, and tried again each second. */
 export function insist(work: Work, subject: () => Subject, body: (work: Work) => void, lastError?: string): void {
-  const error = work.attempt(() => body(work));
+  const error = work.guard(() => body(work));
   if (error === undefined) return;
   if (error !== lastError) work.log(message("internalError", { error }), subject());
   const { engine } = work;

@@ -94,6 +94,9 @@ export class Work {
   readonly changedResources = new Set<string>();
   /** Name keys of the owners whose jobs' texts have had their share of this cycle. */
   readonly busyOwners = new Set<string>();
+  /** Savepoints copy each page that changes. So a cycle first goes without most; if that is spoilt, it is undone and done again with all. */
+  isHopeful = false;
+  isSpoilt = false;
   private readonly stepsOfOwner = new Map<string, number>();
   private readonly budgets = new Map<string, Budget>();
   private readonly settledRuns: number[] = [];
@@ -213,9 +216,22 @@ export class Work {
     }
   }
 
+  /** Like `attempt`, for work that hardly ever fails. In a hopeful transaction it spares the savepoint. */
+  guard(body: () => void, isPhase = false): string | undefined {
+    // What an observer has been told cannot be undone, so there one job's error must not spoil the cycle.
+    if (!this.isHopeful || (this.engine.observer && !isPhase)) return this.attempt(body);
+    try {
+      body();
+      return undefined;
+    } catch (error) {
+      this.isSpoilt = true;
+      throw error;
+    }
+  }
+
   /** An error in one piece of work is undone and logged, and stops no other. Returns whether all went well. */
   contain(subject: Subject | SubjectColumns, body: () => void): boolean {
-    const error = this.attempt(body);
+    const error = this.guard(body);
     if (error !== undefined) this.log(message("internalError", { error }), subject);
     return error === undefined;
   }

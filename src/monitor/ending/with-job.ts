@@ -22,7 +22,7 @@ export function withJob(work: Work, id: number, handle: (job: ActiveJob) => void
   const row = jobById(work.store, { id });
   const cancel = row && pendingCancelOf(work, row);
   const act = cancel ? (job: ActiveJob) => cancelJob(work, job, cancel.reason, cancel.restart) : handle;
-  const error = row && work.attempt(() => act(toActiveJob(work, row)));
+  const error = row && work.guard(() => act(toActiveJob(work, row)));
   if (!row || error === undefined) return;
   const reason = message("internalError", { error });
   if (hasEnded(row)) updateJobRow(work.store, id, row.state, { step: null, alarmAt: null });

@@ -61,9 +61,9 @@ export function joinQueues(work: Work, job: JobDetails, needs: readonly Resource
 }
 
 export function leaveQueues(work: Work, { id: jobId }: Pick<JobDetails, "id">): void {
-  const places = deleteWaitsOfJob(work.store, { jobId });
-  for (const { resource } of places) work.changedResources.add(nameKey(resource));
-  if (places.length > 0) deleteWatchesOfJob(work.store, { jobId });
+  if (waitsOfJob(work.store, { jobId }).length === 0) return;
+  for (const { resource } of deleteWaitsOfJob(work.store, { jobId })) work.changedResources.add(nameKey(resource));
+  deleteWatchesOfJob(work.store, { jobId });
 }
 
 function reserves({ store }: Work, waiter: Waiter, resource: Resource): boolean {
