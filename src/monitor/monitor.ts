@@ -50,6 +50,7 @@ export class Monitor implements Engine {
   private readonly events: ((work: Work) => void)[] = [];
   private readonly tasks = new Set<Promise<void>>();
   private readonly aborts = new Map<number, Set<AbortController>>();
+  private readonly ofMasters = new Map<string, unknown>();
   private failedPhases: Message[] = [];
   private cycleDone: PromiseWithResolvers<void> | undefined;
   private cancelAlarm: Cancel | undefined;
@@ -243,6 +244,8 @@ export class Monitor implements Engine {
     if (this.diskError && !urgency && !this.reserve?.refill()) throw this.diskError;
     for (;;) {
       const work = Object.assign(new Work(this, user, agent), { isHopeful });
+      if (agent === "person") this.ofMasters.clear();
+      else work.ofMasters = this.ofMasters;
       try {
         return this.commitOnce(work, body);
       } catch (error) {

@@ -97,6 +97,8 @@ export class Work {
   /** Savepoints copy each page that changes. So a cycle first goes without most; if that is spoilt, it is undone and done again with all. */
   isHopeful = false;
   isSpoilt = false;
+  /** What has been found out about the master networks. Only a person changes those, so until one acts, cycles share it. */
+  ofMasters = new Map<string, unknown>();
   private readonly stepsOfOwner = new Map<string, number>();
   private readonly budgets = new Map<string, Budget>();
   private readonly settledRuns: number[] = [];
@@ -171,6 +173,11 @@ export class Work {
     return this.memos.getOrInsertComputed(key, read) as Value;
   }
 
+  /** Like `remember`, for what follows from the master networks alone. */
+  rememberOfMasters<Value>(key: string, read: () => Value): Value {
+    return this.ofMasters.getOrInsertComputed(key, read) as Value;
+  }
+
   forget(key: string): void {
     this.memos.delete(key);
   }
@@ -201,6 +208,7 @@ export class Work {
       for (const runId of this.settledRuns.splice(settledCount)) this.touchedRuns.add(runId);
       this.runs.clear();
       this.memos.clear();
+      this.ofMasters.clear();
       throw error;
     }
   }

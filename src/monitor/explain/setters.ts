@@ -47,7 +47,7 @@ export function jobsAndSetters(work: Work, runId: number): { jobs: ActiveJob[]; 
 /** The master jobs that can set a condition. */
 export function masterSetters(work: Work, condition: ConditionName): (NetworkName & { job: Job })[] {
   const key = keyOf(condition);
-  return work.remember(`master setters ${key}`, () => {
+  return work.rememberOfMasters(`master setters ${key}`, () => {
     const masters = isGlobal(condition.name)
       ? networksMentioning(work.store, condition.name)
       : [findDefinition(work.store, { kind: "network", owner: condition.owner, name: condition.network }) ?? []].flat();

@@ -9,6 +9,7 @@ import { formatLocal } from "../../time/zoned-time.ts";
 import { subjectOf } from "../core/job.ts";
 import { findJob, isLargeRun } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
+import { settleRuns } from "../life-cycle/settle-runs.ts";
 import { lateNote, sendLate } from "../outbox/late-message.ts";
 import type { Assessment, Turn } from "./assess-deadlines.ts";
 import { assessDeadlines, slackLeftMs } from "./assess-deadlines.ts";
@@ -24,6 +25,8 @@ const PAUSE_MS_PER_JOB = 5;
  */
 export function warnEarly(work: Work): void {
   const due = runsDueForWarning(work.store, { nowMs: work.nowMs, limit: RUNS_PER_CYCLE });
+  // Settling a run drops its basis, so that comes first.
+  if (due.length > 0) settleRuns(work);
   const ends = new ExpectedEnds(work);
   for (const { id } of due) {
     updateRunRow(work.store, id, { earlyWarningAt: null });
@@ -45,8 +48,7 @@ function nextLookMs({ nowMs }: Work, run: Run, slackMs: number, jobCount = 0): n
 function lookAhead(work: Work, run: Run, ends: ExpectedEnds): void {
   const { engine, nowMs } = work;
   const { reader } = engine;
-  const slackMs =
-    run.warningBasis && !work.touchedRuns.has(run.id) ? slackLeftMs(work, JSON.parse(run.warningBasis), ends) : 0;
+  const slackMs = run.warningBasis ? slackLeftMs(work, JSON.parse(run.warningBasis), ends) : 0;
   if (slackMs > MINUTE_MS) note(work, run, { earlyWarningAt: nextLookMs(work, run, slackMs) });
   else if (hasBatches(work.store, { runId: run.id })) note(work, run, { earlyWarningAt: nowMs + SECOND_MS });
   else if (!reader || !isLargeRun(work, run)) record(work, run, assessDeadlines(work, run, ends));
