@@ -82,11 +82,13 @@ export function upsetOfDate(
   date: Day,
   change: ScheduleChange,
 ): string[] {
-  const { before, after } = change.startsOn(date);
   const rows = activationsOfDate(store, { networkId, date });
+  const made = [...new Set(rows.flatMap(({ state, run }) => (state === "activated" && run) || []))];
+  // Working out a date's starts is slow, and a first schedule has no start to lose.
+  if (!change.before && made.length === 0) return [];
+  const { before, after } = change.startsOn(date);
   const settled = new Set(rows.flatMap(({ state, scheduledAt }) => (state === "planned" ? [] : scheduledAt)));
   const coming = after.filter((atMs) => atMs > nowMs && !settled.has(atMs));
-  const made = [...new Set(rows.flatMap(({ state, run }) => (state === "activated" && run) || []))];
   const [next] = coming;
   if (
     next !== undefined &&

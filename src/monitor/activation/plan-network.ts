@@ -35,7 +35,8 @@ export function planNetwork(work: Work, master: Network, catalog: Catalog): stri
   const network = ensureNetworkRow(store, { owner: master.owner, network: master.name });
   const wanted = timetableOf(catalog, master, work.settings);
   const timetable = wanted ? JSON.stringify(wanted) : null;
-  updateRow(store, "networks", network.id, { owner: master.owner, network: master.name });
+  if (network.owner !== master.owner || network.network !== master.name)
+    updateRow(store, "networks", network.id, { owner: master.owner, network: master.name });
   if (timetable === network.timetable) return [];
 
   stopPlanning(work, network);
