@@ -94,6 +94,17 @@ test("a run whose start is cancelled counts for no reference", async () => {
   expect([world.started.map(({ run }) => run), (await world.show("N/2")).state]).toEqual([[1, 3], "deactivated"]);
 });
 
+test("a first run whose start is cancelled counts for no reference after clean-up either", async () => {
+  const world = await World.with(
+    { kind: "settings", retention: { runs: "1h" } },
+    daily({ lead: "3h" }, {}, { inputs: [{ condition: "A.OK", ref: "RUN-2" }] }),
+  );
+  await world.call("cancelActivation", { id: (await next(world)).id });
+  await world.pass("51h");
+  await expect(world.show("N/1")).rejects.toThrow();
+  expect((await world.why("N/3/A"))[0]).toContain("of which there is none");
+});
+
 test("a run that a lead has activated is replaced when its time changes, unless it was steered", async () => {
   const startsAfter = async (steer) => {
     const world = await World.with(daily({ lead: "3h" }, {}, { latestStart: "14:30" }));

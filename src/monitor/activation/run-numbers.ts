@@ -13,6 +13,7 @@ import type { Work } from "../core/work.ts";
 
 /* A network keeps the order in which its run numbers were given, so that clean-up cannot change what RUN-2 means. */
 
+/** The first one may be empty: it then only says where the record begins. */
 type Stretch = [first: number, last: number];
 
 /** No reference reaches further back than RUN-9999. */
@@ -68,7 +69,11 @@ function reorder({ store }: Work, run: Run, before: readonly number[]): void {
     const position = positionOf(stretches, number);
     const [first, last] = stretches[position] ?? [];
     if (first !== undefined && last !== undefined)
-      stretches.splice(position, 1, ...parts(first, last).filter(([from, to]) => from <= to));
+      stretches.splice(
+        position,
+        1,
+        ...parts(first, last).filter(([from, to], index) => from <= to || position + index === 0),
+      );
   };
   if (!row) return;
   split(run.run, (first, last) => [
