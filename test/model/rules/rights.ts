@@ -91,7 +91,14 @@ export function rightsRules(model) {
       const [, used] = (code === "JNT4021" && /^Condition \w+\/(\w+)/.exec(text)) || [];
       if (used) requireRight(source, reaching("operate", used), `used up a condition of ${used}`);
       const [, denied] = /owner \w+ may not (?:start|take a condition of) \w+\/(\w+)/.exec(text) ?? [];
-      if (denied && source && text.includes(`owner ${source.owner} `) && !source.callees.length)
+      // A warning of lateness quotes a refusal that may be old.
+      if (
+        denied &&
+        source &&
+        !text.startsWith("Late: ") &&
+        text.includes(`owner ${source.owner} `) &&
+        !source.callees.length
+      )
         model.require(
           "rights",
           !rights.runMay(source, reaching("operate", denied)),
