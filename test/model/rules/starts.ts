@@ -47,6 +47,10 @@ export function startRules(model) {
       model.require("conditions", !lacking || families.has(family), `${address} starts before ${lacking} has ended ok`);
       if (family) families.add(family);
     },
+    /** Its number is free for another run. */
+    runDeleted({ network, run }) {
+      for (const one of attempts) if (one.startsWith(`${network}/${run}/`)) attempts.delete(one);
+    },
     processStarted({ address, attempt, node, isRoutine }) {
       const { live } = model.machines;
       model.require("rule 2", model.nowMs < limits.get(address), `the process of ${address} begins after its time`);
