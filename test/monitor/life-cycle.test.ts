@@ -3,6 +3,7 @@ import { hasEnded } from "../../src/monitor/core/job.ts";
 import { reread } from "../../src/monitor/core/job-rows.ts";
 import { repeatWithCaller } from "../../src/monitor/life-cycle/job-life.ts";
 import { holdJob, resubmitJob } from "../../src/monitor/life-cycle/job-steering.ts";
+import { waitersOf } from "../../src/monitor/resources/resource-queue.ts";
 import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
@@ -120,6 +121,23 @@ describe("queues", () => {
     await spoil(world);
     await world.pass("3s");
     expect(world.order).toEqual(["B"]);
+  });
+
+  test("a copy that waits for a slot loses its place when its run is held", async () => {
+    const resources = { LOCK: 1 };
+    const world = await World.with(
+      { kind: "settings", maxRunningJobs: 1 },
+      { kind: "resource", name: "LOCK", quantity: 1 },
+      table({ P: ["a", "b"] }),
+      network("FIRST", [{ name: "B", script: "sleep 5m", resources }]),
+      one({ forEach: "P", script: "sleep 5m" }, { symbolTable: "T", resources }),
+    );
+    await world.activate("FIRST");
+    await world.activate("N");
+    await world.pass("6m");
+    await world.steer("N/1", "hold");
+    expect(world.order).toEqual(["B", "A-a"]);
+    expect([...waitersOf(world.monitor.view(), "LOCK")]).toEqual([]);
   });
 
   test("a held job does not keep a shared recovery job from another", async () => {

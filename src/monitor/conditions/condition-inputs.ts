@@ -10,7 +10,6 @@ import type { JobRow, RunInput } from "../../store/queries/jobs.ts";
 import {
   anyRunningCopy,
   anyUnstartedCopy,
-  deleteWatchesOfCopies,
   multipliedJob,
   noteOnMultipliedJob,
   wakeCopies,
@@ -171,7 +170,6 @@ export function takeConditions(work: Work, job: WaitingJob): void {
   const holder = holderOf(work, job);
   if (!copy || holder.copiesStarted) return;
   noteOnMultipliedJob(store, { id: holder.id, consumed: "all", copiesStarted: 1 });
-  deleteWatchesOfCopies(store, { runId: job.runId, of: copy.of });
   wakeCopies(store, { runId: job.runId, of: copy.of, except: job.id });
 }
 

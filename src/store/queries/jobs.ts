@@ -85,10 +85,6 @@ export const wakeCopies = change((p: { runId: number; of: string; except: number
   ),
 );
 
-export const deleteWatchesOfCopies = change((p: { runId: number; of: string }) =>
-  db.deleteFrom("queueWatches").where("jobId", "in", copiesOf(p)),
-);
-
 export const anyRunningCopy = one((p: { runId: number; of: string }) => copiesOf(p).where("state", "=", "running"));
 
 export const anyWaitingCopy = one((p: { runId: number; of: string }) =>
