@@ -140,6 +140,26 @@ describe("queues", () => {
     expect([...waitersOf(world.monitor.view(), "LOCK")]).toEqual([]);
   });
 
+  test("a job loses its place when a recovery that was given up runs again", async () => {
+    const resources = { LOCK: 1 };
+    const world = await World.with(
+      { kind: "resource", name: "LOCK", quantity: 1 },
+      one({ script: "exit 1", resources, endOfJob: { notOk: [{ recover: { network: "FIX" } }] } }),
+      network("FIX", [{ name: "F", script: "sleep 5m\nexit 1" }]),
+      network("HOG", [{ name: "B", script: "sleep 1h", resources }]),
+    );
+    await world.activate("N");
+    await world.pass("10m");
+    await world.activate("HOG");
+    await world.steer("FIX/1", "hold");
+    await world.steer("FIX/1/F", "resubmit");
+    await world.steer("N/1/A", "resubmit");
+    const waiters = () => [...waitersOf(world.monitor.view(), "LOCK")].map(({ job }) => job);
+    expect(waiters()).toEqual(["A"]);
+    await world.steer("FIX/1", "release");
+    expect(waiters()).toEqual([]);
+  });
+
   test("a held job does not keep a shared recovery job from another", async () => {
     const jobs = ["A", "B"].map((name) => ({ name, script: "x", endOfJob: { notOk: [{ recover: { job: "FIX" } }] } }));
     const world = await World.running(

@@ -3,7 +3,7 @@ import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/tables.ts";
-import { namesOfFailedJobs, runActivity, wakeTopic } from "../../store/queries/jobs.ts";
+import { namesOfFailedJobs, runActivity, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { clearWarningBases, namesOfRun } from "../../store/queries/runs.ts";
@@ -12,7 +12,7 @@ import { inRun, isSet } from "../conditions/conditions.ts";
 import { callChain, callerOf, callingJobs, unfinishedBelow } from "../core/call-tree.ts";
 import { insist } from "../core/insist.ts";
 import { jobsIn, recheckJob, updateRun } from "../core/job-rows.ts";
-import { runEndTopic } from "../core/topics.ts";
+import { recoveryTopic, runEndTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { releaseForRun } from "../resources/resources.ts";
 import { noteMend } from "./job-life.ts";
@@ -54,6 +54,8 @@ export function settleRun(work: Work, run: Run): void {
     if (state === "ok" || state === "deactivated") tellCaller(work, run);
     // A caller in a queue may now have to wait for this run.
     if (isReopened) for (const caller of callingJobs(work, run)) recheckJob(work, caller);
+    if (run.origin === "recovery" && state === "running" && run.callerRunId !== null)
+      wakeWatchers(work.store, { topic: recoveryTopic(run.callerRunId) });
   }
   // Also without a change of state: a run can be reopened and end again within one transaction.
   if (isOver) releaseUpFrom(work, run);

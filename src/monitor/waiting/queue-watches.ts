@@ -12,6 +12,7 @@ import {
   holdTopic,
   MONITOR_HOLD_TOPIC,
   masterSymbolsTopic,
+  recoveryTopic,
   runStartTopic,
   runSymbolTopic,
   serviceChangeTopic,
@@ -40,6 +41,7 @@ function* topicsOf(work: Work, job: WaitingJob): Generator<string> {
   yield MONITOR_HOLD_TOPIC;
   yield* callChain(work, run).map(({ id }) => holdTopic(id));
   yield* conditionTopics(work, job);
+  if (job.attempt > 0) yield recoveryTopic(run.id);
   if (dependsOnClock(job)) yield CLOCK_TOPIC;
   if (run.startsAt !== null) yield runStartTopic(run.id);
   if (definition.startService) yield serviceChangeTopic(run.owner, definition.startService.name);
