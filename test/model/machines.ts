@@ -56,12 +56,11 @@ export class Machines {
   /** A routine that waits for the virtual clock does not keep the monitor busy. */
   async settle() {
     const { monitor } = this.world;
-    for (
-      let turns = 0;
-      monitor.cycleDone || monitor.tasks.size > this.parked.size || this.computing.size > 0;
-      turns++
-    ) {
-      if (turns > 5000) throw new Error("the monitor does not come to rest");
+    // A task may wait for a real file, which takes any number of turns.
+    const untilMs = performance.now() + 30_000;
+    for (let cycles = 0; monitor.cycleDone || monitor.tasks.size > this.parked.size || this.computing.size > 0; ) {
+      if (monitor.cycleDone) cycles++;
+      if (cycles > 5000 || performance.now() > untilMs) throw new Error("the monitor does not come to rest");
       await Promise.all(this.computing);
       await new Promise(setImmediate);
     }
