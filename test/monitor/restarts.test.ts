@@ -67,6 +67,23 @@ test("after a rerun of the run, a recovery job asks again", async () => {
   expect(world.order).toEqual(["A", "FIX", "A", "A"]);
 });
 
+test("after a rerun of the run, a recovery job that had stood down needs anew what it has used up", async () => {
+  const inputs = { condition: "+TOKEN", ref: "ABS", destructive: true };
+  const world = await World.with(
+    network("N", [
+      { name: "A", script: "exit 1", endOfJob: { notOk: [{ recover: { job: "FIX" } }] } },
+      { name: "FIX", recoveryOnly: true, script: "exit 1", inputs, retry: { limit: 1, wait: "1h" } },
+    ]),
+  );
+  await world.call("setConditions", { name: "+TOKEN", absolute: true });
+  await world.activate("N");
+  await world.pass("1m");
+  await world.steer("N/1/A", "cancel");
+  await world.steer("N/1", "rerun");
+  await world.pass("1m");
+  expect(world.order).toEqual(["A", "FIX", "A"]);
+});
+
 test("a rerun takes again what an earlier job held for the run, and a later one has released", async () => {
   const jobs = [
     { name: "A", script: "x", resources: { LOCK: { quantity: 1, hold: "run" } } },

@@ -68,9 +68,8 @@ export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never
   deleteRunAllocations(store, { runId: run.id });
   requestForRun(work, run);
   for (const job of jobs) {
-    if (job.definition.recoveryOnly && isIn(job, "ok", "not-ok", "deactivated")) backToStandby(work, job);
-    else if (job.state !== "standby")
-      runAgain(work, job, { ...unskipped(job), consumed: null, copiesStarted: 0, latestStartAt: null });
+    if (job.definition.recoveryOnly && isIn(job, "standby", "ok", "not-ok", "deactivated")) backToStandby(work, job);
+    else runAgain(work, job, { ...unskipped(job), consumed: null, copiesStarted: 0, latestStartAt: null });
   }
   requestAgain(work, run);
   return jobs.flatMap((job) => (job.definition.recoveryOnly ? [] : job.name));
