@@ -10,13 +10,14 @@ import { monitorState, updateMonitorState } from "../store/queries/monitor-state
 import { findNetworkRow } from "../store/queries/networks.ts";
 import { nodeRow, nodesOfRun } from "../store/queries/nodes.ts";
 import { sysoutCopiesOf } from "../store/queries/outbox.ts";
-import { deleteRunAllocations } from "../store/queries/resources.ts";
+import { borrowingRuns, deleteRunAllocations } from "../store/queries/resources.ts";
 import { anyRunCalledFrom, deleteChainIfUnused, findRun, openRunsBelow } from "../store/queries/runs.ts";
 import { serviceOfRun } from "../store/queries/services.ts";
 import { updateRunRow } from "../store/queries/states.ts";
 import { DAY_MS, durationMs } from "../time/duration.ts";
 import { isoTime, localDay } from "../time/zoned-time.ts";
 import { newFolder } from "./activation/activate-network.ts";
+import { callChain } from "./core/call-tree.ts";
 import type { Work } from "./core/work.ts";
 import { settleRuns } from "./life-cycle/settle-runs.ts";
 import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
@@ -99,10 +100,14 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   // Whether a run has ended must be known as of now.
   settleRuns(work);
   const batch = expiry.runsAfter(store, { afterId, limit: RUNS_PER_BATCH });
+  // Who has lent a unit to whom is known only from the runs.
+  const inLoans = new Set(
+    borrowingRuns(store).flatMap(({ runId }) => callChain(work, work.run(runId)).map(({ id }) => id)),
+  );
   for (const run of batch) {
     const { id, state, endedAt } = run;
     const failed = state === "not-ok";
-    if (isStillNeeded(work, run)) {
+    if (isStillNeeded(work, run) || (endedAt !== null && inLoans.has(id))) {
       lastId = id;
       continue;
     }

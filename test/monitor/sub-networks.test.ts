@@ -160,6 +160,7 @@ describe("resources", () => {
     await world.apply(...nested([{ name: "A", dummy: true }]));
     await world.activate("N");
     await world.pass("16d");
+    expect((await world.show("N/1")).state).toBe("ok");
     await world.call("releaseResource", { name: "LOCK", owner: "DEFAULT", network: "N" });
     expect((await world.call("listResources")).resources).toMatchObject([{ used: 1, holders: [{ borrowed: 0 }] }]);
   });

@@ -67,9 +67,8 @@ export function netAmount(work: Work, holdings: readonly Holding[]): number {
 /** After a run has taken or released some of a resource. */
 export function reviseLoans(work: Work, resource: string, runId: number | null): void {
   const { store } = work;
-  // A holding can outlast its run, and what it had lent or borrowed is then unknown.
-  if (runId !== null && work.run(runId).callerRunId === null && !anyRunCalledFrom(store, { runId })) return;
-  if (runId !== null && !anyTakenByCalledRun(store, { resource })) return;
+  if (runId === null || (work.run(runId).callerRunId === null && !anyRunCalledFrom(store, { runId }))) return;
+  if (!anyTakenByCalledRun(store, { resource })) return;
   const holdings = takenOfResource(store, { resource });
   const { borrowed } = new Loans(work, holdings);
   for (const [index, one] of holdings.entries()) {

@@ -85,6 +85,10 @@ export const anyTakenByCalledRun = one((p: { resource: string }) =>
     .where(sql<boolean>`+runs.callerRunId is not null`),
 );
 
+export const borrowingRuns = many(() =>
+  db.selectFrom("allocations").select("runId").distinct().where("borrowed", ">", 0).$narrowType<{ runId: number }>(),
+);
+
 export const anyWatchOfJob = one((p: { jobId: number }) =>
   db.selectFrom("queueWatches").select("topic").where("jobId", "=", p.jobId),
 );
