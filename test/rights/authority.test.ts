@@ -222,3 +222,14 @@ test("a user's name does not open the mailbox of a later owner", async () => {
   const [{ id }] = (await world.call("listMail")).messages;
   expect(await outcome((await world.user("LATER"))("confirmMail", { id }))).toBe("forbidden");
 });
+
+test("a job in a resource's queue ends when it loses the right to its condition", async () => {
+  const job = { script: "x", inputs: { ...READY, destructive: true }, resources: { CREDIT: 5 } };
+  const { world, sam, definition, activate, unlink, log } = await written({ script: "x" });
+  await world.apply({ kind: "resource", name: "CREDIT", type: "consumable", quantity: 3 });
+  await sam("applyDefinitions", files({ ...definition, jobs: [{ name: "J", ...job }] }));
+  await activate();
+  await unlink();
+  await world.pass("1m");
+  expect(await log()).toContain("may not take a condition of");
+});

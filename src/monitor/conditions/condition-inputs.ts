@@ -97,6 +97,11 @@ export function* refusedConditions(work: Work, job: JobDetails): Generator<Wait>
   }
 }
 
+/** Whether a change of rights could refuse the job one of its conditions. */
+export function dependsOnRights(work: Work, job: JobDetails): boolean {
+  return usesFor(work, job).some(({ user, input }) => user.run.author !== null && crossingOfInput(input, user.run));
+}
+
 function describeInput(job: JobDetails, input: ConditionInput): { name: string; text: string } {
   if (isOfRun(input, job.run)) return { name: input.condition, text: `condition ${input.condition}` };
   const selection = selectionOf(job, input);

@@ -4,7 +4,7 @@ import { insertRow } from "../../store/engine/query.ts";
 import { NODES_TOPIC } from "../../store/queries/jobs.ts";
 import { anyWatchOfJob } from "../../store/queries/resources.ts";
 import { durationMs } from "../../time/duration.ts";
-import { awaitedInputs, conditionTopics } from "../conditions/condition-inputs.ts";
+import { awaitedInputs, conditionTopics, dependsOnRights } from "../conditions/condition-inputs.ts";
 import { callChain } from "../core/call-tree.ts";
 import type { WaitingJob } from "../core/job.ts";
 import {
@@ -28,9 +28,9 @@ import { dependsOnClock } from "./prerequisites.ts";
 export function watchPrerequisites(work: Work, job: WaitingJob): number | undefined {
   if (!anyWatchOfJob(work.store, { jobId: job.id }))
     for (const topic of new Set(topicsOf(work, job))) insertRow(work.store, "queueWatches", { topic, jobId: job.id });
-  const isFleeting = Object.values(job.definition.instances ?? {}).some(
-    ({ kind }) => kind === "recent" || kind === "last-run",
-  );
+  const isFleeting =
+    dependsOnRights(work, job) ||
+    Object.values(job.definition.instances ?? {}).some(({ kind }) => kind === "recent" || kind === "last-run");
   const intervals = [...factInputs(work, job).map(({ every }) => every), ...(isFleeting ? [undefined] : [])];
   const intervalMs = Math.min(...intervals.map((every) => durationMs(every ?? work.settings.pollInterval)));
   return intervals.length > 0 ? work.nowMs + intervalMs : undefined;
