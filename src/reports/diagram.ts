@@ -1,4 +1,4 @@
-import type { JobState } from "../store/engine/tables.ts";
+import type { JobState } from "../store/engine/state-names.ts";
 import { escapeMarkup } from "./formats.ts";
 import type { Edge } from "./job-graph.ts";
 import { layOut, type Point } from "./layout.ts";

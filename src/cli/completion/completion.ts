@@ -4,7 +4,7 @@ import { nameKey } from "../../definitions/base/names.ts";
 import { KINDS } from "../../definitions/kinds/definition.ts";
 import { ENCODINGS } from "../../definitions/parse/decode-text.ts";
 import { Refusal } from "../../messages/refusal.ts";
-import { RUN_STATES } from "../../store/engine/tables.ts";
+import { RUN_STATES } from "../../store/engine/state-names.ts";
 import { printRaw } from "../support/output.ts";
 import { remoteClient } from "../support/remote-client.ts";
 import { addressesFrom } from "./completion-addresses.ts";

@@ -2,7 +2,7 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { plural } from "../../messages/wording.ts";
 import type { OutputOf } from "../../operations/index.ts";
-import { JOB_STATES } from "../../store/engine/tables.ts";
+import { JOB_STATES } from "../../store/engine/state-names.ts";
 import { ActionButton, chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Live, State, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";

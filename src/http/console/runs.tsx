@@ -2,7 +2,7 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { formatAddress } from "../../definitions/base/names.ts";
 import type { RunSummary, RunView } from "../../operations/base/run-views.ts";
-import { JOB_STATES, RUN_STATES } from "../../store/engine/tables.ts";
+import { JOB_STATES, RUN_STATES } from "../../store/engine/state-names.ts";
 import { formatDuration } from "../../time/duration.ts";
 import { drawDiagram, exportDiagram, TimelineDrawing } from "./drawings.tsx";
 import { chosen, Filter, NETWORK_FILTER } from "./forms.tsx";

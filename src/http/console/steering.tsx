@@ -1,6 +1,6 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { REQUIRED_RIGHTS } from "../../operations/required-rights.ts";
-import type { JobState } from "../../store/engine/tables.ts";
+import type { JobState } from "../../store/engine/state-names.ts";
 import { ActionButton } from "./forms.tsx";
 import type { Visit } from "./visit.ts";
 

@@ -7,7 +7,7 @@ import type { Network } from "../../definitions/kinds/network.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
 import { message } from "../../messages/message.ts";
 import { noSuchJob } from "../../messages/refusal.ts";
-import type { Origin } from "../../store/engine/tables.ts";
+import type { Origin } from "../../store/engine/state-names.ts";
 import { authorOf, storedCatalog } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";

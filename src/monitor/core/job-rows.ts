@@ -1,4 +1,4 @@
-import type { JobState, RunningStep, Step, WaitingStep } from "../../store/engine/tables.ts";
+import type { JobState, RunningStep, Step, WaitingStep } from "../../store/engine/state-names.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { definitionOf, jobById, jobByName, jobIdsInStep, jobsInState, jobsOfRun } from "../../store/queries/jobs.ts";
 import { jobAtPosition } from "../../store/queries/jobs-in-bulk.ts";

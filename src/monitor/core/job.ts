@@ -2,7 +2,7 @@ import type { Recovery } from "../../definitions/kinds/actions.ts";
 import type { PlacedAction } from "../../definitions/kinds/end-of-job.ts";
 import type { Found } from "../../end-of-job/searches.ts";
 import type { Message } from "../../messages/message.ts";
-import type { JobState, RunningStep, Step, WaitingStep } from "../../store/engine/tables.ts";
+import type { JobState, RunningStep, Step, WaitingStep } from "../../store/engine/state-names.ts";
 import type { JobRow, RunJob } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";

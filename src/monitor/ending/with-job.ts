@@ -1,7 +1,7 @@
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { errorText } from "../../messages/wording.ts";
-import type { Step } from "../../store/engine/tables.ts";
+import type { Step } from "../../store/engine/state-names.ts";
 import { jobById, jobIdsInStep, jobIdsInStepExcept } from "../../store/queries/jobs.ts";
 import { namesOfRun } from "../../store/queries/runs.ts";
 import { updateJobRow } from "../../store/queries/states.ts";

@@ -2,7 +2,7 @@ import { linksOf, parseFact, startableJobs } from "../../conditions/job-links.ts
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
-import type { RunState } from "../../store/engine/tables.ts";
+import type { RunState } from "../../store/engine/state-names.ts";
 import { namesOfFailedJobs, runActivity, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";

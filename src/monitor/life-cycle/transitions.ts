@@ -1,5 +1,5 @@
-import type { JobState, RunState } from "../../store/engine/tables.ts";
-import { RUN_STATES } from "../../store/engine/tables.ts";
+import type { JobState, RunState } from "../../store/engine/state-names.ts";
+import { RUN_STATES } from "../../store/engine/state-names.ts";
 import type { Agent } from "../core/work.ts";
 
 /* Every way in which a job or a run changes its state. The other files of this folder carry them out. */

@@ -1,7 +1,7 @@
 import { findNode, nodesBehind } from "../../definitions/kinds/definition.ts";
 import type { NodeDefinition } from "../../definitions/kinds/node.ts";
 import { isLocal, LOCAL } from "../../definitions/kinds/node.ts";
-import type { WaitingStep } from "../../store/engine/tables.ts";
+import type { WaitingStep } from "../../store/engine/state-names.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import { countInSteps } from "../../store/queries/jobs.ts";
 import { slotsTakenElsewhere, slotsTakenOn } from "../../store/queries/nodes.ts";

@@ -6,7 +6,7 @@ import { hasEnded } from "../../monitor/core/job.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { type Expectation, ExpectedEnds } from "../../monitor/explain/expected-ends.ts";
 import { jobsAndSetters } from "../../monitor/explain/setters.ts";
-import { JOB_STATES, ORIGINS, RUN_STATES } from "../../store/engine/tables.ts";
+import { JOB_STATES, ORIGINS, RUN_STATES } from "../../store/engine/state-names.ts";
 import { findAttempt } from "../../store/queries/attempts.ts";
 import { type JobRow, jobsOfRun } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";

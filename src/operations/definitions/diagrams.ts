@@ -3,7 +3,7 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import { fields } from "../../definitions/base/values.ts";
 import { typeOf } from "../../reports/describe-parts.ts";
 import { edgesOf } from "../../reports/job-graph.ts";
-import { JOB_STATES } from "../../store/engine/tables.ts";
+import { JOB_STATES } from "../../store/engine/state-names.ts";
 import { definitionOf, jobsOfRun } from "../../store/queries/jobs.ts";
 import { networkAddress, requireNetwork, requireRun, runAddress } from "../base/find.ts";
 import { operation } from "../base/operation.ts";

@@ -13,7 +13,7 @@ import { WAIT_KINDS } from "../../monitor/core/wait.ts";
 import { explainWait } from "../../monitor/explain/explain-wait.ts";
 import { encodingOfSysout, maskedSysout, sysoutHolder } from "../../monitor/nodes/read-sysout.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
-import { JOB_STATES } from "../../store/engine/tables.ts";
+import { JOB_STATES } from "../../store/engine/state-names.ts";
 import { attemptsOfJob, findAttempt, outcomeOf } from "../../store/queries/attempts.ts";
 import { maskText, unfinishedSecretLength } from "../../symbols/mask.ts";
 import { isoTime } from "../../time/zoned-time.ts";

@@ -12,7 +12,7 @@ import type { Actor } from "../../monitor/rights/actor.ts";
 import { ADMINISTRATOR } from "../../monitor/rights/actor.ts";
 import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { givenAssignments } from "../../monitor/symbols/run-symbols.ts";
-import { RUN_STATES } from "../../store/engine/tables.ts";
+import { RUN_STATES } from "../../store/engine/state-names.ts";
 import { anythingMoves } from "../../store/queries/jobs.ts";
 import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import { listLogRows } from "../../store/queries/log.ts";

@@ -8,7 +8,7 @@ import { isAwaited, repairerOf } from "../../monitor/ending/recovery.ts";
 import { cancelJob, stopHelpers } from "../../monitor/ending/stop-job.ts";
 import { standDown } from "../../monitor/life-cycle/job-life.ts";
 import { deactivateJob, holdJob, releaseJob, skipJob } from "../../monitor/life-cycle/job-steering.ts";
-import type { JobState } from "../../store/engine/tables.ts";
+import type { JobState } from "../../store/engine/state-names.ts";
 import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import type { Findings } from "./force-ok.ts";
 import { forceOk } from "./force-ok.ts";

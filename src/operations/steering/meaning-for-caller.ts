@@ -5,7 +5,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import { settleRun } from "../../monitor/life-cycle/settle-runs.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
-import type { RunState } from "../../store/engine/tables.ts";
+import type { RunState } from "../../store/engine/state-names.ts";
 import type { Run } from "../../store/queries/runs.ts";
 
 /** What a deactivation in a sub-network or recovery means for the job that has called it. */

@@ -3,8 +3,8 @@ import { fields, flag, namePattern, oneOf } from "../../definitions/base/values.
 import type { Histogram } from "../../monitor/core/timings.ts";
 import { reachOf } from "../../monitor/rights/actor.ts";
 import type { Reach } from "../../store/engine/filters.ts";
+import { JOB_STATES, type JobState } from "../../store/engine/state-names.ts";
 import type { Store } from "../../store/engine/store.ts";
-import { JOB_STATES, type JobState } from "../../store/engine/tables.ts";
 import {
   countLateJobs,
   countOpenJobs,

@@ -5,8 +5,9 @@ import type { Writers } from "../../definitions/base/writer.ts";
 import type { Input } from "../../definitions/kinds/inputs.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { change, db, many, one } from "../engine/query.ts";
+import type { JobState, Step } from "../engine/state-names.ts";
 import type { Store } from "../engine/store.ts";
-import type { JobState, Row, Step } from "../engine/tables.ts";
+import type { Row } from "../engine/tables.ts";
 
 export type JobRow = Row<"jobs">;
 

@@ -1,7 +1,8 @@
 import { sql } from "kysely";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
 import { change, db, many, one } from "../engine/query.ts";
-import type { Row, Step } from "../engine/tables.ts";
+import type { Step } from "../engine/state-names.ts";
+import type { Row } from "../engine/tables.ts";
 
 export type NodeRow = Row<"nodes">;
 

@@ -1,8 +1,9 @@
 import { sql } from "kysely";
 import { matchingAll, type NetworkFilter, type Reach, withinReach } from "../engine/filters.ts";
 import { db, select } from "../engine/query.ts";
+import type { JobState } from "../engine/state-names.ts";
 import type { Store } from "../engine/store.ts";
-import type { JobState, Row } from "../engine/tables.ts";
+import type { Row } from "../engine/tables.ts";
 
 /* These conditions are spelt as in the partial indexes that serve them. A run that is not ok stays open until somebody mends or deactivates it. */
 const RUN_IS_OPEN = sql<boolean>`runs.state NOT IN ('ok', 'deactivated')`;

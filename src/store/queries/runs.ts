@@ -3,8 +3,9 @@ import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
 import { change, db, many, one, select } from "../engine/query.ts";
+import type { RunState } from "../engine/state-names.ts";
 import type { Store } from "../engine/store.ts";
-import type { Row, RunState } from "../engine/tables.ts";
+import type { Row } from "../engine/tables.ts";
 
 export type Run = Omit<Row<"runs">, "definition"> & { readonly definition: Omit<Network, "jobs"> };
 

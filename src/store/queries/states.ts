@@ -2,8 +2,9 @@ import type { Insertable, Updateable } from "kysely";
 import { sql } from "kysely";
 import type { StatefulTable } from "../engine/query.ts";
 import { change, db, insertAnyRow, updateAnyRow } from "../engine/query.ts";
+import type { JobState } from "../engine/state-names.ts";
 import type { Store } from "../engine/store.ts";
-import type { JobState, Row, Tables } from "../engine/tables.ts";
+import type { Row, Tables } from "../engine/tables.ts";
 import { untouchedJobs } from "./jobs-in-bulk.ts";
 
 /*
