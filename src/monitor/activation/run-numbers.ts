@@ -72,7 +72,7 @@ function reorder({ store }: Work, run: Run, before: readonly number[]): void {
       stretches.splice(
         position,
         1,
-        ...parts(first, last).filter(([from, to], index) => from <= to || position + index === 0),
+        ...parts(first, last).filter(([from, to], index) => from <= to || (position === 0 && index === 0)),
       );
   };
   if (!row) return;

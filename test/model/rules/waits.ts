@@ -10,7 +10,10 @@ import { chainOf } from "./tree.ts";
 
 /** No event tells when these change, so the monitor learns it at its next look. */
 const isPolled = ({ kind, text }) =>
-  kind === "file" || kind === "routine" || /^a right|its last run|in the last|an answer from node/.test(text);
+  kind === "file" ||
+  kind === "routine" ||
+  (kind === "outside-condition" && text.startsWith("a right")) ||
+  /its last run|in the last|an answer from node/.test(text);
 
 /** What the job waits for, worked out afresh: the first cause, or all. */
 function waitsOf(work, { id, generated }, needsAll) {
