@@ -11,7 +11,7 @@ import { findNetworkRow } from "../store/queries/networks.ts";
 import { nodeRow, nodesOfRun } from "../store/queries/nodes.ts";
 import { sysoutCopiesOf } from "../store/queries/outbox.ts";
 import { borrowingRuns, deleteRunAllocations } from "../store/queries/resources.ts";
-import { anyRunCalledFrom, deleteChainIfUnused, findRun, openRunsBelow } from "../store/queries/runs.ts";
+import { anyRunCalledFrom, deleteChainIfUnused, findRun, lastBegunRun, openRunsBelow } from "../store/queries/runs.ts";
 import { serviceOfRun } from "../store/queries/services.ts";
 import { updateRunRow } from "../store/queries/states.ts";
 import { DAY_MS, durationMs } from "../time/duration.ts";
@@ -135,7 +135,10 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
 type StoredRun = ReturnType<typeof expiry.runsAfter>[number];
 
 function isLastOfItsNetwork({ store }: Work, run: StoredRun): boolean {
-  const isLast = findRun(store, run, "last")?.id === run.id || findNetworkRow(store, run)?.lastRun === run.run;
+  // A run that a lead has activated may yet be withdrawn, and the one before it is then the last.
+  const isLast =
+    [findRun(store, run, "last"), lastBegunRun(store, run)].some((last) => last?.id === run.id) ||
+    findNetworkRow(store, run)?.lastRun === run.run;
   return isLast && findDefinition(store, { kind: "network", owner: run.owner, name: run.network }) !== undefined;
 }
 
@@ -154,7 +157,7 @@ function isStillNeeded(work: Work, run: StoredRun): boolean {
     sysoutCopiesOf(store, run).length > 0 ||
     (run.removed !== "jobs" &&
       (run.startsAt !== null ||
-        (caller !== undefined && caller.state !== "ok" && caller.state !== "deactivated") ||
+        (caller !== undefined && caller.state !== "ok") ||
         (anyRunCalledFrom(store, { runId }) !== undefined && openRunsBelow(store, { runId }).some(mayBeMended)) ||
         (run.state === "not-ok" && expiry.anyoneAwaitsRun(store, run) !== undefined)))
   );

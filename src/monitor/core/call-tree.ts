@@ -1,8 +1,9 @@
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { anyRunCalledFrom, openRunsBelow, openRunsBelowJob } from "../../store/queries/runs.ts";
-import type { ActiveJob, JobDetails } from "./job.ts";
+import type { ActiveJob, JobDetails, JobIn } from "./job.ts";
 import { jobNamed, jobsIn } from "./job-rows.ts";
+import { recoveryRunsOf } from "./tries.ts";
 import type { Work } from "./work.ts";
 
 /* A job calls the run of its sub-network, and that of its recovery network. */
@@ -56,5 +57,11 @@ export function idleCallers(work: Work, { run }: JobDetails): ActiveJob[] {
 /** Whether the run is deactivated, or has at any depth a job that only a person may start again. */
 export function awaitsPerson(work: Work, run: Run | undefined): boolean {
   if (run?.state !== "not-ok") return run?.state === "deactivated";
-  return jobsIn(work, run, "not-ok").some((job) => job.halted || awaitsPerson(work, subRunOf(work, job)));
+  return jobsIn(work, run, "not-ok").some((job) => isStopped(work, job));
+}
+
+/** Whether a failed job is left to a person: itself, within its sub-network, or within a recovery network. */
+export function isStopped(work: Work, job: JobIn<"not-ok">): boolean {
+  const runs = [subRunOf(work, job), ...recoveryRunsOf(job).map(([, runId]) => work.findRun(runId))];
+  return job.halted === 1 || runs.some((run) => awaitsPerson(work, run));
 }

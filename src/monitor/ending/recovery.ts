@@ -5,15 +5,16 @@ import { allActions } from "../../definitions/kinds/end-of-job.ts";
 import { retryWaitMs } from "../../end-of-job/retry-wait.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
-import { lastRecoveryRunOf, openRunsBelowJob } from "../../store/queries/runs.ts";
+import { openRunsBelowJob } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
-import { awaitsPerson, subRunOf } from "../core/call-tree.ts";
+import { awaitsPerson, isStopped } from "../core/call-tree.ts";
 import type { ActiveJob, Fallback, JobDetails, JobIn, OngoingRecovery, WaitingJob } from "../core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../core/job.ts";
 import { findJob, jobNamed, recheckJob, updateJob } from "../core/job-rows.ts";
 import { recoveryTopic, runEndTopic } from "../core/topics.ts";
+import { recoveryRunKey, triesOf } from "../core/tries.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { awaitRepetition, callUp } from "../life-cycle/job-life.ts";
@@ -26,7 +27,7 @@ export function repeatJob(
   action: ActionOf<"retry"> | ActionOf<"recover">,
   fallback: Fallback,
 ): boolean {
-  const counts = JSON.parse(job.tries ?? "{}") as Record<string, number>;
+  const counts = triesOf(job);
   const key = path.join(".");
   const count = (counts[key] ?? 0) + 1;
   const { limit = 1 } = "retry" in action ? action.retry : action.recover;
@@ -34,20 +35,21 @@ export function repeatJob(
     work.log(message("limitReached", { action: "retry" in action ? "retry" : "recovery", limit }), subjectOf(job));
     return false;
   }
-  const tries = JSON.stringify({ ...counts, [key]: count });
+  const tries = { ...counts, [key]: count };
   if ("retry" in action) {
     const notBeforeAt = work.nowMs + retryWaitMs(action.retry, count);
     const time = formatLocal(notBeforeAt, job.run.timezone);
-    awaitRepetition(work, job, { notBeforeAt }, tries, message("jobRetried", { time, count, limit }));
+    awaitRepetition(work, job, { notBeforeAt }, JSON.stringify(tries), message("jobRetried", { time, count, limit }));
     return true;
   }
   const { recover } = action;
   const reason = work.attempt(() => {
-    const { owner, network, job: onlyJob } = recover;
-    const last =
-      count > 1 && network ? lastRecoveryRunOf(work.store, { runId: job.runId, job: job.name, network }) : undefined;
-    if (last && awaitsPerson(work, work.run(last.id)))
-      throw new Error(`${formatAddress(work.run(last.id))} was stopped, and only a person starts that recovery again`);
+    const { owner = job.run.owner, network, job: onlyJob } = recover;
+    const runKey = recoveryRunKey(owner, network ?? "");
+    const lastId = counts[runKey];
+    const last = lastId === undefined ? undefined : work.findRun(lastId);
+    if (last && awaitsPerson(work, last))
+      throw new Error(`${formatAddress(last)} was stopped, and only a person starts that recovery again`);
     const activation = { origin: "recovery", onlyJob, ignoreTimeFrames: true } as const;
     const run = network ? activateFor(work, job, requireMaster(work, job, owner, network), activation) : undefined;
     // What a recovery job did for an earlier failure does not count for this one.
@@ -58,7 +60,7 @@ export function repeatJob(
       work,
       job,
       { recovery },
-      tries,
+      JSON.stringify({ ...tries, ...(run && { [runKey]: run.id }) }),
       message("recoveryBegun", { count, limit, by: recovererOf(work, recovery) }),
     );
   });
@@ -81,7 +83,7 @@ export function repairersNamedBy(work: Work, job: JobDetails): ActiveJob[] {
 
 /** A recovery job that was stopped, itself or within its sub-network, fails each later recovery. */
 export function isLeftToPerson(work: Work, repairer: ActiveJob): boolean {
-  return repairer.state === "not-ok" && (repairer.halted === 1 || awaitsPerson(work, subRunOf(work, repairer)));
+  return repairer.state === "not-ok" && isStopped(work, repairer);
 }
 
 /** The recovery job that serves the job, or was the last to. */

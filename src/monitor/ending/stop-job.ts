@@ -55,13 +55,16 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
     const innerRestart = restart === "person" ? "person" : "caller";
-
-    const others = jobsToStop(work.store, { runId: run.id }).filter((one) => !hasEnded(one));
+    // A person's stop is also for the jobs that had failed before it.
+    const isToStop = ({ state }: Pick<ActiveJob, "state">): boolean =>
+      !hasEnded({ state }) || (state === "not-ok" && innerRestart === "person");
+    const others = jobsToStop(work.store, { runId: run.id }).filter(isToStop);
     cancelInBatches(work, work.run(run.id), { reason, restart: innerRestart, user: work.user });
     // Each is read anew, as stopping one may move another.
     for (const { id } of others) {
       const inner = reread(work, { id });
       if (!hasEnded(inner)) cancelJob(work, inner, reason, innerRestart);
+      else if (inner.state === "not-ok" && isToStop(inner)) haltJob(work, inner);
     }
   }
 }

@@ -11,6 +11,7 @@ import { takeConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus, Restart, RunningJob, WaitingJob } from "../core/job.ts";
 import { alarmOf } from "../core/job-alarm.ts";
 import { asleep, inStep } from "../core/job-rows.ts";
+import { triesOfNextCycle } from "../core/tries.ts";
 import type { Work } from "../core/work.ts";
 import { takeResources } from "../resources/resources.ts";
 import type { JobBefore } from "./move-job.ts";
@@ -201,7 +202,13 @@ export function withdrawJob(work: Work, job: JobBefore<"withdraw">, reason: Mess
 export function awaitNextCycle(work: Work, job: JobBefore<"nextCycle">, notBeforeAt: number): WaitingJob {
   const cycles = job.cycles + 1;
   const note = message("cycleEnded", { cycle: cycles, time: formatLocal(notBeforeAt, job.run.timezone) });
-  const changes = { message: note.text, cycles, tries: null, nextStart: "cycle", subRunId: null } as const;
+  const changes = {
+    message: note.text,
+    cycles,
+    tries: triesOfNextCycle(job),
+    nextStart: "cycle",
+    subRunId: null,
+  } as const;
   return moveJob(work, job, "nextCycle", toWait({ notBeforeAt }), changes, note);
 }
 

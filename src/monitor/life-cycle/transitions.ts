@@ -54,7 +54,7 @@ export const JOB_TRANSITIONS = {
   resubmit:          { from: ["ok", "not-ok", "deactivated"], to: "waiting", by: ["person"], releases: "nothing" },
   permit:            { from: ["not-ok"], to: "not-ok", by: ["person"], releases: "nothing" },
   reopenInTime:      { from: ["not-ok"], to: "waiting", by: ["person"], releases: "nothing" },
-  backToStandby:     { from: ["standby", "ok", "not-ok", "deactivated"], to: "standby", by: ["person"], releases: "nothing" },
+  backToStandby:     { from: ["standby", "waiting", "held", "ok", "not-ok", "deactivated"], to: "standby", by: ["person"], releases: "all" },
   forceOk:           { from: ["not-ok"], to: "ok", by: ["person"], releases: "all" },
   deactivate:        { from: ["standby", "waiting", "held", "not-ok"], to: "deactivated", by: ["person"], releases: "all" },
 } as const satisfies Record<string, JobTransition>;

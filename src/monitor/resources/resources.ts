@@ -187,9 +187,16 @@ function request(
   });
 }
 
+function isRequested({ store }: Work, run: Run, wanted: ResourceRequest, job: string | null): boolean {
+  return allocationsOfRun(store, { runId: run.id }).some(
+    (one) => one.job === job && sameName(one.resource, wanted.resource) && one.amount === wanted.amount,
+  );
+}
+
 /** For a run that begins, or begins anew: what the network's `resources` ask for. The first job to start takes it. */
 export function requestForRun(work: Work, run: Run): void {
-  for (const wanted of requestsOf(run.definition.resources, "run")) request(work, run, wanted);
+  for (const wanted of requestsOf(run.definition.resources, "run"))
+    if (!isRequested(work, run, wanted, null)) request(work, run, wanted);
 }
 
 /** For a rerun: what the run, its callers and their jobs that have run hold for a run, and what has been released, is to be taken again. */
@@ -213,10 +220,12 @@ export function requestAgain(work: Work, run: Run): void {
       .map(({ run, name, definition }) => ({ run, job: name, requests: requestsOf(definition.resources) })),
   ];
   for (const { run, job, requests } of holders) {
-    const present = allocationsOfRun(work.store, { runId: run.id }).filter((one) => one.job === job);
     for (const wanted of requests) {
-      const isThere = present.some((one) => sameName(one.resource, wanted.resource) && one.amount === wanted.amount);
-      if (isThere || findResource(work.store, { name: wanted.resource })?.type !== "reusable") continue;
+      if (
+        isRequested(work, run, wanted, job) ||
+        findResource(work.store, { name: wanted.resource })?.type !== "reusable"
+      )
+        continue;
       request(work, run, wanted, job);
       wakeDownFrom(work, run.id, resourceTopic);
     }

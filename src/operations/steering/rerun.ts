@@ -43,7 +43,7 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
     }
     const family = job.id === first.id ? undefined : job.definition.copy?.of;
     if (family) families.add(family);
-    runAgain(work, job, { consumed: family ? null : consumedOf(job.name, job) });
+    runAgain(work, job, job.id === first.id ? {} : { consumed: family ? null : consumedOf(job.name, job) });
   }
   // Copies that are rerun together wait for their inputs together, whatever has become of their multiplied job.
   for (const name of families) {
@@ -68,7 +68,7 @@ export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never
   deleteRunAllocations(store, { runId: run.id });
   requestForRun(work, run);
   for (const job of jobs) {
-    if (job.definition.recoveryOnly && isIn(job, "standby", "ok", "not-ok", "deactivated")) backToStandby(work, job);
+    if (job.definition.recoveryOnly && job.state !== "running") backToStandby(work, job);
     else runAgain(work, job, { ...unskipped(job), consumed: null, copiesStarted: 0, latestStartAt: null });
   }
   requestAgain(work, run);

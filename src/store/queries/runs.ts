@@ -95,15 +95,8 @@ function openTree(runId: number, job?: string) {
 export const openRunsBelow = many((p: { runId: number }) => openTree(p.runId));
 export const openRunsBelowJob = many((p: { runId: number; job: string }) => openTree(p.runId, p.job));
 
-export const lastRecoveryRunOf = one((p: { runId: number; job: string; network: string }) =>
-  db
-    .selectFrom("runs")
-    .select("id")
-    .where("callerRunId", "=", p.runId)
-    .where("callerJob", "=", p.job)
-    .where("origin", "=", "recovery")
-    .where("network", "=", p.network)
-    .orderBy("id", "desc"),
+export const lastBegunRun = one((p: NetworkName) =>
+  ofNetwork(p).where("startsAt", "is", null).where("withdrawn", "=", 0).orderBy("id", "desc").limit(1),
 );
 
 export const runsWithAlarm = many((p: { nowMs: number; limit: number }) =>

@@ -1,0 +1,119 @@
+import { describe, expect, test } from "bun:test";
+import { network, table } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const FIX = network("FIX", [{ name: "F", script: "sleep 5m" }]);
+const fix = { recover: { network: "FIX" } };
+const one = (job, head) => network("N", [{ name: "A", script: "x", ...job }], head);
+const starts = ({ started }) => started.map(({ network, run, job }) => `${network}/${run}/${job}`);
+
+describe("a cancelled recovery network does not start again", () => {
+  const byM = [{ recover: { network: "M", limit: 3 } }, { retry: { limit: 3, wait: "30m" } }];
+  test.each([
+    [
+      "for another action",
+      [one({ endOfJob: { checks: [{ exitCode: 1, actions: [fix] }], notOk: [fix] } })],
+      { A: [1] },
+    ],
+    [
+      "in a later cycle",
+      [one({ cyclic: { every: "10m", count: 3 }, endOfJob: { notOk: [fix, { retry: 1 }] } })],
+      { A: [1, 0, 1] },
+    ],
+    [
+      "within another recovery network",
+      [one({ endOfJob: { notOk: byM } }), network("M", [{ name: "B", script: "x", endOfJob: { notOk: [fix] } }])],
+      { A: [1, 1], B: [1, 1] },
+    ],
+  ])("%s", async (_, networks, codes) => {
+    const world = await World.running([FIX, ...networks], "1m", codes);
+    await world.steer("FIX/1", "cancel");
+    await world.pass("2h");
+    expect(starts(world).filter((start) => start.startsWith("FIX"))).toEqual(["FIX/1/F"]);
+  });
+});
+
+test.each(["M/1", "N/1"])("a cancel of %s ends the cycles of a caller that had failed before", async (run) => {
+  const cyclic = { name: "CY", network: "S", cyclic: { every: "10m", count: 3 } };
+  const networks = [
+    network("N", [{ name: "C", network: "M" }]),
+    network("M", [cyclic, { name: "K", script: "sleep 1h" }]),
+    network("S", [{ name: "X", script: "x" }]),
+  ];
+  const world = await World.running(networks, "1m", { X: [1] });
+  await world.steer(run, "cancel");
+  await world.pass("1m");
+  await world.steer("S/1/X", "force-ok");
+  await world.pass("1h");
+  expect(starts(world)).toEqual(["M/1/K", "S/1/X"]);
+});
+
+describe("a rerun", () => {
+  test("does not ask twice for the lock that its reopened recovery has kept", async () => {
+    const lock = { kind: "resource", name: "LOCK", quantity: 1 };
+    const locked = one({ endOfJob: { notOk: [fix] } }, { resources: { LOCK: 1 } });
+    const world = await World.running([lock, FIX, locked], "1h", { A: [1], F: [1] });
+    await world.steer("FIX/1", "resubmit");
+    await world.steer("N/1", "rerun");
+    await world.pass("1h");
+    expect((await world.show("N/1")).state).toBe("ok");
+  });
+
+  test("of a copy that never started waits for its inputs", async () => {
+    const jobs = [
+      { name: "P", script: "sleep 5m" },
+      { name: "A", after: "P", script: "x", forEach: "P" },
+    ];
+    const world = await World.running([table({ P: ["a", "b"] }), network("N", jobs, { symbolTable: "T" })], "1m");
+    await world.steer("N/1/A-b", "cancel");
+    await world.pass("1h");
+    await world.steer("N/1/P", "rerun", { only: true });
+    await world.steer("N/1/A-b", "rerun");
+    expect(await world.states("N/1")).toMatchObject({ P: "running", "A-b": "waiting" });
+  });
+
+  test("puts a held recovery job back to standby", async () => {
+    const jobs = [
+      { name: "A", script: "x", endOfJob: { notOk: [{ recover: { job: "R" } }] } },
+      { name: "P", script: "x", outputs: ["GO"] },
+      { name: "R", script: "x", recoveryOnly: true, inputs: ["GO"] },
+    ];
+    const world = await World.running([network("N", jobs)], "1m", { A: [1], P: [1] });
+    await world.steer("N/1/R", "hold");
+    await world.steer("N/1/A", "cancel");
+    await world.steer("N/1", "rerun");
+    await world.pass("1m");
+    expect(await world.states("N/1")).toEqual({ A: "ok", P: "ok", R: "standby", run: "ok" });
+  });
+});
+
+describe("clean-up keeps", () => {
+  test("the run before one that a lead has activated, as that may be withdrawn", async () => {
+    const schedule = { weekdays: ["mon"], at: "14:00", lead: "3d" };
+    const world = await World.with(
+      { kind: "settings", extractAhead: "4d", retention: { runs: "2d", conditions: "2d" } },
+      one({ inputs: [{ condition: "DONE", ref: "RUN-1" }], outputs: ["DONE"] }, { timezone: "UTC", schedule }),
+    );
+    await world.call("setConditions", { owner: "DEFAULT", network: "N", name: "DONE" });
+    await world.pass("6d");
+    await world.call("cancelActivation", { id: (await world.call("listActivations")).activations[0].id });
+    await world.pass("10d");
+    expect(world.started.map(({ date }) => date)).toEqual(["2027-03-01", "2027-03-15"]);
+  });
+
+  test("the sub-network that a deactivated caller would go on with", async () => {
+    const jobs = [
+      { name: "X", script: "x" },
+      { name: "Y", after: "X", script: "x" },
+    ];
+    const world = await World.running([network("N", [{ name: "C", network: "S" }]), network("S", jobs)], "1m", {
+      Y: [1],
+    });
+    await world.activate("S");
+    await world.pass("85d");
+    await world.steer("N/1", "deactivate");
+    await world.pass("7d");
+    await world.steer("N/1", "resubmit");
+    expect(starts(world).slice(4)).toEqual(["S/1/Y"]);
+  });
+});
