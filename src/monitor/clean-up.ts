@@ -145,6 +145,7 @@ function isLastOfItsNetwork({ store }: Work, run: StoredRun): boolean {
 /**
  * Its service is up, its sysout is still to be copied, or its start is still planned. Or another run needs it: its
  * caller to go on with it, one that it has called for its symbols and resources, or any for what its mending would set.
+ * What the jobs wait for that a run has yet to get is not known.
  */
 function isStillNeeded(work: Work, run: StoredRun): boolean {
   const { store, nowMs } = work;
@@ -159,7 +160,7 @@ function isStillNeeded(work: Work, run: StoredRun): boolean {
       (run.startsAt !== null ||
         (caller !== undefined && caller.state !== "ok") ||
         (anyRunCalledFrom(store, { runId }) !== undefined && openRunsBelow(store, { runId }).some(mayBeMended)) ||
-        (run.state === "not-ok" && expiry.anyoneAwaitsRun(store, run) !== undefined)))
+        (run.state === "not-ok" && (lastBatch(store) ?? expiry.anyoneAwaitsRun(store, run)) !== undefined)))
   );
 }
 

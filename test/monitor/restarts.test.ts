@@ -157,3 +157,14 @@ describe("a start that is cancelled after a lead has activated it", () => {
     expect((await world.call("listConditions")).conditions).toEqual([]);
   });
 });
+
+test("early warning watches a job that is rerun in a run that is still open", async () => {
+  const jobs = [
+    { name: "A", script: "sleep 40m", estimate: "40m", deadline: "13:00" },
+    { name: "LONG", script: "sleep 5h" },
+  ];
+  const world = await World.running(network("N", jobs), "45m");
+  await world.steer("N/1/A", "rerun");
+  await world.pass("14m");
+  expect(await world.log({ code: "JNT3014" })).toHaveLength(1);
+});

@@ -3,7 +3,7 @@ import { catalogOf } from "../../definitions/kinds/definition.ts";
 import { inherit } from "../../definitions/kinds/inherit.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { message } from "../../messages/message.ts";
-import { insertRow } from "../../store/engine/query.ts";
+import { insertRow, updateRow } from "../../store/engine/query.ts";
 import type { Row } from "../../store/engine/tables.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 import {
@@ -24,6 +24,7 @@ import type { Work } from "../core/work.ts";
 import { closeNotOk, createJob } from "../life-cycle/job-life.ts";
 import type { Cancellation } from "../life-cycle/move-job.ts";
 import { cancelUntouchedJobs } from "../life-cycle/move-job.ts";
+import { markDeactivated } from "../life-cycle/run-life.ts";
 import type { Timing } from "./prepare-job.ts";
 import { JobPreparer } from "./prepare-job.ts";
 
@@ -51,11 +52,19 @@ export function addJobs(work: Work, run: Run, jobs: readonly Job[], { startAtMs,
   addBatch(work, run, batchAt(0), jobs.length > size ? null : "generate");
 }
 
+const cancelIn = ({ batch }: Row<"batches">): Cancellation | undefined => JSON.parse(batch).cancel;
+
 /** For the jobs that have never run and hold nothing. */
 export function cancelInBatches(work: Work, run: Run, cancel: Cancellation): void {
+  const { store } = work;
   const size = batchSize(work);
-  if (hasBatches(work.store, { runId: run.id }) || cancelUntouchedJobs(work, run, cancel, size) === size)
-    insertRow(work.store, "batches", { runId: run.id, batch: JSON.stringify({ cancel }) });
+  const batch = JSON.stringify({ cancel });
+  const last = lastBatchOfRun(store, { runId: run.id });
+  // A run has one cancel ahead of it, and a person's outranks a caller's.
+  if (last && cancelIn(last)) {
+    if (cancel.restart === "person") updateRow(store, "batches", last.id, { batch });
+  } else if (last || cancelUntouchedJobs(work, run, cancel, size) === size)
+    insertRow(store, "batches", { runId: run.id, batch });
 }
 
 /** The cancel that has yet to come to this job. */
@@ -64,7 +73,7 @@ export function pendingCancelOf(
   { runId, state }: Pick<ActiveJob, "runId" | "state">,
 ): Cancellation | undefined {
   const row = state === "waiting" ? lastBatchOfRun(work.store, { runId }) : undefined;
-  return row && JSON.parse(row.batch).cancel;
+  return row && cancelIn(row);
 }
 
 export function takeNextBatch(work: Work): void {
@@ -98,8 +107,9 @@ function takeBatch(work: Work, { id, runId, batch }: Row<"batches">): void {
   deleteBatch(store, { id });
   const reason = work.attempt(() => addBatch(work, work.run(runId), task, null));
   if (reason !== undefined) {
-    // A run that lacks some of its jobs must not run the others.
+    // A run that lacks some of its jobs must not run the others, also when a person asks.
     deleteBatchesOfRun(store, { runId });
+    markDeactivated(work, work.run(runId), "withdraw");
     for (const job of jobsIn(work, work.run(runId), "waiting"))
       closeNotOk(work, job, "cancel", message("notActivated", { reason }), "person");
   } else if (!hasBatches(store, { runId })) wakeAddedJobs(store, { runId });

@@ -5,6 +5,7 @@ import type { Tables } from "../../store/engine/tables.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { insertWithState, writeRunState } from "../../store/queries/states.ts";
+import { updateRun } from "../core/job-rows.ts";
 import { holdTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { RUN_TRANSITIONS, requireAllowed } from "./transitions.ts";
@@ -48,4 +49,6 @@ export function reopenRun(work: Work, run: Run): void {
       `its start did not take place; say: jobnet activate ${run.owner}/${run.network} --date ${run.date}`,
     );
   if (run.deactivated) moveRun(work, run, "reopen", { deactivated: 0 });
+  // That job's deadline counts again.
+  if (!work.engine.observer) updateRun(work, run, { earlyWarningAt: work.nowMs });
 }

@@ -21,11 +21,11 @@ export function permitRepairers(work: Work, job: JobDetails): void {
       permitJob(work, repairer, { subRunId: null });
 }
 
-/** Returns what changes for the job itself: a sub-network that was deactivated makes way for a new run. */
+/** Returns what changes for the job itself: a sub-network that was deactivated, or never got all its jobs, makes way for a new run. */
 function permitHelpers(work: Work, job: JobDetails): Partial<JobDetails> {
   permitRepairers(work, job);
   const run = subRunOf(work, job);
-  if (!run || run.state === "deactivated") return { subRunId: null };
+  if (!run || run.state === "deactivated" || run.withdrawn) return { subRunId: null };
   // The caller's next attempt fails on this, and says why.
   if (crossingProblem(work.store, job.run, { act: "start", owner: run.owner, network: run.network })) return {};
   for (const inner of jobsIn(work, run, "not-ok"))

@@ -1,0 +1,93 @@
+import { describe, expect, test } from "bun:test";
+import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
+import { localClient } from "../../src/operations/index.ts";
+import { network } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const runOf = (name) => ({ owner: "DEFAULT", network: name, run: 1 });
+const many = (count, more) => Array.from({ length: count }, (_, n) => ({ name: `J${n}`, script: "x", ...more }));
+const oneCycle = () => new Promise(setImmediate);
+
+/** Two jobs make a batch. `ask` does not let the monitor come to rest, as `world.call` does. */
+async function batched(...documents) {
+  const world = await World.with(...documents);
+  world.jobsPerBatch = 2;
+  world.monitor.jobsPerBatch = 2;
+  return { world, ask: localClient({ monitor: world.monitor, actor: ADMINISTRATOR }) };
+}
+
+describe("a person's cancel of a large sub-network outlasts its caller's retry", () => {
+  const caller = network("N", [{ name: "CALL", network: "SUB", timeout: "10m", retry: { limit: 1, wait: "1h" } }]);
+
+  test("when the caller's timeout comes first", async () => {
+    const jobs = [{ name: "SLOW", script: "sleep 5h" }, ...many(10, { earliestStart: "13:00" })];
+    const { world, ask } = await batched(caller, network("SUB", jobs));
+    await world.activate("N");
+    await world.pass("9m59s");
+    world.clock.jumpTo(world.clock.now() + 1000);
+    world.monitor.post(() => {});
+    await oneCycle();
+    await ask("steerRun", { ...runOf("SUB"), action: "cancel" });
+    await world.pass("3h");
+    expect(world.order).toEqual(["SLOW"]);
+  });
+
+  test("when it comes after a restart", async () => {
+    const { world, ask } = await batched(caller, network("SUB", many(10, { earliestStart: "12:05" })));
+    await world.activate("N");
+    await ask("steerRun", { ...runOf("SUB"), action: "cancel" });
+    await world.restart("15m");
+    await world.pass("3h");
+    expect(world.order).toEqual([]);
+  });
+});
+
+test.each(["hold", "cancel", "deactivate"])(
+  "a %s of a job comes in time while its run is activated",
+  async (action) => {
+    const { world, ask } = await batched(network("N", many(20)));
+    const activated = ask("activate", { owner: "DEFAULT", network: "N" });
+    await oneCycle();
+    await ask("steerJob", { ...runOf("N"), job: "J0", action });
+    await activated;
+    await world.pass("1m");
+    expect(world.order).toHaveLength(19);
+    expect(world.order).not.toContain("J0");
+  },
+);
+
+test("a run that an error has left without some jobs is never reopened, and its caller begins another", async () => {
+  const { world } = await batched(network("N", [{ name: "CALL", network: "SUB" }]), network("SUB", many(10)));
+  const { database } = world.store;
+  database.run("CREATE TEMP TRIGGER t BEFORE INSERT ON jobs WHEN NEW.name = 'J5' BEGIN SELECT raise(ABORT, 'x'); END");
+  await world.activate("N");
+  database.run("DROP TRIGGER t");
+  expect((await world.show("SUB/1")).state).toBe("not-ok");
+  await expect(world.steer("SUB/1", "resubmit")).rejects.toThrow("did not take place");
+  await world.steer("N/1", "resubmit");
+  await world.pass("1m");
+  expect(world.order).toHaveLength(10);
+});
+
+test("clean-up keeps a failed run that a job of a later batch waits for", async () => {
+  const last = { name: "LAST", script: "x", inputs: [{ condition: "DONE", network: "P", ref: "2027-03-01" }] };
+  const { world, ask } = await batched(
+    { kind: "settings", retention: { runs: "1d", failedRuns: "2d" } },
+    network("P", [{ name: "A", script: "exit §C", outputs: ["DONE"] }]),
+    network("N", [...many(60), last]),
+  );
+  await world.pass("1h");
+  await world.activate("P", { symbols: { C: "1" } });
+  await world.activate("P", { symbols: { C: "0" }, date: "2027-03-02" });
+  await world.pass("2d1h");
+  const activated = ask("activate", { owner: "DEFAULT", network: "N" });
+  await oneCycle();
+  await ask("startCleanUp", {});
+  for (let cycle = 0; cycle < 4; cycle++) {
+    await oneCycle();
+    world.clock.jumpTo(world.clock.now() + 25);
+  }
+  await activated;
+  await world.pass("1m");
+  expect((await world.show("P/1")).state).toBe("not-ok");
+});
