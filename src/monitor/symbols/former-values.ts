@@ -6,6 +6,7 @@ import { cite } from "../../messages/wording.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { attemptsOfJob } from "../../store/queries/attempts.ts";
+import { authorOf } from "../../store/queries/definitions.ts";
 import type { Exposure } from "../../store/queries/exposures.ts";
 import {
   anyExposureUnderWay,
@@ -31,6 +32,7 @@ import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob } from "../core/job.ts";
 import { allJobs, updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
+import { crossingProblem } from "../rights/authority.ts";
 import { scopeOf } from "./job-scope.ts";
 import { masterSymbols } from "./master-symbols.ts";
 import { changedSymbolsOf } from "./run-symbols.ts";
@@ -121,7 +123,7 @@ function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposu
       const masked = maskText(text, telling).replace(asValue, "$1(secret)");
       if (masked !== text) updateRow(store, table, id, { text: masked });
       const next = table === "log" ? runActivatedIn(work, text) : undefined;
-      if (next && next.id > run.id)
+      if (next && next.id > run.id && mayClear(work, symbolTable, next))
         saveExposure(store, { runId: next.id, symbolTable, name, inherited: JSON.stringify(seals) });
     }
   }
@@ -157,6 +159,13 @@ function clearJob(
     };
     replaceLaunch(work.store, { ...attempt, launch: JSON.stringify(masked) });
   }
+}
+
+/** Else a table's author could choose which text vanishes from the runs of any owner. */
+function mayClear({ store }: Work, symbolTable: string, run: Run): boolean {
+  const [owner = "", name = ""] = symbolTable.split("/");
+  const author = authorOf(store, { kind: "symbols", owner, name });
+  return !crossingProblem(store, { owner, author }, { act: "start", owner: run.owner, network: run.network });
 }
 
 /** A run hands its values to those that it calls or activates, and only its log knows all of them. */

@@ -13,6 +13,7 @@ import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { actorNamed } from "../rights/actor.ts";
 import { crossingProblem, mayCross, requireAuthority } from "../rights/authority.ts";
+import { isForeign } from "../rights/writers.ts";
 import { type Assignment, admit, masterSymbols, setMasterValues } from "./master-symbols.ts";
 
 export type SymbolValues = Readonly<Record<string, string | readonly string[]>>;
@@ -101,13 +102,17 @@ function writeBack(work: Work, run: Run, symbolTable: string, assignments: Assig
     if (!person || !mayCross(store, person, crossing)) requireAuthority(store, run, crossing);
   } else {
     // It is a caller's table. That caller has chosen to declare the symbol, so this run does not fail for it.
-    const isRefused =
+    const lacksRight =
       source === "request" && person && !sameName(owner, run.owner)
         ? !mayCross(store, person, crossing)
-        : source === "activation"
-          ? crossingProblem(store, work.run(run.callerRunId ?? run.id), crossing)
-          : (crossingProblem(store, run, crossing) ??
-            crossingProblem(store, holder, { act: "start", owner: run.owner, network: run.network }));
+        : crossingProblem(store, source === "activation" ? work.run(run.callerRunId ?? run.id) : run, crossing);
+    const isOutsiders = ({ writers }: Assignment): boolean =>
+      isForeign(store, writers, { owner }) && isForeign(store, writers, run);
+    const isRefused =
+      lacksRight ||
+      crossingProblem(store, holder, { act: "start", owner: run.owner, network: run.network }) ||
+      // A routine is no user, and only its values say whose it is.
+      (source === "request" && !person && assignments.some(isOutsiders));
     if (isRefused)
       return void work.log(message("notWrittenBack", { symbols: listSome(assignments.map(({ name }) => name)) }), run);
   }
