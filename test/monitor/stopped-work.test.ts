@@ -87,6 +87,47 @@ describe("a rerun", () => {
   });
 });
 
+describe("no copy starts again", () => {
+  const V = table({ V: ["a", "b"] });
+  const multiplied = (name, job, others = []) =>
+    network(name, [...others, { name: "F", script: "x", forEach: "V", ...job }], { symbolTable: "T" });
+
+  test.each(["hold", "deactivate"])(
+    "when its predecessor is rerun after a %s of the multiplied job",
+    async (action) => {
+      const jobs = multiplied("N", { after: "P", retry: { limit: 1, wait: "1h" } }, [{ name: "P", script: "x" }]);
+      const world = await World.running([V, jobs], "1m", { "F-b": [1] });
+      await world.steer("N/1/F", action);
+      await world.steer("N/1/P", "rerun");
+      await world.pass("1m");
+      expect(world.order).toEqual(["P", "F-a", "F-b", "P"]);
+    },
+  );
+
+  test("for its caller's retry, until the multiplied job is released", async () => {
+    const caller = network("N", [{ name: "C", network: "S", retry: { limit: 1, wait: "10m" } }]);
+    const world = await World.running([V, caller, multiplied("S")], "1m", { "F-b": [1] });
+    await world.steer("S/1/F", "hold");
+    await world.pass("1h");
+    expect(world.order).toEqual(["F-a", "F-b"]);
+    await world.steer("S/1/F", "release");
+    expect(world.order).toEqual(["F-a", "F-b", "F-b"]);
+  });
+});
+
+test("a network is not deleted while a caller's retry will go on with a run that needs it", async () => {
+  const first = { name: "X", script: "x" };
+  const networks = [
+    network("N", [{ name: "C", network: "S", retry: { limit: 1, wait: "10m" } }]),
+    network("S", [first, { name: "Y", after: "X", network: "FIX" }]),
+  ];
+  const world = await World.running([...networks, FIX], "1m", { X: [1] });
+  await world.apply(network("S", [first]));
+  await expect(world.call("deleteDefinition", { kind: "network", owner: "DEFAULT", name: "FIX" })).rejects.toThrow(
+    "whose caller has not ended",
+  );
+});
+
 describe("clean-up keeps", () => {
   test("the run before one that a lead has activated, as that may be withdrawn", async () => {
     const schedule = { weekdays: ["mon"], at: "14:00", lead: "3d" };

@@ -11,7 +11,7 @@ import type { ActiveJob, JobDetails, JobIn, JobStatus, Restart } from "../core/j
 import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
 import { alarmOf } from "../core/job-alarm.ts";
 import { columnsOf, detailsOf, reread } from "../core/job-rows.ts";
-import { recoveryTopic } from "../core/topics.ts";
+import { holdTopic, recoveryTopic } from "../core/topics.ts";
 import type { Work } from "../core/work.ts";
 import { leaveQueues } from "../resources/resource-queue.ts";
 import { releaseForJob } from "../resources/resources.ts";
@@ -59,6 +59,8 @@ export function moveJob<Name extends JobTransitionName>(
     withdrawRequests(work, moved);
     work.afterCommit(() => work.engine.abort(job.id));
   }
+  if (job.definition.copies && (job.state === "held" || rule.to === "held"))
+    wakeTopic(work.store, { topic: holdTopic(job.runId) });
   if (job.definition.recoveryOnly || job.servesJobId !== null)
     wakeTopic(work.store, { topic: recoveryTopic(job.runId) });
   return { ...moved, alarmAt } as JobIn<Rule<Name>["to"]>;

@@ -1,9 +1,11 @@
 import { formatAddress } from "../../definitions/base/names.ts";
+import { multipliedJob } from "../../store/queries/jobs.ts";
 import { monitorState } from "../../store/queries/monitor-state.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { earlyRunWait } from "../activation/early-runs.ts";
 import { admissionWait } from "../activation/run-prompts.ts";
 import { callChain } from "../core/call-tree.ts";
+import type { JobDetails } from "../core/job.ts";
 import { holdTopic, MONITOR_HOLD_TOPIC } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
@@ -26,4 +28,10 @@ export function* holdWaits(work: Work, run: Run): Generator<Wait> {
       topic: MONITOR_HOLD_TOPIC,
     };
   }
+}
+
+/** The hold of a multiplied job has moved its copies that were waiting. This is for those that come to wait again. */
+export function copyHoldWait({ store }: Work, { definition: { copy }, attempt, runId }: JobDetails): Wait | undefined {
+  if (!copy || attempt === 0 || multipliedJob(store, { runId, name: copy.of })?.state !== "held") return undefined;
+  return { kind: "hold", name: copy.of, text: `the release of ${copy.of}, which is held`, topic: holdTopic(runId) };
 }

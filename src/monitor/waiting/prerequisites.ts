@@ -12,7 +12,7 @@ import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
 import { serviceWait } from "../nodes/services.ts";
 import { nodeWaits } from "../nodes/watch-nodes.ts";
-import { holdWaits } from "./holds.ts";
+import { copyHoldWait, holdWaits } from "./holds.ts";
 import { mailboxWait, symbolWait, variableWait } from "./value-inputs.ts";
 
 type PendingJob = JobIn<"waiting" | "held">;
@@ -31,6 +31,8 @@ export function* otherWaits(work: Work, job: PendingJob): Generator<Wait> {
   yield* inputs.flatMap((input) => ("symbol" in input && symbolWait(work, job, input)) || []);
   yield* timeWaits(work, job);
   yield* holdWaits(work, job.run);
+  const hold = copyHoldWait(work, job);
+  if (hold) yield hold;
   yield* nodeWaits(work, job.definition);
   yield* otherRunWaits(work, job);
   const service = serviceWait(work, job);

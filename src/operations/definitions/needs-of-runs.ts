@@ -6,7 +6,9 @@ import { allActions } from "../../definitions/kinds/end-of-job.ts";
 import type { Network } from "../../definitions/kinds/network.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
+import { callingJobs } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
+import { hasEnded } from "../../monitor/core/job.ts";
 import { allJobs } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
@@ -93,8 +95,9 @@ export function requireNeedsOfRuns(
       .find(Boolean);
     if (!what) return [];
     const user = reaches(actor, run.owner, run.network) ? `run ${formatAddress(run)}` : "a run of another owner";
-    if (run.endedAt === null)
-      throw new Refusal("conflict", message("objectInUse", { what, users: `${user}, which has not ended` }));
+    const isOn = run.endedAt === null || callingJobs(work, run).some((caller) => !hasEnded(caller));
+    const which = run.endedAt === null ? "which" : "whose caller";
+    if (isOn) throw new Refusal("conflict", message("objectInUse", { what, users: `${user}, ${which} has not ended` }));
     return `${user}, which is not ok, needs ${what} to be mended`;
   });
 }

@@ -18,11 +18,15 @@ export function busySubNetwork(job: ActiveJob, work: Work): string | undefined {
   return run && `its sub-network ${formatAddress(run)} is ${run.state}`;
 }
 
-/** A job that an operator has taken out stays out. */
+/** A job that an operator has taken out stays out, with all its copies. */
 export function withSuccessors(work: Work, run: Run, starts: readonly ActiveJob[]): ActiveJob[] {
   const needers = new Map<string, ActiveJob[]>();
   const jobs = allJobs(work, run);
-  for (const job of jobs.filter((one) => one.state !== "deactivated" && !one.definition.recoveryOnly)) {
+  const takenOut = new Set<string | undefined>(
+    jobs.flatMap(({ state, name }) => (state === "deactivated" ? name : [])),
+  );
+  for (const job of jobs) {
+    if (takenOut.has(job.name) || takenOut.has(job.definition.copy?.of) || job.definition.recoveryOnly) continue;
     for (const fact of linksOf(job.definition, run).needs) needers.getOrInsert(fact, []).push(job);
   }
   const reached = new Set(jobs.filter((job) => starts.some(({ id }) => id === job.id)));
