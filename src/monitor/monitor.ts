@@ -53,6 +53,8 @@ export class Monitor implements Engine {
   private readonly ofMasters = new Map<string, unknown>();
   private failedPhases: Message[] = [];
   private cycleDone: PromiseWithResolvers<void> | undefined;
+  /** For batches that are finished outside a cycle. Who waits for them must come before the next one starts their jobs. */
+  private runsCompleted = Promise.withResolvers<void>();
   private cancelAlarm: Cancel | undefined;
   private lastError = "";
   private clockReported = false;
@@ -123,13 +125,16 @@ export class Monitor implements Engine {
     const lastId = (runId === undefined ? lastBatch(this.store) : hasBatches(this.store, { runId }))?.id;
     if (lastId === undefined) return;
     const isDue = (): boolean => (firstBatch(this.store)?.id ?? Infinity) <= lastId;
-    while (this.cycleDone && isDue()) await this.cycleDone.promise;
+    while (this.cycleDone && isDue()) await Promise.race([this.cycleDone.promise, this.runsCompleted.promise]);
     if (isDue()) this.completeRuns();
   }
 
   /** It never uses the reserve, which one large run would use up. */
   private completeRuns(): void {
-    if (lastBatch(this.store)) this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), undefined);
+    if (!lastBatch(this.store)) return;
+    this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), undefined);
+    this.runsCompleted.resolve();
+    this.runsCompleted = Promise.withResolvers();
   }
 
   /** Runs changes only to see what they would give: none is kept, and none has an effect. */

@@ -169,7 +169,7 @@ export type Client = <Name extends OperationName>(name: Name, input: InputOf<Nam
 /** These do not wait for the batches of large runs, or decide that themselves. */
 const NEVER_WAITING: readonly OperationName[] = [
   ...(["status", "metrics", "overview", "listRuns", "listLog", "runProgress"] as const),
-  ...(["steerJob", "steerRun", "holdMonitor", "startCleanUp"] as const),
+  ...(["steerJob", "steerRun", "holdMonitor", "cancelActivation", "pauseSchedule", "startCleanUp"] as const),
 ];
 
 /** An answer that a reading thread has written. */

@@ -91,3 +91,40 @@ test("clean-up keeps a failed run that a job of a later batch waits for", async 
   await world.pass("1m");
   expect((await world.show("P/1")).state).toBe("not-ok");
 });
+
+describe("while one network is activated and the start of another comes due", () => {
+  async function shortlyBefore() {
+    const scheduled = network("B", many(40), { timezone: "UTC", schedule: { at: "12:01" } });
+    const { world, ask } = await batched(network("A", many(20)), scheduled);
+    const [start] = (await ask("listActivations", {})).activations;
+    await world.pass("59s");
+    const activated = ask("activate", { owner: "DEFAULT", network: "A" });
+    await oneCycle();
+    const finish = async (asked) => {
+      await Promise.all([activated, asked]);
+      await world.pass("1m");
+      return world.started.filter((one) => one.network === "B").map(({ job }) => job);
+    };
+    return { ask, start, finish, reachStart: () => world.clock.jumpTo(world.clock.now() + 1000) };
+  }
+
+  test("a hold is not outrun when another command finishes the batches", async () => {
+    const { ask, finish, reachStart } = await shortlyBefore();
+    const other = ask("saveUser", { user: "BOB" });
+    await oneCycle();
+    reachStart();
+    await oneCycle();
+    await oneCycle();
+    await ask("steerJob", { ...runOf("B"), job: "J0", action: "hold" });
+    const started = await finish(other);
+    expect([started.length, started.includes("J0")]).toEqual([39, false]);
+  });
+
+  test.each(["cancelActivation", "pauseSchedule"])("%s stops that start", async (operation) => {
+    const { ask, start, finish, reachStart } = await shortlyBefore();
+    const asked = ask(operation, operation === "pauseSchedule" ? { owner: "DEFAULT", network: "B" } : { id: start.id });
+    await oneCycle();
+    reachStart();
+    expect(await finish(asked)).toEqual([]);
+  });
+});
