@@ -87,6 +87,22 @@ describe("a rerun", () => {
   });
 });
 
+test("the skip of a recovery job ends when it stands down", async () => {
+  const endOfJob = { notOk: [{ recover: { job: "R" } }] };
+  const jobs = [
+    { name: "A", script: "x", endOfJob },
+    { name: "B", script: "sleep 30m", endOfJob },
+    { name: "R", recoveryOnly: true, script: "x", retry: { limit: 1, wait: "10m" } },
+  ];
+  const world = await World.running([network("N", jobs)], "1m", { A: [1], R: [1], B: [1] });
+  await world.steer("N/1", "hold");
+  await world.steer("N/1/R", "skip");
+  await world.steer("N/1/A", "cancel");
+  await world.steer("N/1", "release");
+  await world.pass("2h");
+  expect(world.timeline).toContain("R 12:30");
+});
+
 describe("no copy starts again", () => {
   const V = table({ V: ["a", "b"] });
   const multiplied = (name, job, others = []) =>

@@ -240,5 +240,11 @@ export function callUp(work: Work, job: JobBefore<"callUp">, failed: JobDetails)
 
 /** A recovery job that waits is no longer needed. */
 export function standDown(work: Work, job: WaitingJob): void {
-  moveJob(work, job, "standDown", { state: "standby" }, { message: STANDBY, servesJobId: null, subRunId: null });
+  moveJob(
+    work,
+    job,
+    "standDown",
+    { state: "standby" },
+    { ...unskipped(job), message: STANDBY, servesJobId: null, subRunId: null },
+  );
 }
