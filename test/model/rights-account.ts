@@ -51,6 +51,12 @@ export class RightsAccount {
     this.runs.set(id, this.networks.get(key(name, version))?.author);
   }
 
+  /** The run takes text from its master. That of two users leaves it an author who reaches nothing. */
+  takeText({ id, definition: { name, version } }) {
+    const [before, author] = [this.runs.get(id), this.networks.get(key(name, version))?.author];
+    if (author && author !== before) this.runs.set(id, before ? { owners: [] } : author);
+  }
+
   grantsTo({ name, owners }) {
     return [...this.grants.values()].filter(({ granteeType, grantee }) =>
       granteeType === "user" ? grantee === name : owners.includes(grantee),

@@ -53,6 +53,7 @@ export function rightsRules(model) {
     steered(request) {
       if (["saveUser", "deleteUser", "grantAccess", "revokeAccess"].includes(request.operation))
         rights[request.operation](request);
+      if (request.operation === "regenerateJcl") rights.takeText(model.addressedRun);
     },
     answered({ operation, network }, output) {
       model.require("rights", isInReach, `${user?.name} was allowed ${operation} on ${network}`);
