@@ -10,6 +10,7 @@ import openJobs from "./0009-open-jobs.sql" with { type: "text" };
 import lifeCycle from "./0010-life-cycle.sql" with { type: "text" };
 import authority from "./0011-authority.sql" with { type: "text" };
 import batches from "./0012-batches.sql" with { type: "text" };
+import resets from "./0013-resets.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -30,4 +31,5 @@ export const migrations: readonly Migration[] = [
   { name: "0010-life-cycle", sql: lifeCycle },
   { name: "0011-authority", sql: authority },
   { name: "0012-batches", sql: batches },
+  { name: "0013-resets", sql: resets },
 ];

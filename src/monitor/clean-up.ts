@@ -11,7 +11,14 @@ import { findNetworkRow } from "../store/queries/networks.ts";
 import { nodeRow, nodesOfRun } from "../store/queries/nodes.ts";
 import { sysoutCopiesOf } from "../store/queries/outbox.ts";
 import { borrowingRuns, deleteRunAllocations } from "../store/queries/resources.ts";
-import { anyRunCalledFrom, deleteChainIfUnused, findRun, lastBegunRun, openRunsBelow } from "../store/queries/runs.ts";
+import {
+  anyRunCalledFrom,
+  deleteChainIfUnused,
+  findRun,
+  lastBegunRun,
+  openRunsBelow,
+  runsBelow,
+} from "../store/queries/runs.ts";
 import { serviceOfRun } from "../store/queries/services.ts";
 import { updateRunRow } from "../store/queries/states.ts";
 import { DAY_MS, durationMs } from "../time/duration.ts";
@@ -94,7 +101,7 @@ export function calendarWarnings(
 /** A run that has not ended stays, and so does each defined network's last, which references such as LNR look at. */
 function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   const { store, nowMs } = work;
-  const { runs, failedRuns, sysout = runs } = work.settings.retention;
+  const { runs, sysout = runs } = work.settings.retention;
   const isOver = (sinceMs: number, retention: string): boolean => nowMs - sinceMs >= durationMs(retention);
   let [lastId, removed, jobsLeft] = [afterId, 0, ROWS_PER_BATCH];
   // Whether a run has ended must be known as of now.
@@ -104,21 +111,18 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
   const inLoans = new Set(
     borrowingRuns(store).flatMap(({ runId }) => callChain(work, work.run(runId)).map(({ id }) => id)),
   );
-  for (const run of batch) {
+  for (const listed of batch) {
+    // It may have gone out of reach with its caller.
+    const run = listed.callerRunId === null ? listed : work.run(listed.id);
     const { id, state, endedAt } = run;
     const failed = state === "not-ok";
-    if (isStillNeeded(work, run) || (endedAt !== null && inLoans.has(id))) {
+    if (isStillNeeded(work, run) || mayGoOn(work, run) || (endedAt !== null && inLoans.has(id))) {
       lastId = id;
       continue;
     }
     if (endedAt === null) {
       if (isOver(run.activatedAt, runs)) work.log(message("runKept", { state, time: isoTime(run.activatedAt) }), run);
-    } else if (
-      run.removed === "jobs" ||
-      (isOver(endedAt, failed ? failedRuns : runs) && !isLastOfItsNetwork(work, run))
-    ) {
-      if (failed && run.removed !== "jobs") work.log(message("failedRunRemoved", { time: isoTime(endedAt) }), run);
-      discardFiles(work, run, "jobs");
+    } else if (run.removed === "jobs" || expireWithCalledRuns(work, run)) {
       jobsLeft -= expiry.deleteSomeJobs(store, { runId: id, limit: jobsLeft }).length;
       if (jobsLeft === 0) return { lastId, removed };
       deleteRunAllocations(store, { runId: id });
@@ -134,6 +138,29 @@ function sweepRuns(work: Work, afterId: number): ReturnType<Sweep> {
 
 type StoredRun = ReturnType<typeof expiry.runsAfter>[number];
 
+/**
+ * A run that is reopened needs its callers, for their symbols and resources. So a run stays while one that it has called
+ * does, and they go out of reach at one stroke. Returns whether they have.
+ */
+function expireWithCalledRuns(work: Work, run: StoredRun): boolean {
+  const { runs, failedRuns } = work.settings.retention;
+  const isExpired = (one: StoredRun): boolean =>
+    work.nowMs - (one.endedAt ?? Infinity) >= durationMs(one.state === "not-ok" ? failedRuns : runs) &&
+    !isLastOfItsNetwork(work, one) &&
+    !isStillNeeded(work, one);
+  if (!isExpired(run)) return false;
+  const called = runsBelow(work.store, { runId: run.id })
+    .map(({ id }) => work.run(id))
+    .filter(({ removed }) => removed !== "jobs");
+  if (!called.every(isExpired)) return false;
+  for (const one of [run, ...called]) {
+    if (one.state === "not-ok") work.log(message("failedRunRemoved", { time: isoTime(one.endedAt ?? 0) }), one);
+    discardFiles(work, one, "jobs");
+  }
+  work.forgetRuns();
+  return true;
+}
+
 function isLastOfItsNetwork({ store }: Work, run: StoredRun): boolean {
   // A run that a lead has activated may yet be withdrawn, and the one before it is then the last.
   const isLast =
@@ -143,24 +170,28 @@ function isLastOfItsNetwork({ store }: Work, run: StoredRun): boolean {
 }
 
 /**
- * Its service is up, its sysout is still to be copied, or its start is still planned. Or another run needs it: its
- * caller to go on with it, one that it has called for its symbols and resources, or any for what its mending would set.
- * What the jobs wait for that a run has yet to get is not known.
+ * Its service is up, its sysout is still to be copied, or its start is still planned. Or another run needs what its
+ * mending would set. What the jobs wait for that a run has yet to get is not known.
  */
-function isStillNeeded(work: Work, run: StoredRun): boolean {
-  const { store, nowMs } = work;
-  const { id: runId, callerRunId } = run;
-  const caller = callerRunId === null ? undefined : work.findRun(callerRunId);
-  const mayBeMended = ({ endedAt }: { endedAt: number | null }): boolean =>
-    endedAt === null || nowMs - endedAt < durationMs(work.settings.retention.failedRuns);
+function isStillNeeded({ store }: Work, run: StoredRun): boolean {
   return (
-    serviceOfRun(store, { runId }) !== undefined ||
+    serviceOfRun(store, { runId: run.id }) !== undefined ||
     sysoutCopiesOf(store, run).length > 0 ||
     (run.removed !== "jobs" &&
       (run.startsAt !== null ||
-        (caller !== undefined && caller.state !== "ok") ||
-        (anyRunCalledFrom(store, { runId }) !== undefined && openRunsBelow(store, { runId }).some(mayBeMended)) ||
         (run.state === "not-ok" && (lastBatch(store) ?? expiry.anyoneAwaitsRun(store, run)) !== undefined)))
+  );
+}
+
+/** Its caller may yet go on with it, or a run below it may be mended, and it then with that. */
+function mayGoOn(work: Work, { id: runId, callerRunId, removed }: StoredRun): boolean {
+  const caller = callerRunId === null ? undefined : work.findRun(callerRunId);
+  const mayBeMended = ({ endedAt }: { endedAt: number | null }): boolean =>
+    work.nowMs - (endedAt ?? work.nowMs) < durationMs(work.settings.retention.failedRuns);
+  return (
+    removed !== "jobs" &&
+    ((caller !== undefined && caller.state !== "ok") ||
+      (anyRunCalledFrom(work.store, { runId }) !== undefined && openRunsBelow(work.store, { runId }).some(mayBeMended)))
   );
 }
 

@@ -40,6 +40,8 @@ export function randomSchedule({ pick, maybe, upTo }) {
   };
 }
 
+const setBy = (jobs) => jobs.flatMap(({ outputs = [] }) => outputs.filter((output) => typeof output === "string"));
+
 class NetworkMaker {
   constructor(dice, emphasis, name) {
     Object.assign(this, { dice, emphasis, name });
@@ -141,7 +143,9 @@ class NetworkMaker {
 
   input(earlier) {
     const { pick, maybe } = this.dice;
-    const given = earlier.flatMap(({ outputs = [] }) => outputs.filter((output) => typeof output === "string"));
+    const given = setBy(earlier);
+    const taken = earlier.flatMap(({ outputs = [] }) => outputs.filter(({ reset, ref }) => reset && !ref));
+    if (taken.length > 0 && this.dice.chance(0.6)) return [{ condition: pick(taken).condition, absent: true }];
     const other = pick(NETWORKS.filter((one) => one !== this.name));
     const comparison = () => ({ value: "1", ...maybe(0.2, () => ({ op: "GE", format: "N", position: 1, length: 1 })) });
     const ofRun = () => given.length > 0 && { condition: pick(given), destructive: maybe(0.6, () => true) };
@@ -270,6 +274,7 @@ class NetworkMaker {
       inputs: [0.7, 0.25].flatMap((share) => this.some("inputs", share, () => this.input(earlier)) ?? []),
       outputs: maybe(0.5, () => [
         `${name}-OUT`,
+        ...(setBy(earlier).length > 0 && chance(0.3) ? [{ condition: pick(setBy(earlier)), reset: true }] : []),
         ...(this.rarely(() => [{ condition: "+STOP", ref: "ABS", reset: true }]) ?? []),
       ]),
       resources: this.resources(true),

@@ -9,6 +9,7 @@ import { Machines } from "./machines.ts";
 import { RightsAccount } from "./rights-account.ts";
 import { definitionRules } from "./rules/definitions.ts";
 import { endRules } from "./rules/ends.ts";
+import { rerunRules } from "./rules/reruns.ts";
 import { resourceRules } from "./rules/resources.ts";
 import { restartRules } from "./rules/restarts.ts";
 import { rightsRules } from "./rules/rights.ts";
@@ -84,6 +85,7 @@ export class Model {
       waitRules,
       stopRules,
       endRules,
+      rerunRules,
       definitionRules,
       scheduleRules,
       rightsRules,

@@ -85,6 +85,13 @@ test("apply warns when a change repeats a business date, and not when it adds a 
   ]);
 });
 
+test("apply also warns when two changes together repeat a business date", async () => {
+  const world = await World.with(daily());
+  await world.pass("150m");
+  await world.apply(daily({ at: ["14:00", "20:00"] }));
+  expect(texts(await world.apply(daily({ at: "20:00" })))).toEqual([expect.stringContaining("gets another at")]);
+});
+
 test("a run whose start is cancelled counts for no reference", async () => {
   const world = await World.with(daily());
   await world.pass("3h");

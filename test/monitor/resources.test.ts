@@ -132,3 +132,19 @@ test("a routine gives the quantity; when it fails, the last one stands and that 
   await world.pass("10m");
   expect([world.timeline, await usage(world)]).toMatchObject([["A 12:15"], { quantity: 2.5, problem: null }]);
 });
+
+test("a job that borrows one resource keeps its place in the queue of another", async () => {
+  const world = await World.with(
+    { kind: "resource", name: "LOCK", quantity: 1 },
+    { kind: "resource", name: "B", quantity: 2 },
+    network("N", [{ name: "C", network: "S" }], { resources: { LOCK: 1 } }),
+    network("S", [{ name: "BIG", script: "x", resources: { LOCK: 1, B: 2 } }]),
+    network("O", [{ name: "O", script: "sleep 10m", resources: { B: 1 } }]),
+  );
+  await world.activate("O");
+  await world.activate("N");
+  await world.pass("6m");
+  await world.activate("O");
+  await world.pass("1h");
+  expect(world.timeline).toEqual(["O 12:00", "BIG 12:10", "O 12:10"]);
+});

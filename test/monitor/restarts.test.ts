@@ -150,9 +150,10 @@ describe("a start that is cancelled after a lead has activated it", () => {
     expect((await world.why("N/3/A"))[0]).toContain("of run 1");
   });
 
-  test("takes back the outputs of a job that was skipped", async () => {
+  test("takes back the outputs of a job that was forced ok", async () => {
     const world = await World.with(UTC, early({ outputs: "DONE" }));
-    await world.steer("N/1/A", "skip");
+    await world.steer("N/1/A", "cancel");
+    await world.steer("N/1/A", "force-ok");
     await cancelStart(world, 1);
     expect((await world.call("listConditions")).conditions).toEqual([]);
   });

@@ -174,3 +174,70 @@ describe("clean-up keeps", () => {
     expect(starts(world).slice(4)).toEqual(["S/1/Y"]);
   });
 });
+
+test("a cancelled multiplied job ends ok when all its copies are mended", async () => {
+  const jobs = [
+    { name: "F", forEach: "L", network: "FIX" },
+    { name: "Z", after: "F", script: "x" },
+  ];
+  const world = await World.running([FIX, table({ L: ["a", "b"] }), network("N", jobs, { symbolTable: "T" })], "1m");
+  await world.steer("N/1/F", "cancel");
+  await world.pass("1m");
+  await world.steer("FIX/1", "resubmit");
+  await world.pass("1h");
+  expect(await world.states("N/1")).toMatchObject({ "F-a": "ok", F: "not-ok", Z: "waiting" });
+  await world.steer("N/1/F-b", "force-ok");
+  await world.pass("1m");
+  expect(await world.states("N/1")).toMatchObject({ run: "ok", F: "ok", Z: "ok" });
+});
+
+test("a cancel stops the sub-network of a recovery job that is held", async () => {
+  const repairer = { name: "R", recoveryOnly: true, network: "FIX", retry: { limit: 1, wait: "30m" } };
+  const failing = { name: "A", script: "x", endOfJob: { notOk: [{ recover: { job: "R" } }] } };
+  const world = await World.running([FIX, network("N", [failing, repairer])], "6m", { A: [1], F: [1] });
+  await world.steer("N/1/R", "hold");
+  await world.steer("FIX/1/F", "resubmit");
+  await world.steer("N/1/A", "cancel");
+  await world.pass("1h");
+  expect(await world.states("FIX/1")).toEqual({ run: "not-ok", F: "not-ok" });
+});
+
+test("a resubmitted job waits for its recovery job, which a person has started too", async () => {
+  const jobs = [
+    { name: "A", script: "x", endOfJob: { notOk: [{ recover: { job: "R" } }] } },
+    { name: "R", script: "sleep 10m", recoveryOnly: true },
+  ];
+  const world = await World.running(network("N", jobs), "20m", { A: [1], R: [1] });
+  await world.steer("N/1/R", "resubmit");
+  await world.steer("N/1/A", "resubmit");
+  await world.pass("20m");
+  expect(world.timeline).toEqual(["A 12:00", "R 12:00", "R 12:20", "A 12:30"]);
+});
+
+describe("a job that is skipped before its run's start", () => {
+  const skipped = async () => {
+    const world = await World.with(
+      one({ outputs: ["+G"] }, { timezone: "UTC", schedule: { at: "14:00", lead: "3h" } }),
+      network("M", [{ name: "W", script: "x", inputs: ["+G"] }]),
+    );
+    await world.activate("M");
+    await world.steer("N/1/A", "skip");
+    return world;
+  };
+
+  test("sets its outputs at that start", async () => {
+    const world = await skipped();
+    await world.pass("10h");
+    expect(world.timeline).toEqual(["W 14:00"]);
+  });
+
+  test.each([
+    ["cancelActivation", { id: 1 }],
+    ["pauseSchedule", { owner: "DEFAULT", network: "N" }],
+  ])("sets nothing after %s", async (operation, input) => {
+    const world = await skipped();
+    await world.call(operation, input);
+    await world.pass("10h");
+    expect(world.timeline).toEqual([]);
+  });
+});

@@ -88,14 +88,11 @@ export function upsetOfDate(
   if (!change.before && made.length === 0) return [];
   const { before, after } = change.startsOn(date);
   const settled = new Set(rows.flatMap(({ state, scheduledAt }) => (state === "planned" ? [] : scheduledAt)));
-  const coming = after.filter((atMs) => atMs > nowMs && !settled.has(atMs));
+  const toCome = (starts: readonly number[]): number[] => starts.filter((atMs) => atMs > nowMs && !settled.has(atMs));
+  const isTooMany = (starts: readonly number[]): boolean => made.length + toCome(starts).length > starts.length;
+  const coming = toCome(after);
   const [next] = coming;
-  if (
-    next !== undefined &&
-    made.length > 0 &&
-    change.gains(date, nowMs) &&
-    made.length + coming.length > after.length
-  ) {
+  if (next !== undefined && isTooMany(after) && (change.gains(date, nowMs) || !isTooMany(before))) {
     const time = formatLocal(next, change.after?.timezone ?? "UTC");
     return [
       `the business date ${date} has had run ${listSome(made.map(String))}, and gets another at ${time}; see: jobnet activations`,

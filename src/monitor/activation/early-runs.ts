@@ -80,7 +80,7 @@ export function withdrawEarlyRun(work: Work, network: NetworkName, start: Activa
   if (!run) return;
   const reason = message("startWithdrawn", { reason: why });
   for (const job of wholeRun(work, run)) if (isIn(job, "waiting", "held", "not-ok")) withdrawJob(work, job, reason);
-  // A job that was skipped has set its outputs.
+  // A job that was forced ok has set its outputs.
   for (const row of conditionsInRun(work.store, run)) resetCondition(work, row);
   markDeactivated(work, run, "withdraw");
   updateRun(work, run, { startsAt: null });

@@ -5,7 +5,13 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import type { ConditionInput } from "../../definitions/kinds/inputs.ts";
 import { message } from "../../messages/message.ts";
 import { insertRow } from "../../store/engine/query.ts";
-import { anyUseByJob, insertConditionNeed, releaseConditionUses, userOfLock } from "../../store/queries/conditions.ts";
+import {
+  anyUseByJob,
+  insertConditionNeed,
+  releaseConditionUses,
+  undoneReset,
+  userOfLock,
+} from "../../store/queries/conditions.ts";
 import type { JobRow, RunInput } from "../../store/queries/jobs.ts";
 import {
   anyRunningCopy,
@@ -24,7 +30,7 @@ import type { Wait } from "../core/wait.ts";
 import { refusedWait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { crossingOfInput, crossingProblem } from "../rights/authority.ts";
-import { describeCondition, findConditions, resetCondition, selectionOf, topicOf } from "./conditions.ts";
+import { describeCondition, findConditions, resetFor, selectionOf, topicOf } from "./conditions.ts";
 
 /** Jobs exclude each other by the condition's name, whichever instance each has found; only RUN is a run's own. */
 function lockKey(job: JobDetails, input: ConditionInput): string {
@@ -113,16 +119,19 @@ function waitOf(work: Work, job: JobDetails, input: ConditionInput): Wait | unde
   const selection = selectionOf(job, input);
   const { instances } = selection;
   const [found] = findConditions(work, selection, 1);
-  if (!found === Boolean(input.absent)) return undefined;
-  const { name, text } = describeInput(job, input);
+  if (found && !input.absent) return undefined;
   const topic = topicOf(selection);
+  const isOwn = isOfRun(input, job.run);
+  const undone = isOwn && !found ? undoneReset(work.store, { topic }) : undefined;
+  if (input.absent ? !found && !undone : JSON.parse(undone?.heldFor ?? "[]").includes(job.id)) return undefined;
+  const { name, text } = describeInput(job, input);
+  if (input.absent && undone) return { kind: "absence", name, text: `job ${undone.job} to reset ${text} again`, topic };
   if (found) {
     // These two also end without any event of the condition: by time, and by a new run of its network.
     const expiresMs = instances.kind === "recent" ? found.setAt + instances.withinMs : undefined;
     const untilMs = instances.kind === "last-run" ? work.nowMs + durationMs(work.settings.pollInterval) : expiresMs;
     return { kind: "absence", name, text: `${text} to be absent`, topic, untilMs };
   }
-  const isOwn = isOfRun(input, job.run);
   const predecessor = isOwn ? jobOfOkCondition(name) : undefined;
   return predecessor
     ? { kind: "job", name: predecessor, text: `job ${predecessor} to end ok`, topic, selection }
@@ -163,13 +172,10 @@ export function takeConditions(work: Work, job: WaitingJob): void {
     }
   }
   for (const { user, input } of uses) {
-    const [found] =
-      user === job && input.destructive && !hasUsedUp(work, job, input)
-        ? findConditions(work, selectionOf(job, input), 1)
-        : [];
-    if (!found) continue;
-    resetCondition(work, found);
-    work.log(message("conditionReset", { condition: describeCondition(found) }), subjectOf(job));
+    if (user !== job || !input.destructive) continue;
+    const rows = hasUsedUp(work, job, input) ? [] : findConditions(work, selectionOf(job, input), 1);
+    resetFor(work, job, input, rows, holderOf(work, job).id);
+    for (const row of rows) work.log(message("conditionReset", { condition: describeCondition(row) }), subjectOf(job));
   }
   const { copy } = job.definition;
   const holder = holderOf(work, job);

@@ -4,6 +4,7 @@ import {
   conditionName,
   formatCondition,
   isGlobal,
+  isOfNetwork,
   isOfRun,
 } from "../../conditions/condition-name.ts";
 import { ABSOLUTE_RUN, describeInstances, type Instances, NO_RUN } from "../../definitions/base/condition-reference.ts";
@@ -17,7 +18,10 @@ import {
   conditionsOfRun,
   conditionsSetSince,
   deleteCondition,
+  deleteReset,
   insertCondition,
+  saveReset,
+  undoneReset,
 } from "../../store/queries/conditions.ts";
 import { instancesKey, wakeTopic } from "../../store/queries/jobs.ts";
 import { findNetworkRow } from "../../store/queries/networks.ts";
@@ -96,7 +100,25 @@ export function setCondition(work: Work, condition: Omit<Condition, "setAt">): C
 
 export function resetCondition(work: Work, row: ConditionRow): void {
   deleteCondition(work.store, row);
+  deleteReset(work.store, { topic: topicOf({ ...row, instances: { kind: "run", run: row.run } }) });
   announce(work, row);
+}
+
+/** Resets the instances for a job, which `byId` stands for. What it does to its own run is kept for `undoResets`. */
+export function resetFor(
+  work: Work,
+  job: JobDetails,
+  mention: ConditionMention,
+  rows: readonly ConditionRow[],
+  byId = job.id,
+): void {
+  const { store } = work;
+  for (const row of rows) resetCondition(work, row);
+  if (!isOfNetwork(mention, job.run)) return;
+  const topic = topicOf(inRun(job.run, mention.condition));
+  if (!rows.some(({ run }) => run === job.run.run) && !undoneReset(store, { topic })) return;
+  saveReset(store, { topic, jobId: byId, heldFor: null });
+  wakeTopic(store, { topic });
 }
 
 /** Names one instance in the log. */
@@ -109,10 +131,9 @@ export function applyOutput(work: Work, job: ActiveJob, output: Output): void {
   const { run } = job;
   const label = (row: Condition): string => (row.run === run.run ? row.name : describeCondition(row));
   if (output.reset) {
-    for (const row of findConditions(work, selectionOf(job, output), ALL)) {
-      resetCondition(work, row);
-      work.log(message("conditionReset", { condition: label(row) }), subjectOf(job));
-    }
+    const rows = findConditions(work, selectionOf(job, output), ALL);
+    resetFor(work, job, output, rows);
+    for (const row of rows) work.log(message("conditionReset", { condition: label(row) }), subjectOf(job));
     return;
   }
   const number = output.ref?.toUpperCase() === "ABS" ? ABSOLUTE_RUN : isGlobal(output.condition) ? NO_RUN : run.run;

@@ -60,7 +60,7 @@ export type JobStatus =
       readonly endCode: string | null;
       /** Only a person may restart it. */
       readonly halted: 0 | 1;
-      /** Its sub-network has been mended. */
+      /** Its sub-network, or one of its copies, has been mended. */
       readonly step: "check" | null;
     };
 

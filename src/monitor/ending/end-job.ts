@@ -6,14 +6,17 @@ import { ENDED_OK, notOk } from "../../end-of-job/judge.ts";
 import type { Found } from "../../end-of-job/searches.ts";
 import { message } from "../../messages/message.ts";
 import { noteDuration } from "../../store/queries/durations.ts";
+import { anyCopyNotOk, multipliedJob } from "../../store/queries/jobs.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import { durationMs } from "../../time/duration.ts";
 import { beginNewChain } from "../activation/chains.ts";
 import { applyOutput, setCondition } from "../conditions/conditions.ts";
-import type { JobDetails, Restart, RunningJob, WaitingJob } from "../core/job.ts";
+import type { JobDetails, JobIn, Restart, RunningJob, WaitingJob } from "../core/job.ts";
 import { subjectOf } from "../core/job.ts";
+import { jobNamed } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import type { WayToOk } from "../life-cycle/job-life.ts";
-import { awaitNextCycle, closeNotOk, closeOk } from "../life-cycle/job-life.ts";
+import { awaitNextCycle, closeNotOk, closeOk, noteMend } from "../life-cycle/job-life.ts";
 import type { JobBefore } from "../life-cycle/move-job.ts";
 import { repeatJob } from "./recovery.ts";
 import type { PlainAction } from "./take-action.ts";
@@ -100,8 +103,22 @@ export function endOk(
     if (!way.skipsFailedActions) throw new ActionFailed(`its action ${kindOf(action)} failed: ${failure}`);
     work.log(message("actionFailed", { action: kindOf(action), reason: `${failure}; it is skipped` }), subjectOf(job));
   }
+  if (definition.copy && !stop) tellMultipliedJob(work, run, definition.copy.of);
   // The cycle was done before the stop came, so the stop falls between two cycles.
   if (stop && ended.state === "waiting") closeNotOk(work, ended, "cancel", stop.reason, stop.restart);
+}
+
+/** Copies that were cancelled with their multiplied job, and have all been mended, mend that too. */
+function tellMultipliedJob(work: Work, { id: runId }: Run, name: string): void {
+  const whole = multipliedJob(work.store, { runId, name })?.state === "not-ok" && jobNamed(work, runId, name);
+  if (whole && whole.state === "not-ok") noteMend(work, whole, "check");
+}
+
+/** Returns whether the job is a multiplied one that has now ended ok. */
+export function followCopies(work: Work, job: JobIn<"not-ok">): boolean {
+  if (!job.definition.copies || anyCopyNotOk(work.store, { runId: job.runId, of: job.name })) return false;
+  endOkOrFail(work, { ...job, endedAt: work.nowMs }, ENDED_OK, {}, "mend");
+  return true;
 }
 
 function nextCycleStartMs({ nowMs }: Work, { definition, cycles, startedAt }: JobDetails): number | undefined {

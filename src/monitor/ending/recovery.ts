@@ -116,8 +116,14 @@ export function recoveryWait(work: Work, job: JobIn<"waiting" | "held">): Wait |
     return wait(recovererOf(work, recovery), `(${recovery.reason})`, topic);
   }
   if (job.attempt === 0 || recoveriesOf(job).length === 0) return undefined;
-  const repairer = repairerOf(work, job);
-  if (repairer?.state === "running") return wait(`job ${repairer.name}`, "to end", recoveryTopic(runId));
+  // One that serves no job has been started by a person, to mend what the job is about to repeat.
+  const repairer = repairersNamedBy(work, job).find(
+    ({ id, state, servesJobId }) =>
+      state === "running" &&
+      id !== job.id &&
+      (servesJobId === null ? job.nextStart === "repetition" : servesJobId === job.id),
+  );
+  if (repairer) return wait(`job ${repairer.name}`, "to end", recoveryTopic(runId));
   const run = openRunsBelowJob(work.store, { runId, job: job.name })
     .map(({ id }) => work.run(id))
     .find((one) => one.origin === "recovery" && one.callerRunId === runId && one.state === "running");

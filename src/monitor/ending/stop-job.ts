@@ -52,7 +52,8 @@ export function stopHelpers(work: Work, job: ActiveJob, restart: Restart): void 
   const repairer = repairerOf(work, job);
   if (repairer?.state === "waiting") standDown(work, repairer);
   // One that is held stays so, for the other jobs that it may serve, and stands down at its release.
-  if (repairer && repairer.state !== "held") cancelJob(work, reread(work, repairer), reason, "caller");
+  if (repairer?.state === "held") stopHelpers(work, repairer, "caller");
+  else if (repairer) cancelJob(work, reread(work, repairer), reason, "caller");
   for (const run of job.attempt > 0 ? openRunsBelowJob(work.store, { runId: job.runId, job: job.name }) : []) {
     const innerRestart = restart === "person" ? "person" : "caller";
     // A person's stop is also for the jobs that had failed before it.

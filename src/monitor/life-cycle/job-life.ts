@@ -187,7 +187,7 @@ export function haltJob(work: Work, job: JobIn<"not-ok">): void {
   if (!job.halted) moveJob(work, job, "halt", { state, endCode, step, halted: 1 }, {});
 }
 
-/** With "check", the monitor is to see whether the job's sub-network is ok now; with null, it has. */
+/** With "check", the monitor is to see whether the job's sub-network, or each of its copies, is ok now; with null, it has. */
 export function noteMend(work: Work, job: JobIn<"not-ok">, step: "check" | null): void {
   const { state, endCode, halted } = job;
   moveJob(work, job, "noteMend", { state, endCode, halted, step }, {});

@@ -3,12 +3,13 @@ import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { RunState } from "../../store/engine/state-names.ts";
+import { undoneReset } from "../../store/queries/conditions.ts";
 import { namesOfFailedJobs, runActivity, wakeTopic, wakeWatchers } from "../../store/queries/jobs.ts";
 import { hasBatches } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { clearWarningBases, namesOfRun } from "../../store/queries/runs.ts";
 import { awaitedConditions } from "../conditions/condition-inputs.ts";
-import { inRun, isSet } from "../conditions/conditions.ts";
+import { inRun, isSet, topicOf } from "../conditions/conditions.ts";
 import { callChain, callerOf, callingJobs, unfinishedBelow } from "../core/call-tree.ts";
 import { insist } from "../core/insist.ts";
 import { jobsIn, recheckJob, updateRun } from "../core/job-rows.ts";
@@ -107,7 +108,8 @@ function canStillStart(work: Work, run: Run): boolean {
   );
   const holds = (fact: string): boolean => {
     const { condition, absent } = parseFact(fact);
-    return isSet(work, inRun(run, condition)) !== absent;
+    const selection = inRun(run, condition);
+    return (isSet(work, selection) || undoneReset(work.store, { topic: topicOf(selection) }) !== undefined) !== absent;
   };
   return startableJobs(graph, holds).size > 0;
 }

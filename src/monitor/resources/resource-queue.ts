@@ -66,12 +66,17 @@ export function leaveQueues(work: Work, { id: jobId }: Pick<JobDetails, "id">): 
   deleteWatchesOfJob(work.store, { jobId });
 }
 
-function reserves({ store }: Work, waiter: Waiter, resource: Resource): boolean {
+function reserves(work: Work, waiter: Waiter, resource: Resource): boolean {
+  const { store } = work;
   return waitsOfJob(store, waiter).every(({ id, resource: name, amount }) => {
     // What is used up comes back only by being refilled, and smaller requests would eat up each refill.
     if (id === waiter.id && resource.type === "consumable") return true;
     const wanted = id === waiter.id ? resource : findResource(store, { name });
-    return wanted !== undefined && amount <= wanted.quantity - wanted.heldLong;
+    if (!wanted) return false;
+    const lacking = amount - (wanted.quantity - wanted.heldLong);
+    if (lacking <= 0 || waiter.callerRunId === null) return lacking <= 0;
+    const heldLong = takenOfResource(store, { resource: name }).filter(({ shortTerm }) => !shortTerm);
+    return lacking <= new Loans(work, heldLong).spareFor(waiter.runId);
   });
 }
 

@@ -27,6 +27,7 @@ export function startJob(work: Work, ready: WaitingJob): void {
   const { definition, run } = ready;
   const { startService, stopService, temporaryDummy, skipped } = definition;
   if (temporaryDummy) {
+    if (run.startsAt !== null && !definition.copies) beginEarlyRun(work, run);
     work.engine.observer?.started(ready);
     const note = skipped ? message("jobSkipped", { user: skipped.by }) : message("notDue", { date: run.date });
     return void endJob(work, ready, { ok: true, message: note });

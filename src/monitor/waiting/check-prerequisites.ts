@@ -6,7 +6,7 @@ import { subjectOf } from "../core/job.ts";
 import { asleep, inStep, JOBS_PER_PHASE, recheckJob, updateJob } from "../core/job-rows.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
-import { endJob, failJob } from "../ending/end-job.ts";
+import { endJob, failJob, followCopies } from "../ending/end-job.ts";
 import { advanceRecovery } from "../ending/recovery.ts";
 import { endIfTooLate } from "../ending/too-late.ts";
 import { forJobsIn, offload } from "../ending/with-job.ts";
@@ -31,7 +31,7 @@ export function checkPrerequisites(work: Work): void {
   const check = (job: JobInStep<"check">): void => {
     if (job.state === "running") continueJob(work, job);
     else if (job.state === "waiting") checkWaiting(work, job);
-    else if (!followSubNetwork(work, job)) noteMend(work, job, null);
+    else if (!followSubNetwork(work, job) && !followCopies(work, job)) noteMend(work, job, null);
   };
   // A dummy ends here and wakes its successors, so a chain of them is through in one cycle.
   for (let left = JOBS_PER_PHASE, taken = 1; left > 0 && taken > 0; left -= taken) {

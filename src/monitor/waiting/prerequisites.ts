@@ -69,8 +69,12 @@ export function dependsOnClock(job: JobDetails): boolean {
 }
 
 function* timeWaits(work: Work, job: PendingJob): Generator<Wait> {
-  const { earliestStartAt, notBeforeAt, run, definition } = job;
-  if (definition.skipped) return;
+  const { notBeforeAt, run, definition } = job;
+  if (definition.skipped && run.startsAt === null) return;
+  // No time binds a skipped job, but it sets nothing for a start that may yet be withdrawn.
+  const earliestStartAt = definition.skipped
+    ? Math.min(job.earliestStartAt ?? 0, run.startsAt ?? 0)
+    : job.earliestStartAt;
   if (dependsOnClock(job) && !work.isClockTrusted) {
     yield { kind: "time", name: "clock", text: "the clock to be corrected or accepted", topic: CLOCK_TOPIC };
     return;

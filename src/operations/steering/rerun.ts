@@ -4,6 +4,7 @@ import { formatAddress } from "../../definitions/base/names.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { giveUpConditions } from "../../monitor/conditions/condition-inputs.ts";
 import { ALL, findConditions, inRun, resetCondition } from "../../monitor/conditions/conditions.ts";
+import { undoResets } from "../../monitor/conditions/undo-resets.ts";
 import type { ActiveJob, JobDetails, JobIn } from "../../monitor/core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
@@ -13,7 +14,7 @@ import { unskipped } from "../../monitor/life-cycle/job-life.ts";
 import { backToStandby, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
 import { requestAgain, requestForRun } from "../../monitor/resources/resources.ts";
 import { changedSymbolsOf } from "../../monitor/symbols/run-symbols.ts";
-import { conditionsInRun } from "../../store/queries/conditions.ts";
+import { conditionsInRun, deleteReset, resetsInRun } from "../../store/queries/conditions.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { multipliedJob, noteOnMultipliedJob } from "../../store/queries/jobs.ts";
 import { detachRequests } from "../../store/queries/mail.ts";
@@ -37,6 +38,7 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
   const consumedOf = (name: string, { consumed }: Pick<JobRow, "consumed">): JobRow["consumed"] =>
     beginners.has(name) || consumed === null ? consumed : "outside";
   const families = new Set<string>();
+  undoResets(work, first.run, jobs);
   for (const job of jobs) {
     for (const output of conditionOutputs(job.definition).filter((one) => !one.reset && isOfRun(one, job.run))) {
       for (const row of findConditions(work, inRun(job.run, output.condition), ALL)) resetCondition(work, row);
@@ -63,6 +65,7 @@ export function rerunRun(work: Work, run: Run, refuse: (reason: string) => never
   const jobs = allJobs(work, run);
   requireIdle(work, jobs, refuse);
   for (const row of conditionsInRun(store, run)) resetCondition(work, row);
+  for (const reset of resetsInRun(store, { runId: run.id })) deleteReset(store, reset);
   undoValuesOfActions(store, run.id);
   changedSymbolsOf(work, run, []);
   deleteRunAllocations(store, { runId: run.id });

@@ -196,6 +196,7 @@ export interface Tables {
     firstDate: string;
     lastDate: string;
   };
+  resets: { topic: string; jobId: number; heldFor: string | null };
   queueWatches: { topic: string; jobId: number };
   resources: {
     id: Generated<number>;

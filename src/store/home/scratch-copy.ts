@@ -36,6 +36,7 @@ const UNDER_WAY: Parts = {
   answers: `runId IN (${OPEN_RUNS})`,
   attempts: OPEN_JOBS,
   conditionUses: OPEN_JOBS,
+  resets: OPEN_JOBS,
   resourceWaits: OPEN_JOBS,
   queueWatches: OPEN_JOBS,
   batches: "1",

@@ -95,6 +95,22 @@ export const releaseConditionUses = many((p: { jobId: number }) =>
 
 export const conditionsInRun = many((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
 
+export const saveReset = change(({ topic, jobId, heldFor }: Row<"resets">) =>
+  db.replaceInto("resets").values({ topic, jobId, heldFor }),
+);
+
+export const deleteReset = change((p: { topic: string }) => db.deleteFrom("resets").where("topic", "=", p.topic));
+
+const resets = () => db.selectFrom("resets").innerJoin("jobs", "jobs.id", "resets.jobId");
+
+export const resetsInRun = many((p: { runId: number }) =>
+  resets().selectAll("resets").where("jobs.runId", "=", p.runId),
+);
+
+export const undoneReset = one((p: { topic: string }) =>
+  resets().select(["jobs.name as job", "heldFor"]).where("topic", "=", p.topic).where("heldFor", "is not", null),
+);
+
 export const insertConditionNeed = change((p: Row<"conditionNeeds">) => {
   const { owner, network, name, runId, firstRun, lastRun, firstDate, lastDate } = p;
   return db

@@ -88,6 +88,8 @@ export const wakeCopies = change((p: { runId: number; of: string; except: number
 
 export const anyRunningCopy = one((p: { runId: number; of: string }) => copiesOf(p).where("state", "=", "running"));
 
+export const anyCopyNotOk = one((p: { runId: number; of: string }) => copiesOf(p).where("state", "!=", "ok"));
+
 export const anyWaitingCopy = one((p: { runId: number; of: string }) =>
   copiesOf(p).where("state", "in", ["waiting", "held"]),
 );

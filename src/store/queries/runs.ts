@@ -72,12 +72,12 @@ export const anyRunCalledFrom = one((p: { runId: number }) =>
   db.selectFrom("runs").select("id").where("callerRunId", "=", p.runId),
 );
 
-function openTree(runId: number, job?: string) {
+function tree(runId: number, job?: string) {
   const called = db.selectFrom("runs").select(["id", "origin"]).where("callerRunId", "=", runId);
   return db
-    .withRecursive("below(id, origin)", (tree) =>
+    .withRecursive("below(id, origin)", (inner) =>
       (job === undefined ? called : called.where("callerJob", "=", job)).unionAll(
-        tree
+        inner
           .selectFrom("below")
           .crossJoin("runs")
           .whereRef("runs.callerRunId", "=", "below.id")
@@ -86,7 +86,13 @@ function openTree(runId: number, job?: string) {
     )
     .selectFrom("below")
     .crossJoin("runs")
-    .whereRef("runs.id", "=", "below.id")
+    .whereRef("runs.id", "=", "below.id");
+}
+
+export const runsBelow = many((p: { runId: number }) => tree(p.runId).select("runs.id"));
+
+function openTree(runId: number, job?: string) {
+  return tree(runId, job)
     .where(sql<boolean>`+runs.state NOT IN ('ok', 'deactivated')`)
     .select(["runs.id", "below.origin", "runs.state", "runs.endedAt"]);
 }

@@ -84,6 +84,12 @@ export function definitionRules(model) {
       );
     },
     committed() {
+      for (const { network, run, origin, callerRunId, removed } of model.runs)
+        model.require(
+          "rule 7",
+          callerRunId !== null || removed === "jobs" || (origin !== "sub-network" && origin !== "recovery"),
+          `${network}/${run} can be reopened, and clean-up has removed its caller`,
+        );
       const unfinished = model.runs.filter(({ endedAt }) => endedAt === null);
       needs = unfinished.flatMap((run) =>
         [...chainOf(run), ...run.jobs.flatMap(({ subRun }) => subRun ?? [])].map(({ id }) => [run.id, id]),

@@ -25,6 +25,11 @@ export function startRules(model) {
         for (const one of model.jobs)
           if (one === job || chainOf(one.run).some(({ caller }) => caller === job)) cycling.delete(one.id);
       }
+      model.require(
+        "rule 9",
+        model.isPerson || state !== "ok" || definition.copies || (job.run?.startsAt ?? null) === null,
+        `${job.address} ends ok for a start that may yet be withdrawn`,
+      );
       if (cycles > before.cycles) cycling.add(job.id);
       if (move === "running > waiting" && message.startsWith("Cannot be started yet"))
         job.definition.cyclic && cycles > 0

@@ -1,0 +1,84 @@
+import { describe, expect, test } from "bun:test";
+import { network, table } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const job = (name, more = {}) => ({ name, script: "x", ...more });
+const SETTER = job("I", { outputs: ["X"] });
+const RESET = { outputs: [{ condition: "X", reset: true }] };
+const USE_UP = { inputs: [{ condition: "X", destructive: true }] };
+const AWAITS_ABSENCE = job("S", { after: "I", inputs: [{ condition: "X", absent: true }] });
+
+describe("a rerun takes back the resets of its jobs", () => {
+  test("so a job that waits for the absence keeps its place, also across a restart", async () => {
+    const resetter = job("P", { after: "I", script: "sleep 10m", ...RESET });
+    const world = await World.running(network("N", [SETTER, resetter, AWAITS_ABSENCE]), "20m");
+    await world.steer("N/1/P", "rerun");
+    await world.restart();
+    expect(await world.why("N/1/S")).toEqual(["job P to reset condition X again"]);
+    await world.pass("1h");
+    await world.steer("N/1/P", "rerun");
+    await world.pass("1h");
+    expect(world.timeline.join()).toBe("I 12:00,P 12:00,S 12:10,P 12:20,S 12:30,P 13:20,S 13:30");
+  });
+
+  test("so the run is not ok if the job that is to reset it fails", async () => {
+    const jobs = [SETTER, job("P", { after: "I", ...RESET }), AWAITS_ABSENCE];
+    const world = await World.running(network("N", jobs), "1m", { P: [0, 1] });
+    await world.steer("N/1/P", "rerun");
+    await world.pass("1m");
+    expect(await world.states("N/1")).toMatchObject({ run: "not-ok", S: "waiting" });
+    await world.steer("N/1/P", "force-ok");
+    await world.pass("1m");
+    expect((await world.show("N/1")).state).toBe("ok");
+  });
+
+  test.each([
+    ["an output", { inputs: ["X"], ...RESET }],
+    ["a destructive input", USE_UP],
+    ["the copies' destructive input", { ...USE_UP, forEach: "V" }],
+  ])("so a job has again what it has reset by %s, and no other job gets it", async (_, more) => {
+    const other = job("OTHER", { inputs: ["X"], earliestStart: "12:30" });
+    const jobs = [SETTER, job("A"), job("P", { after: "A", ...more }), other];
+    const world = await World.running(
+      [table({ V: ["a"] }), network("N", jobs, { timezone: "UTC", symbolTable: "T" })],
+      "1h",
+    );
+    await world.steer("N/1/A", "rerun");
+    await world.pass("1h");
+    expect(world.order.map((name) => name[0]).join("")).toBe("IAPAP");
+    expect(await world.states("N/1")).toMatchObject({ P: "ok", OTHER: "waiting" });
+  });
+
+  test.each(["N/1", "N/1/I"])("but waits for the condition if %s sets it again", async (address) => {
+    const jobs = [{ ...SETTER, script: "sleep 10m" }, job("P", USE_UP)];
+    const world = await World.running(network("N", jobs), "20m");
+    await world.steer("N/1/P", "rerun");
+    await world.pass("1m");
+    await world.steer(address, "rerun");
+    await world.pass("1h");
+    expect(world.timeline.join()).toBe("I 12:00,P 12:10,P 12:20,I 12:21,P 12:31");
+  });
+});
+
+test("a sub-network that is rerun after clean-up still needs its caller's lock", async () => {
+  const world = await World.running(
+    [
+      { kind: "resource", name: "L", quantity: 1 },
+      network("N", [{ name: "C", network: "S" }, job("O")], { resources: { L: 1 } }),
+      network("S", [job("X")]),
+      network("M", [job("H", { script: "sleep 1h", resources: { L: 1 } })]),
+    ],
+    "1h",
+  );
+  await world.activate("N", { job: "O" });
+  await world.pass("16d");
+  await world.activate("M");
+  await world.steer("S/1", "rerun");
+  await world.pass("2h");
+  expect(world.timeline.slice(-2)).toEqual(["H 13:00", "X 14:00"]);
+
+  await world.activate("S");
+  await world.pass("16d");
+  const { runs } = await world.call("listRuns");
+  expect(runs.map(({ network, run }) => `${network}/${run}`).sort()).toEqual(["M/1", "N/2", "S/2"]);
+});
