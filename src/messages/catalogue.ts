@@ -36,7 +36,7 @@ export const catalogue = {
   mailboxNotLinked: { code: "JNT0422", text: "{user} is not linked to mailbox {mailbox}" },
   notWrittenBack: {
     code: "JNT0427",
-    text: "Not written back to the table of a caller, for want of the right: {symbols}",
+    text: "Not written back to the table of a caller, which does not take the value from this run: {symbols}",
   },
   crossingRefused: { code: "JNT0423", text: "{who} may not {what}" },
   nameGivesMailbox: {

@@ -1,5 +1,5 @@
 import { nameKey } from "../definitions/base/names.ts";
-import { joinWriters } from "../definitions/base/writer.ts";
+import { joinWriters, type Writers } from "../definitions/base/writer.ts";
 import { didYouMean } from "../messages/wording.ts";
 import { CHARACTERS_PER_STEP } from "./budget.ts";
 import { dateFunction, formulaFunction } from "./date-functions.ts";
@@ -9,7 +9,7 @@ import { JclError, type MissingValue, missingValueKey } from "./jcl-error.ts";
 import { parseText, type Token } from "./parse-jcl.ts";
 import type { Piece } from "./piece.ts";
 import { joinPieces, writersOfPieces } from "./piece.ts";
-import type { ActiveSymbol, Scope } from "./scope.ts";
+import type { ActiveSymbol, Dates, Scope } from "./scope.ts";
 
 export const MAX_JCL_LENGTH = 4 * 1024 * 1024;
 const MAX_SYMBOL_NESTING = 32;
@@ -44,6 +44,8 @@ export class Expander {
   private readonly trail: string[] = [];
   /** The symbol whose foreign text is being searched for symbols. */
   private foreignText: string | undefined;
+  /** Of the values that are being searched for symbols. */
+  private writersOfText: Writers = [];
   private length = 0;
 
   /** At `submission` both escapes count. Only for an `environment` are secrets revealed. */
@@ -80,7 +82,7 @@ export class Expander {
           const texts = parameters.map((parameter) => joinPieces(parameter).trim());
           if (parameters.flat().some((piece) => piece.secret))
             throw new JclError("a secret cannot be a function's parameter");
-          return this.noted(`!${token.name}<${texts}>`, this.call(token.name, token.sign, texts, parameters.flat()));
+          return this.noted(`!${token.name}<${texts}>`, this.call(token.name, token.sign, texts, parameters));
         }
       }
     });
@@ -88,8 +90,19 @@ export class Expander {
 
   /** Each value of a symbol, with the symbols in it replaced. */
   values(name: string): Piece[][] {
-    const { scope } = this;
     const symbol = this.find(name);
+    const values = this.valuesOf(name, symbol);
+    const { admit } = symbol;
+    return admit
+      ? values.map((pieces) => {
+          const [text, admitted] = [joinPieces(pieces), admit(joinPieces(pieces))];
+          return text === admitted ? pieces : [madeFrom(pieces, admitted)];
+        })
+      : values;
+  }
+
+  private valuesOf(name: string, symbol: ActiveSymbol): Piece[][] {
+    const { scope } = this;
     const { writers, raw } = symbol;
     scope.budget.spend(2 + symbol.values.length / 4);
     const foreign = scope.isForeign(writers) ? symbol.name : undefined;
@@ -108,25 +121,52 @@ export class Expander {
       throw new JclError(`circular symbols: ${[...this.trail.slice(this.trail.indexOf(key)), key].join(" -> ")}`);
     }
     if (this.trail.length >= MAX_SYMBOL_NESTING) throw new JclError(`symbols nest over ${MAX_SYMBOL_NESTING} deep`);
-    const outer = this.foreignText;
     this.trail.push(key);
-    this.foreignText ??= foreign;
     try {
-      return symbol.values.map((value) => {
-        const inner = this.pieces(value);
-        scope.budget.spend(inner.length);
-        const pieces = inner.map((piece) =>
-          piece.secret || !symbol.format ? piece : { ...piece, text: inCase(piece.text, symbol.format) },
-        );
-        // Another's text counts as given at run time, with all that it names.
-        if (foreign)
-          return [{ ...given, text: joinPieces(pieces), writers: joinWriters(writers, writersOfPieces(pieces)) }];
-        return writers.length > 0 ? [{ text: "", writers }, ...pieces] : pieces;
-      });
+      return this.inTextOf({ foreign, writers }, () =>
+        symbol.values.map((value) => {
+          const inner = this.pieces(value);
+          scope.budget.spend(inner.length);
+          const pieces = inner.map((piece) =>
+            piece.secret || !symbol.format ? piece : { ...piece, text: inCase(piece.text, symbol.format) },
+          );
+          // Another's text counts as given at run time, with all that it names.
+          if (foreign)
+            return [{ ...given, text: joinPieces(pieces), writers: joinWriters(writers, writersOfPieces(pieces)) }];
+          return writers.length > 0 ? [{ text: "", writers }, ...pieces] : pieces;
+        }),
+      );
     } finally {
       this.trail.pop();
-      this.foreignText = outer;
     }
+  }
+
+  /** What `expand` looks up is named by that text. */
+  private inTextOf<Result>({ foreign, writers }: Pick<Piece, "foreign" | "writers">, expand: () => Result): Result {
+    const outer = [this.foreignText, this.writersOfText] as const;
+    this.foreignText ??= foreign;
+    this.writersOfText = joinWriters(this.writersOfText, writers);
+    try {
+      return expand();
+    } finally {
+      [this.foreignText, this.writersOfText] = outer;
+    }
+  }
+
+  /** The values of the symbol that a function's parameter names. Who has chosen the name has had a hand in them. */
+  private valuesNamedBy(parameter: readonly Piece[], read: (name: string) => Piece[][]): Piece[][] {
+    const { text, givenBy, foreign, writers = [] } = madeFrom(parameter, joinPieces(parameter).trim());
+    return this.inTextOf({ foreign, writers }, () => read(text)).map((pieces) => {
+      if (!foreign) return writers.length > 0 ? [{ text: "", writers }, ...pieces] : pieces;
+      const value = madeFrom(pieces, joinPieces(pieces));
+      return [{ ...value, givenBy, foreign, writers: joinWriters(writers, value.writers) }];
+    });
+  }
+
+  private datesFor(pieces: readonly Piece[]): Dates {
+    const { dates } = this.scope;
+    const writers = joinWriters(this.writersOfText, writersOfPieces(pieces));
+    return { ...dates, workdays: (calendar) => dates.workdays(calendar, writers) };
   }
 
   private find(name: string): ActiveSymbol {
@@ -154,9 +194,12 @@ export class Expander {
     );
   }
 
-  private call(name: string, sign: string, texts: readonly string[], parameters: readonly Piece[]): Piece[] {
+  private call(name: string, sign: string, texts: readonly string[], given: readonly Piece[][]): Piece[] {
     const { scope } = this;
     const [first = "", second = ""] = texts;
+    const parameters = given.flat();
+    const allValues = (): Piece[][] => this.valuesNamedBy(given[0] ?? [], (symbol) => this.values(symbol));
+    const onlyValue = (): Piece[] => this.valuesNamedBy(given[0] ?? [], (symbol) => [this.onlyValue(symbol)]).flat();
     const counts = PARAMETER_COUNTS.get(nameKey(name));
     if (counts && !counts.includes(texts.length))
       throw new JclError(`function ${name} takes ${counts.join(" or ")} parameters`);
@@ -164,20 +207,20 @@ export class Expander {
     if (!/^(Q|MM|MV)$/i.test(name)) scope.budget.spend(STEPS_PER_CALL);
     switch (nameKey(name)) {
       case "Q":
-        return [quoted(this.onlyValue(first))];
+        return [quoted(onlyValue())];
       case "MM":
-        return [{ text: String(this.values(first).length) }];
+        return [{ text: String(allValues().length) }];
       case "MV": {
-        const values = this.values(first);
+        const values = allValues();
         const value = /^\d+$/.test(second) ? values[Number(second) - 1] : undefined;
         if (value) return value;
         throw new JclError(`symbol not found: ${first} has no value number "${second}"; it has ${values.length}`);
       }
       case "D":
-        return [madeFrom(parameters, dateFunction(scope.dates, texts))];
+        return [madeFrom(parameters, dateFunction(this.datesFor(parameters), texts))];
       case "W": {
-        const formula = this.onlyValue(first);
-        return [madeFrom(formula, formulaFunction(scope.dates, joinPieces(formula)))];
+        const formula = onlyValue();
+        return [madeFrom(formula, formulaFunction(this.datesFor(formula), joinPieces(formula)))];
       }
       case "TIMN": {
         const now = { values: scope.find("*TIMN")?.values ?? [], writers: [] };

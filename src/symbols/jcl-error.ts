@@ -1,7 +1,17 @@
 /** What a routine might be able to supply. */
 export type MissingValue =
   | { readonly kind: "symbol"; readonly name: string }
-  | { readonly kind: "function"; readonly name: string; readonly parameters: readonly string[]; readonly sign: string };
+  | { readonly kind: "function"; readonly name: string; readonly parameters: readonly string[]; readonly sign: string }
+  | {
+      /** Whether a symbol's `check` accepts the value. The answer has no values, or the reason why not. */
+      readonly kind: "check";
+      readonly name: string;
+      readonly routine: string;
+      readonly symbolTable: string | undefined;
+      readonly value: string;
+      /** Stands for the value, which may be a secret. */
+      readonly digest: string;
+    };
 
 /** Why a job's JCL cannot be generated. */
 export class JclError extends Error {
@@ -46,6 +56,7 @@ export function within<Result>(what: string, body: () => Result): Result {
 
 /** Under this key a run keeps the answer. A function's is kept apart for each escape. */
 export function missingValueKey(need: MissingValue): string {
+  if (need.kind === "check") return `check ${need.routine} ${need.name} ${need.digest}`;
   return need.kind === "symbol"
     ? need.name.toUpperCase()
     : `${need.sign}!${need.name.toUpperCase()}<${JSON.stringify(need.parameters)}>`;

@@ -13,6 +13,8 @@ export interface ActiveSymbol {
   readonly isDeclared?: boolean;
   readonly raw?: boolean | undefined;
   readonly format?: string | undefined;
+  /** For a value that another run has handed in: gives it as its declaration keeps it, or throws a JclError. */
+  readonly admit?: ((text: string) => string) | undefined;
   /** A secret has no `values`; this gives its text. */
   readonly reveal?: (() => string) | undefined;
 }
@@ -21,8 +23,8 @@ export interface ActiveSymbol {
 export interface Dates {
   readonly today: Day;
   readonly budget: Budget;
-  /** The named calendar, or the network's. */
-  workdays(calendar?: string): Workdays;
+  /** The named calendar, or the network's. `writers` are those of the text that names it. */
+  workdays(calendar?: string, writers?: Writers): Workdays;
   isScheduleDay(day: Day): boolean;
 }
 

@@ -48,3 +48,33 @@ test("a rerun never runs JCL from which the value was removed", async () => {
   await world.steer("N/1", "rerun");
   expect([world.order, (await world.job("N/1/A")).message]).toEqual([["A"], expect.stringContaining("secret")]);
 });
+
+async function madeSecret(job) {
+  const documents = [
+    table({ PASSWORD: PLAIN, URL: "first" }),
+    network("N", [{ name: "A", ...job }], { symbolTable: "T" }),
+  ];
+  const world = await World.running(documents, "1m");
+  await world.apply(table({ PASSWORD: { secret: true, value: "another" }, URL: "first" }));
+  expect(tablesWith(world, "hunter2")).toEqual([]);
+  await world.steer("N/1", "rerun");
+  await world.pass("1m");
+  return world;
+}
+
+test("it leaves a copy of a job, which then does not run again", async () => {
+  const world = await madeSecret({ forEach: "PASSWORD", script: "x", env: { P: "§PASSWORD" } });
+  expect(world.order).toEqual(["A-1"]);
+  expect((await world.job("N/1/A-1")).message).toContain("has become a secret");
+});
+
+test("it leaves the paths of a transfer", async () => {
+  const world = await madeSecret({ transfer: { from: { file: "/in/§PASSWORD" }, to: { file: "/out" } } });
+  expect((await world.job("N/1/A")).message).toContain("is secret");
+});
+
+test("a rerun still begins with the values from before the actions", async () => {
+  const ok = [{ symbol: "URL", value: "second:§PASSWORD" }];
+  const world = await madeSecret({ script: "x", env: { U: "§URL" }, endOfJob: { ok } });
+  expect(world.started.map(({ launch }) => launch.env.U)).toEqual(["first", "first"]);
+});

@@ -24,12 +24,12 @@ export const users = {
   notWrittenBack: {
     en: [
       "A caller of another owner declares the symbol with writeBack. The value holds for this run alone.",
-      "Whoever gives the value needs a link to that owner, and that caller needs the right to start this network.",
+      "Whoever gives the value needs a link to that owner, that caller needs the right to start this network, and the value must fit its declaration.",
     ],
     de: [
-      "Mangels Berechtigung nicht in die Tabelle eines Aufrufers zurückgeschrieben: {symbols}",
+      "Nicht in die Tabelle eines Aufrufers zurückgeschrieben, die den Wert von diesem Lauf nicht annimmt: {symbols}",
       "Ein Aufrufer eines anderen Eigentümers deklariert das Symbol mit writeBack. Der Wert gilt nur für diesen Lauf.",
-      "Wer den Wert angibt, braucht eine Verknüpfung mit diesem Eigentümer, und der Aufrufer das Recht, dieses Netzwerk zu starten.",
+      "Wer den Wert angibt, braucht eine Verknüpfung mit diesem Eigentümer, und der Aufrufer das Recht, dieses Netzwerk zu starten. Der Wert muss zur Deklaration passen.",
     ],
   },
   crossingRefused: {

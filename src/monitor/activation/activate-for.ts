@@ -44,7 +44,7 @@ export function activateFor(
   const activated = activateNetwork(work, master, {
     ...activation,
     date: run.date,
-    symbols: writtenAssignments(work, job, set),
+    symbols: writtenAssignments(work, job, set).map((one) => ({ ...one, isHandedIn: true })),
     cause: run,
     caller: isCall ? job : undefined,
   });

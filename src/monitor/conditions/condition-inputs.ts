@@ -65,10 +65,18 @@ export function awaitedConditions(work: Work, job: JobDetails): ConditionInput[]
     : conditionInputs(job.definition).filter((input) => !hasUsedUp(work, job, input));
 }
 
+/** Whether the job's use of a condition may keep that condition's own network waiting. */
+function mayLock({ store }: Work, { run }: JobDetails, input: ConditionInput): boolean {
+  const crossing = crossingOfInput({ ...input, exclusive: true }, run);
+  return !crossing || !crossingProblem(store, run, crossing);
+}
+
 /** The job uses its own conditions, and those of each caller that has ended while its sub-network goes on. */
 function usesFor(work: Work, job: JobDetails): { user: JobDetails; input: ConditionInput }[] {
   return [job, ...idleCallers(work, job)].flatMap((user) =>
-    (user.definition.inputs ?? []).flatMap((input) => ("condition" in input && !input.absent ? { user, input } : [])),
+    (user.definition.inputs ?? []).flatMap((input) =>
+      "condition" in input && !input.absent && (user === job || mayLock(work, user, input)) ? { user, input } : [],
+    ),
   );
 }
 
@@ -88,7 +96,10 @@ export function* unmetConditions(work: Work, job: JobDetails): Generator<Wait> {
     const key = lockKey(user, input);
     const other = userOfLock(work.store, { lockKey: key, exclusive: input.exclusive ? 0 : 1, except });
     if (!other) continue;
-    const { name, text } = describeInput(user, input);
+    const { name, text } =
+      user === job
+        ? describeInput(user, input)
+        : { name: "caller", text: `a condition of its caller ${formatAddress(subjectOf(user))}` };
     yield { kind: "exclusion", name, text: `${text}, which ${formatAddress(other)} is using`, topic: key };
   }
 }
@@ -96,7 +107,7 @@ export function* unmetConditions(work: Work, job: JobDetails): Generator<Wait> {
 /** The conditions that the job would use up or lock, and may not at this moment. */
 export function* refusedConditions(work: Work, job: JobDetails): Generator<Wait> {
   for (const { user, input } of job.definition.temporaryDummy ? [] : usesFor(work, job)) {
-    const isOver = !input.exclusive && (user !== job || hasUsedUp(work, job, input));
+    const isOver = user !== job || (!input.exclusive && hasUsedUp(work, job, input));
     const crossing = isOver ? undefined : crossingOfInput(input, user.run);
     const problem = crossing && crossingProblem(work.store, user.run, crossing);
     if (problem) yield refusedWait("outside-condition", input.condition, problem);
@@ -153,7 +164,8 @@ export function conditionTopics(work: Work, job: JobDetails): string[] {
 export function takeConditions(work: Work, job: WaitingJob): void {
   const { store } = work;
   const uses = usesFor(work, job);
-  for (const [user, own] of Map.groupBy(uses, (use) => use.user)) {
+  const locks = uses.filter(({ user, input }) => mayLock(work, user, input));
+  for (const [user, own] of Map.groupBy(locks, (use) => use.user)) {
     const holderId = holderOf(work, user).id;
     for (const jobId of new Set([holderId, user.definition.network ? user.id : holderId])) {
       for (const { input } of anyUseByJob(store, { jobId }) ? [] : own) {

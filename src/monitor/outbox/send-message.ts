@@ -10,12 +10,12 @@ import { insertRow } from "../../store/engine/query.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { fieldPieces } from "../../symbols/fields.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
-import { joinPieces } from "../../symbols/piece.ts";
+import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import type { Subject } from "../core/subject.ts";
 import type { Work } from "../core/work.ts";
 import { confinementOf } from "../nodes/confinement.ts";
-import { crossingProblem } from "../rights/authority.ts";
+import { namedCrossingProblem } from "../rights/authority.ts";
 import type { RoutineParameters } from "../routines/call-routine.ts";
 import { isGiven, type SymbolUser, scopeOf } from "../symbols/job-scope.ts";
 
@@ -101,7 +101,9 @@ export function destinationsFor(work: Work, user: SymbolUser, templates: readonl
     const pieces = orJclError(() => fieldPieces(new Expander(scope, "submission"), "to", template));
     const to = pieces instanceof JclError ? template : joinPieces(pieces);
     const kind = destinationKind(to);
-    const problem = kind === "mailbox" && crossingProblem(work.store, run, { act: "send to", mailbox: to });
+    const writers = pieces instanceof JclError ? [] : writersOfPieces(pieces);
+    const problem =
+      kind === "mailbox" && namedCrossingProblem(work.store, run, { act: "send to", mailbox: to }, writers);
     if (problem) {
       // The action has not failed, for that would make a job that has done its work not ok.
       work.log(message("messageDropped", { reason: problem.text }), { ...run, job });

@@ -1,6 +1,7 @@
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import { conditionName, isGlobal } from "../../conditions/condition-name.ts";
 import { SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
 import type { ConditionInput } from "../../definitions/kinds/inputs.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
@@ -68,6 +69,29 @@ export function crossingProblem(store: Store, authority: Authority, crossing: Cr
   return isOwn || actorsBehind(store, authority).some((actor) => mayCross(store, actor, crossing))
     ? undefined
     : crossingRefused(`owner ${authority.owner}`, crossing);
+}
+
+/** For a crossing whose target comes from a value: each user who has had a hand in that needs the right too. */
+export function namedCrossingProblem(
+  store: Store,
+  authority: Authority,
+  crossing: Crossing,
+  writers: Writers,
+): Message | undefined {
+  const isAllowed = (actor: Actor | undefined): boolean => actor !== undefined && mayCross(store, actor, crossing);
+  const isRefused = writers.some(
+    ({ owner, user }) =>
+      user !== undefined &&
+      ![
+        actorNamed(store, user),
+        actorOfOwner(store, authority.owner),
+        owner === undefined ? undefined : actorOfOwner(store, owner),
+      ].some(isAllowed),
+  );
+  return (
+    crossingProblem(store, authority, crossing) ??
+    (isRefused ? crossingRefused("the user who gave the value", crossing) : undefined)
+  );
 }
 
 export function requireAuthority(store: Store, authority: Authority, crossing: Crossing): void {

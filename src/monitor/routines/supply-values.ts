@@ -20,6 +20,7 @@ const asking = new WeakMap<Engine, Map<string, Promise<string | undefined>>>();
 
 /** The routine that may supply what an error lacks: a user's function, or the network's or system's not-found routine. */
 export function supplierOf({ store }: Engine, { run }: ActiveJob, { need }: JclError): string | undefined {
+  if (need?.kind === "check") return need.routine;
   if (need?.kind === "function") return findDefinition(store, systemIdentity("routine", need.name))?.name;
   return need && !isReserved(need.name)
     ? (run.definition.symbolNotFound ?? readSettings(store).exits?.symbolNotFound)
@@ -50,7 +51,7 @@ export async function resolving<Result>(
       ask(engine, job, scope, routine, need).finally(() => calls.delete(key)),
     );
     if (refusal === undefined) continue;
-    if (need.kind === "symbol") throw new JclError(`${reason}; ${refusal}`, line, need);
+    if (need.kind !== "function") throw new JclError(`${reason}; ${refusal}`, line, need);
     throw new JclError(
       reason.replace(/there is no symbol function .*$/, () => refusal),
       line,
@@ -69,10 +70,24 @@ async function ask(
   const p =
     need.kind === "symbol"
       ? { ...jobParameters(job, "symbol-not-found"), symbol: need.name }
-      : { ...jobParameters(job, "symbol-function"), parameters: need.parameters };
+      : need.kind === "function"
+        ? { ...jobParameters(job, "symbol-function"), parameters: need.parameters }
+        : {
+            ...jobParameters(job, "symbol-check"),
+            symbolTable: need.symbolTable,
+            symbol: need.name,
+            value: need.value,
+          };
   const read: Writer[] = [];
   const result = await callRoutine(engine, routine, p, { isRehearsal: scope.isRehearsal, read });
   if ("failure" in result) return `routine ${routine} failed: ${result.failure}`;
+  if (need.kind === "check") {
+    scope.answers.keep(missingValueKey(need), {
+      values: result.rc === 0 ? [] : [describeAnswer(routine, result)],
+      writers: [],
+    });
+    return undefined;
+  }
   const values = valueList(result.value);
   if (result.rc !== 0 || values.length === 0) return `${describeAnswer(routine, result)} gave no value`;
   if (need.kind === "function" && values.length > 1) return `routine ${routine} gave several values`;

@@ -1,4 +1,5 @@
 import { nameKey, sameName } from "../../definitions/base/names.ts";
+import type { Place } from "../../definitions/kinds/node.ts";
 import type { SymbolDefinition, SymbolTable } from "../../definitions/kinds/symbol-table.ts";
 import { isSecret, symbolsOf, valueList } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
@@ -22,7 +23,7 @@ import {
 import type { Run } from "../../store/queries/runs.ts";
 import { findRun, namesOfRun } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
-import { activeSymbolsOf, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
+import { activeSymbolsOf, RUN_TABLE, reviseActiveSymbols } from "../../store/queries/symbols.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
 import { hiddenTexts, maskText } from "../../symbols/mask.ts";
@@ -74,7 +75,7 @@ export function retractPlainValues(work: Work, table: SymbolTable): string[] {
     replaceLogTexts(store, { code, start: text, text: `${text}a secret` });
     noteExposures(store, { symbolTable, name });
     const rest = anyExposureUnderWay(store, { symbolTable, name }) ? ", and from the runs under way when they end" : "";
-    return `${name} was not secret before. Its value is removed from the history and from ended runs${rest}; earlier backups and exports, and the files of those runs on their nodes, still hold it, so change it`;
+    return `${name} was not secret before. Its value is removed from the history and from ended runs${rest}; earlier backups and exports, the files of those runs on their nodes, and master symbols and job variables that it was copied to still hold it, so change it`;
   });
 }
 
@@ -95,7 +96,7 @@ export function clearExposures(work: Work): void {
 function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposure): void {
   const { store, engine } = work;
   const plain = activeSymbolsOf(store, run.id).filter(({ definition }) => !isSecret(definition));
-  const isOwn = (one: StoredSymbol): boolean =>
+  const isOwn = (one: Pick<StoredSymbol, "name" | "symbolTable">): boolean =>
     sameName(one.name, name) && (one.symbolTable === RUN_TABLE || sameName(one.symbolTable, symbolTable));
   const scope = scopeOf(work, { run, definition: run.definition });
   const expanded = plain.some(isOwn) ? orJclError(() => new Expander(scope).values(name).map(joinPieces)) : [];
@@ -110,11 +111,11 @@ function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposu
   const telling = hidden.filter((text) => text.length >= MIN_TELLING_LENGTH);
   const seals = [...new Set(values)].map((text) => engine.vault.seal(text));
 
-  for (const one of plain) {
+  reviseActiveSymbols(store, run.id, ({ definition, ...one }) => {
     const isDerived =
-      one.symbolTable === RUN_TABLE && valueList(one.definition.value).some((text) => maskText(text, telling) !== text);
-    if (isOwn(one) || isDerived) saveActiveSymbol(store, run.id, { ...one, definition: sealed(work, one.definition) });
-  }
+      one.symbolTable === RUN_TABLE && valueList(definition.value).some((text) => maskText(text, telling) !== text);
+    return !isSecret(definition) && (isOwn(one) || isDerived) ? sealed(work, definition) : definition;
+  });
   changedSymbolsOf(work, run, [name]);
   for (const job of allJobs(work, run)) clearJob(work, job, hidden, telling, seals);
   const asValue = new RegExp(`(\\b${RegExp.escape(name)} (?:=|set to) )"(?:[^"\\\\]|\\\\.)*"`, "gi");
@@ -145,6 +146,14 @@ function clearJob(
       message: note,
       ...(mask(job.jcl ?? "") !== (job.jcl ?? "") && { jcl: null, clearedJcl: null, generated: 0 }),
     });
+  const { copy } = job.definition;
+  if (copy && (hidden.includes(copy.value) || maskText(copy.value, telling) !== copy.value))
+    updateJob(work, job, {
+      definition: { ...job.definition, copy: { ...copy, value: "", isRemoved: true } },
+      jcl: null,
+      generated: 0,
+    });
+  const maskPlace = (place: Place): Place => ({ ...place, file: mask(place.file) });
   for (const attempt of attemptsOfJob(work.store, { jobId: job.id })) {
     const launch = launchOfAttempt(attempt);
     const env = Object.entries(launch.env).map(([key, text]) => [key, key.startsWith("JOBNET_") ? text : mask(text)]);
@@ -153,11 +162,16 @@ function clearJob(
       script: mask(launch.script),
       data: launch.data && mask(launch.data),
       cwd: launch.cwd && mask(launch.cwd),
+      transfer: launch.transfer && { from: maskPlace(launch.transfer.from), to: maskPlace(launch.transfer.to) },
       arguments: launch.arguments?.map(mask),
       env: Object.fromEntries(env),
       sealedSecrets: [...(launch.sealedSecrets ?? []), ...seals],
     };
-    replaceLaunch(work.store, { ...attempt, launch: JSON.stringify(masked) });
+    replaceLaunch(work.store, {
+      ...attempt,
+      launch: JSON.stringify(masked),
+      reason: attempt.reason && maskText(attempt.reason, telling),
+    });
   }
 }
 

@@ -1,4 +1,4 @@
-import { nameKey, SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
+import { nameKey, SYSTEM_OWNER } from "../../definitions/base/names.ts";
 import type { Writers } from "../../definitions/base/writer.ts";
 import { joinWriters, writersOfText } from "../../definitions/base/writer.ts";
 import { LOCAL_NODE } from "../../definitions/kinds/node.ts";
@@ -6,8 +6,7 @@ import { COMMON_TABLE, isSecret, valueList } from "../../definitions/kinds/symbo
 import { passingAnswers, storedAnswers } from "../../store/queries/answers.ts";
 import type { RunJob } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
-import type { StoredSymbol } from "../../store/queries/symbols.ts";
-import { ownerOfTable, RUN_TABLE } from "../../store/queries/symbols.ts";
+import { RUN_TABLE } from "../../store/queries/symbols.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { fieldPieces, fieldText } from "../../symbols/fields.ts";
 import { conform } from "../../symbols/formats.ts";
@@ -22,13 +21,14 @@ import {
   PREDEFINED_NAMES,
   predefinedValue,
 } from "../../symbols/predefined.ts";
-import type { ActiveSymbol, Scope } from "../../symbols/scope.ts";
-import { callerOf } from "../core/call-tree.ts";
+import type { ActiveSymbol, Answers, Scope } from "../../symbols/scope.ts";
+import { callChain, callerOf } from "../core/call-tree.ts";
 import type { Engine, Work } from "../core/work.ts";
 import { isForeign } from "../rights/writers.ts";
+import { admission, type HeldSymbol, revokedCaller } from "./handed-values.ts";
 import type { Assignment } from "./master-symbols.ts";
 import { datesOf } from "./run-dates.ts";
-import { type SymbolsByName, type SymbolValues, tablesOf } from "./run-symbols.ts";
+import { isTrustedBy, type SymbolsByName, type SymbolValues, tablesOf } from "./run-symbols.ts";
 import { revealSecret } from "./secrets.ts";
 
 /** A job, or a run as a whole. */
@@ -40,12 +40,17 @@ export interface SymbolUser {
   readonly definition: Pick<RunJob, "symbolTable" | "escapes" | "copy" | "node">;
 }
 
+interface HeldTable {
+  readonly holder: Run;
+  readonly symbols: SymbolsByName;
+}
+
 /** What is set for the run, the job's table, the network's, and then the same for each calling job. */
 function ownAndCallersTables(
   work: Work,
   { run, definition }: SymbolUser,
   counts: (caller: Run) => boolean,
-): SymbolsByName[] {
+): HeldTable[] {
   const all = tablesOf(work, run);
   const named = [definition.symbolTable, run.definition.symbolTable].flatMap((name) =>
     name ? `${run.owner}/${name}` : [],
@@ -59,17 +64,20 @@ function ownAndCallersTables(
     definition: { value: copy.value },
   };
   const caller = callerOf(work, run);
-  return [
+  const own = [
     ...(copied ? [new Map([[nameKey(copied.name), copied]])] : []),
     ...[RUN_TABLE, ...named].flatMap((name) => all.get(nameKey(name)) ?? []),
+  ];
+  return [
+    ...own.map((symbols) => ({ holder: run, symbols })),
     ...(caller && counts(caller.run) ? ownAndCallersTables(work, caller, counts) : []),
   ];
 }
 
-export function searchOrder(work: Work, user: SymbolUser, counts = (_caller: Run): boolean => true): SymbolsByName[] {
+export function searchOrder(work: Work, user: SymbolUser, counts = (_caller: Run): boolean => true): HeldTable[] {
   const all = tablesOf(work, user.run);
   const common = [user.run.owner, SYSTEM_OWNER].flatMap((owner) => all.get(nameKey(`${owner}/${COMMON_TABLE}`)) ?? []);
-  return [...ownAndCallersTables(work, user, counts), ...common];
+  return [...ownAndCallersTables(work, user, counts), ...common.map((symbols) => ({ holder: user.run, symbols }))];
 }
 
 function identityOf({ run, name, definition }: SymbolUser): JobIdentity {
@@ -110,23 +118,34 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
       verdicts.getOrInsertComputed(`${writer.owner}/${writer.user}`, () => isForeign(engine.store, [writer], run)),
     );
   const symbols = new Map<string, ActiveSymbol | undefined>();
-  const stored = (key: string): ActiveSymbol | undefined =>
-    activeSymbol(
-      engine,
-      run,
-      tables.flatMap((table) => table.get(key) ?? []),
-      isForeignHere,
-    );
+  const answers = isRehearsal ? work.remember("answers", passingAnswers) : storedAnswers(work.store, run.id);
+  const revoked = caller && revokedCaller(work, run);
+  const cutOff = revoked ? callChain(work, revoked) : [];
+  const stored = (key: string): ActiveSymbol | undefined => {
+    const found = tables.flatMap(({ holder, symbols: table }): HeldSymbol[] => {
+      const symbol = table.get(key);
+      return symbol ? [{ ...symbol, holder }] : [];
+    });
+    const symbol = activeSymbol(engine, run, found, isForeignHere, answers);
+    // To pass on to the next table would run the job with a value that nobody has meant for it.
+    const refuse = (): never => {
+      throw new JclError(`the value of ${symbol?.name} is that of a caller, which may no longer start this network`);
+    };
+    return symbol && cutOff.some(({ id }) => id === found[0]?.holder.id) ? { ...symbol, admit: refuse } : symbol;
+  };
   return {
     sign: activationEscape(definition),
     submissionSign: definition.escapes?.submission,
     dates: datesOf(engine.store, run, budget),
     budget,
     isForeign: isForeignHere,
-    answers: isRehearsal ? work.remember("answers", passingAnswers) : storedAnswers(work.store, run.id),
+    answers,
     isRehearsal,
     names: () =>
-      new Set([...tables.flatMap((table) => [...table.values()].map((symbol) => symbol.name)), ...PREDEFINED_NAMES]),
+      new Set([
+        ...tables.flatMap((table) => [...table.symbols.values()].map((symbol) => symbol.name)),
+        ...PREDEFINED_NAMES,
+      ]),
     find: (name) =>
       symbols.getOrInsertComputed(nameKey(name), (key) => (isReserved(name) ? predefined(name) : stored(key))),
   };
@@ -138,20 +157,19 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
  */
 function activeSymbol(
   engine: Engine,
-  { owner }: Run,
-  found: readonly StoredSymbol[],
+  run: Run,
+  found: readonly HeldSymbol[],
   isForeignHere: Scope["isForeign"],
+  answers: Answers,
 ): ActiveSymbol | undefined {
   const [first] = found;
   if (!first) return undefined;
   const { name, given, definition } = first;
+  const { owner } = run;
+  const declared = found.find((one) => one.symbolTable !== RUN_TABLE && isTrustedBy(run, one, isForeignHere));
+  const admit = admission(run, first, declared, isForeignHere(first.writers), engine.observer ? undefined : answers);
   if (isSecret(definition))
-    return { name, values: [], given, writers: first.writers, reveal: () => revealSecret(engine, first) };
-  const declared = found.find(
-    ({ symbolTable, writers }) =>
-      symbolTable !== RUN_TABLE &&
-      ([owner, SYSTEM_OWNER].some((own) => sameName(own, ownerOfTable(symbolTable))) || !isForeignHere(writers)),
-  );
+    return { name, values: [], given, writers: first.writers, admit, reveal: () => revealSecret(engine, first) };
   const { raw, format } = declared?.definition ?? {};
   // By `raw` the owner makes the value its own.
   const writers = raw && isForeignHere(first.writers) ? [{ owner }] : first.writers;
@@ -161,7 +179,16 @@ function activeSymbol(
   });
   // An empty value of a symbol that is prompted for is none.
   const isUnanswered = (definition.prompt ?? "never") !== "never" && values.every((text) => text === "");
-  return { name, values: isUnanswered ? [] : values, given, writers, raw, format, isDeclared: declared !== undefined };
+  return {
+    name,
+    values: isUnanswered ? [] : values,
+    given,
+    writers,
+    raw,
+    format,
+    admit,
+    isDeclared: declared !== undefined,
+  };
 }
 
 /** Values that a job's definition writes. They count as given at run time only if such a value has gone into them. */

@@ -28,6 +28,8 @@ export interface Assignment {
   readonly values: readonly string[];
   readonly given: boolean;
   readonly writers: Writers;
+  /** By another run's `set`, so no `check` has seen it. */
+  readonly isHandedIn?: true;
 }
 
 const byName = new WeakMap<SymbolTable, Map<string, SymbolDefinition>>();

@@ -1,6 +1,7 @@
 import { calendarOf, resolveSchedule } from "../../calendar/resolve-schedule.ts";
 import { runDays } from "../../calendar/run-days.ts";
 import { Workdays } from "../../calendar/workdays.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
 import type { Calendar } from "../../definitions/kinds/calendar.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
@@ -10,21 +11,21 @@ import { STEPS_PER_DAY } from "../../symbols/date-functions.ts";
 import { JclError } from "../../symbols/jcl-error.ts";
 import type { Dates } from "../../symbols/scope.ts";
 import type { Day } from "../../time/days.ts";
-import { crossingProblem } from "../rights/authority.ts";
+import { namedCrossingProblem } from "../rights/authority.ts";
 
 const STEPS_PER_CALENDAR = 100;
 
 /** What the date functions of a run count with. Each calendar is read once. */
 export function datesOf(store: Store, run: Run, budget: Budget): Dates {
   const { date, owner, definition } = run;
-  const calendars = new Map<string | undefined, Workdays>();
+  const calendars = new Map<string, Workdays>();
   const counted = (calendar: Calendar | undefined): Workdays => {
     budget.spend(STEPS_PER_CALENDAR + 2 * ((calendar?.holidays?.length ?? 0) + (calendar?.extraWorkdays?.length ?? 0)));
     return new Workdays(calendar, () => budget.spend(STEPS_PER_DAY));
   };
-  const read = (address: string | undefined): Workdays => {
+  const read = (address: string | undefined, writers: Writers): Workdays => {
     const [name, library = owner] = address?.split("/").reverse() ?? [];
-    const problem = crossingProblem(store, run, { act: "read a calendar of", owner: library });
+    const problem = namedCrossingProblem(store, run, { act: "read a calendar of", owner: library }, writers);
     if (problem) throw new JclError(problem.text);
     const user = name ? { owner: library, calendar: name } : definition;
     const calendar = calendarOf(storedCatalog(store), user);
@@ -35,7 +36,8 @@ export function datesOf(store: Store, run: Run, budget: Budget): Dates {
   return {
     today: date,
     budget,
-    workdays: (address) => calendars.getOrInsertComputed(address, read),
+    workdays: (address, writers = []) =>
+      calendars.getOrInsertComputed(JSON.stringify([address, writers]), () => read(address, writers)),
     isScheduleDay(day) {
       if (!isScheduleDay) {
         const resolved = definition.schedule && resolveSchedule(storedCatalog(store), definition, definition.schedule);

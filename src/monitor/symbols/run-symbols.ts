@@ -6,7 +6,7 @@ import { message } from "../../messages/message.ts";
 import { listSome } from "../../messages/wording.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
-import { activeSymbolsOf, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
+import { activeSymbolsOf, ownerOfTable, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
 import type { Day } from "../../time/days.ts";
 import { callChain, wakeDownFrom } from "../core/call-tree.ts";
 import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
@@ -68,6 +68,15 @@ export function declarationOf(work: Work, run: Run, name: string): StoredSymbol 
   return own ?? (run.callerRunId === null ? undefined : declarationOf(work, work.run(run.callerRunId), name));
 }
 
+/** Whether what a table declares counts for the run. A foreign caller's table declares nothing. */
+export function isTrustedBy(
+  { owner }: Run,
+  { symbolTable, writers }: StoredSymbol,
+  isForeignHere: (writers: Writers) => boolean,
+): boolean {
+  return [owner, SYSTEM_OWNER].some((own) => sameName(own, ownerOfTable(symbolTable))) || !isForeignHere(writers);
+}
+
 type Source = "activation" | "action" | "request";
 
 /** Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow. */
@@ -77,11 +86,14 @@ export function setRunSymbols(work: Work, run: Run, assignments: readonly Assign
   for (const assignment of assignments) {
     const { name, given, writers } = assignment;
     const declared = declarationOf(work, run, name);
-    const { definition, note } = admit(work, assignment, declared?.definition ?? {}, name);
-    const symbol = { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers, definition };
-    saveActiveSymbol(work.store, run.id, symbol, source === "action");
+    const isForeignHere = (some: Writers): boolean => isForeign(work.store, some, run);
+    const counts = declared && (source === "request" || isTrustedBy(run, declared, isForeignHere));
+    const { definition, note } = admit(work, assignment, counts ? declared.definition : {}, name);
+    const check = counts && assignment.isHandedIn && isForeignHere(writers) ? declared.definition.check : undefined;
+    const symbol = { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers };
+    saveActiveSymbol(work.store, run.id, { ...symbol, definition: { ...definition, check } }, source === "action");
     work.log(note, run);
-    if (declared?.definition.writeBack) toWriteBack.getOrInsert(declared.symbolTable, []).push(assignment);
+    if (declared?.definition.writeBack && !check) toWriteBack.getOrInsert(declared.symbolTable, []).push(assignment);
   }
   for (const [symbolTable, own] of toWriteBack) writeBack(work, run, symbolTable, own, source);
   changedSymbolsOf(
@@ -98,8 +110,10 @@ function writeBack(work: Work, run: Run, symbolTable: string, assignments: Assig
   const crossing = { act: "write a master symbol of", owner } as const;
   const person = work.agent === "person" ? actorNamed(store, work.user) : undefined;
   const [holder = run] = callChain(work, run).filter((one) => tablesOf(work, one).has(nameKey(symbolTable)));
+  const write = (): void => setMasterValues(work, owner, table, assignments, run);
   if (holder.id === run.id) {
     if (!person || !mayCross(store, person, crossing)) requireAuthority(store, run, crossing);
+    write();
   } else {
     // It is a caller's table. That caller has chosen to declare the symbol, so this run does not fail for it.
     const lacksRight =
@@ -113,10 +127,9 @@ function writeBack(work: Work, run: Run, symbolTable: string, assignments: Assig
       crossingProblem(store, holder, { act: "start", owner: run.owner, network: run.network }) ||
       // A routine is no user, and only its values say whose it is.
       (source === "request" && !person && assignments.some(isOutsiders));
-    if (isRefused)
-      return void work.log(message("notWrittenBack", { symbols: listSome(assignments.map(({ name }) => name)) }), run);
+    if (isRefused || work.attempt(write) !== undefined)
+      work.log(message("notWrittenBack", { symbols: listSome(assignments.map(({ name }) => name)) }), run);
   }
-  setMasterValues(work, owner, table, assignments, run);
 }
 
 export function changedSymbolsOf(work: Work, run: Run, names: readonly string[]): void {

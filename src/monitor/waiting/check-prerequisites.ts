@@ -17,6 +17,7 @@ import { resourceWaits } from "../resources/resources.ts";
 import { continueJob, startJob } from "../running/start-job.ts";
 import { followSubNetwork } from "../running/sub-networks.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
+import { areValuesChecked } from "./check-values.ts";
 import type { FactInput } from "./outside-facts.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
 import { unmetPrerequisites } from "./prerequisites.ts";
@@ -57,7 +58,7 @@ function checkWaiting(work: Work, woken: WaitingJob): void {
 
 /** If the job is not ready, it is ended, put to sleep, or put into `probingStep` while its files and routines are asked. */
 export function isReady(work: Work, job: WaitingJob, probingStep: "probing" | "confirming"): boolean {
-  if (endIfTooLate(work, job)) return false;
+  if (endIfTooLate(work, job) || !areValuesChecked(work, job, probingStep)) return false;
   const [wait] = unmetPrerequisites(work, job);
   if (wait) {
     sleep(work, job, wait);

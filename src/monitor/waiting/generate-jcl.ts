@@ -27,7 +27,9 @@ export function generateJcl(work: Work): void {
         ...asleep(holdTopic(run.id)),
         message: `Waits for ${admissionWait(work, run)?.text ?? "the release of its run"}`,
       });
-    } else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
+    } else if (definition.copy?.isRemoved && !definition.temporaryDummy)
+      accept(work, job, new JclError("the value of this copy has become a secret, and is removed; start a new run"));
+    else if (definition.temporaryDummy || !(definition.forEach || runsOnNode(definition))) accept(work, job, null);
     else generate(work, job);
   });
 }

@@ -6,6 +6,11 @@ import { cite } from "../../messages/wording.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import type { RunInput } from "../../store/queries/jobs.ts";
 import { findRequest } from "../../store/queries/mail.ts";
+import { Expander } from "../../symbols/expand.ts";
+import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { joinPieces } from "../../symbols/piece.ts";
+import type { Scope } from "../../symbols/scope.ts";
+import { durationMs } from "../../time/duration.ts";
 import { holderOf } from "../conditions/condition-inputs.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
 import { masterSymbolsTopic, requestTopic, runSymbolsTopic, variableTopic } from "../core/topics.ts";
@@ -17,21 +22,33 @@ import { scopeOf, wordsFor } from "../symbols/job-scope.ts";
 import { masterSymbols } from "../symbols/master-symbols.ts";
 import { variableValue } from "../symbols/variables.ts";
 
+function valuesInRun(scope: Scope, name: string): readonly string[] | JclError {
+  const { values = [], admit } = scope.find(name) ?? {};
+  return admit ? orJclError(() => new Expander(scope).values(name).map(joinPieces)) : values;
+}
+
 /** A symbol with several values meets the comparison if one of them does. */
 export function symbolWait(work: Work, job: ActiveJob, input: SymbolInput): Wait | undefined {
   const { symbol: name, table } = input;
   const { owner } = job.run;
   const values =
     table === undefined
-      ? (scopeOf(work, job).find(name)?.values ?? [])
-      : valueList(masterSymbols(work, owner, table).find((symbol) => sameName(symbol.name, name))?.definition.value);
-  if (values.some((value) => compare(value, input))) return undefined;
-  const standing = values.length === 0 ? "it has no value" : `it is ${values.map(cite).join(", ")}`;
+      ? valuesInRun(scopeOf(work, job), name)
+      : valueList(masterSymbols(work, owner, table).find((one) => sameName(one.name, name))?.definition.value);
+  if (!(values instanceof JclError) && values.some((value) => compare(value, input))) return undefined;
+  const standing =
+    values instanceof JclError
+      ? values.message
+      : values.length === 0
+        ? "it has no value"
+        : `it is ${values.map(cite).join(", ")}`;
   return {
     kind: "symbol",
     name,
     text: `symbol ${name}${table ? ` of table ${table}` : ""} ${describeComparison(input)}; ${standing}`,
     topic: table ? masterSymbolsTopic(owner, table) : runSymbolsTopic(job.runId),
+    // No event tells that a caller has its right again.
+    untilMs: values instanceof JclError ? work.nowMs + durationMs(work.settings.pollInterval) : undefined,
   };
 }
 

@@ -52,7 +52,7 @@ export const listActiveSymbols = operation({
         definition: { value: [...predefined.values] },
       });
     for (const table of predefined ? [] : searchOrder(work, user, isSeen)) {
-      for (const [key, symbol] of table) if (matchesPattern(key, input.name)) seen.getOrInsert(key, symbol);
+      for (const [key, symbol] of table.symbols) if (matchesPattern(key, input.name)) seen.getOrInsert(key, symbol);
     }
     return {
       symbols: [...seen.values()].map((symbol) => {

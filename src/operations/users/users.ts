@@ -20,11 +20,11 @@ import type { Actor } from "../../monitor/rights/actor.ts";
 import { ADMINISTRATOR, actorOf, isAdministrator, reaches, reachesAll } from "../../monitor/rights/actor.ts";
 import { hasMailbox, sendersTo } from "../../monitor/rights/mailboxes.ts";
 import type { Store } from "../../store/engine/store.ts";
-import { forgetAuthor } from "../../store/queries/definitions.ts";
 import {
   deleteGrantsTo,
   deleteUserRow,
   findUser,
+  forgetUser,
   isOwnerName,
   listUserRows,
   storeStanding,
@@ -192,7 +192,7 @@ export const deleteUser = operation({
       const { name: user } = requireManaged(work, actor, input.user, "users:delete");
       if (sameName(user, ADMINISTRATOR.name)) throw wrongState("delete", user, "the home's token is that user's");
       deleteUserRow(work.store, { name: user });
-      forgetAuthor(work.store, user);
+      forgetUser(work.store, user);
       deleteGrantsTo(work.store, { granteeType: "user", grantee: user });
       return done(work, message("objectDeleted", { what: `user ${user}` }), { owner: SYSTEM_OWNER });
     }),

@@ -66,15 +66,6 @@ export const storeAuthor = change((p: Identity & { author: string | null }) =>
     .where("name", "=", p.name),
 );
 
-const orphan = (table: "definitions" | "runs") =>
-  change((p: { author: string }) => db.updateTable(table).set({ author: "" }).where("author", "=", p.author));
-const orphanings = [orphan("definitions"), orphan("runs")];
-
-/** A later user of the same name is not their author. */
-export function forgetAuthor(store: Store, author: string): void {
-  for (const orphaning of orphanings) orphaning(store, { author });
-}
-
 export function findDefinition<K extends Kind>(store: Store, identity: Identity<K>): DefinitionOf<K> | undefined {
   const row = selectBody(store, identity);
   return row && (JSON.parse(row.body) as DefinitionOf<K>);

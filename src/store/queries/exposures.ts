@@ -80,6 +80,10 @@ const ofRun = <Table extends "log" | "mail">(table: Table) =>
   );
 export const textsOfRun = { log: ofRun("log"), mail: ofRun("mail") };
 
-export const replaceLaunch = change((p: { jobId: number; attempt: number; launch: string }) =>
-  db.updateTable("attempts").set({ launch: p.launch }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
+export const replaceLaunch = change((p: { jobId: number; attempt: number; launch: string; reason: string | null }) =>
+  db
+    .updateTable("attempts")
+    .set({ launch: p.launch, reason: p.reason })
+    .where("jobId", "=", p.jobId)
+    .where("attempt", "=", p.attempt),
 );

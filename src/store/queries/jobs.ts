@@ -161,13 +161,17 @@ export interface RunJob extends Job {
   /** Who has made it a temporary dummy for this once, and what it is again afterwards. */
   readonly skipped?: { readonly by: string; readonly definition: RunJob };
   /** For one copy of a multiplied job. The job itself stays as a dummy that comes after all of its copies. */
-  readonly copy?: {
-    readonly of: string;
-    readonly symbol: string;
-    readonly value: string;
-    readonly given: boolean;
-    readonly writers?: Writers | undefined;
-  };
+  readonly copy?:
+    | {
+        readonly of: string;
+        readonly symbol: string;
+        readonly value: string;
+        readonly given: boolean;
+        readonly writers?: Writers | undefined;
+        /** Its value has become a secret, so it cannot run again. */
+        readonly isRemoved?: true;
+      }
+    | undefined;
   readonly copies?: readonly string[];
   readonly cyclicUntilMs?: number | undefined;
   /** What each reference other than RUN means, by `instancesKey`. */

@@ -22,6 +22,15 @@ const upsert = change((p: Row<"activeSymbols">) => {
   return db.replaceInto("activeSymbols").values({ runId, symbolTable, name, given, definition, replaced, writers });
 });
 
+const overwrite = change(({ runId, symbolTable, name, definition, replaced }: Row<"activeSymbols">) =>
+  db
+    .updateTable("activeSymbols")
+    .set({ definition, replaced })
+    .where("runId", "=", runId)
+    .where("symbolTable", "=", symbolTable)
+    .where("name", "=", name),
+);
+
 const selectRunValue = one((p: { runId: number; name: string }) =>
   db
     .selectFrom("activeSymbols")
@@ -47,6 +56,23 @@ export function saveActiveSymbol(store: Store, runId: number, symbol: StoredSymb
     replaced,
     writers: writersColumn(symbol.writers),
   });
+}
+
+/** Changes the run's symbols in place, and those that its actions have replaced. */
+export function reviseActiveSymbols(
+  store: Store,
+  runId: number,
+  revise: (symbol: Pick<StoredSymbol, "symbolTable" | "name" | "definition">) => SymbolDefinition,
+): void {
+  const revised = (row: Row<"activeSymbols">): Row<"activeSymbols"> => {
+    const before = JSON.parse(row.replaced ?? "null") as Row<"activeSymbols"> | null;
+    const definition = JSON.stringify(revise({ ...row, definition: JSON.parse(row.definition) as SymbolDefinition }));
+    return { ...row, definition, replaced: before ? JSON.stringify(revised(before)) : row.replaced };
+  };
+  for (const row of selectOfRun(store, { runId })) {
+    const changed = revised(row);
+    if (changed.definition !== row.definition || changed.replaced !== row.replaced) overwrite(store, changed);
+  }
 }
 
 export function undoValuesOfActions(store: Store, runId: number): void {

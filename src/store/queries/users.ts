@@ -1,4 +1,4 @@
-import { sql } from "kysely";
+import { type RawBuilder, sql } from "kysely";
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import type { User } from "../../definitions/kinds/user.ts";
 import { matchingAll, type Reach, withinReach } from "../engine/filters.ts";
@@ -136,3 +136,49 @@ export const confinedOwner = one((p: { owner: string }) =>
 export const confineOwner = change((p: { owner: string }) =>
   db.replaceInto("confinedOwners").values({ owner: p.owner }),
 );
+
+type Names = { author: string; writer: string };
+
+const orphan = (table: "definitions" | "runs") =>
+  change((p: Names) => db.updateTable(table).set({ author: "" }).where("author", "=", p.author));
+
+const unnamed = (p: Names, writers: RawBuilder<unknown>) => sql<string>`replace(${writers}, ${p.writer}, '"user":""')`;
+const names = (p: Names, writers: RawBuilder<unknown>) => sql<boolean>`instr(${writers}, ${p.writer}) > 0`;
+
+const inColumn = (table: "activeSymbols" | "masterValues" | "variables" | "answers") =>
+  change((p: Names) =>
+    db
+      .updateTable(table)
+      .set({ writers: unnamed(p, sql`writers`) })
+      .where(names(p, sql`writers`)),
+  );
+
+const inReplacedValue = change((p: Names) => {
+  const writers = sql`replaced ->> 'writers'`;
+  return db
+    .updateTable("activeSymbols")
+    .set({ replaced: sql`json_set(replaced, '$.writers', ${unnamed(p, writers)} || '')` })
+    .where(names(p, writers));
+});
+
+const inCopy = (path: string) =>
+  change((p: Names) => {
+    const writers = sql`definition -> ${sql.lit(path)}`;
+    return db
+      .updateTable("jobs")
+      .set({ definition: sql`json_set(definition, ${sql.lit(path)}, json(${unnamed(p, writers)}))` })
+      .where(names(p, sql`definition`))
+      .where(names(p, writers));
+  });
+
+const STATEMENTS = [
+  ...(["definitions", "runs"] as const).map(orphan),
+  ...(["activeSymbols", "masterValues", "variables", "answers"] as const).map(inColumn),
+  inReplacedValue,
+  ...["$.copy.writers", "$.skipped.definition.copy.writers"].map(inCopy),
+];
+
+/** A later user of the same name has written none of their definitions and values. */
+export function forgetUser(store: Store, name: string): void {
+  for (const statement of STATEMENTS) statement(store, { author: name, writer: `"user":${JSON.stringify(name)}` });
+}
