@@ -23,8 +23,11 @@ const PAUSE_ON_FULL_DISK_MS = 200;
 /** A phase that fails stays due, and must not keep the monitor spinning. */
 const PAUSE_AFTER_FAILED_PHASE_MS = 250;
 
-/** What is urgent may use the reserve of a full disk: it stops jobs, frees room, or lets a person in to do that. */
-export type Urgency = "urgent" | undefined;
+/**
+ * What is urgent may use the reserve of a full disk: it stops jobs, frees room, or lets a person in to do that. Neither
+ * that nor what is aside, and so concerns no run or definition, has the batches of large runs finished first.
+ */
+export type Urgency = "urgent" | "aside" | undefined;
 
 /** Decides when a cycle runs: after an event, after an operation, and at the next due time. */
 export class Monitor implements Engine {
@@ -109,7 +112,7 @@ export class Monitor implements Engine {
   transact<Result>(user: string, body: (work: Work) => Result, urgency?: Urgency): Result {
     try {
       if (!urgency) this.completeRuns();
-      return this.commit(user, "person", body, urgency);
+      return this.commit(user, "person", body, urgency === "aside" ? undefined : urgency);
     } finally {
       this.wake();
     }
@@ -130,7 +133,7 @@ export class Monitor implements Engine {
   }
 
   /** It never uses the reserve, which one large run would use up. */
-  private completeRuns(): void {
+  completeRuns(): void {
     if (!lastBatch(this.store)) return;
     this.commit(MONITOR_USER, "monitor", (work) => finishBatches(work), undefined);
     this.runsCompleted.resolve();

@@ -1,6 +1,9 @@
+import { encodeOutput } from "../definitions/parse/decode-output.ts";
+
 /** A shorter line of a secret that has several, such as a lone brace, is not worth blanking wherever it occurs. */
 const MIN_LINE_LENGTH = 4;
 const STAR = 0x2a;
+const EBCDIC_STAR = 0x5c;
 const ESCAPES: Record<string, string> = { "\t": "t", "\n": "n", "\r": "r", "\x1b": "E", "\\": "\\", "'": "'" };
 
 const inOctal = (text: string): string =>
@@ -29,15 +32,29 @@ export function hiddenTexts(secrets: readonly string[]): string[] {
   return [...new Set([...plain, ...plain.flatMap(quotedForms)])].filter(Boolean).sort((a, b) => b.length - a.length);
 }
 
-const needles = new WeakMap<readonly string[], Buffer[]>();
+interface Needle {
+  readonly bytes: Buffer;
+  readonly star: number;
+}
 
-/** Each text in UTF-8, in Latin-1, and in UTF-16 of either order. */
-function needlesOf(hidden: readonly string[]): Buffer[] {
-  const spellings = (text: string): Buffer[] => {
+const needles = new WeakMap<readonly string[], Needle[]>();
+
+/** Each text in each encoding that a job can name. In EBCDIC, a very short one would match parts of UTF-8's characters. */
+function needlesOf(hidden: readonly string[]): Needle[] {
+  const spellings = (text: string): Needle[] => {
     const wide = Buffer.from(text, "utf16le");
     const isLatin = /^[\0-\xff]*$/.test(text);
-    const others = isLatin ? [wide.subarray(0, -1)] : [wide, Buffer.from(wide).swap16()];
-    return [Buffer.from(text), ...others, ...(isLatin && /[^\0-\x7f]/.test(text) ? [Buffer.from(text, "latin1")] : [])];
+    const ascii = [
+      Buffer.from(text),
+      ...(isLatin ? [wide.subarray(0, -1), Buffer.from(text, "latin1")] : [wide, Buffer.from(wide).swap16()]),
+      encodeOutput(text, "windows-1252"),
+    ];
+    const ebcdic = text.length < MIN_LINE_LENGTH ? [] : [encodeOutput(text, "037"), encodeOutput(text, "1047")];
+    return [...ascii, ...ebcdic].flatMap((bytes, index, all) =>
+      bytes && all.findIndex((other) => other?.equals(bytes)) === index
+        ? { bytes, star: index < ascii.length ? STAR : EBCDIC_STAR }
+        : [],
+    );
   };
   return needles.getOrInsertComputed(hidden, () => hidden.flatMap(spellings));
 }
@@ -46,9 +63,9 @@ function needlesOf(hidden: readonly string[]): Buffer[] {
 export function maskBytes(bytes: Uint8Array, hidden: readonly string[]): Buffer {
   const original = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const masked = Buffer.from(original);
-  for (const needle of needlesOf(hidden)) {
+  for (const { bytes: needle, star } of needlesOf(hidden)) {
     for (let at = original.indexOf(needle); at >= 0; at = original.indexOf(needle, at + 1))
-      for (let index = 0; index < needle.length; index++) if (needle[index] !== 0) masked[at + index] = STAR;
+      for (let index = 0; index < needle.length; index++) if (needle[index] !== 0) masked[at + index] = star;
   }
   return masked;
 }
@@ -60,7 +77,7 @@ export function maskText(text: string, hidden: readonly string[]): string {
 /** How many bytes at the end may be the beginning of a secret whose rest is yet to be written. */
 export function unfinishedSecretLength(bytes: Uint8Array, hidden: readonly string[]): number {
   let longest = 0;
-  for (const needle of needlesOf(hidden)) {
+  for (const { bytes: needle } of needlesOf(hidden)) {
     for (let length = Math.min(needle.length - 1, bytes.length); length > longest; length--) {
       const from = bytes.length - length;
       if (bytes[from] === needle[0] && needle.compare(bytes, from, bytes.length, 0, length) === 0) longest = length;
@@ -82,7 +99,7 @@ export class StreamMask {
     if (this.hidden.length === 0) return bytes;
     const plain = Buffer.concat([this.tail.plain, bytes]);
     const masked = maskBytes(plain, this.hidden);
-    for (const [index, byte] of this.tail.masked.entries()) if (byte === STAR) masked[index] = STAR;
+    for (const [index, byte] of this.tail.masked.entries()) if (byte !== plain[index]) masked[index] = byte;
     const settled = plain.length - unfinishedSecretLength(plain, this.hidden);
     const ready = masked.subarray(this.flushed, Math.max(this.flushed, settled));
     this.tail = { plain: Buffer.from(plain.subarray(settled)), masked: Buffer.from(masked.subarray(settled)) };

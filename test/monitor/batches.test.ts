@@ -128,3 +128,35 @@ describe("while one network is activated and the start of another comes due", ()
     expect(await finish(asked)).toEqual([]);
   });
 });
+
+test("a cancel comes after the rerun that was asked for first, and waits for another run's batches", async () => {
+  const jobs = [
+    { name: "PAY", script: "x" },
+    { name: "LONG", script: "sleep 1h" },
+  ];
+  const { world, ask } = await batched(network("A", many(40)), network("B", jobs));
+  await world.activate("B");
+  await world.pass("1m");
+  const activation = ask("activate", { owner: "DEFAULT", network: "A" });
+  await oneCycle();
+  const rerun = ask("steerJob", { ...runOf("B"), job: "PAY", action: "rerun" });
+  await oneCycle();
+  await Promise.all([activation, rerun, ask("steerRun", { ...runOf("B"), action: "cancel" })]);
+  await world.pass("1m");
+  expect(await world.states("B/1")).toEqual({ run: "not-ok", PAY: "not-ok", LONG: "not-ok" });
+  expect(world.order.filter((name) => name === "PAY")).toHaveLength(1);
+});
+
+test('"last" means the run that was the last when the action was asked for', async () => {
+  const head = { timezone: "UTC", schedule: { at: "12:01" } };
+  const { world, ask } = await batched(network("A", many(40, { earliestStart: "12:05" }), head));
+  await world.pass("59s");
+  const activation = ask("activate", { owner: "DEFAULT", network: "A" });
+  await oneCycle();
+  const hold = ask("steerJob", { ...runOf("A"), run: "last", job: "J0", action: "hold" });
+  await oneCycle();
+  world.clock.jumpTo(world.clock.now() + 1000);
+  await Promise.all([activation, hold]);
+  await world.pass("10m");
+  expect([(await world.job("A/1/J0")).state, (await world.job("A/2/J0")).state]).toEqual(["held", "ok"]);
+});

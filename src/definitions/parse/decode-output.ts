@@ -1,10 +1,11 @@
 import type { NamedEncoding } from "./decode-text.ts";
 import { markedEncoding, tryDecode } from "./decode-text.ts";
-import { decodeEbcdic } from "./ebcdic.ts";
+import { type CodePage, decodeEbcdic } from "./ebcdic.ts";
 
 /* A job's output is read as files are. But it is never refused, and several programs may have written it in several encodings. */
 
-const WINDOWS_1252 = new TextDecoder("windows-1252").decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
+const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+const WINDOWS_1252 = new TextDecoder("windows-1252").decode(EVERY_BYTE);
 export const MARK_BYTES = 4;
 
 /** `head` is the output's beginning. Nothing stands for UTF-8 with Windows-1252 wherever it is not that. */
@@ -32,6 +33,13 @@ export function decodeOutput(bytes: Uint8Array, encoding?: NamedEncoding): strin
   if (encoding === "037" || encoding === "1047") return decodeEbcdic(bytes, encoding);
   if (encoding !== undefined) return new TextDecoder(encoding).decode(bytes);
   return tryDecode(bytes, "utf-8") ?? decodeMixed(bytes);
+}
+
+/** Nothing if the encoding lacks one of the text's characters. */
+export function encodeOutput(text: string, encoding: "windows-1252" | CodePage): Buffer | undefined {
+  const characters = encoding === "windows-1252" ? WINDOWS_1252 : decodeEbcdic(EVERY_BYTE, encoding);
+  const bytes = [...text].map((character) => characters.lastIndexOf(character));
+  return bytes.includes(-1) ? undefined : Buffer.from(bytes);
 }
 
 const LEAST_OF_LENGTH = [0, 0, 0x80, 0x800, 0x10000];

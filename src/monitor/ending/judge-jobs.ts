@@ -43,8 +43,10 @@ function conclude(work: Work, job: RunningJob, attempt: AttemptRow, { results, f
   const outcome = outcomeOf(attempt);
   // A job that had done its work before it was told to stop keeps its result; one that exits 0 on SIGTERM does not.
   const wasDone = outcome.kind === "exited" && (attempt.endedAt ?? 0) < (stop?.atMs ?? 0) - END_TIME_MARGIN_MS;
+  // A timeout's message would not say why the job is left to a person.
+  const isUnseen = outcome.kind === "lost" && outcome.isUnseen;
   const verdict =
-    stop && !wasDone
+    stop && !wasDone && (!isUnseen || stop.restart === "person")
       ? { ok: false, message: stop.reason }
       : definition.startService
         ? notOk(`the service ended before it was up: ${describeOutcome(outcome)}`)
@@ -53,7 +55,6 @@ function conclude(work: Work, job: RunningJob, attempt: AttemptRow, { results, f
   const actions = results.flatMap((result, index) =>
     result && "event" in result ? actionsAt(definition.endOfJob, index) : [],
   );
-  const isUnseen = outcome.kind === "lost" && outcome.isUnseen;
   if (outcome.sysoutProblem) work.log(message("sysoutNotWhole", { reason: outcome.sysoutProblem }), subjectOf(job));
   endJob(work, job, verdict, { actions, found, restart: isUnseen ? "person" : (stop?.restart ?? "own") });
   crashPointsAround("judgement", work);

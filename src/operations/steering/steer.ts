@@ -14,7 +14,7 @@ import type { Work } from "../../monitor/core/work.ts";
 import { cancelJob } from "../../monitor/ending/stop-job.ts";
 import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
-import type { Urgency } from "../../monitor/monitor.ts";
+import type { Monitor, Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
 import { hasBatches, jobsToStop, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
@@ -142,14 +142,30 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
 const urgencyOf = (action: string): Urgency =>
   ["cancel", "hold", "deactivate"].includes(action) ? "urgent" : undefined;
 
-/** What stops work must not be overtaken, so it waits for no other run, and for its own only if it needs all its jobs. */
-async function awaitBatches(
+/** By run, the last action that waits for batches. */
+const waiting = new WeakMap<Monitor, Map<number, Promise<void>>>();
+
+/**
+ * Waits until the run may be steered, and gives its number, as "last" may mean another by then. What stops work must
+ * not be overtaken, so it waits for no other run, and for its own only if it needs all its jobs. Nor does it overtake
+ * an earlier action on the run: that is let through at once.
+ */
+async function awaitTurn(
   { monitor, actor }: Context,
   input: Parameters<typeof requireRun>[2] & { action: string; job?: string },
-): Promise<void> {
-  if (!urgencyOf(input.action)) await monitor.runsComplete();
-  else if (input.job !== undefined || input.action === "deactivate")
-    await monitor.runsComplete(requireRun(monitor.view(), actor, input).id);
+): Promise<number> {
+  const { id, run } = requireRun(monitor.view(), actor, input);
+  const byRun = waiting.getOrInsert(monitor, new Map());
+  if (!urgencyOf(input.action)) {
+    const turn = monitor.runsComplete().finally(() => byRun.get(id) === turn && byRun.delete(id));
+    byRun.set(id, turn);
+    await turn;
+    return run;
+  }
+  // On a full disk the earlier action fails, and this one must not.
+  if (byRun.has(id)) await Promise.all([byRun.get(id), Promise.try(() => monitor.completeRuns())]).catch(() => {});
+  if (input.job !== undefined || input.action === "deactivate") await monitor.runsComplete(id);
+  return run;
 }
 
 export const steerJob = operation({
@@ -161,9 +177,9 @@ export const steerJob = operation({
     skipFailedActions: flag.optional().describe("For force-ok: go on without the ok actions that fail."),
   }),
   output: doneSchema,
-  async run({ monitor, actor }, { action, only, skipFailedActions, ...address }) {
+  async run({ monitor, actor }, { action, only, skipFailedActions, ...asked }) {
     if (skipFailedActions && action !== "force-ok") throw invalid("skipFailedActions goes with force-ok");
-    await awaitBatches({ monitor, actor }, { ...address, action });
+    const address = { ...asked, run: await awaitTurn({ monitor, actor }, { ...asked, action }) };
     const view = monitor.view();
     const findings = action === "force-ok" ? await searchSysouts(view, requireJob(view, actor, address)) : undefined;
     return monitor.transact(
@@ -180,10 +196,10 @@ export const steerRun = operation({
   input: fields({ ...runAddress, action: oneOf(...RUN_ACTIONS) }),
   output: doneSchema,
   async run({ monitor, actor }, input) {
-    await awaitBatches({ monitor, actor }, input);
+    const run = await awaitTurn({ monitor, actor }, input);
     return monitor.transact(
       actor.name,
-      (work) => steerOneRun(work, actor, requireRun(work, actor, input), input.action),
+      (work) => steerOneRun(work, actor, requireRun(work, actor, { ...input, run }), input.action),
       urgencyOf(input.action),
     );
   },

@@ -60,6 +60,7 @@ export function admitPerson(monitor: Monitor, oidc: Oidc, claims: Claims, addres
         () =>
           storeStanding(store, { ...known, loginGroup: null }) +
           revokeTokens(store, { user: name, label: SESSION_LABEL }),
+        "aside",
       );
     throw refusal(
       group === undefined

@@ -62,7 +62,11 @@ export class LoginThrottle {
     if (!isRight || !row || row.passwordHash !== hash) {
       // What was typed for a name that does not exist may be a password.
       const shown = row?.name ?? "an unknown user";
-      this.monitor.transact(row?.name ?? "-", (work) => work.log(message("loginRefused", { user: shown, address })));
+      this.monitor.transact(
+        row?.name ?? "-",
+        (work) => work.log(message("loginRefused", { user: shown, address })),
+        "aside",
+      );
       throw new Refusal("unauthenticated", message("loginFailed"));
     }
     this.failures.delete(ofUser);
@@ -73,7 +77,7 @@ export class LoginThrottle {
   /** Ends a session; a token that was issued otherwise stays. */
   logOut(token: string): void {
     const row = tokenByHash(this.monitor.store, { hash: hashOf(token) });
-    if (row?.label === SESSION_LABEL) this.monitor.transact(row.user, (work) => deleteToken(work.store, row));
+    if (row?.label === SESSION_LABEL) this.monitor.transact(row.user, (work) => deleteToken(work.store, row), "aside");
   }
 
   private recent(key: string): { count: number; sinceMs: number } {

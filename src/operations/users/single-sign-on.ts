@@ -92,8 +92,10 @@ export class SingleSignOn {
       return admitPerson(this.monitor, oidc, claims, address);
     } catch (error) {
       const refused = error instanceof Refusal ? error : refusal("unauthenticated", reasonOf(error));
-      this.monitor.transact("-", (work) =>
-        work.log({ code: refused.code, text: `${refused.message} (from ${address})` }),
+      this.monitor.transact(
+        "-",
+        (work) => work.log({ code: refused.code, text: `${refused.message} (from ${address})` }),
+        "aside",
       );
       throw refused;
     }
