@@ -3,7 +3,7 @@ import { parseOrRefuse } from "../definitions/base/schema-findings.ts";
 import { writersIn } from "../definitions/base/writer.ts";
 import { variableName } from "../definitions/kinds/inputs.ts";
 import { LOCAL_NODE } from "../definitions/kinds/node.ts";
-import type { Caller } from "../monitor/core/work.ts";
+import { type Caller, routineUser } from "../monitor/core/work.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import type { Actor } from "../monitor/rights/actor.ts";
 import { actorNamed, actorOfOwner } from "../monitor/rights/actor.ts";
@@ -67,7 +67,7 @@ function withDefaults(given: unknown, parts: readonly Part[], caller: Caller): R
 
 function actorFor({ store }: Monitor, caller: Caller): Actor {
   if (caller.user === undefined)
-    return { ...actorOfOwner(store, caller.owner), name: `routine ${caller.routine}`, caller };
+    return { ...actorOfOwner(store, caller.owner), name: routineUser(caller.routine), caller };
   const user = actorNamed(store, caller.user);
   if (!user) throw new Error(`the user ${caller.user} has been deleted`);
   return { ...user, language: "en", caller };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { network, table } from "../support/files.ts";
+import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
 const job = (name, more = {}) => ({ name, script: "x", ...more });
@@ -81,4 +81,27 @@ test("a sub-network that is rerun after clean-up still needs its caller's lock",
   await world.pass("16d");
   const { runs } = await world.call("listRuns");
   expect(runs.map(({ network, run }) => `${network}/${run}`).sort()).toEqual(["M/1", "N/2", "S/2"]);
+});
+
+test("a rerun of a run forgets a symbol that its own routine job had set", async () => {
+  const world = await World.running(
+    [
+      routine("go", `await api.symbols.set({ symbols: { GO: "yes" } });`),
+      table({ GO: "no" }),
+      network(
+        "N",
+        [
+          job("P", { script: "sleep 10m" }),
+          { name: "R", after: "P", routine: "go" },
+          job("Z", { inputs: [{ symbol: "GO", value: "yes" }] }),
+        ],
+        { symbolTable: "T" },
+      ),
+    ],
+    "20m",
+  );
+  expect(world.timeline).toEqual(["P 12:00", "Z 12:10"]);
+  await world.steer("N/1", "rerun");
+  await world.pass("20m");
+  expect(world.timeline).toEqual(["P 12:00", "Z 12:10", "P 12:20", "Z 12:30"]);
 });

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "bun:test";
-import { network, table } from "../support/files.ts";
+import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
+import { localClient } from "../../src/operations/index.ts";
+import { eventually, network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
 const FIX = network("FIX", [{ name: "F", script: "sleep 5m" }]);
@@ -240,4 +242,71 @@ describe("a job that is skipped before its run's start", () => {
     await world.pass("10h");
     expect(world.timeline).toEqual([]);
   });
+});
+
+const job = (name, more = {}) => ({ name, script: "x", ...more });
+const retry = (wait) => ({ retry: { limit: 1, wait } });
+const recover = (by) => ({ endOfJob: { notOk: [{ recover: by }] } });
+
+test("a recovery job's sub-network that a person cancelled is not started anew after the recovery job stood down", async () => {
+  const world = await World.running(
+    [
+      network("N", [
+        job("A", recover({ job: "R" })),
+        job("B", { script: "sleep 20m", ...recover({ job: "R" }) }),
+        { name: "R", recoveryOnly: true, network: "FIX", ...retry("10m") },
+      ]),
+      network("FIX", [job("F"), job("G", { after: "F" })]),
+    ],
+    "1m",
+    { A: [1], B: [1], F: [1] },
+  );
+  await world.steer("FIX/1", "cancel");
+  await world.steer("N/1/A", "cancel");
+  await world.pass("1h");
+  expect(world.order).toEqual(["A", "B", "F"]);
+});
+
+test("a job resubmitted after its run was deactivated has its recovery job", async () => {
+  const world = await World.running(
+    [
+      network("N", [job("A", recover({ job: "R" })), job("R", { recoveryOnly: true, earliestStart: "12:30" })], {
+        timezone: "UTC",
+      }),
+    ],
+    "1m",
+    { A: [1, 1] },
+  );
+  await world.steer("N/1", "deactivate");
+  await world.steer("N/1/A", "resubmit");
+  await world.pass("1h");
+  expect(world.order).toEqual(["A", "A", "R", "A"]);
+});
+
+test("a cancel stops the routine of an end-of-job check", async () => {
+  const source = `await api.variables.set("BEGUN", "1");
+    while (!(await api.variables.get("GO")));
+    await api.runs.activate({ network: "FIX" });`;
+  const world = await World.with(FIX, routine("slow", source), one({ endOfJob: { checks: [{ routine: "slow" }] } }));
+  const ask = localClient({ monitor: world.monitor, actor: ADMINISTRATOR });
+  await world.activate("N");
+  const passing = world.pass("1m");
+  await eventually(async () => (await ask("listVariables", {})).variables.length > 0);
+  await ask("steerJob", { owner: "DEFAULT", network: "N", run: 1, job: "A", action: "cancel" });
+  await ask("setJobVariable", { name: "GO", value: "1" });
+  await passing;
+  expect([world.order, (await world.states("N/1")).A]).toEqual([["A"], "not-ok"]);
+});
+
+test("a run that cannot be read keeps neither the monitor from starting nor its resource", async () => {
+  const locking = { script: "sleep 5m", resources: { LOCK: 1 } };
+  const world = await World.running(
+    [{ kind: "resource", name: "LOCK", quantity: 1 }, one(locking), network("O", [job("O", locking)])],
+    "1m",
+  );
+  world.store.database.run("UPDATE runs SET definition = '{'");
+  await world.restart();
+  await world.activate("O");
+  await world.pass("1m");
+  expect(world.order).toEqual(["A", "O"]);
 });

@@ -7,7 +7,7 @@ import { anyEntryOfOthers } from "../../store/queries/log.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
 import type { Day } from "../../time/days.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
-import { MONITOR_USER, type Work } from "../core/work.ts";
+import { MONITOR_USER, routineUser, type Work } from "../core/work.ts";
 import { discardStart, dropStart, earlyRunOf, moveStart } from "./early-runs.ts";
 
 /* What becomes of a network's starts when its schedule changes. Each function returns its warnings. */
@@ -27,12 +27,17 @@ export function carryOver(work: Work, network: NetworkRow, start: ActivationRow,
 
   const wasMoved = startAt !== scheduledAt;
   const run = earlyRunOf(work, network, start);
+  // What the activation exit has done to a run, it does to the next one too.
   if (successor?.date === start.date && wasMoved) moveStart(work, network, start, startAt, successor.scheduledAt);
   else if (
     successor &&
     run &&
     !wasMoved &&
-    !anyEntryOfOthers(store, { ...run, user: MONITOR_USER }) &&
+    !anyEntryOfOthers(store, {
+      ...run,
+      user: MONITOR_USER,
+      exit: routineUser(work.settings.exits?.activation ?? ""),
+    }) &&
     successor.scheduledAt > nowMs
   ) {
     // The new start gets a run of its own, with the time frames that go with its time.

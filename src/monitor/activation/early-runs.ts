@@ -17,6 +17,7 @@ import { formatLocal } from "../../time/zoned-time.ts";
 import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
 import { resetCondition } from "../conditions/conditions.ts";
 import { isIn } from "../core/job.ts";
+import { alarmOf } from "../core/job-alarm.ts";
 import { recheckJob, updateJob, updateRun } from "../core/job-rows.ts";
 import { runStartTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
@@ -69,9 +70,14 @@ export function retimeEarlyRun(work: Work, run: Run, startsAt: number, scheduled
       askedStartAt === null
         ? preparer.earliestStartAt(definition.skipped?.definition ?? definition)
         : Math.max(askedStartAt, startsAt);
-    recheckJob(work, updateJob(work, job, { earliestStartAt }));
+    recheckJob(work, updateJob(work, job, { earliestStartAt, alarmAt: alarmOf(job) }));
   }
-  updateRun(work, run, { startsAt, scheduledAt, earlyWarningAt: work.engine.observer ? null : work.nowMs });
+  updateRun(work, run, {
+    startsAt,
+    scheduledAt,
+    alarmAt: run.deadlineAt,
+    earlyWarningAt: work.engine.observer ? null : work.nowMs,
+  });
 }
 
 /** If a lead has activated a run for this start, that run is deactivated and counts for no reference. */

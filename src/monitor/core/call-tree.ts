@@ -61,7 +61,7 @@ export function awaitsPerson(work: Work, run: Run | undefined): boolean {
 }
 
 /** Whether a failed job is left to a person: itself, within its sub-network, or within a recovery network. */
-export function isStopped(work: Work, job: JobIn<"not-ok">): boolean {
+export function isStopped(work: Work, job: JobIn<"not-ok" | "standby">): boolean {
   const runs = [subRunOf(work, job), ...recoveryRunsOf(job).map(([, runId]) => work.findRun(runId))];
-  return job.halted === 1 || runs.some((run) => awaitsPerson(work, run));
+  return (job.state === "not-ok" && job.halted === 1) || runs.some((run) => awaitsPerson(work, run));
 }

@@ -24,6 +24,7 @@ import type { Timings } from "./timings.ts";
 
 /** The user that the log names for what the monitor does by itself. */
 export const MONITOR_USER = "monitor";
+export const routineUser = (routine: string): string => `routine ${routine}`;
 
 /** An owner's share of one cycle, in steps of expansion. */
 const STEPS_PER_CYCLE = 100_000;

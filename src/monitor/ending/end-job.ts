@@ -103,14 +103,15 @@ export function endOk(
     if (!way.skipsFailedActions) throw new ActionFailed(`its action ${kindOf(action)} failed: ${failure}`);
     work.log(message("actionFailed", { action: kindOf(action), reason: `${failure}; it is skipped` }), subjectOf(job));
   }
-  if (definition.copy && !stop) tellMultipliedJob(work, run, definition.copy.of);
+  if (definition.copy) tellMultipliedJob(work, run, definition.copy.of, stop !== null);
   // The cycle was done before the stop came, so the stop falls between two cycles.
   if (stop && ended.state === "waiting") closeNotOk(work, ended, "cancel", stop.reason, stop.restart);
 }
 
-/** Copies that were cancelled with their multiplied job, and have all been mended, mend that too. */
-function tellMultipliedJob(work: Work, { id: runId }: Run, name: string): void {
-  const whole = multipliedJob(work.store, { runId, name })?.state === "not-ok" && jobNamed(work, runId, name);
+/** Copies that were stopped with their multiplied job, and end ok after all, mend that too. A person's stop needs a person's mend. */
+function tellMultipliedJob(work: Work, { id: runId }: Run, name: string, isStopped: boolean): void {
+  const { state, halted } = multipliedJob(work.store, { runId, name }) ?? {};
+  const whole = state === "not-ok" && !(isStopped && halted) && jobNamed(work, runId, name);
   if (whole && whole.state === "not-ok") noteMend(work, whole, "check");
 }
 

@@ -46,6 +46,7 @@ export async function examine(
   attempt: AttemptRow,
   searches: Map<string, Search>,
   scope: Scope,
+  signal: AbortSignal,
 ): Promise<Examination> {
   let found: Found;
   let hidden: string[];
@@ -101,7 +102,7 @@ export async function examine(
       );
       return searched(`the file ${path}`, check.contains, check.missing, hits);
     }
-    if ("routine" in check) return askRoutine(engine, job, attempt, hidden, check);
+    if ("routine" in check) return askRoutine(engine, job, attempt, hidden, check, signal);
     const value = variableValue(engine, check.variable);
     const occurs = value === undefined ? undefined : compare(value, check);
     if (occurs === undefined)
@@ -137,6 +138,7 @@ async function askRoutine(
   attempt: AttemptRow,
   hidden: readonly string[],
   { routine, means }: Extract<Check, { routine: string }>,
+  signal: AbortSignal,
 ): Promise<CheckResult> {
   const launch = launchOfAttempt(attempt);
   const tail = await engine.node.readSysout(launch, -2 * SYSOUT_TAIL_BYTES, 2 * SYSOUT_TAIL_BYTES);
@@ -144,14 +146,19 @@ async function askRoutine(
     maskBytes(tail, hidden).subarray(-SYSOUT_TAIL_BYTES),
     await encodingOfSysout(engine, launch),
   );
-  const result = await callRoutine(engine, routine, {
-    ...jobParameters(job, "end-of-job-check"),
-    attempt: attempt.attempt,
-    exitCode: attempt.exitCode,
-    signal: attempt.signal,
-    elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
-    sysout: maskText(text, hidden),
-  });
+  const result = await callRoutine(
+    engine,
+    routine,
+    {
+      ...jobParameters(job, "end-of-job-check"),
+      attempt: attempt.attempt,
+      exitCode: attempt.exitCode,
+      signal: attempt.signal,
+      elapsedMs: (attempt.endedAt ?? attempt.startedAt) - attempt.startedAt,
+      sysout: maskText(text, hidden),
+    },
+    { signal },
+  );
   if ("failure" in result && SHORTAGE.test(result.failure)) throw new Error(result.failure);
   if ("failure" in result) return { failed: routineFailed(routine, result.failure) };
   const event = describeAnswer(routine, result);

@@ -32,7 +32,7 @@ export function judgeJobs(work: Work): void {
       work,
       job,
       "judging",
-      () => examine(work.engine, job, attempt, searches, scope),
+      (signal) => examine(work.engine, job, attempt, searches, scope, signal),
       (later, current, examination) => conclude(later, current, attempt, examination),
     );
   });

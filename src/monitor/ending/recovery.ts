@@ -83,7 +83,7 @@ export function repairersNamedBy(work: Work, job: JobDetails): ActiveJob[] {
 
 /** A recovery job that was stopped, itself or within its sub-network, fails each later recovery. */
 export function isLeftToPerson(work: Work, repairer: ActiveJob): boolean {
-  return repairer.state === "not-ok" && isStopped(work, repairer);
+  return isIn(repairer, "not-ok", "standby") && isStopped(work, repairer);
 }
 
 /** The recovery job that serves the job, or was the last to. */

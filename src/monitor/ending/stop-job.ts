@@ -23,7 +23,9 @@ export function stopJob(work: Work, job: RunningJob, reason: Message, restart: R
   const isAtWork = job.step === "executing" || job.step === "calling" || job.definition.network !== undefined;
   const entry = isAtWork ? message("jobStopping", { reason: reason.text.replace(/^.*?: /, "") }) : undefined;
   const stopping = markStopping(work, job, reason, restart, entry);
-  if (job.step === "calling") work.afterCommit(() => engine.abort(job.id));
+  // Only a person stops a check: the work is done, and a caller's retry would do it again.
+  if (job.step === "calling" || (job.step === "judging" && restart === "person"))
+    work.afterCommit(() => engine.abort(job.id));
   else if (job.step === "executing") {
     const service = serviceOfAttempt(store, { jobId: job.id, attempt: job.attempt });
     if (service) markServiceStopping(work, service, graceMsOf(job));

@@ -10,9 +10,9 @@ import { endJob } from "./end-job.ts";
 import { okActionsReadSysout, searchLastSysout } from "./examine-attempt.ts";
 import { offload } from "./with-job.ts";
 
-/** Ends a job whose time for its next start has passed, and says whether it has. */
+/** Ends a job whose time for its next start has passed, and says whether it has. One of an early run waits for its start. */
 export function endIfTooLate(work: Work, job: WaitingJob): boolean {
-  if (work.nowMs < tooLateToStartMs(job) || !work.isClockTrusted) return false;
+  if (work.nowMs < tooLateToStartMs(job) || !work.isClockTrusted || job.run.startsAt !== null) return false;
   if (job.nextStart === "cycle") endCycles(work, job);
   else {
     const time = formatLocal(job.latestStartAt ?? 0, job.run.timezone);

@@ -238,13 +238,7 @@ export function callUp(work: Work, job: JobBefore<"callUp">, failed: JobDetails)
   moveJob(work, job, "callUp", toWait(), { ...afresh, message: `Asked for by ${failed.name}`, servesJobId: failed.id });
 }
 
-/** A recovery job that waits is no longer needed. */
+/** A recovery job that waits is no longer needed. It remembers its sub-network, which a person may stop. */
 export function standDown(work: Work, job: WaitingJob): void {
-  moveJob(
-    work,
-    job,
-    "standDown",
-    { state: "standby" },
-    { ...unskipped(job), message: STANDBY, servesJobId: null, subRunId: null },
-  );
+  moveJob(work, job, "standDown", { state: "standby" }, { ...unskipped(job), message: STANDBY, servesJobId: null });
 }

@@ -3,6 +3,7 @@ import type { JobRow } from "../../store/queries/jobs.ts";
 import { anyWaitingCopy, wakeTopic } from "../../store/queries/jobs.ts";
 import { logForUntouchedJobs, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import { withdrawOpenRequests } from "../../store/queries/mail.ts";
+import { deleteAllocation } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { writeJobState, writeStateOfUntouchedJobs } from "../../store/queries/states.ts";
 import { followsOtherCopy, giveUpConditions, giveUpConditionsOf, holderOf } from "../conditions/condition-inputs.ts";
@@ -12,9 +13,9 @@ import { hasEnded, NO_STATUS, subjectOf } from "../core/job.ts";
 import { alarmOf } from "../core/job-alarm.ts";
 import { columnsOf, detailsOf, reread } from "../core/job-rows.ts";
 import { holdTopic, recoveryTopic } from "../core/topics.ts";
-import type { Work } from "../core/work.ts";
+import { EVERY_RESOURCE, type Work } from "../core/work.ts";
 import { leaveQueues } from "../resources/resource-queue.ts";
-import { releaseForJob } from "../resources/resources.ts";
+import { allocationsOfJob, releaseForJob } from "../resources/resources.ts";
 import type { JobTransitionName } from "./transitions.ts";
 import { JOB_TRANSITIONS, requireAllowed } from "./transitions.ts";
 
@@ -133,5 +134,9 @@ export function abandonJob(work: Work, row: JobRow, reason: Message): void {
   work.touchedRuns.add(runId);
   leaveQueues(work, row);
   giveUpConditions(work, id);
-  releaseForJob(work, { runId, name });
+  wakeTopic(work.store, { topic: recoveryTopic(runId) });
+  // Its run may be what cannot be read.
+  if (work.attempt(() => releaseForJob(work, { runId, name })) === undefined) return;
+  for (const allocation of allocationsOfJob(work, { runId, name })) deleteAllocation(work.store, allocation);
+  work.changedResources.add(EVERY_RESOURCE);
 }

@@ -245,11 +245,14 @@ export function release(work: Work, allocation: Allocation): void {
   if (allocation.runId !== null && allocation.hold !== "job") wakeDownFrom(work, allocation.runId, resourceTopic);
 }
 
+/** What the job holds for one attempt. */
+export function allocationsOfJob({ store }: Work, { runId, name }: Pick<JobDetails, "runId" | "name">): Allocation[] {
+  return allocationsOfRun(store, { runId }).filter(({ hold, job }) => hold === "job" && job === name);
+}
+
 /** When an attempt ends. */
-export function releaseForJob(work: Work, { runId, name }: Pick<JobDetails, "runId" | "name">): void {
-  for (const allocation of allocationsOfRun(work.store, { runId })) {
-    if (allocation.hold === "job" && allocation.job === name) release(work, allocation);
-  }
+export function releaseForJob(work: Work, job: Pick<JobDetails, "runId" | "name">): void {
+  for (const allocation of allocationsOfJob(work, job)) release(work, allocation);
 }
 
 /** When a run ends. Should it be reopened, it takes these again before a job starts. */

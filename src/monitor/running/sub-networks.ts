@@ -2,7 +2,7 @@ import { formatAddress, sameName } from "../../definitions/base/names.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { ENDED_OK, notOk } from "../../end-of-job/judge.ts";
 import { listSome } from "../../messages/wording.ts";
-import { jobsInState } from "../../store/queries/jobs.ts";
+import { jobsInState, multipliedJob } from "../../store/queries/jobs.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { activateFor, requireMaster } from "../activation/activate-for.ts";
 import { finishBatches } from "../activation/run-batches.ts";
@@ -20,10 +20,16 @@ import { crossingProblem } from "../rights/authority.ts";
 /** The failed jobs of a run that its caller's next attempt starts again. */
 function restartableJobs(work: Work, run: Run): JobIn<"not-ok">[] {
   return jobsIn(work, run, "not-ok").filter((job) => {
-    if (job.halted || job.definition.recoveryOnly) return false;
+    if (job.halted || job.definition.recoveryOnly || isKeptByMultipliedJob(work, job)) return false;
     const inner = subRunOf(work, job);
     return !inner || mayGoOn(work, inner);
   });
+}
+
+/** What a person has done to a multiplied job holds for its copies. One that has run can wait for the end of a hold. */
+function isKeptByMultipliedJob({ store }: Work, { runId, attempt, definition: { copy } }: JobIn<"not-ok">): boolean {
+  const whole = copy && multipliedJob(store, { runId, name: copy.of });
+  return whole?.halted === 1 || (whole?.state === "held" && attempt === 0);
 }
 
 function mayGoOn(work: Work, run: Run): boolean {

@@ -3,7 +3,7 @@ import { listSome } from "../../messages/wording.ts";
 import { type JobRow, jobsOfRun, jobsWithAlarm } from "../../store/queries/jobs.ts";
 import { namesOfRun, type Run, runsWithAlarm } from "../../store/queries/runs.ts";
 import { updateRunRow } from "../../store/queries/states.ts";
-import { durationMs, formatDuration } from "../../time/duration.ts";
+import { durationMs, formatDuration, SECOND_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { usualMs } from "../activation/usual-time.ts";
 import type { RunningJob } from "../core/job.ts";
@@ -35,7 +35,13 @@ function isDoneBy({ state, step, endedAt }: Pick<JobRow, "state" | "step" | "end
   return (state === "ok" || step === "judge" || step === "judging") && endedAt !== null && endedAt <= deadlineMs;
 }
 
+/** A start that may yet be withdrawn is not late. */
+function notBeforeStart({ nowMs }: Work, startsAt: number): { alarmAt: number } {
+  return { alarmAt: Math.max(startsAt, nowMs + SECOND_MS) };
+}
+
 function soundAlarm(work: Work, due: ActiveJob): void {
+  if (due.run.startsAt !== null) return void updateJob(work, due, notBeforeStart(work, due.run.startsAt));
   const { nowMs } = work;
   const { startService, timeout = "" } = due.definition;
   if (due.state === "waiting") endIfTooLate(work, due);
@@ -68,6 +74,7 @@ function flagOverdue(work: Work, job: RunningJob): RunningJob {
 }
 
 function soundRunAlarm(work: Work, run: Run): void {
+  if (run.startsAt !== null) return void updateRun(work, run, notBeforeStart(work, run.startsAt));
   const deadlineMs = run.deadlineAt ?? Infinity;
   const open = jobsOfRun(work.store, { runId: run.id }).filter((job) => !isDoneBy(job, deadlineMs));
   updateRun(work, run, { alarmAt: null, late: open.length > 0 ? 1 : 0 });

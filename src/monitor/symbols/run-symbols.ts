@@ -79,8 +79,17 @@ export function isTrustedBy(
 
 type Source = "activation" | "action" | "request";
 
-/** Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow. */
-export function setRunSymbols(work: Work, run: Run, assignments: readonly Assignment[], source: Source): void {
+/**
+ * Sets values for the whole run, which come before those of its tables. It refuses one that its symbol does not allow.
+ * A rerun takes back what is the run's own work.
+ */
+export function setRunSymbols(
+  work: Work,
+  run: Run,
+  assignments: readonly Assignment[],
+  source: Source,
+  isOwnWork = source === "action",
+): void {
   if (assignments.length === 0) return;
   const toWriteBack = new Map<string, Assignment[]>();
   for (const assignment of assignments) {
@@ -91,7 +100,7 @@ export function setRunSymbols(work: Work, run: Run, assignments: readonly Assign
     const { definition, note } = admit(work, assignment, counts ? declared.definition : {}, name);
     const check = counts && assignment.isHandedIn && isForeignHere(writers) ? declared.definition.check : undefined;
     const symbol = { symbolTable: RUN_TABLE, name: declared?.name ?? name, given, writers };
-    saveActiveSymbol(work.store, run.id, { ...symbol, definition: { ...definition, check } }, source === "action");
+    saveActiveSymbol(work.store, run.id, { ...symbol, definition: { ...definition, check } }, isOwnWork);
     work.log(note, run);
     if (declared?.definition.writeBack && !check) toWriteBack.getOrInsert(declared.symbolTable, []).push(assignment);
   }

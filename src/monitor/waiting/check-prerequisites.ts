@@ -18,6 +18,7 @@ import { continueJob, startJob } from "../running/start-job.ts";
 import { followSubNetwork } from "../running/sub-networks.ts";
 import { scopeOf } from "../symbols/job-scope.ts";
 import { areValuesChecked } from "./check-values.ts";
+import { copyHoldWait } from "./holds.ts";
 import type { FactInput } from "./outside-facts.ts";
 import { factInputs, probeFacts } from "./outside-facts.ts";
 import { unmetPrerequisites } from "./prerequisites.ts";
@@ -42,6 +43,8 @@ export function checkPrerequisites(work: Work): void {
 
 function checkWaiting(work: Work, woken: WaitingJob): void {
   if (!woken.generated) return void updateJob(work, woken, inStep("generate"));
+  const hold = woken.recovery && copyHoldWait(work, woken);
+  if (hold) return void sleep(work, woken, hold);
   const job = advanceRecovery(work, woken);
   if ("failure" in job) {
     if (!followSubNetwork(work, woken))

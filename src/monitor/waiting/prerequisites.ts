@@ -6,7 +6,7 @@ import { awaitedInputs, refusedConditions, unmetConditions } from "../conditions
 import { busySubRun, callChain, callingJobs, subRunOf } from "../core/call-tree.ts";
 import type { JobDetails, JobIn } from "../core/job.ts";
 import { tooLateToStartMs } from "../core/job-alarm.ts";
-import { CLOCK_TOPIC, runEndTopic } from "../core/topics.ts";
+import { CLOCK_TOPIC, runEndTopic, runStartTopic } from "../core/topics.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
@@ -87,4 +87,11 @@ function* timeWaits(work: Work, job: PendingJob): Generator<Wait> {
       yield { kind: "time", name, text: `${words} ${formatLocal(untilMs, run.timezone)}`, untilMs };
     }
   }
+  if (run.startsAt !== null && work.nowMs >= tooLateToStartMs(job))
+    yield {
+      kind: "time",
+      name: "latestStart",
+      text: "its run's start, to end then: its latest start has passed",
+      topic: runStartTopic(run.id),
+    };
 }

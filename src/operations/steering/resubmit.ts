@@ -1,6 +1,6 @@
 import { subRunOf } from "../../monitor/core/call-tree.ts";
 import type { JobDetails } from "../../monitor/core/job.ts";
-import { jobsIn } from "../../monitor/core/job-rows.ts";
+import { jobsIn, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { isAwaited, isLeftToPerson, repairersNamedBy } from "../../monitor/ending/recovery.ts";
 import { permitJob, resubmitJob } from "../../monitor/life-cycle/job-steering.ts";
@@ -16,9 +16,11 @@ export function resubmit(work: Work, job: JobBefore<"resubmit">): void {
 }
 
 export function permitRepairers(work: Work, job: JobDetails): void {
-  for (const repairer of repairersNamedBy(work, job))
-    if (repairer.state === "not-ok" && isLeftToPerson(work, repairer) && repairer.id !== job.id)
-      permitJob(work, repairer, { subRunId: null });
+  for (const repairer of repairersNamedBy(work, job)) {
+    if (repairer.id === job.id || !isLeftToPerson(work, repairer)) continue;
+    if (repairer.state === "not-ok") permitJob(work, repairer, { subRunId: null });
+    else updateJob(work, repairer, { subRunId: null, tries: null });
+  }
 }
 
 /** Returns what changes for the job itself: a sub-network that was deactivated, or never got all its jobs, makes way for a new run. */

@@ -67,6 +67,11 @@ function noteCause(work: Work, actor: Actor, run: Run, action: string): void {
   if (action !== "force-ok") reopenRun(work, run);
 }
 
+function unskippedCopies(family: readonly ActiveJob[]): string {
+  const others = family.filter(({ state }) => state === "running" || state === "not-ok");
+  return others.length > 0 ? `; not skipped: ${listSome(others.map(({ name, state }) => `${name} (${state})`))}` : "";
+}
+
 export function steerOneJob(
   work: Work,
   actor: Actor,
@@ -84,7 +89,12 @@ export function steerOneJob(
       : steerEach(work, STEERING[action], family, options);
   if (names.length === 0) throw wrongState(action, formatAddress(subjectOf(job)), unfit);
   if (action === "cancel") cancelFailed(work, family);
-  const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(job.runId)) : "";
+  const meaning =
+    action === "deactivate"
+      ? meaningForCaller(work, actor, work.run(job.runId))
+      : action === "skip"
+        ? unskippedCopies(family)
+        : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
 }
 
@@ -132,7 +142,13 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
   noteCause(work, actor, run, action);
   if (action === "resubmit" && wasDeactivated)
     for (const job of jobs) if (job.definition.recoveryOnly && job.state === "deactivated") backToStandby(work, job);
-  const names = action === "rerun" ? rerunRun(work, run, refuse) : steerEach(work, STEERING[action], chosen).names;
+  // A recovery job stands down with the job that it serves, and then is not the run's to take out.
+  const unlessStandby =
+    (steer: JobAction): JobAction =>
+    (_, job, options) =>
+      job.state === "standby" ? "it is standby" : steer(work, job, options);
+  const names =
+    action === "rerun" ? rerunRun(work, run, refuse) : steerEach(work, unlessStandby(STEERING[action]), chosen).names;
   if (names.length === 0) refuse(`it is ${run.state}`);
 
   const meaning = action === "deactivate" ? meaningForCaller(work, actor, work.run(run.id)) : "";

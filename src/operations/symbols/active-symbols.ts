@@ -77,7 +77,10 @@ export const setActiveSymbols = operation({
     await checkEntered(context, input.symbols, (symbol) => declarationOf(view, seen, symbol), address);
     return monitor.transact(actor.name, (work) => {
       const run = requireRun(work, actor, address);
-      setRunSymbols(work, run, givenAssignments(input.symbols, writersOfActor(work.store, actor, run)), "request");
+      const values = givenAssignments(input.symbols, writersOfActor(work.store, actor, run));
+      const isOwnWork =
+        runOfRoutine(work, actor)?.id === run.id && /^(job|end-of-job)/.test(actor.caller?.callPlace ?? "");
+      setRunSymbols(work, run, values, "request", isOwnWork);
       if (run.awaits === "symbols") promptForSymbols(work, run);
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });
     });

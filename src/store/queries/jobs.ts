@@ -21,7 +21,10 @@ export const jobByName = one((p: { runId: number; name: string }) =>
 
 /** The job that a copy is of, without its long list of copies. */
 export const multipliedJob = one((p: { runId: number; name: string }) =>
-  jobs().select(["id", "state", "consumed", "copiesStarted"]).where("runId", "=", p.runId).where("name", "=", p.name),
+  jobs()
+    .select(["id", "state", "halted", "consumed", "copiesStarted"])
+    .where("runId", "=", p.runId)
+    .where("name", "=", p.name),
 );
 
 export const jobsOfRun = many((p: { runId: number }) => jobs().selectAll().where("runId", "=", p.runId).orderBy("id"));

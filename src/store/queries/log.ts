@@ -43,7 +43,7 @@ export function listLogRows(store: Store, filter: LogFilter): Row<"log">[] {
 
 /** Whether anyone but this user has done something to the run. */
 export const anyEntryOfOthers = one(
-  (p: { owner: string; network: string; run: number; firstLogId: number; user: string }) =>
+  (p: { owner: string; network: string; run: number; firstLogId: number; user: string; exit: string }) =>
     db
       .selectFrom("log")
       .select("id")
@@ -51,5 +51,6 @@ export const anyEntryOfOthers = one(
       .where("network", "=", p.network)
       .where("run", "=", p.run)
       .where("id", ">=", p.firstLogId)
-      .where("user", "!=", p.user),
+      .where("user", "!=", p.user)
+      .where(sql<boolean>`user <> ${p.exit} collate nocase`),
 );

@@ -1,0 +1,78 @@
+import { expect, test } from "bun:test";
+import { network, table } from "../support/files.ts";
+import { World } from "../support/world.ts";
+
+const V = table({ V: ["a", "b"] });
+const T = { symbolTable: "T" };
+const job = (name, more = {}) => ({ name, script: "x", ...more });
+const retry = (wait = "10m") => ({ retry: { limit: 1, wait } });
+const recover = (by) => ({ endOfJob: { notOk: [{ recover: by }] } });
+
+test("a caller's timeout and retry leave the copies of a held multiplied job alone", async () => {
+  const world = await World.running(
+    [
+      V,
+      network("N", [{ name: "C", network: "S", timeout: "30m", ...retry() }]),
+      network("S", [job("F", { forEach: "V", script: "sleep 1m", ...retry("5m") })], T),
+    ],
+    "30s",
+    { "F-b": [1] },
+  );
+  await world.steer("S/1/F", "hold");
+  await world.pass("20m");
+  expect(await world.why("S/1/F-b")).toEqual(["the release of F, which is held"]);
+  await world.pass("2h");
+  expect(world.timeline).toEqual(["F-a 12:00", "F-b 12:00"]);
+});
+
+test("a caller's timeout and retry leave a running copy of a held multiplied job alone", async () => {
+  const world = await World.running(
+    [
+      V,
+      network("N", [{ name: "C", network: "S", timeout: "30m", ...retry() }]),
+      network("S", [job("F", { forEach: "V", cyclic: { every: "10m", count: 9 }, script: "sleep 2m" })], T),
+    ],
+    "1m",
+  );
+  await world.steer("S/1/F", "hold");
+  await world.pass("3h");
+  expect(world.timeline).toEqual(["F-a 12:00", "F-b 12:00"]);
+});
+
+test("a held multiplied job keeps a copy that never started from its caller's retry", async () => {
+  const world = await World.running(
+    [
+      V,
+      network("N", [{ name: "C", network: "S", ...retry() }]),
+      network("S", [job("F", { forEach: "V", inputs: [{ variable: "GO", value: "1" }] })], T),
+    ],
+    "1m",
+  );
+  await world.steer("S/1/F", "hold");
+  await world.call("setJobVariable", { name: "GO", value: "1" });
+  await world.pass("1h");
+  expect([world.timeline, (await world.states("S/1")).F]).toEqual([[], "held"]);
+});
+
+test("a held multiplied job's copy does not take the shared recovery job", async () => {
+  const world = await World.running(
+    [
+      V,
+      network(
+        "N",
+        [job("F", { forEach: "V", script: "sleep 2m", ...recover({ job: "R" }) }), job("R", { recoveryOnly: true })],
+        T,
+      ),
+    ],
+    "1m",
+    { "F-a": [1] },
+  );
+  await world.steer("N/1/F", "hold");
+  await world.pass("1h");
+  expect(world.order).toEqual(["F-a", "F-b"]);
+});
+
+test("a skip names the copies that it does not reach", async () => {
+  const world = await World.running([V, network("N", [job("F", { forEach: "V" })], T)], "1m", { "F-b": [1] });
+  expect((await world.steer("N/1/F", "skip")).text).toContain("not skipped: F-b (not-ok)");
+});
