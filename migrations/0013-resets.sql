@@ -6,3 +6,15 @@ CREATE TABLE resets (
   heldFor TEXT
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX resetsOfJob ON resets (jobId);
+
+-- What is left to search, of the log or the mail, for the values of a symbol that has become secret. It is for the
+-- entries of runs that clean-up has removed. Without an owner, it is for every owner's.
+CREATE TABLE textExposures (
+  id INTEGER PRIMARY KEY,
+  texts TEXT NOT NULL CHECK (texts IN ('log', 'mail')),
+  owner TEXT,
+  name TEXT NOT NULL,
+  -- A JSON list
+  sealedValues TEXT NOT NULL,
+  afterId INTEGER NOT NULL
+) STRICT;

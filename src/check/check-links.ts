@@ -2,7 +2,7 @@ import { conditionName, isGlobal, isOfNetwork, isOfRun, type NetworkName } from 
 import { findLoops } from "../conditions/find-loops.ts";
 import { conditionOutputs, giversOf, jobOfOkCondition, type Links, linksOf } from "../conditions/job-links.ts";
 import type { Finding } from "../definitions/base/finding.ts";
-import { nameKey } from "../definitions/base/names.ts";
+import { nameKey, sameName } from "../definitions/base/names.ts";
 import type { Catalog } from "../definitions/kinds/definition.ts";
 import type { ConditionInput } from "../definitions/kinds/inputs.ts";
 import type { Network } from "../definitions/kinds/network.ts";
@@ -60,7 +60,9 @@ function doubtAbout(input: ConditionInput, own: NetworkName, catalog: Catalog): 
     setter,
     () => new Set(setter.jobs.flatMap(conditionOutputs).flatMap((one) => (one.reset ? [] : nameKey(one.condition)))),
   );
-  return names.has(nameKey(name)) ? undefined : `no job of ${owner}/${network} sets ${name}${didYouMean(name, names)}`;
+  if (names.has(nameKey(name))) return undefined;
+  // Waiting for another owner's condition needs no right, so its names are not offered.
+  return `no job of ${owner}/${network} sets ${name}${sameName(owner, own.owner) ? didYouMean(name, names) : ""}`;
 }
 
 function* checkLoops(graph: readonly Links[]): Generator<Finding> {

@@ -14,7 +14,7 @@ export interface Search {
   readonly isPattern?: boolean | undefined;
   /** The line must also hold one of these. */
   readonly containing?: readonly string[] | undefined;
-  /** Secrets, which are blanked in a line before it is searched. */
+  /** Secrets, which are blanked in what is found. */
   readonly hidden?: readonly string[];
   /** Of what is searched, and so the same for all searches of one scan. */
   readonly encoding?: NamedEncoding | undefined;
@@ -83,35 +83,47 @@ export class Scanner {
   private search(block: Buffer): void {
     let text: string | undefined;
     const decoded = (): string => (text ??= decodeOutput(block));
-    for (const [index, { text: wanted, containing, keep, hidden = [] }] of this.searches.entries()) {
+    for (const [index, search] of this.searches.entries()) {
+      const { text: wanted, keep, hidden = [] } = search;
       const pattern = this.patterns[index];
       const holdsText = (): boolean =>
         wanted.length === Buffer.byteLength(wanted) ? block.includes(wanted) : decoded().includes(wanted);
       // A look-around sees the neighbouring lines of a block, which a single line does not have.
       const mayMatch = (): boolean => (pattern ? /\(\?<?!/.test(wanted) || pattern.test(decoded()) : holdsText());
       if (!this.wants(index) || !mayMatch()) continue;
-      const lines = maskText(decoded(), hidden).split(LINE_END);
-      for (const line of lines.at(-1) === "" ? lines.slice(0, -1) : lines) {
-        const match = pattern?.exec(line);
-        const at = pattern ? (match?.index ?? -1) : line.indexOf(wanted);
-        if (at < 0 || (containing && !containing.some((other) => line.includes(other)))) continue;
-        const found = match?.[0] ?? wanted;
-        const hit = {
-          line: around(line, at, found.length, MAX_LINE_KEPT),
-          value: match?.[1] ?? found,
-          ...(line.length > EXCERPT_LENGTH && {
-            excerpt: around(
-              line,
-              at,
-              found.length,
-              Math.min(MAX_LINE_KEPT, Math.max(EXCERPT_LENGTH, found.length + 2)),
-            ),
-          }),
-        };
+      const masked = maskText(decoded(), hidden);
+      let hasHit = false;
+      for (const hit of hitsIn(masked, search, pattern)) {
+        hasHit = true;
         if (keep === "last") this.hits[index] = [hit];
         else if (this.wants(index)) this.hits[index]?.push(hit);
       }
+      // A secret that is part of what a check looks for must not hide that. The last match gives a value, which would be stars.
+      const [covered] =
+        hasHit || keep === "last" || masked === decoded() ? [] : hitsIn(decoded(), search, pattern, hidden);
+      if (covered) this.hits[index]?.push({ ...covered, value: "" });
     }
+  }
+}
+
+function* hitsIn(
+  text: string,
+  { text: wanted, containing }: Search,
+  pattern: RegExp | undefined,
+  hidden: readonly string[] = [],
+): Generator<Hit> {
+  const lines = text.split(LINE_END);
+  for (const line of lines.at(-1) === "" ? lines.slice(0, -1) : lines) {
+    const match = pattern?.exec(line);
+    const at = pattern ? (match?.index ?? -1) : line.indexOf(wanted);
+    if (at < 0 || (containing && !containing.some((other) => line.includes(other)))) continue;
+    const [found, shown] = [match?.[0] ?? wanted, maskText(line, hidden)];
+    const excerptLength = Math.min(MAX_LINE_KEPT, Math.max(EXCERPT_LENGTH, found.length + 2));
+    yield {
+      line: around(shown, at, found.length, MAX_LINE_KEPT),
+      value: match?.[1] ?? found,
+      ...(shown.length > EXCERPT_LENGTH && { excerpt: around(shown, at, found.length, excerptLength) }),
+    };
   }
 }
 

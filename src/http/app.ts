@@ -19,6 +19,7 @@ import { API_ROOT, hasBody, LOGIN_PATH, routeEntries } from "./routes.ts";
 
 export const MAX_REQUEST_BYTES = 64 * 1024 * 1024;
 const MAX_JSON_DEPTH = 100;
+const MAX_JSON_VALUES = 100_000;
 
 export type App = Hono<Environment>;
 
@@ -74,17 +75,19 @@ export function createApp(monitor: Monitor): App {
   return app;
 }
 
-/** Asked before parsing, which would take many times the text's size in memory. */
-function isNestedTooDeeply(json: string): boolean {
-  let [depth, inString] = [0, false];
-  for (let at = 0; at < json.length && depth <= MAX_JSON_DEPTH; at++) {
+/** Asked before parsing, which would take many times the text's size in memory, and hold the monitor up. */
+function excessOf(json: string): string | undefined {
+  let [depth, commas, inString] = [0, 0, false];
+  for (let at = 0; at < json.length; at++) {
     const character = json[at];
     if (character === '"') inString = !inString;
     else if (inString) at += character === "\\" ? 1 : 0;
-    else if (character === "[" || character === "{") depth++;
     else if (character === "]" || character === "}") depth--;
+    else if ((character === "[" || character === "{") && ++depth > MAX_JSON_DEPTH)
+      return `it is nested more than ${MAX_JSON_DEPTH} deep`;
+    else if (character === "," && ++commas >= MAX_JSON_VALUES) return `it has more than ${MAX_JSON_VALUES} values`;
   }
-  return depth > MAX_JSON_DEPTH;
+  return undefined;
 }
 
 /** `bodyLimit` would take twice the size in memory to measure a body of unknown length. */
@@ -106,7 +109,8 @@ async function bodyOf(request: HonoRequest): Promise<object> {
   let body: unknown;
   try {
     const text = await textOf(request);
-    if (isNestedTooDeeply(text)) throw new Error(`it is nested more than ${MAX_JSON_DEPTH} deep`);
+    const excess = excessOf(text);
+    if (excess) throw new Error(excess);
     body = JSON.parse(text.trim() || "{}");
   } catch (error) {
     if (error instanceof HTTPException) throw error;

@@ -188,7 +188,7 @@ async function carryOut({ monitor, actor }: Context, name: OperationName, given:
     requireRight(actor, ...rights);
     // Should the disk fill meanwhile, a reading goes on, and a change fails by itself.
     if (monitor.hasIncompleteRuns && !NEVER_WAITING.includes(name)) await monitor.runsComplete().catch(() => {});
-    if (monitor.reader && isLargeRead(monitor, name, input))
+    if (monitor.reader && isLargeRead({ monitor, actor }, name, input))
       // Not awaited here: the thread words its own refusals.
       return monitor.reader.read({ operation: name, input: given, actor }).then((text) => new Json(text));
     const answer = await chosen.run({ monitor, actor: withAccess(actor, access) }, input);

@@ -1,6 +1,7 @@
 import { isLargeRun } from "../monitor/core/job-rows.ts";
-import type { Monitor } from "../monitor/monitor.ts";
+import { reachesAll } from "../monitor/rights/actor.ts";
 import { findRun } from "../store/queries/runs.ts";
+import type { Context } from "./base/operation.ts";
 
 /** In a smaller database, no reading takes longer than starting a thread for it. */
 const LARGE_DATABASE_BYTES = 4 * 1024 * 1024;
@@ -13,7 +14,7 @@ const OF_THE_HOME = new Set([
 ]);
 
 /** Whether the operation is one for a reading thread. */
-export function isLargeRead(monitor: Monitor, operation: string, input: Record<string, unknown>): boolean {
+export function isLargeRead({ monitor, actor }: Context, operation: string, input: Record<string, unknown>): boolean {
   const { store } = monitor;
   if (OF_A_RUN.has(operation)) {
     const { owner, network, run: number } = input as { owner: string; network: string; run: number | "last" };
@@ -22,5 +23,7 @@ export function isLargeRead(monitor: Monitor, operation: string, input: Record<s
   }
   const isSearch =
     operation === "listLog" && ["search", "code", "user", "job", "from", "to"].some((key) => input[key] !== undefined);
-  return (isSearch || OF_THE_HOME.has(operation)) && store.sizeBytes > LARGE_DATABASE_BYTES;
+  // Each text is searched for addresses that the reader does not reach.
+  const isConcealed = ["listLog", "listMail"].includes(operation) && !reachesAll(actor);
+  return (isSearch || isConcealed || OF_THE_HOME.has(operation)) && store.sizeBytes > LARGE_DATABASE_BYTES;
 }

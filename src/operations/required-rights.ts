@@ -96,7 +96,7 @@ export const REQUIRED_RIGHTS = {
   activate: ["operate", "activate"],
   activation: (input: { function: string }): RequiredRights => {
     const code = input.function.toUpperCase();
-    return [code === "X" ? "read" : "operate", RIGHT_OF_FUNCTION[code] ?? "activeJobs:write"];
+    return [code === "X" ? "read" : code === "I" ? "write" : "operate", RIGHT_OF_FUNCTION[code] ?? "activeJobs:write"];
   },
   listStarts: ["read", "activeJobs:read"],
   listActivations: ["read", "activeJobs:read"],

@@ -45,7 +45,7 @@ export function assembleJcl(
       const pieces = expander.tokens(source.tokens, inserted);
       for (const [index, piece] of pieces.entries()) {
         script += shielded(
-          isData ? dataText(piece) : scriptText(piece, readingsOf(pieces, index), script, expander),
+          isData ? dataText(piece) : scriptText(piece, pieces, index, script, expander),
           piece,
           expander,
         );
@@ -65,9 +65,8 @@ export function commandJcl(command: readonly string[], expander: Expander): stri
     const isScript = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
     const earlier = command.slice(Math.max(0, index - MAX_WORDS_LOOKED_AT), index);
     const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece, at, pieces) => {
-      const readings = readingsOf(pieces, at);
-      if (!isScript) for (const reading of readings) requirePlainArgument(earlier, text, reading);
-      return text + shielded(isScript ? scriptText(piece, readings, text, expander) : piece.text, piece, expander);
+      if (!isScript) for (const reading of readingsOf(pieces, at)) requirePlainArgument(earlier, text, reading);
+      return text + shielded(isScript ? scriptText(piece, pieces, at, text, expander) : piece.text, piece, expander);
     }, "");
     return word !== "" && isHarmless(word) ? word : quoteForShell(word);
   });
@@ -115,7 +114,7 @@ function waysOn(givenBy: string, sign: string): string {
   return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
-function scriptText(piece: Piece, readings: readonly Piece[], before: string, expander: Expander): string {
+function scriptText(piece: Piece, line: readonly Piece[], index: number, before: string, expander: Expander): string {
   const { text, givenBy, quoted } = piece;
   const contextHere = (onCommand?: (at: number) => void): ShellContext | undefined => {
     expander.scope.budget.spendOn(before);
@@ -127,9 +126,9 @@ function scriptText(piece: Piece, readings: readonly Piece[], before: string, ex
         `become code; ${waysOn(givenBy, signOf(expander))}`,
     );
   }
-  for (const reading of readings) {
+  for (const reading of readingsOf(line, index)) {
     expander.scope.budget.spend(STEPS_PER_FOREIGN_VALUE + before.length / CHARACTERS_PER_STEP ** 2);
-    requirePlainInScript(before, reading, contextHere);
+    requirePlainInScript(before, reading, joinPieces(line.slice(index + 1, index + MAX_WORDS_LOOKED_AT)), contextHere);
   }
   if (!quoted) return text;
   const context = contextHere();

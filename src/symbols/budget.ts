@@ -3,6 +3,8 @@ import { JclError } from "./jcl-error.ts";
 /** A step is about what one replacement takes. */
 export const MAX_STEPS = 1_000_000;
 export const CHARACTERS_PER_STEP = 32;
+/** For a symbol or job that is read or written. */
+export const STEPS_PER_ROW = 10;
 
 /** Bounds the work on one job's texts. It is counted, and not timed, so a job fares alike on every machine. */
 export class Budget {
@@ -19,7 +21,7 @@ export class Budget {
     this.onSpend?.(steps);
     if (this.isUsedUp)
       throw new JclError(
-        `replacing its symbols, functions and members takes more than the budget of ${MAX_STEPS} steps; nest or repeat them less`,
+        `its symbols, functions, members and activations take more than the budget of ${MAX_STEPS} steps; nest or repeat them less`,
       );
   }
 

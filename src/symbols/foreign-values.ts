@@ -49,8 +49,12 @@ const RUNS_ITS_ARGUMENT =
 const STEERING_VARIABLES =
   /^(\w*PATH|(LD|BASH|GIT|PYTHON|PERL|RUBY)\w*|\w*_(OPTIONS|OPTS|HOME)|ENV|IFS|HOME|SHELL|SHELLOPTS|PS4|PROMPT_COMMAND|ZDOTDIR|EDITOR|PAGER|TMPDIR)$/;
 
+/** Bash runs `a[$(…)]` wherever it reads that, or a variable that holds it, as a number. */
+const isSubscriptCode = (text: string): boolean => /\w\[/.test(text) && /\$[({]|`/.test(text);
+
 /** `before` is what comes before it in the variable's value. It may only complete the name of a file or folder. */
 export function requirePlainInVariable(variable: string, before: string, { text, foreign }: Piece): void {
+  if (foreign && isSubscriptCode(text)) throw foreignValue(foreign, "be code");
   const isName = before.endsWith("/") && isHarmless(text) && !/[:/]|^\.*$/.test(text);
   if (foreign && STEERING_VARIABLES.test(variable) && !isName)
     throw foreignValue(foreign, `go into ${variable}, which says what runs`);
@@ -82,10 +86,11 @@ function wordsBefore(tail: string): string[] {
     .split(/[ \t<>]+/);
 }
 
-/** For a value that is to follow `script`. `context` is that of a shell, and is asked for only if it matters. */
+/** For a value that is to follow `script`, with the `rest` of its line after it. `context` is that of a shell, and is asked for only if it matters. */
 export function requirePlainInScript(
   script: string,
   piece: Piece,
+  rest: string,
   context: (onCommand?: (at: number) => void) => ShellContext | undefined,
 ): void {
   if (!piece.foreign || piece.text === "") return;
@@ -105,7 +110,8 @@ export function requirePlainInScript(
           .replace(/^\s*#.*/, "")
           .split(/[\s"'();&|`]+/)
       : [];
-  const isCode = isCodeNext(leading) || (!isHarmless(piece.text) && isCodeNext(wholeCommand()));
+  const isCode =
+    isCodeNext(leading) || (!isHarmless(piece.text) && (isCodeNext(wholeCommand()) || feedsInterpreter(tail, rest)));
   const problem = orJclError(() => {
     if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign ?? "", "be code");
     const [, variable = "", value = ""] = /^(\w+)=(.*)/s.exec(word) ?? [];
@@ -116,11 +122,37 @@ export function requirePlainInScript(
   const place = context();
   // Within a longer quoted text, a here-document or a comment, it begins no word.
   const isProse =
-    place === "here-document" ||
+    (place === "here-document" && !isForShell(script)) ||
     place === "comment" ||
     ((place === "single" || place === "double") && /\s$/.test(tail));
-  if (problem instanceof JclError && (isCode || !isProse)) throw problem;
+  if (problem instanceof JclError && (isCode || !isProse || isSubscriptCode(piece.text))) throw problem;
   if (isCommand && place !== undefined && !isProse) throw foreignValue(piece.foreign, "choose what runs");
+}
+
+/** Whether the line goes into an interpreter, by a here-string or a pipe. */
+function feedsInterpreter(tail: string, rest: string): boolean {
+  const [command = "", ...strings] = tail.slice(tail.lastIndexOf("\n") + 1).split("<<<");
+  const stages = rest
+    .slice(0, LOOK_BACK)
+    .split(/(?<!\|)\|(?!\|)/)
+    .slice(1);
+  // With a script or code of its own, an interpreter reads data.
+  const readsCode = (stage: string): boolean => {
+    const words = (stage.split(/[;&>)]/)[0] ?? "")
+      .split(/\s+/)
+      .filter((word) => word !== "" && !/^(sudo|env|-.*|\d)$/.test(word));
+    return (
+      /^(\S*\/)?(ssh|psql|mysql)$/.test(words[0] ?? "") || (words.length === 1 && INTERPRETER.test(words[0] ?? ""))
+    );
+  };
+  return [...(strings.length > 0 ? command.split(/[;&|(]/).slice(-1) : []), ...stages].some(readsCode);
+}
+
+/** Whether the here-document that the script ends in is a shell's commands. */
+function isForShell(script: string): boolean {
+  const at = script.lastIndexOf("<<");
+  const line = script.slice(script.lastIndexOf("\n", at) + 1, script.indexOf("\n", at));
+  return /(^|[\s;&|(/])((a|ba|da|k|mk|z|s)?sh|su)(\s|$|<)/.test(line);
 }
 
 /** For a value in an argument of `command`. */
@@ -141,7 +173,7 @@ function isCodeNext(words: readonly string[]): boolean {
   const interpreter = words.findIndex((program) => INTERPRETER.test(program));
   return words.some(
     (one, index) =>
-      /^(\S*\/)?(eval|ssh)$/.test(one) ||
+      /^(\S*\/)?(eval|ssh|trap)$/.test(one) ||
       (interpreter >= 0 && index > interpreter && /^(-[a-z]{0,2}[ce]|--(eval|command|execute))$/.test(one)),
   );
 }

@@ -4,7 +4,18 @@ import { encodeOutput } from "../definitions/parse/decode-output.ts";
 const MIN_LINE_LENGTH = 4;
 const STAR = 0x2a;
 const EBCDIC_STAR = 0x5c;
-const ESCAPES: Record<string, string> = { "\t": "t", "\n": "n", "\r": "r", "\x1b": "E", "\\": "\\", "'": "'" };
+const ESCAPES: Record<string, string> = {
+  "\x07": "a",
+  "\b": "b",
+  "\f": "f",
+  "\v": "v",
+  "\t": "t",
+  "\n": "n",
+  "\r": "r",
+  "\x1b": "E",
+  "\\": "\\",
+  "'": "'",
+};
 
 const inOctal = (text: string): string =>
   [...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
@@ -14,7 +25,7 @@ const escaped = (sign: string): string => (sign in ESCAPES ? `\\${ESCAPES[sign]}
 function quotedForms(secret: string): string[] {
   return [
     secret.replaceAll("'", "'\\''"),
-    secret.replace(/'+/g, `'"$&"'`),
+    secret.replace(/'+/g, `'"$&"'`).replace(/(?<='")'$/, ""),
     secret.replace(/[\p{Cc}\\']/gu, escaped),
     secret.replace(/[^ -~]|[\\']/gu, escaped),
     secret.replace(/["$`\\]/g, "\\$&"),
@@ -90,8 +101,6 @@ export function unfinishedSecretLength(bytes: Uint8Array, hidden: readonly strin
 export class StreamMask {
   /** The end of the stream so far that may begin a secret, as it came and as it is masked. */
   private tail = { plain: Buffer.alloc(0), masked: Buffer.alloc(0) };
-  /** How much of the tail has been given out all the same. */
-  private flushed = 0;
 
   constructor(private readonly hidden: readonly string[]) {}
 
@@ -101,15 +110,12 @@ export class StreamMask {
     const masked = maskBytes(plain, this.hidden);
     for (const [index, byte] of this.tail.masked.entries()) if (byte !== plain[index]) masked[index] = byte;
     const settled = plain.length - unfinishedSecretLength(plain, this.hidden);
-    const ready = masked.subarray(this.flushed, Math.max(this.flushed, settled));
     this.tail = { plain: Buffer.from(plain.subarray(settled)), masked: Buffer.from(masked.subarray(settled)) };
-    this.flushed = Math.max(0, this.flushed - settled);
-    return ready;
+    return masked.subarray(0, settled);
   }
 
+  /** At the end of the stream. */
   flush(): Uint8Array {
-    const rest = this.tail.masked.subarray(this.flushed);
-    this.flushed = this.tail.masked.length;
-    return rest;
+    return this.tail.masked;
   }
 }

@@ -91,3 +91,26 @@ test("clean-up removes folders that a job has closed, and old ones that belong t
   await eventually(() => !existsSync(used) && !existsSync(old));
   expect(existsSync(young)).toBe(true);
 });
+
+test("a line separator of Unicode reaches the job, and a check waits for the script's own filter", async () => {
+  const filtered = `#!/bin/bash\nexec > >(sleep 0.3; cat) 2>&1\necho ORA-00600`;
+  const daemon = await new Subject().serve(
+    network("N", [
+      { name: "PASTED", script: 'echo "$X" # \u2028', env: { X: "a\u2029b" } },
+      { name: "FILTERED", script: filtered, endOfJob: { checks: [{ sysout: "ORA-" }] } },
+    ]),
+  );
+  await daemon.activate();
+  const { jobs } = await daemon.ended("DEFAULT/N/1");
+  expect(jobs.map(({ message }) => message)).toEqual(["Ended ok", 'Ended not ok: the sysout has "ORA-00600"']);
+  expect((await daemon.cli("sysout", "N/1/PASTED")).out).toBe("a\u2029b\n");
+});
+
+test.if(isRoot)("a job that closes its file of variables ends, and sets them", async () => {
+  const daemon = await unprivileged().serve(
+    network("N", [{ name: "A", script: 'umask 777; echo A=1 >> "$JOBNET_VARIABLES"' }]),
+  );
+  await daemon.activate();
+  await daemon.ended("DEFAULT/N/1");
+  expect((await daemon.api("/variables")).variables).toMatchObject([{ name: "A", value: "1" }]);
+});

@@ -90,6 +90,8 @@ test("with a token, a body that is too large or too deep is refused", async () =
     const response = await daemon.request("/definitions", { method: "POST", body });
     expect([response.status, (await response.json()).error.message]).toEqual([400, expect.stringContaining("nested")]);
   }
+  const wide = await daemon.request("/definitions", { method: "POST", body: `{"files":[${"1,".repeat(100_000)}1]}` });
+  expect((await wide.json()).error.message).toContain("more than 100000 values");
   expect(peakMib(daemon) - before).toBeLessThan((4 * MAX_REQUEST_BYTES) / MIB);
   expect(
     (await daemon.request("/log", { method: "POST", body: JSON.stringify({ text: '\\"[{'.repeat(200) }) })).status,

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { ADMINISTRATOR } from "../../src/monitor/rights/actor.ts";
 import { localClient } from "../../src/operations/index.ts";
-import { network } from "../support/files.ts";
+import { network, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
 const runOf = (name) => ({ owner: "DEFAULT", network: name, run: 1 });
@@ -159,4 +159,26 @@ test('"last" means the run that was the last when the action was asked for', asy
   await Promise.all([activation, hold]);
   await world.pass("10m");
   expect([(await world.job("A/1/J0")).state, (await world.job("A/2/J0")).state]).toEqual(["held", "ok"]);
+});
+
+test.each([
+  ["wait for a resource", many(20, { resources: { R: 1 } })],
+  ["are copies", [{ name: "F", script: "x", forEach: "V", inputs: ["+GO"] }]],
+])("jobs that %s are cancelled in batches too", async (_, jobs) => {
+  const { world, ask } = await batched(
+    { kind: "resource", name: "R", quantity: 0 },
+    table({ V: [..."abcdefghijklmnopqrst"] }),
+    network("N", jobs, { symbolTable: "T" }),
+  );
+  const waiting = () => world.store.database.query("SELECT 1 FROM jobs WHERE state = 'waiting'").all().length;
+  await world.activate("N");
+  await ask("steerRun", { ...runOf("N"), action: "cancel" });
+  expect(waiting()).toBeGreaterThan(15);
+  world.store.database.run("UPDATE resources SET quantity = 100");
+  await world.pass("1m");
+  expect([waiting(), world.order, world.store.database.query("SELECT * FROM resourceWaits").all()]).toEqual([
+    0,
+    [],
+    [],
+  ]);
 });

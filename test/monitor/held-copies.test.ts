@@ -76,3 +76,38 @@ test("a skip names the copies that it does not reach", async () => {
   const world = await World.running([V, network("N", [job("F", { forEach: "V" })], T)], "1m", { "F-b": [1] });
   expect((await world.steer("N/1/F", "skip")).text).toContain("not skipped: F-b (not-ok)");
 });
+
+const late = () =>
+  World.running(
+    [
+      V,
+      network("N", [job("P", { script: "sleep 30s" }), job("F", { after: "P", forEach: "V", latestStart: "12:00" })], {
+        ...T,
+        timezone: "UTC",
+      }),
+    ],
+    "1m",
+  );
+const giveTime = (world) => world.on("N/1", "setRunTimeFrame", { latestStart: "15:00" });
+
+test.each([
+  ["a resubmit of the run", (world) => world.steer("N/1", "resubmit")],
+  ["a later latest start", giveTime],
+  ["a rerun of the predecessor", (world) => world.steer("N/1/P", "rerun")],
+])("copies that never started wait for their held job after %s, but for one that is released", async (_, bringBack) => {
+  const world = await late();
+  await world.steer("N/1/F", "hold");
+  await bringBack(world);
+  await world.pass("1m");
+  await world.steer("N/1/F-b", "hold");
+  await world.steer("N/1/F-b", "release");
+  await world.pass("1m");
+  await world.steer("N/1/F", "release");
+  expect(world.timeline.filter((start) => start.startsWith("F"))).toEqual(["F-b 12:02", "F-a 12:03"]);
+});
+
+test("a later latest start does not bring back the copies of a cancelled job", async () => {
+  const world = await late();
+  await world.steer("N/1/F", "cancel");
+  await expect(giveTime(world)).rejects.toThrow("none of its jobs has yet to start");
+});

@@ -310,3 +310,22 @@ test("a run that cannot be read keeps neither the monitor from starting nor its 
   await world.pass("1m");
   expect(world.order).toEqual(["A", "O"]);
 });
+
+test("a cancel of a failed sub-network keeps its caller's retry from it", async () => {
+  const world = await World.running([FIX, network("N", [{ name: "C", network: "FIX", ...retry("10m") }])], "6m", {
+    F: [1],
+  });
+  await world.steer("FIX/1", "cancel");
+  await world.pass("1h");
+  expect([world.order, (await world.show("N/1")).state]).toEqual([["F"], "not-ok"]);
+});
+
+test.each([
+  ["14:00", "12:30", "A 12:00,A 12:20"],
+  ["11:00", "12:30", "A 12:01,A 12:21"],
+])("cycles that end with the latest start %s follow its change to %s", async (latestStart, changed, timeline) => {
+  const world = await World.running(one({ latestStart, cyclic: { every: "20m" } }, { timezone: "UTC" }), "1m");
+  await world.on("N/1/A", "setJobTimeFrame", { latestStart: changed });
+  await world.pass("3h");
+  expect(world.timeline.join()).toBe(timeline);
+});

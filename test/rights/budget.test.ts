@@ -43,3 +43,24 @@ test("a script of ten thousand lines with symbols is within the budget", async (
   ]);
   expect(world.started.map(({ launch }) => launch.script.length > 100_000)).toEqual([true]);
 });
+
+test("the runs that a job starts count towards its budget, and towards its owner's share of a cycle", async () => {
+  const large = [
+    table(Object.fromEntries(levels(5000, (n) => [`S${n}`, "v"]))),
+    network("SUB", [{ name: "J", dummy: true }], { symbolTable: "T" }),
+  ];
+  const jobs = [
+    { name: "MANY", dummy: true, endOfJob: { ok: levels(21, () => ({ activate: "SUB" })) } },
+    ...levels(8, (n) => ({ name: `C${n}`, network: "SUB" })),
+  ];
+  const world = await World.running([...large, network("N", jobs)]);
+  expect((await world.job("N/1/MANY")).message).toContain("budget");
+  expect((await world.job("N/1/C7")).state).toBe("ok");
+  expect(world.monitor.timings.cycle.count).toBeGreaterThan(8);
+});
+
+test("a request sets at most 10,000 symbols", async () => {
+  const world = await World.with(network("N", [{ name: "A", dummy: true }]));
+  const symbols = Object.fromEntries(levels(10_001, (n) => [`S${n}`, "v"]));
+  await expect(world.activate("N", { symbols })).rejects.toThrow("more than 10000 symbols");
+});

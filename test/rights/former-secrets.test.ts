@@ -78,3 +78,18 @@ test("a rerun still begins with the values from before the actions", async () =>
   const world = await madeSecret({ script: "x", env: { U: "§URL" }, endOfJob: { ok } });
   expect(world.started.map(({ launch }) => launch.env.U)).toEqual(["first", "first"]);
 });
+
+test("it leaves the log and mail of runs that clean-up has removed, but no entry that says who did what", async () => {
+  const job = { name: "A", script: "login §PW", endOfJob: { ok: [{ message: "used §PW", to: "BOX" }] } };
+  const world = await World.running(
+    [table({ PW: "hunter2", WORD: "Ended" }), network("N", [job], { symbolTable: "T" })],
+    "1m",
+  );
+  await world.activate("N", { symbols: { PW: "hunter2 given" }, hold: true });
+  await world.steer("N/2", "deactivate");
+  await world.activate("N");
+  await world.pass("16d");
+  await world.apply(table({ PW: { secret: true }, WORD: { secret: true } }));
+  expect(tablesWith(world, "hunter2")).toEqual([]);
+  expect((await world.log({ run: 1, job: "A" })).at(-2).text).toBe("Ended ok");
+});

@@ -21,3 +21,10 @@ test.each([
 test("a short secret whose EBCDIC is a character of UTF-8 leaves that alone", () => {
   expect(maskBytes(Buffer.from("ä Cu"), hiddenTexts(["Cu"])).toString()).toBe("ä **");
 });
+
+test.each(["dash", "bash"])("a secret is masked as %s lists its variables", (shell) => {
+  for (const secret of ["one'two'", "'one''two", "one\x07two\b"]) {
+    const { stdout } = Bun.spawnSync([shell, "-c", "export -p; set"], { env: { S: secret, PATH: process.env.PATH } });
+    expect(maskBytes(stdout, hiddenTexts([secret])).toString()).not.toContain("two");
+  }
+});

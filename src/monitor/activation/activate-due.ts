@@ -16,7 +16,9 @@ const ACTIVATIONS_PER_CYCLE = 100;
 export function activateDue(work: Work): void {
   const { store, nowMs } = work;
   const isPlanned = (start: ActivationRow): boolean => activationById(store, start)?.state === "planned";
-  for (const due of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE })) {
+  for (const [index, due] of dueActivations(store, { nowMs, limit: ACTIVATIONS_PER_CYCLE }).entries()) {
+    // Large runs have used up a share of this cycle, and the next one goes on.
+    if (index > 0 && work.busyOwners.size > 0) return;
     const network = networkRowById(store, { id: due.networkId });
     if (!network || !isPlanned(due)) continue;
     const error = work.attempt(() => {

@@ -46,6 +46,7 @@ export function activateFor(
     date: run.date,
     symbols: writtenAssignments(work, job, set).map((one) => ({ ...one, isHandedIn: true })),
     cause: run,
+    budget: work.budgetOf(run, job.id),
     caller: isCall ? job : undefined,
   });
   work.log(message("actionActivated", { run: formatAddress(activated) }), subjectOf(job));

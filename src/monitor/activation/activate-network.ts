@@ -11,6 +11,7 @@ import type { Origin } from "../../store/engine/state-names.ts";
 import { authorOf, storedCatalog } from "../../store/queries/definitions.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
+import { type Budget, MAX_STEPS, STEPS_PER_ROW } from "../../symbols/budget.ts";
 import type { Day } from "../../time/days.ts";
 import { localDay } from "../../time/zoned-time.ts";
 import type { ActiveJob } from "../core/job.ts";
@@ -25,7 +26,7 @@ import { extendChain } from "./chains.ts";
 import { networkVersion } from "./network-version.ts";
 import type { Timing } from "./prepare-job.ts";
 import { JobPreparer } from "./prepare-job.ts";
-import { addJobs } from "./run-batches.ts";
+import { addJobs, JOBS_PER_BATCH } from "./run-batches.ts";
 import { takeRunNumber } from "./run-numbers.ts";
 import { promptForSymbols } from "./run-prompts.ts";
 
@@ -41,6 +42,8 @@ export interface Activation extends Timing {
   readonly caller?: ActiveJob | undefined;
   /** The run that has set it off. */
   readonly cause?: Run | undefined;
+  /** Of the job that has set it off. */
+  readonly budget?: Budget | undefined;
   /** Instead of the one for the date. */
   readonly version?: string | undefined;
   /** Instead of the network's. */
@@ -90,7 +93,11 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
     isHeld,
   );
   if (master.hold) work.log(message("networkHeld", { reason: master.hold }), subject);
-  copySymbolTables(work, run, master);
+  const rows = copySymbolTables(work, run, master) + Math.min(jobs.length, JOBS_PER_BATCH);
+  // No single run uses up a budget.
+  const steps = Math.min(rows * STEPS_PER_ROW, MAX_STEPS / 4);
+  if (activation.budget) activation.budget.spend(steps);
+  else work.charge(owner, steps);
   setRunSymbols(work, run, activation.symbols ?? [], "activation");
   requestForRun(work, run);
 

@@ -12,6 +12,7 @@ import {
   firstBatch,
   hasBatches,
   lastBatchOfRun,
+  namesOfUnstartedJobs,
   nextBatchOfRun,
   wakeAddedJobs,
 } from "../../store/queries/jobs-in-bulk.ts";
@@ -34,7 +35,9 @@ import { JobPreparer } from "./prepare-job.ts";
  * definition has the batches finished first. Only what stops work does not wait for them: a cancel queues behind them.
  */
 
-const JOBS_PER_BATCH = 1000;
+export const JOBS_PER_BATCH = 1000;
+/** A job that has something to release takes as long to cancel as so many others. */
+const COST_OF_RELEASING = 4;
 
 interface Batch extends Timing {
   readonly jobs: readonly Job[];
@@ -54,17 +57,28 @@ export function addJobs(work: Work, run: Run, jobs: readonly Job[], { startAtMs,
 
 const cancelIn = ({ batch }: Row<"batches">): Cancellation | undefined => JSON.parse(batch).cancel;
 
-/** For the jobs that have never run and hold nothing. */
+/** Cancels one batch of the jobs that have never run. Returns whether more may be left. */
+function cancelSome(work: Work, run: Run, cancel: Cancellation): boolean {
+  const size = batchSize(work);
+  const left = size - cancelUntouchedJobs(work, run, cancel, size);
+  const limit = Math.ceil(left / COST_OF_RELEASING);
+  const others = namesOfUnstartedJobs(work.store, { runId: run.id, limit });
+  for (const other of others) {
+    const job = reread(work, other);
+    if (job.state === "waiting") closeNotOk(work, job, "cancel", cancel.reason, cancel.restart);
+  }
+  return others.length === limit;
+}
+
+/** For the jobs that have never run. */
 export function cancelInBatches(work: Work, run: Run, cancel: Cancellation): void {
   const { store } = work;
-  const size = batchSize(work);
   const batch = JSON.stringify({ cancel });
   const last = lastBatchOfRun(store, { runId: run.id });
   // A run has one cancel ahead of it, and a person's outranks a caller's.
   if (last && cancelIn(last)) {
     if (cancel.restart === "person") updateRow(store, "batches", last.id, { batch });
-  } else if (last || cancelUntouchedJobs(work, run, cancel, size) === size)
-    insertRow(store, "batches", { runId: run.id, batch });
+  } else if (last || cancelSome(work, run, cancel)) insertRow(store, "batches", { runId: run.id, batch });
 }
 
 /** The cancel that has yet to come to this job. */
@@ -97,7 +111,7 @@ function takeBatch(work: Work, { id, runId, batch }: Row<"batches">): void {
   const task: Batch | { cancel: Cancellation } = JSON.parse(batch);
   if ("cancel" in task) {
     const { reason, restart } = task.cancel;
-    if (cancelUntouchedJobs(work, work.run(runId), task.cancel, batchSize(work)) > 0) return;
+    if (cancelSome(work, work.run(runId), task.cancel)) return;
     deleteBatch(store, { id });
     // Any that are left were added after the cancel.
     for (const job of jobsIn(work, work.run(runId), "waiting")) closeNotOk(work, job, "cancel", reason, restart);

@@ -185,13 +185,16 @@ export class Work {
 
   /** All texts of a job, or of a run, share one in a transaction. */
   budgetOf(run: Run, jobId: number | undefined): Budget {
-    const owner = nameKey(run.owner);
-    const count = (steps: number): void => {
-      const sum = (this.stepsOfOwner.get(owner) ?? 0) + steps;
-      this.stepsOfOwner.set(owner, sum);
-      if (sum > STEPS_PER_CYCLE) this.busyOwners.add(owner);
-    };
+    const count = (steps: number): void => this.charge(run.owner, steps);
     return this.budgets.getOrInsertComputed(`${run.id} ${jobId}`, () => new Budget(count));
+  }
+
+  /** Counts work towards the owner's share of this cycle. */
+  charge(owner: string, steps: number): void {
+    const key = nameKey(owner);
+    const sum = (this.stepsOfOwner.get(key) ?? 0) + steps;
+    this.stepsOfOwner.set(key, sum);
+    if (sum > STEPS_PER_CYCLE) this.busyOwners.add(key);
   }
 
   /** Whatever reaches outside the database goes through here. */

@@ -1,4 +1,5 @@
 import { describeOutcome } from "../../end-of-job/outcome.ts";
+import { catalogue } from "../../messages/catalogue.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import type { AttemptEnd } from "../../nodes/node.ts";
@@ -182,9 +183,14 @@ export function closeNotOk(
   return moveJob(work, job, way, status, changes, reason);
 }
 
+export const hasMissedLatestStart = (job: ActiveJob): job is JobIn<"not-ok"> =>
+  job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
+
+/** From then on, a later latest start does not bring it back either. */
 export function haltJob(work: Work, job: JobIn<"not-ok">): void {
-  const { state, endCode, step } = job;
-  if (!job.halted) moveJob(work, job, "halt", { state, endCode, step, halted: 1 }, {});
+  const { state, halted, step } = job;
+  const endCode = job.endCode === catalogue.latestStartPassed.code ? catalogue.jobCancelled.code : job.endCode;
+  if (!halted || endCode !== job.endCode) moveJob(work, job, "halt", { state, endCode, step, halted: 1 }, {});
 }
 
 /** With "check", the monitor is to see whether the job's sub-network, or each of its copies, is ok now; with null, it has. */

@@ -2,7 +2,7 @@ import type { NetworkName } from "../../conditions/condition-name.ts";
 import { nameKey, SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { findNetworkRow } from "../../store/queries/networks.ts";
-import { anyRevisionNamed } from "../../store/queries/revisions.ts";
+import { allOwnedNames, anyRevisionNamed } from "../../store/queries/revisions.ts";
 import type { Actor } from "./actor.ts";
 import { reaches } from "./actor.ts";
 import type { Authority } from "./authority.ts";
@@ -20,13 +20,23 @@ const ADDRESS = new RegExp(
   "g",
 );
 
+/** Past this many, all names are read at once. */
+const MAX_LOOK_UPS = 1000;
+
 export type Concealer = (text: string, isKnown?: (network: NetworkName) => boolean) => string;
 
 /** `isKnown` tells the networks that the reader has named, or that have written to them. */
 export function concealerFor(store: Store, readers: readonly Actor[]): Concealer {
   const verdicts = new Map<string, boolean>();
-  const isHidden = (owner: string, name: string): boolean =>
-    verdicts.getOrInsertComputed(nameKey(`${owner}/${name}`), () => {
+  let known: Set<string> | undefined;
+  const mayExist = (key: string): boolean => {
+    if (verdicts.size < MAX_LOOK_UPS) return true;
+    known ??= new Set(allOwnedNames(store).map(({ owner, name }) => nameKey(`${owner}/${name}`)));
+    return known.has(key);
+  };
+  const isHidden = (owner: string, name: string, key = nameKey(`${owner}/${name}`)): boolean =>
+    mayExist(key) &&
+    verdicts.getOrInsertComputed(key, () => {
       if (readers.some((reader) => reaches(reader, owner, name))) return false;
       const isShared = sameName(owner, SYSTEM_OWNER);
       return Boolean(

@@ -20,16 +20,12 @@ import { crossingProblem } from "../rights/authority.ts";
 /** The failed jobs of a run that its caller's next attempt starts again. */
 function restartableJobs(work: Work, run: Run): JobIn<"not-ok">[] {
   return jobsIn(work, run, "not-ok").filter((job) => {
-    if (job.halted || job.definition.recoveryOnly || isKeptByMultipliedJob(work, job)) return false;
+    const { recoveryOnly, copy } = job.definition;
+    const whole = copy && multipliedJob(work.store, { runId: run.id, name: copy.of });
+    if (job.halted || whole?.halted || recoveryOnly) return false;
     const inner = subRunOf(work, job);
     return !inner || mayGoOn(work, inner);
   });
-}
-
-/** What a person has done to a multiplied job holds for its copies. One that has run can wait for the end of a hold. */
-function isKeptByMultipliedJob({ store }: Work, { runId, attempt, definition: { copy } }: JobIn<"not-ok">): boolean {
-  const whole = copy && multipliedJob(store, { runId, name: copy.of });
-  return whole?.halted === 1 || (whole?.state === "held" && attempt === 0);
 }
 
 function mayGoOn(work: Work, run: Run): boolean {

@@ -3,7 +3,6 @@ import type { Place } from "../../definitions/kinds/node.ts";
 import type { SymbolDefinition, SymbolTable } from "../../definitions/kinds/symbol-table.ts";
 import { isSecret, symbolsOf, valueList } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
-import { cite } from "../../messages/wording.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { attemptsOfJob } from "../../store/queries/attempts.ts";
@@ -13,6 +12,7 @@ import {
   anyExposureUnderWay,
   deleteExposure,
   exposuresOfEndedRuns,
+  firstTextExposure,
   noteExposures,
   replaceLaunch,
   replaceLogTexts,
@@ -26,14 +26,14 @@ import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { activeSymbolsOf, RUN_TABLE, reviseActiveSymbols } from "../../store/queries/symbols.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
-import { hiddenTexts, maskText } from "../../symbols/mask.ts";
+import { maskText } from "../../symbols/mask.ts";
 import { joinPieces } from "../../symbols/piece.ts";
-import { quoteForShell } from "../../symbols/shell-quoting.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { ActiveJob } from "../core/job.ts";
 import { allJobs, updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { crossingProblem } from "../rights/authority.ts";
+import { clearTextsOfRemovedRuns, formerValues, MAX_FORMER_VALUES, noteTextExposures } from "./former-texts.ts";
 import { scopeOf } from "./job-scope.ts";
 import { masterSymbols } from "./master-symbols.ts";
 import { changedSymbolsOf } from "./run-symbols.ts";
@@ -41,8 +41,6 @@ import { changedSymbolsOf } from "./run-symbols.ts";
 /* When a plain symbol becomes secret, its earlier values are sealed or blanked wherever they are kept. */
 
 const RUNS_PER_CYCLE = 20;
-/** A shorter value is blanked in the log only where it stands as the symbol's. */
-const MIN_TELLING_LENGTH = 4;
 
 function sealed({ engine }: Work, { raw: _, ...symbol }: SymbolDefinition): SymbolDefinition {
   return { ...symbol, secret: true, value: valueList(symbol.value).map((text) => text && engine.vault.seal(text)) };
@@ -54,12 +52,14 @@ export function retractPlainValues(work: Work, table: SymbolTable): string[] {
   const { owner } = table;
   const secrets = new Set(symbolsOf(table).flatMap(([name, symbol]) => (isSecret(symbol) ? nameKey(name) : [])));
   if (secrets.size === 0 || table.version) return [];
-  const found = new Set<string>();
+  const found = new Map<string, string[]>();
+  const note = (name: string, { value }: SymbolDefinition): void =>
+    void found.getOrInsert(nameKey(name), []).push(...valueList(value));
   for (const { id, body } of revisionsOfTable(store, table)) {
     const old = JSON.parse(body ?? "") as SymbolTable;
     const plain = symbolsOf(old).filter(([name, symbol]) => secrets.has(nameKey(name)) && !isSecret(symbol));
     if (plain.length === 0) continue;
-    for (const [name] of plain) found.add(nameKey(name));
+    for (const [name, symbol] of plain) note(name, symbol);
     const symbols = {
       ...old.symbols,
       ...Object.fromEntries(plain.map(([name, symbol]) => [name, sealed(work, symbol)])),
@@ -67,20 +67,21 @@ export function retractPlainValues(work: Work, table: SymbolTable): string[] {
     updateRow(store, "revisions", id, { body: JSON.stringify({ ...old, symbols }) });
   }
   for (const { name, definition } of masterSymbols(work, owner, table.name))
-    if (secrets.has(nameKey(name)) && !isSecret(definition)) found.add(nameKey(name));
+    if (secrets.has(nameKey(name)) && !isSecret(definition)) note(name, definition);
 
   const symbolTable = `${owner}/${table.name}`;
-  return [...found].flatMap((name) => {
+  return [...found].flatMap(([name, values]) => {
     const { code, text } = message("symbolSet", { symbol: `${name} of ${symbolTable}`, value: "" });
     replaceLogTexts(store, { code, start: text, text: `${text}a secret` });
     noteExposures(store, { symbolTable, name });
+    noteTextExposures(work, owner, name, values);
     const rest = anyExposureUnderWay(store, { symbolTable, name }) ? ", and from the runs under way when they end" : "";
     return `${name} was not secret before. Its value is removed from the history and from ended runs${rest}; earlier backups and exports, the files of those runs on their nodes, and master symbols and job variables that it was copied to still hold it, so change it`;
   });
 }
 
 export function hasExposures({ store }: Work): boolean {
-  return exposuresOfEndedRuns(store, { limit: 1 }).length > 0;
+  return exposuresOfEndedRuns(store, { limit: 1 }).length > 0 || firstTextExposure(store) !== undefined;
 }
 
 /** A run under way keeps its own copy as it is. */
@@ -91,6 +92,7 @@ export function clearExposures(work: Work): void {
       clearRun(work, work.run(exposure.runId), exposure),
     );
   }
+  clearTextsOfRemovedRuns(work);
 }
 
 function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposure): void {
@@ -104,11 +106,10 @@ function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposu
     ...(JSON.parse(inherited ?? "[]") as string[]).map((one) => engine.vault.open(one)),
     ...plain.filter(isOwn).flatMap(({ definition }) => valueList(definition.value)),
     ...(expanded instanceof JclError ? [] : expanded),
-  ].filter(Boolean);
-  // As the shell's quoting and the log's have changed them.
-  const forms = values.flatMap((text) => [text, quoteForShell(text).slice(1, -1), cite(text).slice(1, -1)]);
-  const hidden = hiddenTexts(forms);
-  const telling = hidden.filter((text) => text.length >= MIN_TELLING_LENGTH);
+  ]
+    .filter(Boolean)
+    .slice(0, MAX_FORMER_VALUES);
+  const { hidden, telling, blank } = formerValues(name, values);
   const seals = [...new Set(values)].map((text) => engine.vault.seal(text));
 
   reviseActiveSymbols(store, run.id, ({ definition, ...one }) => {
@@ -118,10 +119,9 @@ function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposu
   });
   changedSymbolsOf(work, run, [name]);
   for (const job of allJobs(work, run)) clearJob(work, job, hidden, telling, seals);
-  const asValue = new RegExp(`(\\b${RegExp.escape(name)} (?:=|set to) )"(?:[^"\\\\]|\\\\.)*"`, "gi");
   for (const table of ["log", "mail"] as const) {
     for (const { id, text } of textsOfRun[table](store, run)) {
-      const masked = maskText(text, telling).replace(asValue, "$1(secret)");
+      const masked = blank(text);
       if (masked !== text) updateRow(store, table, id, { text: masked });
       const next = table === "log" ? runActivatedIn(work, text) : undefined;
       if (next && next.id > run.id && mayClear(work, symbolTable, next))

@@ -9,6 +9,7 @@ import type { ActiveSymbol, Answers } from "../../symbols/scope.ts";
 import { callChain } from "../core/call-tree.ts";
 import type { Work } from "../core/work.ts";
 import { crossingProblem } from "../rights/authority.ts";
+import { declarationOf } from "./run-symbols.ts";
 
 /*
  * What a person enters is held to its declaration at once. What another run hands in, by `set` or as a caller, is held to
@@ -34,30 +35,36 @@ export function awaitsCheck({ symbolTable, definition }: StoredSymbol): boolean 
   return symbolTable === RUN_TABLE && definition.check !== undefined;
 }
 
-/** For a value that has not met the declaration yet. Without `answers`, as in a forecast, no routine is asked. */
+/** Whether the value has been held to this declaration already. Two jobs of a run may declare a symbol differently. */
+function hasMet(work: Work, run: Run, { holder, symbolTable, name }: HeldSymbol, declared: StoredSymbol): boolean {
+  const metIn = symbolTable === RUN_TABLE ? declarationOf(work, holder, name)?.symbolTable : symbolTable;
+  return sameName(holder.owner, run.owner) && metIn === declared.symbolTable;
+}
+
+/** `declared` is the declaration that a foreign value has to meet. A forecast asks no routine. */
 export function admission(
+  work: Work,
   run: Run,
   first: HeldSymbol,
   declared: StoredSymbol | undefined,
-  isForeign: boolean,
-  answers: Answers | undefined,
+  answers: Answers,
 ): ActiveSymbol["admit"] {
-  const isInherited =
-    isForeign && declared !== undefined && !sameName(first.holder.owner, run.owner) && first !== declared;
-  if (!isInherited && !awaitsCheck(first)) return undefined;
+  const unmet = declared && !hasMet(work, run, first, declared) ? declared.definition : undefined;
+  if (!unmet && !awaitsCheck(first)) return undefined;
   const { name } = first;
-  const routine = (isInherited ? declared : first).definition.check;
-  const refusal = (reason: string): JclError => new JclError(`the value that another run gives ${name} ${reason}`);
+  const routines = work.engine.observer ? [] : [unmet?.check, awaitsCheck(first) ? first.definition.check : undefined];
+  const refusal = (reason: string): JclError => new JclError(`the value that ${name} was given ${reason}`);
   return (text) => {
-    const conformed = conform(text, (isInherited && declared.definition) || {});
+    const conformed = conform(text, unmet ?? {});
     if ("problem" in conformed) throw refusal(conformed.problem);
-    if (!routine || !answers) return conformed.value;
     const { value } = conformed;
-    const digest = createHash("sha256").update(value).digest("hex");
-    const need = { kind: "check", name, routine, symbolTable: declared?.symbolTable, value, digest } as const;
-    const answer = answers.get(missingValueKey(need));
-    if (!answer) throw new JclError(`the value of ${name} has not passed its check`, undefined, need);
-    if (answer.values.length > 0) throw refusal(`is refused by its check, ${answer.values[0]}`);
-    return conformed.value;
+    for (const routine of routines.filter((one) => one !== undefined)) {
+      const digest = createHash("sha256").update(value).digest("hex");
+      const need = { kind: "check", name, routine, symbolTable: declared?.symbolTable, value, digest } as const;
+      const answer = answers.get(missingValueKey(need));
+      if (!answer) throw new JclError(`the value of ${name} has not passed its check`, undefined, need);
+      if (answer.values.length > 0) throw refusal(`is refused by its check, ${answer.values[0]}`);
+    }
+    return value;
   };
 }

@@ -23,7 +23,7 @@ import {
 } from "../../symbols/predefined.ts";
 import type { ActiveSymbol, Answers, Scope } from "../../symbols/scope.ts";
 import { callChain, callerOf } from "../core/call-tree.ts";
-import type { Engine, Work } from "../core/work.ts";
+import type { Work } from "../core/work.ts";
 import { isForeign } from "../rights/writers.ts";
 import { admission, type HeldSymbol, revokedCaller } from "./handed-values.ts";
 import type { Assignment } from "./master-symbols.ts";
@@ -126,7 +126,7 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
       const symbol = table.get(key);
       return symbol ? [{ ...symbol, holder }] : [];
     });
-    const symbol = activeSymbol(engine, run, found, isForeignHere, answers);
+    const symbol = activeSymbol(work, run, found, isForeignHere, answers);
     // To pass on to the next table would run the job with a value that nobody has meant for it.
     const refuse = (): never => {
       throw new JclError(`the value of ${symbol?.name} is that of a caller, which may no longer start this network`);
@@ -152,11 +152,11 @@ export function scopeOf(work: Work, user: SymbolUser): Scope {
 }
 
 /**
- * The first has the value; a value set for the run takes the rest from the table that declares the symbol. A foreign
- * caller's table declares nothing, as `raw` is for the job's owner to say.
+ * The first has the value; a value set for the run takes the rest from the table that declares the symbol. Another
+ * owner's table declares nothing for a foreign value, as `raw` is for the job's owner to say.
  */
 function activeSymbol(
-  engine: Engine,
+  work: Work,
   run: Run,
   found: readonly HeldSymbol[],
   isForeignHere: Scope["isForeign"],
@@ -166,13 +166,18 @@ function activeSymbol(
   if (!first) return undefined;
   const { name, given, definition } = first;
   const { owner } = run;
-  const declared = found.find((one) => one.symbolTable !== RUN_TABLE && isTrustedBy(run, one, isForeignHere));
-  const admit = admission(run, first, declared, isForeignHere(first.writers), engine.observer ? undefined : answers);
+  const { engine } = work;
+  const isForeignValue = isForeignHere(first.writers);
+  const declared = found.find(
+    (one) =>
+      one.symbolTable !== RUN_TABLE && isTrustedBy(run, one, (writers) => isForeignValue || isForeignHere(writers)),
+  );
+  const admit = admission(work, run, first, isForeignValue ? declared : undefined, answers);
   if (isSecret(definition))
     return { name, values: [], given, writers: first.writers, admit, reveal: () => revealSecret(engine, first) };
   const { raw, format } = declared?.definition ?? {};
   // By `raw` the owner makes the value its own.
-  const writers = raw && isForeignHere(first.writers) ? [{ owner }] : first.writers;
+  const writers = raw && isForeignValue ? [{ owner }] : first.writers;
   const values = valueList(definition.value).map((text) => {
     const date = format === "D" ? conform(text, { format }) : undefined;
     return date && "value" in date ? date.value : text;

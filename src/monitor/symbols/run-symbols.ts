@@ -7,6 +7,7 @@ import { listSome } from "../../messages/wording.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { activeSymbolsOf, ownerOfTable, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
+import { STEPS_PER_ROW } from "../../symbols/budget.ts";
 import type { Day } from "../../time/days.ts";
 import { callChain, wakeDownFrom } from "../core/call-tree.ts";
 import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
@@ -44,15 +45,20 @@ export function symbolsFor(work: Work, { owner, symbolTable, jobs }: Network, da
   });
 }
 
-export function copySymbolTables(work: Work, run: Run, master: Network): void {
-  for (const symbol of symbolsFor(work, master, run.date)) saveActiveSymbol(work.store, run.id, symbol);
+/** Returns how many symbols those are. */
+export function copySymbolTables(work: Work, run: Run, master: Network): number {
+  const symbols = symbolsFor(work, master, run.date);
+  for (const symbol of symbols) saveActiveSymbol(work.store, run.id, symbol);
+  return symbols.length;
 }
 
 /** A run's tables, by the name keys of `OWNER/TABLE`, in the order of `symbolsFor`. */
 export function tablesOf(work: Work, run: Run): Map<string, SymbolsByName> {
   return work.remember(memoKey(run), () => {
     const tables = new Map<string, SymbolsByName>();
-    for (const symbol of activeSymbolsOf(work.store, run.id)) {
+    const symbols = activeSymbolsOf(work.store, run.id);
+    work.charge(run.owner, symbols.length * STEPS_PER_ROW);
+    for (const symbol of symbols) {
       tables.getOrInsert(nameKey(symbol.symbolTable), new Map()).set(nameKey(symbol.name), symbol);
     }
     return tables;

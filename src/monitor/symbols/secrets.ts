@@ -8,6 +8,7 @@ import { activeSymbolsOf } from "../../store/queries/symbols.ts";
 import { JclError, orJclError } from "../../symbols/jcl-error.ts";
 import { hiddenTexts } from "../../symbols/mask.ts";
 import type { Engine } from "../core/work.ts";
+import { isForeign } from "../rights/writers.ts";
 
 export function revealSecret({ vault }: Engine, { name, definition }: StoredSymbol): string {
   const [sealed] = valueList(definition.value);
@@ -32,7 +33,8 @@ export function withSecrets({ vault }: Engine, launch: Launch): Launch {
 
 /**
  * What to blank in all that comes out of an attempt: the secrets that it got, and those of its run and callers, which
- * another job may have left for it. It throws if the former cannot be read, so that nothing is shown unmasked.
+ * another job may have left for it. A foreign caller could choose by a secret what is blanked, so its do not count.
+ * It throws if the former cannot be read, so that nothing is shown unmasked.
  */
 export function hiddenFor(engine: Engine, run: Run, launch: Launch): string[] {
   const secrets = (launch.sealedSecrets ?? []).map((sealed) => engine.vault.open(sealed));
@@ -42,6 +44,7 @@ export function hiddenFor(engine: Engine, run: Run, launch: Launch): string[] {
     next = next.callerRunId === null ? undefined : runById(engine.store, next.callerRunId)
   ) {
     for (const symbol of activeSymbolsOf(engine.store, next.id).filter(({ definition }) => isSecret(definition))) {
+      if (next !== run && isForeign(engine.store, symbol.writers, run)) continue;
       const secret = orJclError(() => revealSecret(engine, symbol));
       if (typeof secret === "string") secrets.push(secret);
     }

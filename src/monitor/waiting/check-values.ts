@@ -24,7 +24,7 @@ const valuesOf = (scope: Scope, name: string): string[] | JclError =>
  */
 export function areValuesChecked(work: Work, job: WaitingJob, step: "probing" | "confirming"): boolean {
   const { run } = job;
-  if (run.callerRunId === null && run.origin !== "action") return true;
+  if (run.callerRunId === null && run.origin !== "action" && !job.definition.symbolTable) return true;
   const checked = work.remember(`checked symbols ${run.id}`, () =>
     callChain(work, run)
       .flatMap((one) => [...tablesOf(work, one).values()].flatMap((table) => [...table.values()]))

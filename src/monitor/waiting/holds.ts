@@ -31,7 +31,7 @@ export function* holdWaits(work: Work, run: Run): Generator<Wait> {
 }
 
 /** The hold of a multiplied job has moved its copies that were waiting. This is for those that come to wait again. */
-export function copyHoldWait({ store }: Work, { definition: { copy }, attempt, runId }: JobDetails): Wait | undefined {
-  if (!copy || attempt === 0 || multipliedJob(store, { runId, name: copy.of })?.state !== "held") return undefined;
+export function copyHoldWait({ store }: Work, { definition: { copy }, runId }: JobDetails): Wait | undefined {
+  if (!copy || copy.isReleased || multipliedJob(store, { runId, name: copy.of })?.state !== "held") return undefined;
   return { kind: "hold", name: copy.of, text: `the release of ${copy.of}, which is held`, topic: holdTopic(runId) };
 }

@@ -102,14 +102,13 @@ export class OutputPipe {
     return count;
   }
 
-  /** Afterwards the sysout has all that was written to the pipe before. */
+  /** Afterwards the sysout has all that was written to the pipe before, but for what may begin a secret while a writer is left. */
   drain(): void {
     if (!this.isOpen) return;
     this.keepBlocking();
     this.closeStreams();
     let left = bytesInPipe(this.descriptor);
     for (let count = 1; left >= 0 && count > 0; left -= count) count = this.read();
-    if (this.isOpen) this.write(this.mask.flush());
   }
 
   close(): void {

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from "node:fs";
 import type { Socket } from "node:net";
-import { createInterface } from "node:readline";
 import type { Outcome } from "../../end-of-job/outcome.ts";
+import { lineSplitter } from "../lines.ts";
 
 /*
  * What a daemon and a keeper say to each other, a line of JSON each, and what the keeper writes into an attempt's record.
@@ -92,10 +92,13 @@ function parsedLine<Line>(line: string): Line | undefined {
 }
 
 export function onLines<Line>(socket: Socket, handle: (line: Line) => void): void {
-  const lines = createInterface({ input: socket }).on("error", () => socket.destroy());
-  lines.on("line", (text) => {
-    const line = parsedLine<Line>(text);
-    if (line) handle(line);
+  const linesOf = lineSplitter();
+  socket.on("error", () => socket.destroy());
+  socket.on("data", (part: Buffer) => {
+    for (const text of linesOf(part)) {
+      const line = parsedLine<Line>(text);
+      if (line) handle(line);
+    }
   });
 }
 

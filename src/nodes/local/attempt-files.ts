@@ -1,4 +1,4 @@
-import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { chmodSync, closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { isOwnDatabase } from "../../store/home/own-files.ts";
 import { MAX_VARIABLES_BYTES, wholeVariables } from "../node.ts";
 
@@ -13,6 +13,8 @@ export function readVariables(stem: string): string | undefined {
   const path = `${stem}.variables`;
   const facts = statSync(path, { throwIfNoEntry: false });
   if (!facts?.isFile() || facts.size === 0 || isOwnDatabase(facts)) return undefined;
+  // The job may have closed it, by its umask.
+  if (!(facts.mode & 0o400) && process.getuid?.() !== 0) chmodSync(path, 0o600);
   return wholeVariables(readAt(path, 0, Math.min(facts.size, MAX_VARIABLES_BYTES + 1)));
 }
 

@@ -148,6 +148,10 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
 /** Whoever changes more of it than its descriptions and its hold becomes its author. */
 export function changesAuthor(before: Definition | undefined, after: Definition): boolean {
   const bare = <Part extends object>(part: Part): Part => ({ ...part, description: undefined, hold: undefined });
-  const gist = (one: Definition): object => bare(one.kind === "network" ? { ...one, jobs: one.jobs.map(bare) } : one);
+  const gist = (one: Definition): object => {
+    if (one.kind === "symbols")
+      return bare({ ...one, symbols: symbolsOf(one).map(([name, symbol]) => [name, bare(symbol)]) });
+    return bare(one.kind === "network" ? { ...one, jobs: one.jobs.map(bare) } : one);
+  };
   return !before || !Bun.deepEquals(gist(before), gist(after));
 }

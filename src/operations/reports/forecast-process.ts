@@ -1,8 +1,7 @@
-import { createInterface } from "node:readline";
-import { Readable } from "node:stream";
 import { message } from "../../messages/message.ts";
 import { type Fault, Refusal, type RefusalKind } from "../../messages/refusal.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
+import { lineSplitter } from "../../nodes/lines.ts";
 import { ownCommand } from "../../sandbox/worker-url.ts";
 import { MINUTE_MS } from "../../time/duration.ts";
 import type { RunView } from "../base/run-views.ts";
@@ -39,14 +38,15 @@ export async function forecastApart(
     signal,
   });
   const runs: RunView[] = [];
-  for await (const line of createInterface({ input: Readable.from(child.stdout) })) {
-    // A process that is killed leaves its last line unfinished.
-    if (child.signalCode) break;
-    const report = JSON.parse(line) as ForecastReport;
-    if ("progress" in report) progress(report.progress);
-    else if ("run" in report) runs.push(report.run);
-    else if ("rest" in report) return { ...report.rest, runs };
-    else throw new Refusal(report.refusal.kind, report.refusal, report.refusal.faults);
+  const linesOf = lineSplitter();
+  for await (const part of child.stdout) {
+    for (const line of linesOf(part)) {
+      const report = JSON.parse(line) as ForecastReport;
+      if ("progress" in report) progress(report.progress);
+      else if ("run" in report) runs.push(report.run);
+      else if ("rest" in report) return { ...report.rest, runs };
+      else throw new Refusal(report.refusal.kind, report.refusal, report.refusal.faults);
+    }
   }
   await child.exited;
   const reason = signal.aborted

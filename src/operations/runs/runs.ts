@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { day, fields, flag, integer, name, oneOf } from "../../definitions/base/values.ts";
 import { versionName } from "../../definitions/base/versions.ts";
-import { symbolName, symbolValues } from "../../definitions/kinds/symbol-table.ts";
 import { hasRight } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
@@ -23,7 +22,7 @@ import { operation } from "../base/operation.ts";
 import { narrowed } from "../base/rights.ts";
 import type { RunView } from "../base/run-views.ts";
 import { runSummary, runSummarySchema, runView, runViewSchema } from "../base/run-views.ts";
-import { checkEnteredForNetwork } from "../symbols/prompts.ts";
+import { assignments, checkEnteredForNetwork } from "../symbols/prompts.ts";
 import { logEntry, logEntrySchema } from "../system/log.ts";
 
 const ENTRIES_PER_PROGRESS = 5000;
@@ -31,7 +30,7 @@ const ENTRIES_PER_PROGRESS = 5000;
 export const activationFields = {
   version: versionName.optional().describe('Instead of the version for the date; "-" is the unnamed one.'),
   date: day.optional().describe("The business date; the default is today in the network's time zone."),
-  symbols: z.record(symbolName, symbolValues).optional().describe("Values for this run."),
+  symbols: assignments.optional().describe("Values for this run."),
   ignoreTimeFrames: flag.optional().describe("No earliest start, latest start or deadline applies."),
 };
 

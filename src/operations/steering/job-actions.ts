@@ -3,6 +3,7 @@ import { asTemporaryDummy } from "../../monitor/activation/prepare-job.ts";
 import { hasUsedUp } from "../../monitor/conditions/condition-inputs.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
 import { hasEnded, isIn } from "../../monitor/core/job.ts";
+import { updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { isAwaited, repairerOf } from "../../monitor/ending/recovery.ts";
 import { cancelJob, stopHelpers } from "../../monitor/ending/stop-job.ts";
@@ -32,10 +33,20 @@ function busyCopy(work: Work, job: ActiveJob): string | undefined {
   return copy && `its copy ${copy.name} is ${copy.state}`;
 }
 
+/** A person can let one copy go while its multiplied job stays held. */
+function noteReleased<Job extends ActiveJob>(work: Work, job: Job, isReleased: boolean): Job {
+  const { copy } = job.definition;
+  if (!copy || Boolean(copy.isReleased) === isReleased) return job;
+  const definition = { ...job.definition, copy: { ...copy, isReleased } };
+  updateJob<ActiveJob>(work, job, { definition });
+  return { ...job, definition };
+}
+
 export const STEERING = {
   hold(work, job) {
     if (job.state !== "waiting") return itIs(job);
     holdJob(work, job);
+    for (const one of job.definition.copies ? withCopies(work, job) : []) noteReleased(work, one, false);
     // A held job keeps no recovery job from others, and has none started for it.
     const repairer = repairerOf(work, job);
     if (repairer?.state === "waiting" && repairer.startedAt === null) standDown(work, repairer);
@@ -43,7 +54,7 @@ export const STEERING = {
   },
   release(work, job) {
     if (job.state !== "held") return itIs(job);
-    const released = releaseJob(work, job);
+    const released = noteReleased(work, releaseJob(work, job), true);
     if (job.servesJobId !== null && !isAwaited(work, job)) standDown(work, released);
     return undefined;
   },

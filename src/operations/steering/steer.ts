@@ -6,9 +6,9 @@ import { invalid, wrongState } from "../../messages/refusal.ts";
 import { listSome } from "../../messages/wording.ts";
 import { beginNewChain, extendChain } from "../../monitor/activation/chains.ts";
 import { cancelInBatches } from "../../monitor/activation/run-batches.ts";
-import { busySubRun } from "../../monitor/core/call-tree.ts";
+import { busySubRun, callerOf } from "../../monitor/core/call-tree.ts";
 import type { ActiveJob } from "../../monitor/core/job.ts";
-import { subjectOf } from "../../monitor/core/job.ts";
+import { hasEnded, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, reread } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { cancelJob } from "../../monitor/ending/stop-job.ts";
@@ -16,7 +16,7 @@ import { backToStandby } from "../../monitor/life-cycle/job-steering.ts";
 import { holdRun, markDeactivated, reopenRun } from "../../monitor/life-cycle/run-life.ts";
 import type { Monitor, Urgency } from "../../monitor/monitor.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
-import { hasBatches, jobsToStop, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
+import { hasBatches, jobsToStop, namesOfUnstartedJobs } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { openRunsBelow } from "../../store/queries/runs.ts";
 import { jobAddress, requireJob, requireRun, runAddress } from "../base/find.ts";
@@ -112,7 +112,7 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
   }
   if (action === "cancel") {
     const others = jobsToStop(work.store, { runId: run.id }).map((job) => reread(work, job));
-    const untouched = namesOfUntouchedJobs(work.store, { runId: run.id, limit: Number.MAX_SAFE_INTEGER });
+    const unstarted = namesOfUnstartedJobs(work.store, { runId: run.id, limit: Number.MAX_SAFE_INTEGER });
     const { user } = work;
     cancelInBatches(work, run, { reason: message("jobCancelled", { user }), restart: "person", user });
     const fitting = new Set(
@@ -122,7 +122,11 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
         others.filter(({ state }) => state !== "standby"),
       ).names,
     );
-    const names = [...untouched, ...others.filter(({ name }) => fitting.has(name))]
+    // A failed run has something to cancel for as long as its caller may go on with it.
+    const caller = callerOf(work, run);
+    if (caller?.subRunId === run.id && !hasEnded(caller))
+      for (const job of others) if (job.state === "not-ok" && !job.halted) fitting.add(job.name);
+    const names = [...unstarted, ...others.filter(({ name }) => fitting.has(name))]
       .sort((a, b) => a.id - b.id)
       .map(({ name }) => name);
     if (names.length === 0 && !hasBatches(work.store, { runId: run.id })) refuse(`it is ${run.state}`);

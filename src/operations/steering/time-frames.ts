@@ -3,14 +3,13 @@ import { MOMENT_FORMS, parseMoment } from "../../calendar/time-frame.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { fields, text } from "../../definitions/base/values.ts";
 import { FRAME_KEYS, type FrameKey } from "../../definitions/kinds/time-frame.ts";
-import { catalogue } from "../../messages/catalogue.ts";
 import { type Message, message } from "../../messages/message.ts";
 import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
 import { cite } from "../../messages/wording.ts";
-import type { JobIn } from "../../monitor/core/job.ts";
 import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import { hasMissedLatestStart } from "../../monitor/life-cycle/job-life.ts";
 import { reopenInTime } from "../../monitor/life-cycle/job-steering.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
@@ -55,10 +54,8 @@ function requireOrder(what: string, times: Changes, changes: Changes): void {
   }
 }
 
-const missedLatestStart = (job: ActiveJob): job is JobIn<"not-ok"> =>
-  job.state === "not-ok" && job.endCode === catalogue.latestStartPassed.code;
 export const mayYetStart = (job: ActiveJob): boolean =>
-  job.state === "waiting" || job.state === "held" || missedLatestStart(job);
+  job.state === "waiting" || job.state === "held" || hasMissedLatestStart(job);
 
 /** A cyclic job's own `until` bounds its latest start, unless the run ignores time frames. */
 function withinUntil({ definition, latestStartAt }: ActiveJob, wanted: Changes): Changes {
@@ -71,13 +68,16 @@ export function changeJob(work: Work, job: ActiveJob, wanted: Changes): void {
   // A multiplied job only waits for its copies, which have the times.
   const changes = job.definition.copies ? { ...wanted, latestStartAt: null } : wanted;
   requireOrder(formatAddress(subjectOf(job)), { ...job, ...changes }, changes);
+  const { cyclic } = job.definition;
+  const cyclicUntilMs = cyclic && !cyclic.until && !cyclic.count && changes.latestStartAt;
   const changed = updateJob(work, job, {
     ...changes,
+    ...(cyclicUntilMs && { definition: { ...job.definition, cyclicUntilMs } }),
     ...("earliestStartAt" in changes && { askedStartAt: changes.earliestStartAt ?? 0 }),
     ...("deadlineAt" in changes && { late: 0, warned: 0 }),
   });
   if (job.run.earlyWarningAt !== work.nowMs) updateRun(work, job.run, { earlyWarningAt: work.nowMs });
-  if (missedLatestStart(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
+  if (hasMissedLatestStart(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
   else recheckJob(work, changed);
 }
 

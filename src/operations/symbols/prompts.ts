@@ -19,7 +19,11 @@ import { localDay } from "../../time/zoned-time.ts";
 import { networkAddress, requireNetwork } from "../base/find.ts";
 import { type Context, operation } from "../base/operation.ts";
 
-export const assignments = z.record(symbolName, symbolValues);
+const MAX_ASSIGNMENTS = 10_000;
+
+export const assignments = z
+  .record(symbolName, symbolValues)
+  .refine((values) => Object.keys(values).length <= MAX_ASSIGNMENTS, `has more than ${MAX_ASSIGNMENTS} symbols`);
 
 export const symbolViewSchema = z.object({
   name: z.string(),

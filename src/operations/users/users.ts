@@ -100,6 +100,8 @@ export function saveWholeUser(work: Work, actor: Actor, user: User): Message {
   if (before) requireManaged(work, actor, user.name, "users:read");
   requireLocalUser(work.store, user.name, "change");
   for (const one of before ? [before, user] : [user]) requireNoMoreThan(work, actor, one);
+  if (!before && Object.values(work.settings.login?.oidc?.groups ?? {}).some((one) => sameName(one, user.name)))
+    requireAdministrator(actor, "add a user whose profile single sign-on gives");
   if (sameName(user.name, MONITOR_USER))
     throw invalid(`the log names the monitor "${MONITOR_USER}"; choose another name`);
   if (user.type === "administrator" && Object.keys(user.rights).length > 0)

@@ -196,6 +196,14 @@ export interface Tables {
     firstDate: string;
     lastDate: string;
   };
+  textExposures: {
+    id: Generated<number>;
+    texts: "log" | "mail";
+    owner: string | null;
+    name: string;
+    sealedValues: string;
+    afterId: number;
+  };
   resets: { topic: string; jobId: number; heldFor: string | null };
   queueWatches: { topic: string; jobId: number };
   resources: {

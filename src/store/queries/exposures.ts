@@ -80,6 +80,23 @@ const ofRun = <Table extends "log" | "mail">(table: Table) =>
   );
 export const textsOfRun = { log: ofRun("log"), mail: ofRun("mail") };
 
+export const firstTextExposure = one(() => db.selectFrom("textExposures").selectAll().orderBy("id").limit(1));
+
+export const deleteTextExposure = change((p: { id: number }) => db.deleteFrom("textExposures").where("id", "=", p.id));
+
+const ofRemovedRuns = (table: "log" | "mail") =>
+  many((p: { owner: string | null; afterId: number; throughId: number }) =>
+    db
+      .selectFrom(`${table} as entry` as "log as entry")
+      .select(["id", "text", sql<string | null>`${sql.raw(table === "log" ? "code" : "null")}`.as("code")])
+      .where("id", ">", p.afterId)
+      .where("id", "<=", p.throughId)
+      .where(sql<boolean>`run is not null and +owner = coalesce(${p.owner}, owner) collate nocase and not exists (
+        select 1 from runs where (owner, network, run) = (entry.owner, entry.network, entry.run) and activatedAt <= entry.at)`),
+  );
+
+export const textsOfRemovedRuns = { log: ofRemovedRuns("log"), mail: ofRemovedRuns("mail") };
+
 export const replaceLaunch = change((p: { jobId: number; attempt: number; launch: string; reason: string | null }) =>
   db
     .updateTable("attempts")

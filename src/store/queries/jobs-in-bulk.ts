@@ -32,17 +32,30 @@ export const wakeAddedJobs = change((p: { runId: number }) =>
   db.updateTable("jobs").set({ step: "generate" }).where("runId", "=", p.runId).where("state", "=", "waiting"),
 );
 
-/** Waiting jobs that have never run, that hold nothing, and that nothing acts for. */
+/** Waiting jobs that have never run, and that nothing acts for. Their cancel can wait for its batch. */
+const unstartedJobs = (runId: number) => (eb: ExpressionBuilder<Tables, "jobs">) =>
+  eb.and([
+    eb("runId", "=", runId),
+    eb("state", "=", "waiting"),
+    eb("attempt", "=", 0),
+    eb.or([eb("step", "is", null), eb("step", "in", ["generate", "check", "queued", "bound"])]),
+    lacksKey("recoveryOnly"),
+  ]);
+
+const lacksKey = (key: string) => sql<boolean>`instr(definition, ${`"${key}":`}) = 0`;
+
+export const namesOfUnstartedJobs = many((p: { runId: number; limit: number }) =>
+  db.selectFrom("jobs").select(["id", "name"]).where(unstartedJobs(p.runId)).orderBy("id").limit(p.limit),
+);
+
+/** Those of them that have nothing to release. */
 export const untouchedJobs =
   (runId: number, lastId: number = Number.MAX_SAFE_INTEGER) =>
   (eb: ExpressionBuilder<Tables, "jobs">) =>
     eb.and([
-      eb("runId", "=", runId),
-      eb("state", "=", "waiting"),
+      unstartedJobs(runId)(eb),
       eb("id", "<=", lastId),
-      eb("attempt", "=", 0),
-      eb.or([eb("step", "is", null), eb("step", "in", ["generate", "check", "queued", "bound"])]),
-      ...["skipped", "copy", "recoveryOnly"].map((key) => sql<boolean>`instr(definition, ${`"${key}":`}) = 0`),
+      ...["skipped", "copy"].map(lacksKey),
       eb("id", "not in", db.selectFrom("resourceWaits").select("jobId")),
       eb("id", "not in", db.selectFrom("conditionUses").select("jobId")),
       eb(
@@ -91,7 +104,7 @@ export const jobsToStop = many((p: { runId: number }) =>
         ),
       ]),
     )
-    .where((eb) => eb.not(untouchedJobs(p.runId)(eb)))
+    .where((eb) => eb.not(unstartedJobs(p.runId)(eb)))
     .orderBy("id"),
 );
 

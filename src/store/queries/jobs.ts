@@ -173,6 +173,8 @@ export interface RunJob extends Job {
         readonly writers?: Writers | undefined;
         /** Its value has become a secret, so it cannot run again. */
         readonly isRemoved?: true;
+        /** Since its multiplied job was last held. */
+        readonly isReleased?: boolean;
       }
     | undefined;
   readonly copies?: readonly string[];

@@ -34,6 +34,15 @@ export const anyRevisionNamed = one((p: { owner: string; name: string }) =>
     .where("name", "=", p.name),
 );
 
+/** What `anyRevisionNamed` finds, and the networks that have runs. */
+export const allOwnedNames = many(() =>
+  db
+    .selectFrom("revisions")
+    .select(["owner", "name"])
+    .where(sql<boolean>`kind in ('network', 'symbols', 'member', 'calendar', 'schedule')`)
+    .union(db.selectFrom("networks").select(["owner", "network as name"])),
+);
+
 const lastRevision = one(() => db.selectFrom("revisions").select("id").orderBy("id", "desc").limit(1));
 
 export function lastRevisionId(store: Store): number {

@@ -47,6 +47,9 @@ export function startRules(model) {
 
       const isHeld = chainOf(run).some(({ held }) => held) || model.sql("SELECT held FROM monitor")[0].held;
       model.require("holds", !isHeld && !run.awaits, `${address} starts though it is held`);
+      const whole =
+        definition.copy && !definition.copy.isReleased && run.jobs.find(({ name }) => name === definition.copy.of);
+      model.require("holds", whole?.state !== "held", `${address} starts though its multiplied job is held`);
       const family = definition.copy && `${run.id} ${definition.copy.of}`;
       const lacking = (definition.after ?? []).find((name) => !conditions.includes(`${name}.OK`));
       model.require("conditions", !lacking || families.has(family), `${address} starts before ${lacking} has ended ok`);
