@@ -101,3 +101,12 @@ export function coverageWarning(calendar: Calendar, today: Day): Message | undef
   const year = soon.find((one) => !years.includes(one) && one > Math.min(...years));
   return year === undefined ? undefined : message("calendarEnds", { calendar: `${owner}/${name}`, year });
 }
+
+export function unlessGap<Result>(ask: () => Result, instead: (gap: CalendarGap) => Result): Result {
+  try {
+    return ask();
+  } catch (error) {
+    if (error instanceof CalendarGap) return instead(error);
+    throw error;
+  }
+}

@@ -39,3 +39,9 @@ export function sysoutSearches({ endOfJob, log }: Job, { messageCodes = [] }: Se
   }
   return searches;
 }
+
+/** Whether anything reads the job's sysout at its end. */
+export function readsSysout(job: Job, settings: Settings): boolean {
+  const readers = [...(job.endOfJob?.checks ?? []), ...allActions(job.endOfJob).map(({ action }) => action)];
+  return readers.some((one) => "routine" in one || "copySysout" in one) || sysoutSearches(job, settings).size > 0;
+}

@@ -15,6 +15,10 @@ export interface Launch extends SubmitIdentity {
   readonly slurm?: SlurmOptions | undefined;
   /** The run's folder on the node. */
   readonly folder: string;
+  /** What `makeFolder` gave when the intent was committed. */
+  readonly folderId?: string | undefined;
+  /** Something reads its sysout as soon as it has ended. */
+  readonly awaitsOutput?: boolean | undefined;
   /** Names the attempt within the folder; never used twice. */
   readonly key: string;
   /** The node's epoch when the intent was committed. */
@@ -127,6 +131,8 @@ export interface FileFacts {
 export interface ExecutionNode {
   /** Changes whenever the node may have forgotten what it started, as at a reboot. */
   readonly epoch: string;
+  /** Makes a run's folder if need be, and gives what tells it from a later one of that name. */
+  makeFolder?(folder: string): string | undefined;
   /**
    * Sees an attempt through to its end. However often it is called for one launch, by this daemon or a later one,
    * the script starts at most once: unclaimed it is started, alive it is adopted, and ended it is reported.

@@ -2,11 +2,14 @@ import { CHARACTERS_PER_STEP } from "./budget.ts";
 import type { Expander } from "./expand.ts";
 import { fieldText } from "./fields.ts";
 import {
+  continuesCommand,
   isHarmless,
+  pipesGroupAsCode,
   readingsOf,
   requirePlainArgument,
   requirePlainInScript,
   requirePlainWord,
+  type Sequel,
 } from "./foreign-values.ts";
 import { runsInShell } from "./interpreter.ts";
 import { JclError, onLine } from "./jcl-error.ts";
@@ -23,6 +26,7 @@ export interface Emission {
 }
 
 const MAX_WORDS_LOOKED_AT = 30;
+const MAX_LENGTH_LOOKED_AT = 300;
 const STEPS_PER_FOREIGN_VALUE = 30;
 
 /** The emissions of a plain script: every line once. */
@@ -38,14 +42,17 @@ export function assembleJcl(
   isData = false,
 ): string {
   let script = "";
+  const texts = isData ? [] : lines.map(ownText);
+  const lastPipedGroup = texts.findLastIndex(pipesGroupAsCode);
   for (const { line, inserted } of emissions) {
     const source = lines[line - 1];
     if (source?.kind !== "text") continue;
     onLine(line, () => {
       const pieces = expander.tokens(source.tokens, inserted);
+      const later = (): Sequel => ({ rest: continuation(texts, line), isInPipedGroup: line <= lastPipedGroup });
       for (const [index, piece] of pieces.entries()) {
         script += shielded(
-          isData ? dataText(piece) : scriptText(piece, pieces, index, script, expander),
+          isData ? dataText(piece) : scriptText(piece, pieces, index, script, expander, later),
           piece,
           expander,
         );
@@ -53,6 +60,21 @@ export function assembleJcl(
     });
   }
   return script;
+}
+
+/** A line as its author wrote it, without values. */
+function ownText(line: JclLine): string {
+  return line.kind === "text" ? line.tokens.map((token) => (token.kind === "text" ? token.text : "_")).join("") : "";
+}
+
+/** The lines that continue the command of the line with this number. */
+function continuation(texts: readonly string[], line: number): string {
+  let end = line;
+  while (end < line + MAX_WORDS_LOOKED_AT && continuesCommand(texts[end - 1] ?? "")) end++;
+  return texts
+    .slice(line, end)
+    .map((text) => text.slice(0, MAX_LENGTH_LOOKED_AT))
+    .join("");
 }
 
 /** A program with its arguments, as JCL. Each reaches the program as one word, whatever it holds. */
@@ -114,7 +136,14 @@ function waysOn(givenBy: string, sign: string): string {
   return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
-function scriptText(piece: Piece, line: readonly Piece[], index: number, before: string, expander: Expander): string {
+function scriptText(
+  piece: Piece,
+  line: readonly Piece[],
+  index: number,
+  before: string,
+  expander: Expander,
+  later?: () => Sequel,
+): string {
   const { text, givenBy, quoted } = piece;
   const contextHere = (onCommand?: (at: number) => void): ShellContext | undefined => {
     expander.scope.budget.spendOn(before);
@@ -128,7 +157,9 @@ function scriptText(piece: Piece, line: readonly Piece[], index: number, before:
   }
   for (const reading of readingsOf(line, index)) {
     expander.scope.budget.spend(STEPS_PER_FOREIGN_VALUE + before.length / CHARACTERS_PER_STEP ** 2);
-    requirePlainInScript(before, reading, joinPieces(line.slice(index + 1, index + MAX_WORDS_LOOKED_AT)), contextHere);
+    const { rest = "", isInPipedGroup = false } = later?.() ?? {};
+    const sequel = { rest: joinPieces(line.slice(index + 1, index + MAX_WORDS_LOOKED_AT)) + rest, isInPipedGroup };
+    requirePlainInScript(before, reading, sequel, contextHere);
   }
   if (!quoted) return text;
   const context = contextHere();

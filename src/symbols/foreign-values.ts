@@ -42,6 +42,7 @@ export function isSuspect(text: string, isNumber = false): boolean {
 /** How much of a script is looked at for the word and the command that a value goes into. */
 const LOOK_BACK = 300;
 const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql)$/;
+const CODE_OPTION = /^(-[a-z]*c|-[a-z]{0,3}e|-c[a-z]{1,4}|--(eval|command|execute))$/;
 const RUNS_ITS_ARGUMENT =
   /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|\d+[smhd]?|(\S*\/)?(time|timeout|setsid|stdbuf|ionice|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
 
@@ -86,11 +87,24 @@ function wordsBefore(tail: string): string[] {
     .split(/[ \t<>]+/);
 }
 
-/** For a value that is to follow `script`, with the `rest` of its line after it. `context` is that of a shell, and is asked for only if it matters. */
+/** What comes after a value in a script. */
+export interface Sequel {
+  /** The rest of its line, with the lines that continue it. */
+  readonly rest: string;
+  /** A later line closes a group of commands, and pipes its output into an interpreter. */
+  readonly isInPipedGroup: boolean;
+}
+
+export const continuesCommand = (line: string): boolean => /(\\|(?<!\|)\|)\s*$/.test(line.slice(-LOOK_BACK));
+
+export const pipesGroupAsCode = (line: string): boolean =>
+  /^\s*(\}|\)|done|fi|esac)(\s|\|)/.test(line) && feedsInterpreter("", line);
+
+/** For a value that is to follow `script`. `context` is that of a shell, and is asked for only if it matters. */
 export function requirePlainInScript(
   script: string,
   piece: Piece,
-  rest: string,
+  { rest, isInPipedGroup }: Sequel,
   context: (onCommand?: (at: number) => void) => ShellContext | undefined,
 ): void {
   if (!piece.foreign || piece.text === "") return;
@@ -98,35 +112,35 @@ export function requirePlainInScript(
   const words = wordsBefore(tail);
   const word = words.pop() ?? "";
   const leading = words.filter(Boolean);
-  const isCommand = word === "" && !/[<>][\s"']*$/.test(tail) && isProgramNext(leading);
+  const isPiped = isInPipedGroup || feedsInterpreter(tail, rest);
+  const command = isPiped && /^(echo|printf)$/.test(leading[0] ?? "") ? leading.slice(1) : leading;
+  const isCommand = word === "" && !/[<>][\s"']*$/.test(tail) && isProgramNext(command);
+  const problem = orJclError(() => requirePlainAfter(word, piece));
+  if (!(problem instanceof JclError) && !isCommand && isHarmless(piece.text)) return;
   // A separator within quotes belongs to the text that a command is given.
   let commandAt = 0;
-  const wholeCommand = (): string[] =>
-    context((at) => {
-      commandAt = at;
-    })
-      ? script
-          .slice(commandAt)
-          .replace(/^\s*#.*/, "")
-          .split(/[\s"'();&|`]+/)
-      : [];
-  const isCode =
-    isCodeNext(leading) || (!isHarmless(piece.text) && (isCodeNext(wholeCommand()) || feedsInterpreter(tail, rest)));
-  const problem = orJclError(() => {
-    if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign ?? "", "be code");
-    const [, variable = "", value = ""] = /^(\w+)=(.*)/s.exec(word) ?? [];
-    requirePlainInVariable(variable, value, piece);
-    requirePlainWord(word, piece);
+  const place = context((at) => {
+    commandAt = at;
   });
-  if (!(problem instanceof JclError) && !isCommand) return;
-  const place = context();
+  const wholeCommand = place ? script.slice(commandAt).replace(/^\s*#.*/, "") : "";
+  const isCode = isPiped || isCodeNext(leading) || isCodeNext(wholeCommand.split(/[\s"'();&|`]+/));
+  if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
   // Within a longer quoted text, a here-document or a comment, it begins no word.
   const isProse =
-    (place === "here-document" && !isForShell(script)) ||
     place === "comment" ||
-    ((place === "single" || place === "double") && /\s$/.test(tail));
-  if (problem instanceof JclError && (isCode || !isProse || isSubscriptCode(piece.text))) throw problem;
+    (!isCode &&
+      (place === "here-document"
+        ? !isForShell(script)
+        : (place === "single" || place === "double") && /\s$/.test(tail)));
+  if (problem instanceof JclError && (!isProse || isSubscriptCode(piece.text))) throw problem;
   if (isCommand && place !== undefined && !isProse) throw foreignValue(piece.foreign, "choose what runs");
+}
+
+/** `word` is what comes before it in the same word, which may be an assignment. */
+function requirePlainAfter(word: string, piece: Piece): void {
+  const [, variable = "", value = ""] = /^(\w+)=(.*)/s.exec(word) ?? [];
+  requirePlainInVariable(variable, value, piece);
+  requirePlainWord(word, piece);
 }
 
 /** Whether the line goes into an interpreter, by a here-string or a pipe. */
@@ -134,18 +148,27 @@ function feedsInterpreter(tail: string, rest: string): boolean {
   const [command = "", ...strings] = tail.slice(tail.lastIndexOf("\n") + 1).split("<<<");
   const stages = rest
     .slice(0, LOOK_BACK)
+    .replaceAll("\\\n", " ")
     .split(/(?<!\|)\|(?!\|)/)
     .slice(1);
   // With a script or code of its own, an interpreter reads data.
   const readsCode = (stage: string): boolean => {
-    const words = (stage.split(/[;&>)]/)[0] ?? "")
-      .split(/\s+/)
-      .filter((word) => word !== "" && !/^(sudo|env|-.*|\d)$/.test(word));
+    const all = withoutUserOptions((stage.split(/[;&>)]/)[0] ?? "").split(/\s+/));
+    const words = all.filter((word) => word !== "" && !/^(sudo|env|-.*|\d)$/.test(word));
+    const [program = ""] = words;
     return (
-      /^(\S*\/)?(ssh|psql|mysql)$/.test(words[0] ?? "") || (words.length === 1 && INTERPRETER.test(words[0] ?? ""))
+      /^(\S*\/)?(ssh|psql|mysql)$/.test(program) ||
+      (program === "su" && !all.includes("-c")) ||
+      (words.length === 1 && INTERPRETER.test(program))
     );
   };
   return [...(strings.length > 0 ? command.split(/[;&|(]/).slice(-1) : []), ...stages].some(readsCode);
+}
+
+/** As in `sudo -u erp`. A last `-u` stays, as what follows it is no program. */
+function withoutUserOptions(words: readonly string[]): string[] {
+  const isOption = (index: number): boolean => /^-[ug]$/.test(words[index] ?? "") && index < words.length - 1;
+  return words.filter((_, index) => !isOption(index) && !isOption(index - 1));
 }
 
 /** Whether the here-document that the script ends in is a shell's commands. */
@@ -155,17 +178,33 @@ function isForShell(script: string): boolean {
   return /(^|[\s;&|(/])((a|ba|da|k|mk|z|s)?sh|su)(\s|$|<)/.test(line);
 }
 
-/** For a value in an argument of `command`. */
-export function requirePlainArgument(earlier: readonly string[], word: string, piece: Piece): void {
+/** For a value in an argument of `command`, of which `text` comes before it. */
+export function requirePlainArgument(earlier: readonly string[], text: string, piece: Piece): void {
   if (!piece.foreign || piece.text === "") return;
-  if (isCodeNext(earlier) && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
-  requirePlainWord(word, piece);
-  if (word === "" && isProgramNext(earlier)) throw foreignValue(piece.foreign, "choose what runs");
+  // What follows an interpreter's own code is data.
+  const isCode = isCodeNext(earlier.filter((one, index) => index === earlier.length - 1 || !CODE_OPTION.test(one)));
+  if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
+  const words = isCode ? wordsBefore(text.slice(-LOOK_BACK)) : [text];
+  const word = words.pop() ?? "";
+  if (/^\w+=/.test(word) && isProgramNext(withoutUserOptions(earlier))) requirePlainAfter(word, piece);
+  else requirePlainWord(word, piece);
+  const leading = isCode && /[\n;&|(`]/.test(text) ? words : [...withoutUserOptions(earlier), ...words];
+  if (word === "" && isProgramNext(leading.filter(Boolean))) throw foreignValue(piece.foreign, "choose what runs");
 }
 
 /** Whether the word after these commonly names a program or script. */
 function isProgramNext(words: readonly string[]): boolean {
-  return words.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !words[0]?.startsWith("-");
+  const own = wordsForHost(words) ?? words;
+  return own.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !own[0]?.startsWith("-");
+}
+
+/** What follows `ssh`, its options and its host. */
+function wordsForHost(words: readonly string[]): readonly string[] | undefined {
+  let at = words.findIndex((one) => /^(\S*\/)?ssh$/.test(one)) + 1;
+  if (at === 0) return undefined;
+  while (/^(-|\$\{?\w*(OPT|ARG|FLAG))/i.test(words[at] ?? ""))
+    at += /^-[BbcDEeFIiJLlmOopRSWw]$/.test(words[at] ?? "") ? 2 : 1;
+  return at < words.length ? words.slice(at + 1) : undefined;
 }
 
 /** Whether what follows these words is commonly read as a program's text. */
@@ -173,7 +212,6 @@ function isCodeNext(words: readonly string[]): boolean {
   const interpreter = words.findIndex((program) => INTERPRETER.test(program));
   return words.some(
     (one, index) =>
-      /^(\S*\/)?(eval|ssh|trap)$/.test(one) ||
-      (interpreter >= 0 && index > interpreter && /^(-[a-z]{0,2}[ce]|--(eval|command|execute))$/.test(one)),
+      /^(\S*\/)?(eval|ssh|trap)$/.test(one) || (interpreter >= 0 && index > interpreter && CODE_OPTION.test(one)),
   );
 }

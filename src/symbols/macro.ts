@@ -12,8 +12,11 @@ export const MACRO_FILE = "macro";
 
 /** Runs in the sandbox. A macro puts out line numbers and values only; the text is assembled outside. */
 const RUNTIME = `
-function __start({ symbols, maxLength }) {
+function __start({ p, symbols, maxLength }) {
   const lines = [], read = new Set();
+  const { value: copyValue } = p;
+  if (Object.hasOwn(symbols, "P-MPA") && copyValue != null)
+    Object.defineProperty(p, "value", { enumerable: true, get: () => (read.add("P-MPA"), copyValue) });
   let length = 0;
   class Quoted { constructor(text) { this.text = text; } toString() { throw new Error("quote(…) must be the whole expression"); } }
   const textOf = (value) => {
@@ -106,7 +109,7 @@ export function macroEmissions(output: unknown, { symbols }: MacroInput, replace
       (key) =>
         symbols[key]?.foreign
           .flatMap((text) => [text, ...text.split(/[,:=@+%]/)])
-          .map((text) => [text, key] as const) ?? [],
+          .map((text) => [text.toLowerCase(), key] as const) ?? [],
     ),
   );
   for (const key of parsed.data.read) replaced.set(key, symbols[key]?.values.join(", ") ?? "");
@@ -114,7 +117,8 @@ export function macroEmissions(output: unknown, { symbols }: MacroInput, replace
     const [line, texts] = typeof entry === "number" ? [entry, []] : entry;
     const inserted = texts.map((one) => {
       const text = typeof one === "string" ? one : one[0];
-      const foreign = suspect ?? foreignValues.get(text) ?? foreignValues.get(/^\S+/.exec(text)?.[0] ?? text);
+      const key = text.toLowerCase();
+      const foreign = suspect ?? foreignValues.get(key) ?? foreignValues.get(/^\S+/.exec(key)?.[0] ?? key);
       return { text, givenBy, foreign, isNumber: !suspect, quoted: typeof one !== "string" };
     });
     return { line, inserted };

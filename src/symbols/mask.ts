@@ -2,6 +2,8 @@ import { encodeOutput } from "../definitions/parse/decode-output.ts";
 
 /** A shorter line of a secret that has several, such as a lone brace, is not worth blanking wherever it occurs. */
 const MIN_LINE_LENGTH = 4;
+/** Each is searched for in all output. */
+export const MAX_HIDDEN_LINES = 2000;
 const STAR = 0x2a;
 const EBCDIC_STAR = 0x5c;
 const ESCAPES: Record<string, string> = {
@@ -34,12 +36,21 @@ function quotedForms(secret: string): string[] {
   ];
 }
 
-/** The texts to blank for these secrets: each as a whole, line by line, and as a shell quotes it; the longest first. */
-export function hiddenTexts(secrets: readonly string[]): string[] {
-  const lines = secrets.flatMap((secret) =>
-    secret.split(/\r?\n/).filter((line) => line.trim().length >= MIN_LINE_LENGTH),
+function linesOf(secrets: readonly string[]): string[] {
+  return secrets.flatMap((secret) => secret.split(/\r?\n/).filter((line) => line.trim().length >= MIN_LINE_LENGTH));
+}
+
+/** Whether `hiddenTexts` leaves nothing out. */
+export function canHideAll(secrets: readonly string[]): boolean {
+  return new Set([...secrets, ...linesOf(secrets)]).size <= MAX_HIDDEN_LINES;
+}
+
+/** The texts to blank for these secrets: each as a whole, line by line, and as a shell quotes it; the longest first. `others` get the room that is left. */
+export function hiddenTexts(secrets: readonly string[], others: readonly string[] = []): string[] {
+  const plain = [...new Set([...secrets, ...linesOf(secrets), ...others, ...linesOf(others)])].slice(
+    0,
+    MAX_HIDDEN_LINES,
   );
-  const plain = [...secrets, ...lines];
   return [...new Set([...plain, ...plain.flatMap(quotedForms)])].filter(Boolean).sort((a, b) => b.length - a.length);
 }
 
@@ -75,10 +86,20 @@ export function maskBytes(bytes: Uint8Array, hidden: readonly string[]): Buffer 
   const original = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const masked = Buffer.from(original);
   for (const { bytes: needle, star } of needlesOf(hidden)) {
-    for (let at = original.indexOf(needle); at >= 0; at = original.indexOf(needle, at + 1))
+    for (let at = original.indexOf(needle); at >= 0; at = nextPlace(original, needle, at))
       for (let index = 0; index < needle.length; index++) if (needle[index] !== 0) masked[at + index] = star;
   }
   return masked;
+}
+
+/** Of the places that overlap the one at `at`, the last covers the others. So a text that repeats itself is quick too. */
+function nextPlace(bytes: Buffer, needle: Buffer, at: number): number {
+  const next = bytes.indexOf(needle, at + 1);
+  if (next < 0 || next >= at + needle.length) return next;
+  const period = next - at;
+  let end = next + needle.length;
+  while (end < bytes.length && end < at + 2 * needle.length && bytes[end] === bytes[end - period]) end++;
+  return at + Math.floor((end - needle.length - at) / period) * period;
 }
 
 export function maskText(text: string, hidden: readonly string[]): string {
@@ -101,6 +122,8 @@ export function unfinishedSecretLength(bytes: Uint8Array, hidden: readonly strin
 export class StreamMask {
   /** The end of the stream so far that may begin a secret, as it came and as it is masked. */
   private tail = { plain: Buffer.alloc(0), masked: Buffer.alloc(0) };
+  /** How much of the tail has been given out. */
+  private flushed = 0;
 
   constructor(private readonly hidden: readonly string[]) {}
 
@@ -111,11 +134,15 @@ export class StreamMask {
     for (const [index, byte] of this.tail.masked.entries()) if (byte !== plain[index]) masked[index] = byte;
     const settled = plain.length - unfinishedSecretLength(plain, this.hidden);
     this.tail = { plain: Buffer.from(plain.subarray(settled)), masked: Buffer.from(masked.subarray(settled)) };
-    return masked.subarray(0, settled);
+    const from = Math.min(this.flushed, settled);
+    this.flushed -= from;
+    return masked.subarray(from, settled);
   }
 
-  /** At the end of the stream. */
+  /** Gives what is held back. Should the rest of a secret follow after all, that is masked. */
   flush(): Uint8Array {
-    return this.tail.masked;
+    const rest = this.tail.masked.subarray(this.flushed);
+    this.flushed = this.tail.masked.length;
+    return rest;
   }
 }

@@ -105,3 +105,17 @@ test("a rerun of a run forgets a symbol that its own routine job had set", async
   await world.pass("20m");
   expect(world.timeline).toEqual(["P 12:00", "Z 12:10", "P 12:20", "Z 12:30"]);
 });
+
+test("a rerun forgets a symbol that its sub-network's routine job had set in it", async () => {
+  const jobs = [job("A", { env: { V: "§X" } }), { name: "B", after: "A", network: "S" }];
+  const documents = [
+    routine("set", `await api.symbols.set({ network: "N", run: 1, symbols: { X: "dirty" } })`),
+    table({ X: "clean" }),
+    network("N", jobs, { symbolTable: "T" }),
+    network("S", [{ name: "Y", routine: "set" }]),
+  ];
+  const world = await World.running(documents, "10m");
+  await world.steer("N/1", "rerun");
+  await world.pass("10m");
+  expect(world.started.map(({ launch }) => launch.env.V)).toEqual(["clean", "clean"]);
+});

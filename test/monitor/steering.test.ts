@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { network } from "../support/files.ts";
+import { network, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
 const chain = (b = {}) =>
@@ -151,4 +151,25 @@ test("JCL is edited with its difference logged, each attempt keeps its own, and 
     [1, 2, 3].map(async (attempt) => /exit \d/.exec((await world.on("N/1/A", "showJcl", { attempt })).jcl)[0]),
   );
   expect([ran, (await world.show("N/1")).state]).toEqual([["exit 1", "exit 2", "exit 0"], "ok"]);
+});
+
+const job = (name, more = {}) => ({ name, script: "x", ...more });
+
+test("a skip reaches or names a copy that is being recovered", async () => {
+  const jobs = [
+    job("A", { forEach: "L", endOfJob: { notOk: [{ recover: { job: "R" } }] } }),
+    job("R", { recoveryOnly: true, script: "sleep 10m" }),
+  ];
+  const world = await World.running([table({ L: ["a", "b", "c"] }), network("N", jobs, { symbolTable: "T" })], "1m", {
+    "A-a": [1],
+  });
+  expect(JSON.stringify(await world.steer("N/1/A", "skip"))).toContain("A-a");
+});
+
+test.each(["skip", "deactivate"])("%s of the first job leaves the run's request for a symbol", async (action) => {
+  const head = { timezone: "UTC", symbolTable: "T", schedule: { at: "12:01" } };
+  const world = await World.with(table({ X: { prompt: "if-empty" } }), network("N", [job("A"), job("B")], head));
+  await world.pass("2m");
+  await world.steer("N/1/A", action);
+  expect((await world.call("listMail")).messages.map(({ open }) => open)).toEqual([true]);
 });

@@ -1,5 +1,5 @@
-import { expect, test } from "bun:test";
-import { network, table } from "../support/files.ts";
+import { describe, expect, test } from "bun:test";
+import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
 
 const PLAIN = "hunter2 plain";
@@ -92,4 +92,97 @@ test("it leaves the log and mail of runs that clean-up has removed, but no entry
   await world.apply(table({ PW: { secret: true }, WORD: { secret: true } }));
   expect(tablesWith(world, "hunter2")).toEqual([]);
   expect((await world.log({ run: 1, job: "A" })).at(-2).text).toBe("Ended ok");
+});
+
+describe("former secrets", () => {
+  const made = async (documents, after = [table({ PW: { secret: true } })], before = async (_) => {}) => {
+    const world = await World.with(...documents);
+    await before(world);
+    await world.activate("N");
+    await world.pass("10m");
+    await world.apply(...after);
+    await world.pass("10m");
+    return world;
+  };
+  const T = table({ PW: "hunter2pw" });
+  const N = (job, more = {}) =>
+    network(
+      "N",
+      [job].flat().map((one) => ({ name: "A", ...one })),
+      { symbolTable: "T", ...more },
+    );
+  test.each([
+    [
+      "a routine's activation",
+      [
+        T,
+        routine("go", 'await api.runs.activate({ network: "M", symbols: { PW: await api.symbols.get("PW") } });'),
+        N({ routine: "go" }),
+        network("M", [{ name: "B", script: "login §PW" }]),
+      ],
+    ],
+    [
+      "a function's parameter",
+      [T, routine("LEN", "return p.parameters[0].length;"), N({ script: "login §!LEN<§PW>" })],
+    ],
+    ["a sub-network", [T, N({ network: "M" }), network("M", [{ name: "B", script: "login §PW" }])]],
+    [
+      "a recovery",
+      [
+        T,
+        N({ script: "exit 1", endOfJob: { notOk: [{ recover: { network: "M" } }] } }),
+        network("M", [{ name: "B", script: "login §PW" }]),
+      ],
+    ],
+    [
+      "a symbol input",
+      [T, N({ script: "x", inputs: [{ symbol: "PW", value: "y" }], latestStart: "12:05" }, { timezone: "UTC" })],
+    ],
+    ["a copySysout", [T, N({ script: "x", endOfJob: { ok: [{ copySysout: { node: "local", file: "/o/§PW" } }] } })]],
+    [
+      "a late message",
+      [T, N({ script: "sleep 6m", deadline: "12:02", lateMessage: { to: "BOX", text: "§PW" } }, { timezone: "UTC" })],
+    ],
+    [
+      "a request",
+      [
+        T,
+        N({ script: "x", inputs: [{ mailbox: "BOX", text: "use §PW?" }], latestStart: "12:05" }, { timezone: "UTC" }),
+      ],
+    ],
+    ["a macro", [T, N({ macro: 'login §{symbol("PW")}' })]],
+    ["a service", [T, N({ script: "sleep 1h\nlogin §PW", startService: { name: "S" } })]],
+    ["submission", [T, N({ script: "login ^PW", escapes: { submission: "^" }, retry: 1, log: { jcl: true } })]],
+  ])("leave %s", async (_, documents) => {
+    expect(tablesWith(await made(documents), "hunter2")).toEqual([]);
+  });
+
+  test("leave a table's version, and its runs", async () => {
+    const v = { version: "2", validFrom: "2027-01-01" };
+    const world = await made(
+      [table({ PW: "other" }), table({ PW: "hunter2pw" }, v), N({ script: "login §PW" })],
+      [table({ PW: { secret: true } }), table({ PW: { secret: true } }, v)],
+    );
+    expect(tablesWith(world, "hunter2")).toEqual([]);
+  });
+
+  test("leave the runs when the symbol was only ever given with --set", async () => {
+    const world = await World.with(table({ OTHER: "x" }), N({ script: "x", env: { P: "§PW" } }));
+    await world.activate("N", { symbols: { PW: "hunter2pw" } });
+    await world.pass("1m");
+    await world.apply(table({ OTHER: "x", PW: { secret: true } }));
+    await world.pass("1m");
+    expect(tablesWith(world, "hunter2")).toEqual([]);
+  });
+
+  test("leave the log when the value was set in the master table and reset", async () => {
+    const world = await World.with(table({ OTHER: "x" }), N({ script: "x", env: { P: "§PW" } }));
+    await world.call("setMasterSymbols", { owner: "DEFAULT", table: "T", symbols: { PW: "hunter2pw" } });
+    await world.activate("N");
+    await world.pass("1m");
+    await world.call("resetMasterSymbol", { owner: "DEFAULT", table: "T", name: "PW" });
+    await world.apply(table({ OTHER: "x", PW: { secret: true } }));
+    await world.pass("1m");
+    expect(tablesWith(world, "hunter2")).toEqual([]);
+  });
 });

@@ -92,6 +92,7 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
     },
     isHeld,
   );
+  if (cause && origin === "routine") work.log(message("actionActivated", { run: formatAddress(subject) }), cause);
   if (master.hold) work.log(message("networkHeld", { reason: master.hold }), subject);
   const rows = copySymbolTables(work, run, master) + Math.min(jobs.length, JOBS_PER_BATCH);
   // No single run uses up a budget.

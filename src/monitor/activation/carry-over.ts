@@ -3,8 +3,9 @@ import { listSome } from "../../messages/wording.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import type { ActivationRow } from "../../store/queries/activations.ts";
 import { activationAt, activationsOfDate } from "../../store/queries/activations.ts";
-import { anyEntryOfOthers } from "../../store/queries/log.ts";
+import { anyEntryOfOthers, entryUpTo } from "../../store/queries/log.ts";
 import type { NetworkRow } from "../../store/queries/networks.ts";
+import type { Run } from "../../store/queries/runs.ts";
 import type { Day } from "../../time/days.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { MONITOR_USER, routineUser, type Work } from "../core/work.ts";
@@ -27,19 +28,8 @@ export function carryOver(work: Work, network: NetworkRow, start: ActivationRow,
 
   const wasMoved = startAt !== scheduledAt;
   const run = earlyRunOf(work, network, start);
-  // What the activation exit has done to a run, it does to the next one too.
   if (successor?.date === start.date && wasMoved) moveStart(work, network, start, startAt, successor.scheduledAt);
-  else if (
-    successor &&
-    run &&
-    !wasMoved &&
-    !anyEntryOfOthers(store, {
-      ...run,
-      user: MONITOR_USER,
-      exit: routineUser(work.settings.exits?.activation ?? ""),
-    }) &&
-    successor.scheduledAt > nowMs
-  ) {
+  else if (successor && run && !wasMoved && !mayBeSteered(work, run) && successor.scheduledAt > nowMs) {
     // The new start gets a run of its own, with the time frames that go with its time.
     discardStart(work, network, start, "the schedule has changed, and another run takes its place");
   } else if (successor && run && successor.scheduledAt > nowMs) {
@@ -55,6 +45,12 @@ export function carryOver(work: Work, network: NetworkRow, start: ActivationRow,
     ];
   }
   return [];
+}
+
+/** What the activation exit has done to a run, it does to the next one too. A log that has expired proves nothing. */
+function mayBeSteered({ store, settings }: Work, run: Run): boolean {
+  const exit = routineUser(settings.exits?.activation ?? "");
+  return !entryUpTo(store, run) || anyEntryOfOthers(store, { ...run, user: MONITOR_USER, exit }) !== undefined;
 }
 
 /** For a start that was cancelled, or that has run ahead of its time. */

@@ -1,6 +1,6 @@
 import { appliesOn, calendarOf } from "../../calendar/resolve-schedule.ts";
 import { frameInstantMs } from "../../calendar/time-frame.ts";
-import { Workdays } from "../../calendar/workdays.ts";
+import { unlessGap, Workdays } from "../../calendar/workdays.ts";
 import { isOfNetwork, isOfRun, referenceOf } from "../../conditions/condition-name.ts";
 import { conditionInputs, conditionOutputs } from "../../conditions/job-links.ts";
 import { type Instances, instancesOf } from "../../definitions/base/condition-reference.ts";
@@ -63,6 +63,18 @@ export class JobPreparer {
     };
   }
 
+  /** What stands in a run for a job that met a calendar gap: its place among the other jobs, and no times. */
+  unprepared(job: Job): PreparedJob {
+    const { startAtMs, ignoreTimeFrames } = this.options;
+    const placed = { ...job, inputs: inputsWithinRun(job, this.run) };
+    const instances = unlessGap(
+      () => this.resolveReferences(placed),
+      () => undefined,
+    );
+    const definition = { ...placed, instances, unprepared: { job, startAtMs, ignoreTimeFrames } };
+    return { definition, earliestStartAt: null, latestStartAt: null, deadlineAt: null };
+  }
+
   earliestStartAt({ temporaryDummy, earliestStart }: RunJob): number | null {
     const starts = [
       this.instant(this.run.definition.earliestStart),
@@ -96,10 +108,13 @@ export class JobPreparer {
   }
 }
 
-/** A job that is not to run keeps its place in the run, but does not wait for what only its work would need. */
-export function asTemporaryDummy(job: RunJob, run: Run): RunJob {
-  const inputs = job.inputs?.flatMap((input) =>
+function inputsWithinRun({ inputs }: RunJob, run: Run): RunJob["inputs"] {
+  return inputs?.flatMap((input) =>
     "condition" in input && isOfRun(input, run) && !input.absent ? { condition: input.condition } : [],
   );
-  return { ...job, inputs, temporaryDummy: true };
+}
+
+/** A job that is not to run keeps its place in the run, but does not wait for what only its work would need. */
+export function asTemporaryDummy(job: RunJob, run: Run): RunJob {
+  return { ...job, inputs: inputsWithinRun(job, run), temporaryDummy: true };
 }

@@ -1,4 +1,4 @@
-import { CalendarGap } from "../../calendar/workdays.ts";
+import { CalendarGap, unlessGap } from "../../calendar/workdays.ts";
 import { catalogOf } from "../../definitions/kinds/definition.ts";
 import { inherit } from "../../definitions/kinds/inherit.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
@@ -6,6 +6,7 @@ import { message } from "../../messages/message.ts";
 import { insertRow, updateRow } from "../../store/engine/query.ts";
 import type { Row } from "../../store/engine/tables.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
+import type { RunJob } from "../../store/queries/jobs.ts";
 import {
   deleteBatch,
   deleteBatchesOfRun,
@@ -18,9 +19,9 @@ import {
 } from "../../store/queries/jobs-in-bulk.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { noteConditionNeeds } from "../conditions/condition-inputs.ts";
-import type { ActiveJob } from "../core/job.ts";
+import type { ActiveJob, JobIn, WaitingJob } from "../core/job.ts";
 import { isIn } from "../core/job.ts";
-import { allJobs, jobsIn, reread } from "../core/job-rows.ts";
+import { allJobs, jobsIn, reread, updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { closeNotOk, createJob } from "../life-cycle/job-life.ts";
 import type { Cancellation } from "../life-cycle/move-job.ts";
@@ -141,15 +142,29 @@ function addBatch(work: Work, run: Run, batch: Batch, step: "generate" | null): 
       noteConditionNeeds(work, { run, definition: prepared.definition });
     } catch (gap) {
       if (!(gap instanceof CalendarGap)) throw gap;
-      const id = createJob(work, run, {
-        definition: job,
-        earliestStartAt: null,
-        latestStartAt: null,
-        deadlineAt: null,
-      });
-      const added = reread(work, { id });
-      if (isIn(added, "waiting", "standby"))
-        closeNotOk(work, added, "cancel", message("notActivated", { reason: gap.message }), "person");
+      const added = reread(work, { id: createJob(work, run, preparer.unprepared(job)) });
+      if (isIn(added, "waiting", "standby")) failForGap(work, added, gap);
     }
   }
+}
+
+function failForGap(work: Work, job: JobIn<"waiting" | "standby">, gap: CalendarGap): void {
+  closeNotOk(work, job, "cancel", message("notActivated", { reason: gap.message }), "person");
+}
+
+/** For a job that met a calendar gap. A person has restarted it, so it gets no latest start. */
+export function prepareAnew(work: Work, job: WaitingJob, unprepared: NonNullable<RunJob["unprepared"]>): void {
+  const timing = { ...unprepared, startAtMs: job.run.startsAt ?? unprepared.startAtMs };
+  const preparer = new JobPreparer(work, job.run, storedCatalog(work.store), timing);
+  unlessGap(
+    () => {
+      const { definition, earliestStartAt, deadlineAt } = preparer.prepare(unprepared.job);
+      const times = {
+        earliestStartAt: job.askedStartAt === null ? earliestStartAt : job.earliestStartAt,
+        deadlineAt: job.deadlineAt ?? deadlineAt,
+      };
+      noteConditionNeeds(work, updateJob(work, job, { definition, ...times }));
+    },
+    (gap) => failForGap(work, job, gap),
+  );
 }

@@ -3,7 +3,7 @@ import { isEmpty } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import { jobsInState, wakeTopic } from "../../store/queries/jobs.ts";
-import { answerSymbolRequests } from "../../store/queries/mail.ts";
+import { answerSymbolRequests, SYMBOL_REQUEST } from "../../store/queries/mail.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { RUN_TABLE } from "../../store/queries/symbols.ts";
@@ -15,8 +15,6 @@ import { crossingProblem } from "../rights/authority.ts";
 import { tablesOf } from "../symbols/run-symbols.ts";
 
 /* A new run waits for two things before any JCL is generated: the activation exit, and values for its prompted symbols. */
-
-export const SYMBOL_REQUEST = "symbols";
 
 /** Of the symbols of a network's tables, each name's first, if an activation asks for it. */
 export function promptedSymbols(symbols: readonly StoredSymbol[]): StoredSymbol[] {
@@ -59,7 +57,7 @@ export function promptForSymbols(work: Work, run: Run): void {
   }
   const mailbox = promptMailboxOf(work, run);
   const text = `${formatAddress(run)} needs a value for ${describeLacking(lacking)}`;
-  // A request belongs to a job, and is withdrawn when that is cancelled.
+  // A request belongs to a job, and is withdrawn when none of the run is left to start.
   const jobId = jobsInState(store, { runId: run.id, state: "waiting" })[0]?.id;
   insertRow(store, "mail", { ...subject, mailbox, at: nowMs, text, jobId, request: SYMBOL_REQUEST });
   work.log(message("symbolsRequested", { symbols: describeLacking(lacking), mailbox }), subject);

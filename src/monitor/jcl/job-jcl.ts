@@ -1,4 +1,5 @@
 import { sameName } from "../../definitions/base/names.ts";
+import type { Writers } from "../../definitions/base/writer.ts";
 import { inlineJcl } from "../../definitions/kinds/job.ts";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
 import type { Verdict } from "../../end-of-job/judge.ts";
@@ -9,10 +10,11 @@ import type { Module } from "../../sandbox/sandbox.ts";
 import { authorOf, readSettings, storedCatalog } from "../../store/queries/definitions.ts";
 import { assembleJcl, commandJcl, everyLine } from "../../symbols/assemble-jcl.ts";
 import { Expander, MAX_JCL_LENGTH } from "../../symbols/expand.ts";
-import { fieldText } from "../../symbols/fields.ts";
+import { fieldPieces } from "../../symbols/fields.ts";
 import { JclError, keepJclError, LineTooLong, within } from "../../symbols/jcl-error.ts";
 import { MACRO_FILE, macroEmissions, macroInput, macroModule } from "../../symbols/macro.ts";
 import { membersFor } from "../../symbols/members.ts";
+import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import type { FindMember } from "../../symbols/template.ts";
 import { buildTemplate, placing, type Source, type Template } from "../../symbols/template.ts";
@@ -21,7 +23,7 @@ import type { Engine } from "../core/work.ts";
 import { identityOfJob } from "../nodes/confinement.ts";
 import { nodeForFiles, nodeNamed } from "../nodes/reach-node.ts";
 import type { Authority } from "../rights/authority.ts";
-import { crossingProblem } from "../rights/authority.ts";
+import { namedCrossingProblem } from "../rights/authority.ts";
 import { capsOf, jobParameters, logOutput } from "../routines/call-routine.ts";
 import { resolving } from "../routines/supply-values.ts";
 
@@ -53,8 +55,14 @@ export function moduleOfMacro({ lines }: Template): Module {
   return { file: MACRO_FILE, source: macroModule(lines), ownLines: lines.length };
 }
 
-/** A member is included on the authority of the text that names it: the network's, or another member's. */
-function templateOf({ store }: Engine, { run }: ActiveJob, source: Source, scope: Scope): Template {
+/** A member is included on the authority of the text that names it: the network's, or another member's. Those who chose a script file need the right too. */
+function templateOf(
+  { store }: Engine,
+  { run }: ActiveJob,
+  source: Source,
+  scope: Scope,
+  choosers: Writers = [],
+): Template {
   const find = membersFor(storedCatalog(store), run.owner);
   const authorityOf = (label: string): Authority => {
     const [owner = "", name = ""] = label.split("/");
@@ -64,7 +72,12 @@ function templateOf({ store }: Engine, { run }: ActiveJob, source: Source, scope
     const problem =
       library !== undefined &&
       !sameName(library, run.owner) &&
-      crossingProblem(store, from ? authorityOf(from) : run, { act: "include a member of", owner: library });
+      namedCrossingProblem(
+        store,
+        from ? authorityOf(from) : run,
+        { act: "include a member of", owner: library },
+        from ? [] : choosers,
+      );
     if (problem) throw new JclError(problem.text);
     return find(name, library, from);
   };
@@ -93,8 +106,8 @@ export function immediateJcl(engine: Engine, job: ActiveJob, scope: Scope): Gene
 
 /** The JCL of any job that has one. */
 export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Generated> {
-  const fromSource = async (source: Source): Promise<Generated> => {
-    const template = templateOf(engine, job, source, scope);
+  const fromSource = async (source: Source, choosers?: Writers): Promise<Generated> => {
+    const template = templateOf(engine, job, source, scope, choosers);
     return template.isMacro ? macroJcl(engine, job, template, scope) : plainJcl(job, template, scope);
   };
   return resolving(engine, job, scope, async () => {
@@ -104,8 +117,11 @@ export function jclOf(engine: Engine, job: ActiveJob, scope: Scope): Promise<Gen
     if (scriptFile === undefined)
       return immediateJcl(engine, job, scope) ?? Promise.reject(new JclError("a job of this type has no JCL"));
 
-    const path = within("scriptFile", () => fieldText(new Expander(scope), "scriptFile", scriptFile));
-    const result = await readScript(engine, job, path).then(fromSource).catch(keepJclError);
+    const pieces = within("scriptFile", () => fieldPieces(new Expander(scope), "scriptFile", scriptFile));
+    const path = joinPieces(pieces);
+    const result = await readScript(engine, job, path)
+      .then((text) => fromSource(text, writersOfPieces(pieces)))
+      .catch(keepJclError);
     if (result instanceof JclNodeDown) throw result;
     if (result instanceof JclError) throw new JclError(`${path}: ${result.message}`, undefined, result.need);
     return result;

@@ -10,7 +10,8 @@ import { assembleJcl, commandLineWords, everyLine } from "../../symbols/assemble
 import { Expander } from "../../symbols/expand.ts";
 import type { TextField } from "../../symbols/fields.ts";
 import { fieldPieces, fieldText } from "../../symbols/fields.ts";
-import { LineTooLong, within } from "../../symbols/jcl-error.ts";
+import { JclError, LineTooLong, within } from "../../symbols/jcl-error.ts";
+import { canHideAll, MAX_HIDDEN_LINES } from "../../symbols/mask.ts";
 import { parseLines } from "../../symbols/parse-jcl.ts";
 import { joinPieces } from "../../symbols/piece.ts";
 import type { Scope } from "../../symbols/scope.ts";
@@ -116,14 +117,19 @@ function environmentOf(
 ): Pick<Launch, "env" | "sealedEnv" | "sealedSecrets"> {
   const expander = new Expander(scope, "environment");
   const [env, sealedEnv]: [Record<string, string>, Record<string, string>] = [{}, {}];
-  const sealedSecrets: string[] = [];
+  const plainSecrets: string[] = [];
   for (const [name, template] of Object.entries(templates)) {
     const pieces = within(`env ${name}`, () => fieldPieces(expander, "env", template, name));
     const secrets = pieces.filter((piece) => piece.secret);
     if (secrets.length === 0) env[name] = joinPieces(pieces);
     else sealedEnv[name] = vault.seal(joinPieces(pieces));
-    sealedSecrets.push(...secrets.map((piece) => vault.seal(piece.text)));
+    plainSecrets.push(...secrets.map((piece) => piece.text));
   }
+  if (!canHideAll(plainSecrets))
+    throw new JclError(
+      `env: its secrets have more than ${MAX_HIDDEN_LINES} lines, which cannot be masked; hand over a file's path`,
+    );
+  const sealedSecrets = plainSecrets.map((text) => vault.seal(text));
   return sealedSecrets.length > 0 ? { env, sealedEnv, sealedSecrets } : { env };
 }
 

@@ -28,7 +28,7 @@ const STORED_PER_STEP = 256;
  * sets the conditions, so its successors need not know. Returns that dummy's JCL, which is none.
  */
 export function multiplyJob(work: Work, job: WaitingJob, symbol: string, scope: Scope): null {
-  const { run, definition, earliestStartAt, latestStartAt, deadlineAt } = job;
+  const { run, definition, earliestStartAt, askedStartAt, latestStartAt, deadlineAt } = job;
   const expanded = within("forEach", () => new Expander(scope).values(symbol));
   if (expanded.length === 0) throw new JclError(`forEach: symbol ${symbol} has no value`);
   const stepsPerCopy = Math.max(LEAST_STEPS_PER_COPY, JSON.stringify(definition).length / STORED_PER_STEP);
@@ -57,7 +57,7 @@ export function multiplyJob(work: Work, job: WaitingJob, symbol: string, scope: 
   const copies = values.map((copy, index) => {
     const name = freeName(work, job, copy.value, index + 1);
     const own = { ...definition, name, forEach: undefined, outputs: undefined, inputs, endOfJob, copy };
-    createJob(work, run, { definition: own, earliestStartAt, latestStartAt, deadlineAt });
+    createJob(work, run, { definition: own, earliestStartAt, askedStartAt, latestStartAt, deadlineAt });
     return name;
   });
   const { name, outputs, instances, symbolTable, escapes } = definition;

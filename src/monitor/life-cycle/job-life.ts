@@ -20,7 +20,8 @@ import { moveJob } from "./move-job.ts";
 
 /* The transitions of a job that follow from its own course. A person's are in `job-steering.ts`. */
 
-type NewJob = Pick<JobDetails, "definition" | "earliestStartAt" | "latestStartAt" | "deadlineAt">;
+type NewJob = Pick<JobDetails, "definition" | "earliestStartAt" | "latestStartAt" | "deadlineAt"> &
+  Partial<Pick<JobDetails, "askedStartAt">>;
 
 export function toWait(
   pending: Partial<Pick<WaitingJob, "notBeforeAt" | "recovery">> = {},
@@ -240,7 +241,7 @@ export function repeatWithCaller(work: Work, job: JobIn<"not-ok">, caller: strin
 
 /** A recovery job runs anew for each failure that it serves. */
 export function callUp(work: Work, job: JobBefore<"callUp">, failed: JobDetails): void {
-  const afresh = { startedAt: null, endedAt: null, tries: null, subRunId: null };
+  const afresh = { startedAt: null, endedAt: null, tries: null, subRunId: null, latestStartAt: null };
   moveJob(work, job, "callUp", toWait(), { ...afresh, message: `Asked for by ${failed.name}`, servesJobId: failed.id });
 }
 

@@ -2,7 +2,7 @@ import type { Message } from "../../messages/message.ts";
 import type { JobRow } from "../../store/queries/jobs.ts";
 import { anyWaitingCopy, wakeTopic } from "../../store/queries/jobs.ts";
 import { logForUntouchedJobs, namesOfUntouchedJobs } from "../../store/queries/jobs-in-bulk.ts";
-import { withdrawOpenRequests } from "../../store/queries/mail.ts";
+import { handOnRequest, SYMBOL_REQUEST, withdrawOpenRequests } from "../../store/queries/mail.ts";
 import { deleteAllocation } from "../../store/queries/resources.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { writeJobState, writeStateOfUntouchedJobs } from "../../store/queries/states.ts";
@@ -105,6 +105,8 @@ export function cancelUntouchedJobs(
 /** The request that copies share stays while one of them may wait for it. */
 function withdrawRequests(work: Work, job: JobDetails): void {
   const { copy, inputs } = job.definition;
+  if (job.run.awaits === "symbols")
+    handOnRequest(work.store, { runId: job.runId, jobId: job.id, request: SYMBOL_REQUEST });
   withdrawOpenRequests(work.store, { jobId: job.id });
   if (copy && inputs && !anyWaitingCopy(work.store, { runId: job.runId, of: copy.of }))
     withdrawOpenRequests(work.store, { jobId: holderOf(work, job).id });

@@ -14,8 +14,8 @@ import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import type { Subject } from "../core/subject.ts";
 import type { Work } from "../core/work.ts";
-import { confinementOf } from "../nodes/confinement.ts";
 import { namedCrossingProblem } from "../rights/authority.ts";
+import { confinementOf } from "../rights/writers.ts";
 import type { RoutineParameters } from "../routines/call-routine.ts";
 import { isGiven, type SymbolUser, scopeOf } from "../symbols/job-scope.ts";
 

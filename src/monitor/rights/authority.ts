@@ -3,6 +3,7 @@ import { conditionName, isGlobal } from "../../conditions/condition-name.ts";
 import { SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import type { Writers } from "../../definitions/base/writer.ts";
 import type { ConditionInput } from "../../definitions/kinds/inputs.ts";
+import { hasRight } from "../../definitions/kinds/user.ts";
 import type { Message } from "../../messages/message.ts";
 import { message } from "../../messages/message.ts";
 import { Refusal } from "../../messages/refusal.ts";
@@ -56,11 +57,17 @@ export function requireCrossing(store: Store, actor: Actor, crossing: Crossing):
   if (!mayCross(store, actor, crossing)) throw new Refusal("forbidden", crossingRefused(actor.name, crossing));
 }
 
+const WRITING_RIGHTS = ["networks:write", "jobs:write", "prerequisites:write", "endOfJob:write", "jcl:write"] as const;
+
 /** An author counts only while they could still write the definition. */
 export function actorsBehind(store: Store, { owner, network, author }: Authority): Actor[] {
   if (author === null) return [ADMINISTRATOR];
   const user = actorNamed(store, author);
-  return [actorOfOwner(store, owner), ...(user && reaches(withAccess(user, "write"), owner, network) ? [user] : [])];
+  const mayWrite =
+    user &&
+    reaches(withAccess(user, "write"), owner, network) &&
+    (network === undefined || WRITING_RIGHTS.some((right) => hasRight(user.rights, right)));
+  return [actorOfOwner(store, owner), ...(mayWrite ? [user] : [])];
 }
 
 /** Why it may not be done now, if so. */

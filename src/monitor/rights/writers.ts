@@ -1,12 +1,13 @@
 import { SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import type { Writers } from "../../definitions/base/writer.ts";
 import { joinWriters } from "../../definitions/base/writer.ts";
-import { grantOf } from "../../definitions/kinds/grants.ts";
+import { type Grant, grantOf } from "../../definitions/kinds/grants.ts";
 import type { Settings } from "../../definitions/kinds/settings.ts";
 import type { Right } from "../../definitions/kinds/user.ts";
 import { hasRight } from "../../definitions/kinds/user.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { readSettings } from "../../store/queries/definitions.ts";
+import { confinedOwner } from "../../store/queries/users.ts";
 import type { Actor } from "./actor.ts";
 import { actorNamed, actorOfOwner, isAdministrator, reaches, withAccess } from "./actor.ts";
 
@@ -48,8 +49,22 @@ export function isForeign(store: Store, writers: Writers, to: Destination): bool
 export function writersOfActor(store: Store, actor: Actor, to?: Destination): Writers {
   const { caller } = actor;
   if (caller && caller.user === undefined)
-    return joinWriters(isAdministrator(actor) ? [] : [{ owner: caller.owner }], caller.read);
+    return joinWriters(isAdministrator(actor) ? [] : writersOfOutput(store, caller), caller.read);
   if (isAdministrator(actor)) return joinWriters(caller?.read);
   const isOwners = to && mayWriteCode(store, actorNamed(store, actor.name) ?? actor, to);
   return joinWriters([{ owner: isOwners ? to.owner : undefined, user: actor.name }], caller?.read);
+}
+
+/**
+ * The grant within which an owner's jobs must stay, or nothing if they may do all that the daemon may. It holds for
+ * the whole owner, as a symbol table, a member or a calling job shapes what another's job runs.
+ */
+export function confinementOf(store: Store, owner: string, settings = readSettings(store)): Grant | undefined {
+  const grant = grantOf(settings, owner);
+  return grant.submitUsers?.length || confinedOwner(store, { owner }) ? grant : undefined;
+}
+
+/** Of what a job or its routine puts out. One that may do all that the daemon may could write anything. */
+export function writersOfOutput(store: Store, { owner }: { readonly owner: string }): Writers {
+  return confinementOf(store, owner) ? [{ owner }] : [];
 }

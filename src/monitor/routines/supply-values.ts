@@ -8,7 +8,7 @@ import { isReserved } from "../../symbols/predefined.ts";
 import type { Scope } from "../../symbols/scope.ts";
 import type { ActiveJob } from "../core/job.ts";
 import type { Engine } from "../core/work.ts";
-import { writersOfOutput } from "../nodes/confinement.ts";
+import { writersOfOutput } from "../rights/writers.ts";
 import { callRoutine, describeAnswer, jobParameters } from "./call-routine.ts";
 import { paced } from "./pace.ts";
 

@@ -14,11 +14,11 @@ import { updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
 import { withJob } from "../ending/with-job.ts";
 import { endAttempt, putBack } from "../life-cycle/job-life.ts";
-import { writersOfOutput } from "../nodes/confinement.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { noteServiceEnd } from "../nodes/services.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
 import { sendMessage } from "../outbox/send-message.ts";
+import { writersOfOutput } from "../rights/writers.ts";
 import { hiddenFor, withSecrets } from "../symbols/secrets.ts";
 import { setVariablesOfJob } from "../symbols/variables.ts";
 

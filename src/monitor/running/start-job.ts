@@ -1,6 +1,9 @@
+import type { Job } from "../../definitions/kinds/job.ts";
 import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { ENDED_OK } from "../../end-of-job/judge.ts";
+import { readsSysout } from "../../end-of-job/searches.ts";
 import { message } from "../../messages/message.ts";
+import type { Launch } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import { findService } from "../../store/queries/services.ts";
@@ -21,6 +24,11 @@ import { beginServiceStop, continueServiceStop } from "./service-jobs.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
 
+function forKeeper({ engine, settings }: Work, definition: Job, launch: Launch): Launch {
+  const awaitsOutput = readsSysout(definition, settings) || undefined;
+  return { ...launch, folderId: engine.node.makeFolder?.(launch.folder), awaitsOutput };
+}
+
 /** Starts a job whose prerequisites hold at this moment. */
 export function startJob(work: Work, ready: WaitingJob): void {
   const { store, nowMs } = work;
@@ -33,8 +41,10 @@ export function startJob(work: Work, ready: WaitingJob): void {
     return void endJob(work, ready, { ok: true, message: note });
   }
   const needsLaunch = runsOnNode(definition) || (definition.routine ?? definition.transfer) !== undefined;
-  const launch = needsLaunch ? prepareLaunch(work, ready) : undefined;
-  if (needsLaunch && !launch) return;
+  const prepared = needsLaunch ? prepareLaunch(work, ready) : undefined;
+  if (needsLaunch && !prepared) return;
+  const launch =
+    prepared && runsOnNode(definition) && !prepared.node ? forKeeper(work, definition, prepared) : prepared;
 
   if (run.startsAt !== null && !definition.copies) beginEarlyRun(work, run);
   const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;

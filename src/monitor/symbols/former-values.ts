@@ -5,8 +5,9 @@ import { isSecret, symbolsOf, valueList } from "../../definitions/kinds/symbol-t
 import { message } from "../../messages/message.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { updateRow } from "../../store/engine/query.ts";
+import { dropAnswers } from "../../store/queries/answers.ts";
 import { attemptsOfJob } from "../../store/queries/attempts.ts";
-import { authorOf } from "../../store/queries/definitions.ts";
+import { authorOf, findDefinition } from "../../store/queries/definitions.ts";
 import type { Exposure } from "../../store/queries/exposures.ts";
 import {
   anyExposureUnderWay,
@@ -66,14 +67,19 @@ export function retractPlainValues(work: Work, table: SymbolTable): string[] {
     };
     updateRow(store, "revisions", id, { body: JSON.stringify({ ...old, symbols }) });
   }
+  // A name that the table has not had may have been given to its runs.
+  const newSecrets = new Set(findDefinition(store, table) ? secrets : []);
   for (const { name, definition } of masterSymbols(work, owner, table.name))
-    if (secrets.has(nameKey(name)) && !isSecret(definition)) note(name, definition);
+    if (isSecret(definition)) newSecrets.delete(nameKey(name));
+    else if (secrets.has(nameKey(name))) note(name, definition);
 
   const symbolTable = `${owner}/${table.name}`;
-  return [...found].flatMap(([name, values]) => {
+  return [...new Set([...found.keys(), ...newSecrets])].flatMap((name) => {
     const { code, text } = message("symbolSet", { symbol: `${name} of ${symbolTable}`, value: "" });
+    const wasGiven = noteExposures(store, { symbolTable, name }) > 0;
+    const values = found.get(name) ?? [];
+    if (!wasGiven && !found.has(name)) return [];
     replaceLogTexts(store, { code, start: text, text: `${text}a secret` });
-    noteExposures(store, { symbolTable, name });
     noteTextExposures(work, owner, name, values);
     const rest = anyExposureUnderWay(store, { symbolTable, name }) ? ", and from the runs under way when they end" : "";
     return `${name} was not secret before. Its value is removed from the history and from ended runs${rest}; earlier backups and exports, the files of those runs on their nodes, and master symbols and job variables that it was copied to still hold it, so change it`;
@@ -118,6 +124,7 @@ function clearRun(work: Work, run: Run, { symbolTable, name, inherited }: Exposu
     return !isSecret(definition) && (isOwn(one) || isDerived) ? sealed(work, definition) : definition;
   });
   changedSymbolsOf(work, run, [name]);
+  dropAnswers(store, run.id, (text) => maskText(text, telling) !== text);
   for (const job of allJobs(work, run)) clearJob(work, job, hidden, telling, seals);
   for (const table of ["log", "mail"] as const) {
     for (const { id, text } of textsOfRun[table](store, run)) {
@@ -178,7 +185,8 @@ function clearJob(
 /** Else a table's author could choose which text vanishes from the runs of any owner. */
 function mayClear({ store }: Work, symbolTable: string, run: Run): boolean {
   const [owner = "", name = ""] = symbolTable.split("/");
-  const author = authorOf(store, { kind: "symbols", owner, name });
+  const table = { kind: "symbols", owner, name } as const;
+  const author = findDefinition(store, table) ? authorOf(store, table) : "";
   return !crossingProblem(store, { owner, author }, { act: "start", owner: run.owner, network: run.network });
 }
 

@@ -15,7 +15,8 @@ import { cite, listSome } from "../../messages/wording.ts";
 import { authorOf, findDefinition, namedVersions } from "../../store/queries/definitions.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
-import { deleteMasterValue, masterValuesOf, saveMasterValue } from "../../store/queries/symbols.ts";
+import { deleteMasterValue, masterValueOf, masterValuesOf, saveMasterValue } from "../../store/queries/symbols.ts";
+import { STEPS_PER_ROW } from "../../symbols/budget.ts";
 import { conform } from "../../symbols/formats.ts";
 import type { Day } from "../../time/days.ts";
 import type { Subject } from "../core/subject.ts";
@@ -110,6 +111,20 @@ export function masterSymbols({ store }: Work, owner: string, tableName: string,
   return [...symbols.values()];
 }
 
+const memoKey = (owner: string, symbolTable: string): string => nameKey(`table ${owner}/${symbolTable}`);
+
+/** Of one symbol of the unnamed table, without reading the others. */
+export function masterValues(work: Work, owner: string, symbolTable: string, name: string): string[] {
+  const { store } = work;
+  const table = work.remember(memoKey(owner, symbolTable), () => {
+    const found = findDefinition(store, { kind: "symbols", owner, name: symbolTable });
+    work.charge(owner, Object.keys(found?.symbols ?? {}).length * STEPS_PER_ROW);
+    return found;
+  });
+  const row = table && masterValueOf(store, { owner, symbolTable, name });
+  return row ? (JSON.parse(row.value) as string[]) : [...valueList(definedSymbol(table, name).value)];
+}
+
 export function setMasterValues(
   work: Work,
   owner: string,
@@ -142,7 +157,9 @@ export function setMasterValues(
 }
 
 /** After a table is applied or deleted. Applying the same file again must not turn a counter back. */
-export function reviseMasterValues({ store }: Work, owner: string, symbolTable: string): void {
+export function reviseMasterValues(work: Work, owner: string, symbolTable: string): void {
+  const { store } = work;
+  work.forget(memoKey(owner, symbolTable));
   const table = findDefinition(store, { kind: "symbols", owner, name: symbolTable });
   for (const row of masterValuesOf(store, { owner, symbolTable })) {
     if (!table || row.replaces !== definedValue(table, row.name)) deleteMasterValue(store, row);

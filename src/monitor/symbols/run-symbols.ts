@@ -7,7 +7,7 @@ import { listSome } from "../../messages/wording.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { activeSymbolsOf, ownerOfTable, RUN_TABLE, saveActiveSymbol } from "../../store/queries/symbols.ts";
-import { STEPS_PER_ROW } from "../../symbols/budget.ts";
+import { CHARACTERS_PER_STEP, STEPS_PER_ROW } from "../../symbols/budget.ts";
 import type { Day } from "../../time/days.ts";
 import { callChain, wakeDownFrom } from "../core/call-tree.ts";
 import { runSymbolsTopic, runSymbolTopic } from "../core/topics.ts";
@@ -45,11 +45,20 @@ export function symbolsFor(work: Work, { owner, symbolTable, jobs }: Network, da
   });
 }
 
-/** Returns how many symbols those are. */
+/** A long symbol counts as several. */
+function rowsOf(symbols: readonly StoredSymbol[]): number {
+  const length = symbols.reduce(
+    (sum, { definition }) => valueList(definition.value).reduce((all, text) => all + text.length, sum),
+    0,
+  );
+  return symbols.length + Math.floor(length / (STEPS_PER_ROW * CHARACTERS_PER_STEP));
+}
+
+/** Returns the work that it has taken, in rows. */
 export function copySymbolTables(work: Work, run: Run, master: Network): number {
   const symbols = symbolsFor(work, master, run.date);
   for (const symbol of symbols) saveActiveSymbol(work.store, run.id, symbol);
-  return symbols.length;
+  return rowsOf(symbols);
 }
 
 /** A run's tables, by the name keys of `OWNER/TABLE`, in the order of `symbolsFor`. */
@@ -57,7 +66,7 @@ export function tablesOf(work: Work, run: Run): Map<string, SymbolsByName> {
   return work.remember(memoKey(run), () => {
     const tables = new Map<string, SymbolsByName>();
     const symbols = activeSymbolsOf(work.store, run.id);
-    work.charge(run.owner, symbols.length * STEPS_PER_ROW);
+    work.charge(run.owner, rowsOf(symbols) * STEPS_PER_ROW);
     for (const symbol of symbols) {
       tables.getOrInsert(nameKey(symbol.symbolTable), new Map()).set(nameKey(symbol.name), symbol);
     }

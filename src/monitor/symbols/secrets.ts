@@ -37,7 +37,8 @@ export function withSecrets({ vault }: Engine, launch: Launch): Launch {
  * It throws if the former cannot be read, so that nothing is shown unmasked.
  */
 export function hiddenFor(engine: Engine, run: Run, launch: Launch): string[] {
-  const secrets = (launch.sealedSecrets ?? []).map((sealed) => engine.vault.open(sealed));
+  const own = (launch.sealedSecrets ?? []).map((sealed) => engine.vault.open(sealed));
+  const secrets: string[] = [];
   for (
     let next: Run | undefined = run;
     next;
@@ -49,5 +50,5 @@ export function hiddenFor(engine: Engine, run: Run, launch: Launch): string[] {
       if (typeof secret === "string") secrets.push(secret);
     }
   }
-  return hiddenTexts(secrets);
+  return hiddenTexts(own, secrets);
 }

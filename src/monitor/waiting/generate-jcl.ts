@@ -2,6 +2,7 @@ import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { Expander } from "../../symbols/expand.ts";
 import { JclError, keepJclError, orJclError, within } from "../../symbols/jcl-error.ts";
 import { SECOND_MS } from "../../time/duration.ts";
+import { prepareAnew } from "../activation/run-batches.ts";
 import { admissionWait } from "../activation/run-prompts.ts";
 import type { WaitingJob } from "../core/job.ts";
 import { type ActiveJob, subjectOf } from "../core/job.ts";
@@ -21,8 +22,9 @@ import { sleep } from "./check-prerequisites.ts";
 export function generateJcl(work: Work): void {
   forJobsIn(work, "generate", JOBS_PER_PHASE, (job) => {
     const { definition, run } = job;
+    if (definition.unprepared && !definition.skipped) prepareAnew(work, job, definition.unprepared);
     // Until then the run may still get symbols.
-    if (run.held || run.awaits) {
+    else if (run.held || run.awaits) {
       updateJob(work, job, {
         ...asleep(holdTopic(run.id)),
         message: `Waits for ${admissionWait(work, run)?.text ?? "the release of its run"}`,

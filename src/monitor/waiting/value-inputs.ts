@@ -1,7 +1,6 @@
 import { compare, describeComparison } from "../../definitions/base/comparison.ts";
-import { formatAddress, sameName } from "../../definitions/base/names.ts";
+import { formatAddress } from "../../definitions/base/names.ts";
 import type { MailboxInput, SymbolInput, VariableInput } from "../../definitions/kinds/inputs.ts";
-import { valueList } from "../../definitions/kinds/symbol-table.ts";
 import { cite } from "../../messages/wording.ts";
 import { insertRow } from "../../store/engine/query.ts";
 import type { RunInput } from "../../store/queries/jobs.ts";
@@ -19,7 +18,7 @@ import { refusedWait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { crossingProblem } from "../rights/authority.ts";
 import { scopeOf, wordsFor } from "../symbols/job-scope.ts";
-import { masterSymbols } from "../symbols/master-symbols.ts";
+import { masterValues } from "../symbols/master-symbols.ts";
 import { variableValue } from "../symbols/variables.ts";
 
 function valuesInRun(scope: Scope, name: string): readonly string[] | JclError {
@@ -31,10 +30,7 @@ function valuesInRun(scope: Scope, name: string): readonly string[] | JclError {
 export function symbolWait(work: Work, job: ActiveJob, input: SymbolInput): Wait | undefined {
   const { symbol: name, table } = input;
   const { owner } = job.run;
-  const values =
-    table === undefined
-      ? valuesInRun(scopeOf(work, job), name)
-      : valueList(masterSymbols(work, owner, table).find((one) => sameName(one.name, name))?.definition.value);
+  const values = table === undefined ? valuesInRun(scopeOf(work, job), name) : masterValues(work, owner, table, name);
   if (!(values instanceof JclError) && values.some((value) => compare(value, input))) return undefined;
   const standing =
     values instanceof JclError

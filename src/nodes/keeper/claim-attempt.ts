@@ -29,7 +29,10 @@ function collect(keeper: Keeping, { id, hidden }: KeeperOrder, attempt: KeptAtte
     hidden: hidden ?? [],
     maxBytes: attempt?.record.maxSysoutBytes,
     onOverflow: () => attempt?.outputOverflowed(),
-    onClose: () => keeper.pipeClosed(id),
+    onClose: () => {
+      keeper.pipeClosed(id);
+      attempt?.outputClosed();
+    },
   });
   if (attempt) attempt.pipe = pipe;
   return pipe;
@@ -52,7 +55,7 @@ export function claimAndStart(keeper: Keeping, order: KeeperOrder, start: StartO
     maxMemoryBytes,
     sealedSecrets,
   };
-  const attempt = new KeptAttempt(id, record, keeper);
+  const attempt = new KeptAttempt(id, record, keeper, start.awaitsOutput);
   try {
     writeFileSync(claim, JSON.stringify(record));
     run(keeper, order, start, attempt);

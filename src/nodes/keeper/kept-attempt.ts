@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, existsSync, writeFileSync } from "node:fs";
 import { formatSize } from "../../definitions/base/size.ts";
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { isAlive } from "../processes.ts";
@@ -12,6 +12,9 @@ import type { KeeperRecord, KeptEnd } from "./protocol.ts";
 
 /** A job that has passed a limit gets this long between SIGTERM and SIGKILL. */
 const LIMIT_GRACE_MS = 2000;
+/** Output that is awaited counts as complete when it has been quiet so long, or after the longest wait. */
+const QUIET_MS = 1000;
+const LONGEST_WAIT_MS = 10_000;
 
 /** One attempt in the keeper, from its claim to its end. */
 export class KeptAttempt {
@@ -21,6 +24,7 @@ export class KeptAttempt {
   /** Whether the record has all that `record` has. */
   isRecorded = true;
   private exit: Outcome | undefined;
+  private exitedAt: { readonly ms: number; readonly clockMs: number } | undefined;
   private breach: Outcome | undefined;
   private stopping: { graceMs: number; killAtMs?: number; emptyLooks: number } | undefined;
   private sampledBytes = 0;
@@ -30,6 +34,7 @@ export class KeptAttempt {
     readonly id: string,
     public record: KeeperRecord,
     private readonly keeper: { readonly cgroups: Cgroups; ended(attempt: KeptAttempt): void; lookSoon(): void },
+    private readonly awaitsOutput = false,
   ) {}
 
   get isStopping(): boolean {
@@ -45,8 +50,13 @@ export class KeptAttempt {
   /** What cannot be written is kept in memory, and goes with the next line. */
   note(facts: Partial<KeeperRecord>): void {
     this.record = { ...this.record, ...facts };
-    const line = `\n${JSON.stringify(this.isRecorded ? facts : this.record)}`;
-    this.isRecorded = orNothing(() => appendFileSync(`${this.id}.record`, line) ?? true) ?? false;
+    const path = `${this.id}.record`;
+    const write = (): true => {
+      if (existsSync(path)) appendFileSync(path, `\n${JSON.stringify(this.isRecorded ? facts : this.record)}`);
+      else writeFileSync(path, JSON.stringify(this.record));
+      return true;
+    };
+    this.isRecorded = orNothing(write) ?? false;
   }
 
   stop(graceMs: number): void {
@@ -67,8 +77,13 @@ export class KeptAttempt {
     this.exit = exit;
     this.isUndisturbed = this.stopping?.killAtMs === undefined;
     if (!this.stopping) this.pipe?.drain();
+    this.exitedAt = { ms: Date.now(), clockMs: performance.now() };
     if (this.stopping) this.keeper.lookSoon();
     else this.finish();
+  }
+
+  outputClosed(): void {
+    if (this.exitedAt && !this.record.end) this.keeper.lookSoon();
   }
 
   look(census: Census): void {
@@ -106,6 +121,13 @@ export class KeptAttempt {
     this.stop(LIMIT_GRACE_MS);
   }
 
+  private get isOutputDue(): boolean {
+    const { pipe, exitedAt } = this;
+    if (!this.awaitsOutput || !pipe?.isOpen || !exitedAt) return false;
+    const quietAtMs = Math.max(pipe.lastReadAtMs, exitedAt.clockMs) + QUIET_MS;
+    return performance.now() < Math.min(quietAtMs, exitedAt.clockMs + LONGEST_WAIT_MS);
+  }
+
   private finish(): void {
     const { cgroup, startedAtMs, wasOrphaned } = this.record;
     const usage = this.child?.resourceUsage();
@@ -113,6 +135,8 @@ export class KeptAttempt {
     if (!this.stopping) this.requireMemoryWithin(ownPeak);
     if (this.stopping?.emptyLooks === 0) return;
     this.pipe?.drain();
+    if (!this.stopping && this.isOutputDue) return;
+    if (this.awaitsOutput) this.pipe?.complete();
     const cgroupMs = cgroup ? this.keeper.cgroups.cpuMsOf(cgroup) : 0;
     const problem = wasOrphaned
       ? "some of it may be missing, as the keeper was killed"
@@ -125,7 +149,8 @@ export class KeptAttempt {
       peakMemoryBytes: Math.max(ownPeak, this.sampledBytes) || undefined,
       sysoutProblem: problem,
     };
-    const end: KeptEnd = { outcome, startedAtMs, endedAtMs: Date.now(), isUndisturbed: this.isUndisturbed };
+    const endedAtMs = (this.stopping ? undefined : this.exitedAt?.ms) ?? Date.now();
+    const end: KeptEnd = { outcome, startedAtMs, endedAtMs, isUndisturbed: this.isUndisturbed };
     this.note({ end });
     this.keeper.ended(this);
     // A later keeper would take the cgroup for this attempt's, if the record lacks the end.

@@ -8,6 +8,7 @@ import { bytesInPipe, makeBlocking, readableAmong, signalWhenReadable } from "./
 const FLOOR_BYTES = 1024 * 1024;
 const AMPLE_BYTES = 64 * FLOOR_BYTES;
 const LOOK_AT_DISK_EVERY_BYTES = 256 * 1024;
+const REMOVED = "its file has been removed";
 
 const buffer = Buffer.allocUnsafe(64 * 1024);
 const open = new Map<number, OutputPipe>();
@@ -40,6 +41,8 @@ export interface PipeOptions {
 export class OutputPipe {
   /** Why some of the output has not been kept. */
   problem: string | undefined;
+  /** By `performance.now()`. */
+  lastReadAtMs = 0;
   private readonly descriptor: number;
   private readonly mask: StreamMask;
   private room: number;
@@ -97,6 +100,7 @@ export class OutputPipe {
       if (errorCode(error) === "EAGAIN") return 0;
       throw error;
     }
+    this.lastReadAtMs = performance.now();
     if (count > 0) this.write(this.mask.pass(buffer.subarray(0, count)));
     else this.close();
     return count;
@@ -111,10 +115,18 @@ export class OutputPipe {
     for (let count = 1; left >= 0 && count > 0; left -= count) count = this.read();
   }
 
+  /** For whoever is to judge the sysout. */
+  complete(): void {
+    if (!this.isOpen) return;
+    this.write(this.mask.flush());
+    const { file } = this;
+    if (file !== undefined && orNothing(() => fstatSync(file).nlink) === 0) this.problem ??= REMOVED;
+  }
+
   close(): void {
     const { fifo, onClose } = this.options;
     if (!this.isOpen) return;
-    this.write(this.mask.flush());
+    this.complete();
     open.delete(this.descriptor);
     this.closeStreams();
     closeSync(this.descriptor);
@@ -149,7 +161,7 @@ export class OutputPipe {
 /** Once it has failed, a job must not take again the little that is freed for the database. */
 function requireRoom(sysout: number, hasFailed: boolean): void {
   // Nobody could free the space of a file that clean-up has removed.
-  if (fstatSync(sysout).nlink === 0) throw new Error("its file has been removed");
+  if (fstatSync(sysout).nlink === 0) throw new Error(REMOVED);
   const { bavail, blocks, bsize } = statfsSync(".");
   if (bavail * bsize < (hasFailed ? Math.min(AMPLE_BYTES, (blocks * bsize) / 2) : FLOOR_BYTES))
     throw new Error("the disk is full");

@@ -14,6 +14,12 @@ const textOf = (pid: number, file: string): string =>
   orNothing(() => readFileSync(`/proc/${pid}/${file}`, "latin1")) ?? "";
 const identityOf = ({ pid, startTicks }: ProcessFacts): string => `${pid} ${startTicks}`;
 
+/** Nothing if it cannot be told now: within an exec, a process shows no environment. */
+function ownMarkOf(pid: number): string | undefined {
+  const environment = textOf(pid, "environ");
+  return environment === "" ? undefined : (MARKED.exec(environment)?.[1] ?? "");
+}
+
 /**
  * Finds the processes of attempts. One belongs to an attempt if it is in its cgroup or its session, has its mark, or
  * descends from one that belongs to it. What has been found stays known when its parent ends.
@@ -32,6 +38,7 @@ export class Census {
       ),
     );
     const marks = new Map<string, string>();
+    const unknown: string[] = [];
     const markOf = (facts: ProcessFacts | undefined): string => {
       if (!facts || facts.pid === process.pid || Number(facts.startTicks) < sinceTicks) return "";
       const identity = identityOf(facts);
@@ -39,15 +46,14 @@ export class Census {
       marks.set(identity, "");
       const known = this.marks.get(identity);
       const mark =
-        sessions.get(facts.sessionId) ||
-        known ||
-        markOf(all.get(facts.parentId)) ||
-        (known ?? MARKED.exec(textOf(facts.pid, "environ"))?.[1] ?? "");
-      marks.set(identity, mark);
-      return mark;
+        sessions.get(facts.sessionId) || known || markOf(all.get(facts.parentId)) || (known ?? ownMarkOf(facts.pid));
+      if (mark === undefined) unknown.push(identity);
+      marks.set(identity, mark ?? "");
+      return mark ?? "";
     };
     const alive = [...all.values()].filter((facts) => facts.alive);
     this.members = new Map([...Map.groupBy(alive, markOf)].map(([mark, some]) => [mark, some.map(({ pid }) => pid)]));
+    for (const identity of unknown) marks.delete(identity);
     this.marks = marks;
   }
 

@@ -28,6 +28,8 @@ export interface StartOrder extends Limits {
   /** Whose those and the pipe must be, so that the job can open `/dev/stdout`. */
   readonly owner?: { readonly uid: number; readonly gid: number } | undefined;
   readonly tooLateAtMs?: number | undefined;
+  /** Its end is told only when a filter that the script has put behind its output, as by `exec > >(…)`, is through. */
+  readonly awaitsOutput?: boolean | undefined;
   /** Only kept in the record, from which a later daemon gives them to a later keeper. */
   readonly sealedSecrets?: readonly string[] | undefined;
 }

@@ -9,7 +9,7 @@ import type { AttemptListener } from "../node.ts";
 import { reserveFileThread } from "../processes.ts";
 import { lookUpAccount } from "../submit-user.ts";
 import { parseRecord, WITHDRAWN } from "../wrapper.ts";
-import { readVariables, recordTextOf } from "./attempt-files.ts";
+import { folderIdOf, readVariables, recordTextOf } from "./attempt-files.ts";
 import type { KeeperLink } from "./keeper-link.ts";
 import type { LocalLaunch } from "./local-launch.ts";
 import { startOf } from "./local-launch.ts";
@@ -26,6 +26,7 @@ export class LocalAttempt {
   private delayReason: string | undefined;
   private isClaimed = false;
   private isWithKeeper = false;
+  private isUnknownToKeeper = false;
   private isClosed = false;
   private lookedUp: { account: Awaited<ReturnType<typeof lookUpAccount>> } | undefined;
   private stopGraceMs: number | undefined;
@@ -61,6 +62,7 @@ export class LocalAttempt {
 
   hear({ end, delayed }: KeeperReply): void {
     this.isWithKeeper = false;
+    this.isUnknownToKeeper = !end && delayed === undefined;
     this.told ??= end;
     if (end) this.look();
     else if (delayed === undefined) this.lookLater();
@@ -91,9 +93,25 @@ export class LocalAttempt {
     if (this.launch.restored) this.lost("The home was restored from a backup, and has no record of it");
     // A claim is not synced to disk, so after a reboot its absence proves nothing.
     else if (!this.launch.isSameBoot) this.lost("The machine restarted, and it is unknown whether the job ran");
-    else if (this.isClaimed) this.lost("Its record was removed while it ran");
+    else if (this.isClaimed || this.hasLostFolder()) this.askKeeper();
     else if (this.stopGraceMs === undefined) this.start();
     else this.withdraw();
+  }
+
+  private hasLostFolder(): boolean {
+    const { folderId, stem } = this.launch;
+    return folderId !== undefined && folderId !== folderIdOf(dirname(stem));
+  }
+
+  /** Its claim is gone, or may have gone with the folder. A keeper that has the attempt will tell its end. */
+  private askKeeper(): void {
+    if (this.isUnknownToKeeper)
+      this.endAs({
+        kind: "lost",
+        reason: "Its record was removed from the spool, so it is unknown how it ran",
+        isUnseen: true,
+      });
+    else this.handOver();
   }
 
   private handleKept({ end, wasOrphaned }: KeeperRecord): void {

@@ -31,7 +31,14 @@ export function startOf(launch: LocalLaunch, account: Account | undefined): Star
 
   const [interpreter, words] = [interpreterOf(script), launch.arguments ?? []];
   const files = { ".jcl": script, ...(account && { ".variables": "" }) };
-  const common = { files, tooLateAtMs, sealedSecrets, maxSysoutBytes, maxMemoryBytes };
+  const common = {
+    awaitsOutput: launch.awaitsOutput,
+    files,
+    tooLateAtMs,
+    sealedSecrets,
+    maxSysoutBytes,
+    maxMemoryBytes,
+  };
   if (!account) {
     const env = {
       ...baseEnv,

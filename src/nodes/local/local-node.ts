@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { lstat, readdir, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -15,14 +15,12 @@ import { ShellFiles } from "../shell/shell-files.ts";
 import { Spool, STAGING_FOLDER } from "../spool.ts";
 import { becoming, requireAccount, requireOpenable } from "../submit-user.ts";
 import { orNothing, unlessMissing } from "../unless-missing.ts";
-import { recordTextOf } from "./attempt-files.ts";
+import { folderIdOf, recordTextOf } from "./attempt-files.ts";
 import { KeeperLink } from "./keeper-link.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import { startFolderOf } from "./local-launch.ts";
 
 const COLLECT_AFTER_MS = 250;
-/** Until it has been quiet for a second, and for 10 seconds at most. */
-const SETTLING = { everyMs: 20, quietLooks: 50, mostLooks: 500 };
 const idOf = ({ folder, key }: Launch): string => `${folder}/${key}`;
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
@@ -54,6 +52,14 @@ export class LocalNode extends Spool implements ExecutionNode {
       },
     });
     return this.link;
+  }
+
+  makeFolder(folder: string): string | undefined {
+    const path = join(this.folders.spool, folder);
+    return orNothing(() => {
+      if (folderIdOf(path) === undefined) mkdirSync(path, { recursive: true });
+      return folderIdOf(path);
+    });
   }
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
@@ -92,10 +98,7 @@ export class LocalNode extends Spool implements ExecutionNode {
   async probe(): Promise<void> {}
 
   async scan(source: Launch | string, searches: readonly Search[], as: SubmitIdentity = {}): Promise<Hit[][]> {
-    if (typeof source !== "string") {
-      await this.outputSettled(source);
-      return scanFile(`${this.stem(source)}.sysout`, searches);
-    }
+    if (typeof source !== "string") return scanFile(`${this.stem(source)}.sysout`, searches);
     const path = resolve(this.folders.work, source);
     const account = await requireAccount(as);
     // What is searched is the very file that the user was able to open.
@@ -141,21 +144,6 @@ export class LocalNode extends Spool implements ExecutionNode {
     this.link = undefined;
     for (const attempt of this.attempts.values()) attempt.close();
     this.attempts.clear();
-  }
-
-  /** A filter that the script has put behind its output, as by `exec > >(…)`, ends after the script does. */
-  private async outputSettled(launch: Launch): Promise<void> {
-    const pipe = join(this.folders.keeper, PIPES_FOLDER, idOf(launch));
-    for (
-      let look = 0, quiet = 0, size = -1;
-      look < SETTLING.mostLooks && quiet < SETTLING.quietLooks && existsSync(pipe);
-      look++
-    ) {
-      const before = size;
-      size = await this.sysoutSize(launch);
-      quiet = size === before ? quiet + 1 : 0;
-      await Bun.sleep(SETTLING.everyMs);
-    }
   }
 
   private hiddenOf({ sealedSecrets = [] }: Pick<Launch, "sealedSecrets">): string[] | undefined {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CalendarGap, dayTest, Workdays } from "../../calendar/workdays.ts";
+import { type CalendarGap, dayTest, unlessGap, Workdays } from "../../calendar/workdays.ts";
 import { day, fields, flag, name } from "../../definitions/base/values.ts";
 import type { Calendar, DayList } from "../../definitions/kinds/calendar.ts";
 import { catalogOf, findShared } from "../../definitions/kinds/definition.ts";
@@ -27,15 +27,6 @@ function requireCalendar(
   const found = findShared(storedCatalog(store), { kind: "calendar", owner, name: calendar });
   if (!found) throw notFound(`The calendar ${owner}/${calendar}`);
   return found;
-}
-
-function unlessGap<Result>(ask: () => Result, instead: (gap: CalendarGap) => Result): Result {
-  try {
-    return ask();
-  } catch (error) {
-    if (error instanceof CalendarGap) return instead(error);
-    throw error;
-  }
 }
 
 const refuse = ({ reason }: CalendarGap): never => {

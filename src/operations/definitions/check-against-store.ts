@@ -7,7 +7,7 @@ import { isLocal } from "../../definitions/kinds/node.ts";
 import type { Parsed } from "../../definitions/parse/parse-definitions.ts";
 import type { Fault } from "../../messages/refusal.ts";
 import type { Work } from "../../monitor/core/work.ts";
-import { confinementOf } from "../../monitor/nodes/confinement.ts";
+import { confinementOf } from "../../monitor/rights/writers.ts";
 import { storedCatalog } from "../../store/queries/definitions.ts";
 
 /** What is wrong with the definitions, among themselves and beside those that are stored. */

@@ -96,7 +96,7 @@ export const regenerateJcl = operation({
     requireJcl(job, "regenerate");
     const { owner, network, run } = job.run;
     const whole = findDefinition(view.store, { kind: "network", owner, name: versionedName(job.run.definition) });
-    const author = (whole && authorOf(view.store, whole)) ?? job.run.author;
+    const author = whole ? authorOf(view.store, whole) : job.run.author;
     const master = whole?.jobs.find((one) => sameName(one.name, job.definition.copy?.of ?? job.name));
     const source: Partial<Job> =
       master && runsOnNode(master) ? Object.fromEntries(JOB_TYPES.map((type) => [type, master[type]])) : {};

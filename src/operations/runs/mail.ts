@@ -7,7 +7,6 @@ import { hasRight, type Right } from "../../definitions/kinds/user.ts";
 import { message } from "../../messages/message.ts";
 import { invalid, notFound, Refusal, wrongState } from "../../messages/refusal.ts";
 import { cite } from "../../messages/wording.ts";
-import { SYMBOL_REQUEST } from "../../monitor/activation/run-prompts.ts";
 import { requestTopic } from "../../monitor/core/topics.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { sendMessage, shownDestination } from "../../monitor/outbox/send-message.ts";
@@ -18,7 +17,7 @@ import { hasMailbox, mailboxesOf, personalMailbox } from "../../monitor/rights/m
 import { taskOf, taskTarget } from "../../monitor/run-outbox.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
-import { deleteMailRow, listMailRows, type MailRow, mailById } from "../../store/queries/mail.ts";
+import { deleteMailRow, listMailRows, type MailRow, mailById, SYMBOL_REQUEST } from "../../store/queries/mail.ts";
 import { deleteOutboxRow, hastenOutbox, outboxById, outboxEntries } from "../../store/queries/outbox.ts";
 import { isLocalUser } from "../../store/queries/users.ts";
 import { isoTime } from "../../time/zoned-time.ts";

@@ -80,11 +80,11 @@ export const activate = operation({
     // The run is stored, and goes on when a full disk has room again. An error would have it activated twice.
     await monitor.runsComplete(run.id).catch(() => {});
     const work = monitor.view();
-    if (!monitor.reader) return runView(work, work.run(run.id));
     const address = { owner: run.owner, network: run.network, run: run.run };
-    return JSON.parse(
-      await monitor.reader.read({ operation: "showRun", input: address, actor: ADMINISTRATOR }),
-    ) as RunView;
+    const read = await monitor.reader
+      ?.read({ operation: "showRun", input: address, actor: ADMINISTRATOR })
+      .catch(() => undefined);
+    return read === undefined ? runView(work, work.run(run.id)) : (JSON.parse(read) as RunView);
   },
 });
 

@@ -23,7 +23,7 @@ import { deleteWithCare } from "../definitions/delete-definition.ts";
 import { originOf } from "../runs/runs.ts";
 import { withCopies } from "./related-jobs.ts";
 import { steerOneJob, steerOneRun } from "./steer.ts";
-import { changeJob, mayYetStart, requireMoment } from "./time-frames.ts";
+import { changeJob, jobsToRetime, mayYetStart, requireMoment } from "./time-frames.ts";
 
 /* The functions and return codes of Entire Operations' activation routine, NOPUAC. */
 
@@ -140,7 +140,7 @@ function release(call: Call, keepsTimeFrames: boolean): Result {
   refusedAs(RC.noActivation, () => steerOneRun(work, call.actor, run, "release"));
   if (!keepsTimeFrames) {
     const times = { earliestStartAt: startAtMs ?? null, latestStartAt: null, deadlineAt: null };
-    for (const job of allJobs(work, run).filter(mayYetStart)) changeJob(work, job, times);
+    for (const job of jobsToRetime(work, run)) changeJob(work, job, times);
     updateRun(work, run, { deadlineAt: null, alarmAt: null });
   }
   return { rc: run.awaits === "symbols" ? RC.prompting : RC.ok };
@@ -150,8 +150,8 @@ function release(call: Call, keepsTimeFrames: boolean): Result {
 function move(call: Call, wholeRun: boolean, withFrame: boolean): Result {
   const { work, startAtMs = call.work.nowMs } = call;
   const run = existingRun(call, wholeRun ? RC.noActivation : RC.notActive);
-  const jobs = (wholeRun ? allJobs(work, run) : withCopies(work, existingJob(call, run))).filter(mayYetStart);
-  if (jobs.length === 0) fail(RC.noActivation, "nothing of it has yet to start");
+  const jobs = wholeRun ? jobsToRetime(work, run) : withCopies(work, existingJob(call, run)).filter(mayYetStart);
+  if (!jobs.some(mayYetStart)) fail(RC.noActivation, "nothing of it has yet to start");
   for (const job of jobs) {
     const byMs = startAtMs - (job.earliestStartAt ?? run.activatedAt);
     const others = {

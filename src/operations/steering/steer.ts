@@ -67,8 +67,12 @@ function noteCause(work: Work, actor: Actor, run: Run, action: string): void {
   if (action !== "force-ok") reopenRun(work, run);
 }
 
-function unskippedCopies(family: readonly ActiveJob[]): string {
-  const others = family.filter(({ state }) => state === "running" || state === "not-ok");
+function unskippedCopies(family: readonly ActiveJob[], skipped: readonly string[]): string {
+  const names = new Set(skipped);
+  const others = family.filter(
+    ({ name, state, definition }) =>
+      definition.copy && !definition.skipped && !names.has(name) && state !== "ok" && state !== "deactivated",
+  );
   return others.length > 0 ? `; not skipped: ${listSome(others.map(({ name, state }) => `${name} (${state})`))}` : "";
 }
 
@@ -93,7 +97,7 @@ export function steerOneJob(
     action === "deactivate"
       ? meaningForCaller(work, actor, work.run(job.runId))
       : action === "skip"
-        ? unskippedCopies(family)
+        ? unskippedCopies(family, names)
         : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
 }

@@ -6,7 +6,7 @@ import { FRAME_KEYS, type FrameKey } from "../../definitions/kinds/time-frame.ts
 import { type Message, message } from "../../messages/message.ts";
 import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
 import { cite } from "../../messages/wording.ts";
-import { type ActiveJob, subjectOf } from "../../monitor/core/job.ts";
+import { type ActiveJob, type JobIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { hasMissedLatestStart } from "../../monitor/life-cycle/job-life.ts";
@@ -55,7 +55,23 @@ function requireOrder(what: string, times: Changes, changes: Changes): void {
 }
 
 export const mayYetStart = (job: ActiveJob): boolean =>
-  job.state === "waiting" || job.state === "held" || hasMissedLatestStart(job);
+  job.state === "waiting" || job.state === "held" || mayBeReopened(job);
+
+/** The recovery that a recovery job was called up for is over once that job has failed. */
+const mayBeReopened = (job: ActiveJob): job is JobIn<"not-ok"> =>
+  hasMissedLatestStart(job) && !job.definition.recoveryOnly;
+
+/** The jobs that a change of the run's start times is for. */
+export function jobsToRetime(work: Work, run: Run): ActiveJob[] {
+  return allJobs(work, run).filter((job) => mayYetStart(job) || job.state === "standby");
+}
+
+/** As at activation, a run's latest start is not for a recovery job, nor for one that is not due. */
+function shareOf({ definition }: ActiveJob, starts: Changes): Changes {
+  const { recoveryOnly, temporaryDummy } = definition.skipped?.definition ?? definition;
+  const { latestStartAt, ...others } = starts;
+  return recoveryOnly || temporaryDummy ? others : starts;
+}
 
 /** A cyclic job's own `until` bounds its latest start, unless the run ignores time frames. */
 function withinUntil({ definition, latestStartAt }: ActiveJob, wanted: Changes): Changes {
@@ -77,7 +93,7 @@ export function changeJob(work: Work, job: ActiveJob, wanted: Changes): void {
     ...("deadlineAt" in changes && { late: 0, warned: 0 }),
   });
   if (job.run.earlyWarningAt !== work.nowMs) updateRun(work, job.run, { earlyWarningAt: work.nowMs });
-  if (hasMissedLatestStart(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
+  if (mayBeReopened(changed) && (changed.latestStartAt ?? Infinity) >= work.nowMs) reopenInTime(work, changed);
   else recheckJob(work, changed);
 }
 
@@ -108,13 +124,16 @@ export const setRunTimeFrame = operation({
       const run = requireRun(work, actor, input);
       const { changes, note } = readChanges(work, run, input);
       const { deadlineAt, ...starts } = changes;
-      const open = allJobs(work, run).filter(mayYetStart);
-      if (run.state === "ok" || (deadlineAt === undefined && open.length === 0)) {
+      const open = jobsToRetime(work, run);
+      if (run.state === "ok" || (deadlineAt === undefined && !open.some(mayYetStart))) {
         throw wrongState("change the time frame of", formatAddress(run), "none of its jobs has yet to start");
       }
       if (deadlineAt !== undefined)
         updateRun(work, run, { deadlineAt, alarmAt: deadlineAt, late: 0, warned: 0, earlyWarningAt: work.nowMs });
-      if (Object.keys(starts).length > 0) for (const job of open) changeJob(work, job, withinUntil(job, starts));
+      for (const job of open) {
+        const share = shareOf(job, starts);
+        if (Object.keys(share).length > 0) changeJob(work, job, withinUntil(job, share));
+      }
       return done(work, note, run);
     }),
 });

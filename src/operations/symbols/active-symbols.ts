@@ -5,7 +5,7 @@ import { symbolName } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
 import { notFound } from "../../messages/refusal.ts";
 import { promptForSymbols } from "../../monitor/activation/run-prompts.ts";
-import { callerOf } from "../../monitor/core/call-tree.ts";
+import { callChain, callerOf } from "../../monitor/core/call-tree.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
 import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { scopeOf, searchOrder } from "../../monitor/symbols/job-scope.ts";
@@ -78,8 +78,11 @@ export const setActiveSymbols = operation({
     return monitor.transact(actor.name, (work) => {
       const run = requireRun(work, actor, address);
       const values = givenAssignments(input.symbols, writersOfActor(work.store, actor, run));
+      const cause = runOfRoutine(work, actor);
       const isOwnWork =
-        runOfRoutine(work, actor)?.id === run.id && /^(job|end-of-job)/.test(actor.caller?.callPlace ?? "");
+        cause !== undefined &&
+        callChain(work, cause).some(({ id }) => id === run.id) &&
+        /^(job|end-of-job)/.test(actor.caller?.callPlace ?? "");
       setRunSymbols(work, run, values, "request", isOwnWork);
       if (run.awaits === "symbols") promptForSymbols(work, run);
       return message("symbolsSet", { symbols: Object.keys(input.symbols).join(", ") });

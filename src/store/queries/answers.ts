@@ -1,6 +1,6 @@
 import { writersColumn, writersIn } from "../../definitions/base/writer.ts";
 import type { Answers, KeptAnswer } from "../../symbols/scope.ts";
-import { db, insertRow, many, one } from "../engine/query.ts";
+import { change, db, insertRow, many, one } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 
 const selectAnswer = one((p: { runId: number; key: string }) =>
@@ -8,6 +8,17 @@ const selectAnswer = one((p: { runId: number; key: string }) =>
 );
 
 const selectKeys = many((p: { runId: number }) => db.selectFrom("answers").select("key").where("runId", "=", p.runId));
+
+const deleteAnswer = change((p: { runId: number; key: string }) =>
+  db.deleteFrom("answers").where("runId", "=", p.runId).where("key", "=", p.key),
+);
+
+/** Those of which the question or a value is `isUnwanted`. A rerun asks for them again. */
+export function dropAnswers(store: Store, runId: number, isUnwanted: (text: string) => boolean): void {
+  const answers = storedAnswers(store, runId);
+  for (const key of answers.keys())
+    if ([key, ...(answers.get(key)?.values ?? [])].some(isUnwanted)) deleteAnswer(store, { runId, key });
+}
 
 /** Usable inside a transaction and outside one. */
 export function storedAnswers(store: Store, runId: number): Answers {

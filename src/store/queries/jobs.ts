@@ -179,6 +179,10 @@ export interface RunJob extends Job {
     | undefined;
   readonly copies?: readonly string[];
   readonly cyclicUntilMs?: number | undefined;
+  /** The calendar could not say what the job needs to know. It is prepared from this when a person restarts it. */
+  readonly unprepared?:
+    | { readonly job: Job; readonly startAtMs?: number | undefined; readonly ignoreTimeFrames?: boolean | undefined }
+    | undefined;
   /** What each reference other than RUN means, by `instancesKey`. */
   readonly instances?: Readonly<Record<string, Instances>> | undefined;
 }

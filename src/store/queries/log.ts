@@ -41,6 +41,10 @@ export function listLogRows(store: Store, filter: LogFilter): Row<"log">[] {
   return select(store, query.orderBy("id", "desc")).reverse();
 }
 
+export const entryUpTo = one((p: { firstLogId: number }) =>
+  db.selectFrom("log").select("id").where("id", "<=", p.firstLogId),
+);
+
 /** Whether anyone but this user has done something to the run. */
 export const anyEntryOfOthers = one(
   (p: { owner: string; network: string; run: number; firstLogId: number; user: string; exit: string }) =>

@@ -1,7 +1,11 @@
+import { sql } from "kysely";
 import { among, matchingAll, type Reach, withinReach } from "../engine/filters.ts";
 import { change, db, many, one, select } from "../engine/query.ts";
 import type { Store } from "../engine/store.ts";
 import type { Row } from "../engine/tables.ts";
+
+/** The request for the values of a run's prompted symbols. */
+export const SYMBOL_REQUEST = "symbols";
 
 export type MailRow = Row<"mail">;
 
@@ -14,6 +18,18 @@ export const findRequest = one((p: { jobId: number; request: string }) =>
 
 export const withdrawOpenRequests = change((p: { jobId: number }) =>
   db.deleteFrom("mail").where("jobId", "=", p.jobId).where("confirmedBy", "is", null),
+);
+
+/** A request of the whole run goes to one of its jobs that has yet to start. Without one it stays where it is. */
+export const handOnRequest = change((p: { runId: number; jobId: number; request: string }) =>
+  db
+    .updateTable("mail")
+    .set({
+      jobId: sql<number>`coalesce((select id from jobs where runId = ${p.runId} and state in ('waiting', 'held') and id <> ${p.jobId} limit 1), jobId)`,
+    })
+    .where("jobId", "=", p.jobId)
+    .where("request", "=", p.request)
+    .where("confirmedBy", "is", null),
 );
 
 /** What was confirmed stays in the mailbox, but counts for the job no more. */

@@ -111,6 +111,15 @@ interface TableName {
   readonly symbolTable: string;
 }
 
+export const masterValueOf = one((p: { owner: string; symbolTable: string; name: string }) =>
+  db
+    .selectFrom("masterValues")
+    .select("value")
+    .where("owner", "=", p.owner)
+    .where("symbolTable", "=", p.symbolTable)
+    .where("name", "=", p.name),
+);
+
 export const masterValuesOf = many((p: TableName) =>
   db.selectFrom("masterValues").selectAll().where("owner", "=", p.owner).where("symbolTable", "=", p.symbolTable),
 );
