@@ -64,3 +64,11 @@ test("a request sets at most 10,000 symbols", async () => {
   const symbols = Object.fromEntries(levels(10_001, (n) => [`S${n}`, "v"]));
   await expect(world.activate("N", { symbols })).rejects.toThrow("more than 10000 symbols");
 });
+
+test("a job whose secrets have more lines than can be masked does not start", async () => {
+  const secret = { secret: true, value: levels(2001, (n) => `line ${n}`).join("\n") };
+  const jobs = [{ name: "A", script: "x", env: { S: "§S" } }];
+  const world = await World.running([table({ S: secret }), network("N", jobs, { symbolTable: "T" })]);
+  expect(world.order).toEqual([]);
+  expect((await world.log()).map(({ text }) => text).join()).toContain("more than 2000 lines");
+});

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { decodeOutput } from "../../src/definitions/parse/decode-output.ts";
 import { hiddenTexts, maskBytes, StreamMask } from "../../src/symbols/mask.ts";
+import { seededRandom } from "../support/files.ts";
 
 const encoded = (text, to) => Bun.spawnSync(["iconv", "-f", "UTF-8", "-t", to], { stdin: Buffer.from(text) }).stdout;
 
@@ -27,4 +28,21 @@ test.each(["dash", "bash"])("a secret is masked as %s lists its variables", (she
     const { stdout } = Bun.spawnSync([shell, "-c", "export -p; set"], { env: { S: secret, PATH: process.env.PATH } });
     expect(maskBytes(stdout, hiddenTexts([secret])).toString()).not.toContain("two");
   }
+});
+
+test("places of a secret that overlap are all masked, and nothing beside them", () => {
+  const random = seededRandom(1);
+  const word = (length) => Array.from({ length }, () => "aab"[Math.floor(random() * 3)]).join("");
+  for (let round = 0; round < 2000; round++) {
+    const [secret, text] = [word(2 + (round % 6)), word(40)];
+    const isCovered = (at) => [...secret].some((_, back) => at >= back && text.startsWith(secret, at - back));
+    const expected = [...text].map((letter, at) => (isCovered(at) ? "*" : letter)).join("");
+    expect(maskBytes(Buffer.from(text), [secret]).toString()).toBe(expected);
+  }
+});
+
+test("a stream that goes on after a flush repeats nothing, and masks the rest of a secret", () => {
+  const mask = new StreamMask(["hunter2"]);
+  const parts = [mask.pass(Buffer.from("a hu")), mask.flush(), mask.pass(Buffer.from("nter2 b")), mask.flush()];
+  expect(Buffer.concat(parts).toString()).toBe("a hu***** b");
 });

@@ -1,0 +1,134 @@
+import { expect, test } from "bun:test";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { eventually, isRunning, network, table } from "../support/files.ts";
+import { noting, Subject, waitFor } from "./support.ts";
+
+const T = 60_000;
+const routineFile = (d, name, body) =>
+  d.api("/definitions", {
+    files: [{ path: `routines/${name}.js`, text: `export default async (p, api) => { ${body} }` }],
+  });
+/** The job notes its parent, which is the keeper of this test's daemon. */
+const NOTE_KEEPER = "echo $PPID > keeper";
+async function killKeeper(d) {
+  const pid = Number(await eventually(() => d.lines("keeper")[0]));
+  expect(readFileSync(`/proc/${pid}/cmdline`, "utf8")).toContain(d.home);
+  process.kill(pid, "SIGKILL");
+  await eventually(() => !isRunning(pid));
+}
+
+test(
+  "a check routine sees what passes through the script's filter",
+  async () => {
+    const d = new Subject();
+    await d.start();
+    await routineFile(d, "look", 'return { rc: p.sysout.includes("ORA-") ? 1 : 0 }');
+    const job = (name, head) => ({
+      name,
+      script: `#!/bin/bash\n${head}\necho ORA-00600`,
+      endOfJob: { checks: [{ routine: "look" }] },
+    });
+    await d.apply(
+      network("N", [
+        job("PLAIN", ""),
+        job("SLOW", "exec > >(sleep 0.5; cat) 2>&1"),
+        { ...job("TEXT", "exec > >(sleep 0.5; cat) 2>&1"), endOfJob: { checks: [{ sysout: "ORA-" }] } },
+        { ...job("STAMPS", `exec > >(while read -r l; do echo "$(date +%T) $l"; done) 2>&1\nseq 100`), after: [] },
+      ]),
+    );
+    await d.activate();
+    expect(await d.results()).toEqual(["PLAIN not-ok 1 0", "SLOW not-ok 1 0", "TEXT not-ok 1 0", "STAMPS not-ok 1 0"]);
+  },
+  T,
+);
+
+test(
+  "a check is not made on a sysout that maxSysout has cut behind a filter",
+  async () => {
+    const script = `#!/bin/bash\nexec > >(while read -r l; do echo "$(date +%T) $l"; done) 2>&1\nseq 100\necho ORA-00600`;
+    const d = await new Subject().serve(
+      network("N", [{ name: "A", script, maxSysout: "1KB", endOfJob: { checks: [{ sysout: "ORA-" }] } }]),
+    );
+    await d.activate();
+    expect((await d.results())[0]).toContain("not-ok");
+  },
+  T,
+);
+
+test(
+  "the end of the output is judged although it begins like a secret and a helper lives on",
+  async () => {
+    const env = { PW: "§PW" };
+    const d = await new Subject().serve(
+      table({ PW: { secret: true, value: "D0nt-tell" }, P2: { secret: true, value: "7hunter-two" } }),
+      network(
+        "N",
+        [
+          { name: "A", env, script: "sleep 2 & printf 'load FAILED'", endOfJob: { checks: [{ sysout: "FAILED" }] } },
+          {
+            name: "B",
+            env: { PW: "§P2" },
+            script: "sleep 2 & printf 'rows=1237'",
+            endOfJob: { ok: [{ variable: "ROWS", fromSysout: "rows=(\\d+)" }] },
+          },
+        ],
+        { symbolTable: "T" },
+      ),
+    );
+    await d.activate();
+    expect([await d.results(), (await d.api("/variables")).variables[0].value]).toEqual([
+      ["A not-ok 1 0", "B ok 1 0"],
+      "1237",
+    ]);
+  },
+  T,
+);
+
+test(
+  "a job does not run twice when the spool is emptied while the daemon is down",
+  async () => {
+    const d = await new Subject().serve(network("N", [noting("A", `${NOTE_KEEPER}; ${waitFor("go")}`)]));
+    await d.activate();
+    const keeper = Number(await eventually(() => d.lines("keeper")[0]));
+    await d.stop();
+    for (const name of readdirSync(join(d.home, "spool"))) rmSync(join(d.home, "spool", name), { recursive: true });
+    d.touch("go");
+    await eventually(() => !isRunning(keeper));
+    await d.start();
+    await d.results();
+    expect(d.lines()).toEqual(["A"]);
+  },
+  T,
+);
+
+test(
+  "a job does not run twice when the spool is emptied and then the keeper is killed",
+  async () => {
+    const d = await new Subject().serve(network("N", [noting("A", `${NOTE_KEEPER}; ${waitFor("go")}`)]));
+    await d.activate();
+    await eventually(() => d.lines("keeper")[0]);
+    for (const name of readdirSync(join(d.home, "spool"))) rmSync(join(d.home, "spool", name), { recursive: true });
+    await killKeeper(d);
+    d.touch("go");
+    await d.results();
+    expect(d.lines()).toEqual(["A"]);
+  },
+  T,
+);
+
+test(
+  "a check is not passed on a sysout that was removed while the job ran",
+  async () => {
+    const d = await new Subject().serve(
+      network("N", [noting("A", `${waitFor("go")}; echo ORA-00600`, { endOfJob: { checks: [{ sysout: "ORA-" }] } })]),
+    );
+    await d.activate();
+    await eventually(() => d.lines()[0]);
+    for (const name of readdirSync(join(d.home, "spool"), { recursive: true }))
+      if (name.endsWith(".sysout")) rmSync(join(d.home, "spool", name));
+    d.touch("go");
+    expect((await d.results())[0]).toContain("not-ok");
+  },
+  T,
+);
