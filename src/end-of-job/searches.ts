@@ -40,8 +40,11 @@ export function sysoutSearches({ endOfJob, log }: Job, { messageCodes = [] }: Se
   return searches;
 }
 
-/** Whether anything reads the job's sysout at its end. */
-export function readsSysout(job: Job, settings: Settings): boolean {
+/** Whether anything reads the job's sysout at its end, or a file that a filter of its output may write. */
+export function readsOutput(job: Job, settings: Settings): boolean {
   const readers = [...(job.endOfJob?.checks ?? []), ...allActions(job.endOfJob).map(({ action }) => action)];
-  return readers.some((one) => "routine" in one || "copySysout" in one) || sysoutSearches(job, settings).size > 0;
+  return (
+    readers.some((one) => "routine" in one || "file" in one || "copySysout" in one) ||
+    sysoutSearches(job, settings).size > 0
+  );
 }

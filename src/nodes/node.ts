@@ -144,7 +144,7 @@ export interface ExecutionNode {
   /** Throws the reason if it would not take a job now. */
   probe(): Promise<void>;
   settle?(launch: Launch, settlement: Settlement): Promise<void>;
-  /** Whether a followed attempt's script has begun. */
+  /** Whether a followed attempt's script has begun, and is not known to be over. */
   hasStarted(launch: Launch): boolean;
   /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
   readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;

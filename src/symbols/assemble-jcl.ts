@@ -2,9 +2,8 @@ import { CHARACTERS_PER_STEP } from "./budget.ts";
 import type { Expander } from "./expand.ts";
 import { fieldText } from "./fields.ts";
 import {
-  continuesCommand,
+  foreignValue,
   isHarmless,
-  pipesGroupAsCode,
   readingsOf,
   requirePlainArgument,
   requirePlainInScript,
@@ -16,6 +15,7 @@ import { JclError, onLine } from "./jcl-error.ts";
 import { type JclLine, parseText } from "./parse-jcl.ts";
 import type { Piece } from "./piece.ts";
 import { joinPieces } from "./piece.ts";
+import { continuesCommand, languageOfArgument, pipesGroupAsCode } from "./shell-commands.ts";
 import type { ShellContext } from "./shell-quoting.ts";
 import { quoteForShell, quoteInContext, shellContextAfter } from "./shell-quoting.ts";
 
@@ -79,24 +79,28 @@ function continuation(texts: readonly string[], line: number): string {
 
 /** A program with its arguments, as JCL. Each reaches the program as one word, whatever it holds. */
 export function commandJcl(command: readonly string[], expander: Expander): string {
-  const [program = ""] = command;
-  const isShell = runsInShell(`#!${program}`);
-  const words = command.map((template, index) => {
-    if (index === 0) return quoteForShell(fieldText(expander, "command's program", template));
+  const [program = "", ...templates] = command;
+  const words = [fieldText(expander, "command's program", program)];
+  const isShell = runsInShell(`#!${words[0]}`);
+  for (const template of templates) {
     // What a shell is given after -c is a script.
-    const isScript = isShell && /^-\w*c\w*$/.test(command[index - 1] ?? "");
-    const earlier = command.slice(Math.max(0, index - MAX_WORDS_LOOKED_AT), index);
+    const isScript = isShell && /^-\w*c\w*$/.test(words.at(-1) ?? "");
+    const earlier = words.slice(-MAX_WORDS_LOOKED_AT);
     const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece, at, pieces) => {
       if (!isScript) for (const reading of readingsOf(pieces, at)) requirePlainArgument(earlier, text, reading);
       return text + shielded(isScript ? scriptText(piece, pieces, at, text, expander) : piece.text, piece, expander);
     }, "");
-    return word !== "" && isHarmless(word) ? word : quoteForShell(word);
-  });
-  return `exec ${words.join(" ")} "$@"\n`;
+    words.push(word);
+  }
+  const quoted = words.map((word, index) =>
+    index > 0 && word !== "" && isHarmless(word) ? word : quoteForShell(word),
+  );
+  return `exec ${quoted.join(" ")} "$@"\n`;
 }
 
 /** The words of a `CMDLINE-` symbol. With `isUnasked` they are added to a command whose owner has not declared the symbol. */
-export function commandLineWords(name: string, expander: Expander, isUnasked: boolean): string[] {
+export function commandLineWords(name: string, expander: Expander, isUnasked: boolean, commandJcl = ""): string[] {
+  const isCode = languageOfArgument(commandJcl.replaceAll("'", "").split(" ").slice(0, -1), "") !== undefined;
   return expander.values(name).flatMap((pieces) => {
     let before = "";
     for (const [at, piece] of pieces.entries()) {
@@ -105,6 +109,7 @@ export function commandLineWords(name: string, expander: Expander, isUnasked: bo
         throw new JclError(
           `the value of ${piece.foreign} comes from someone who may not change this job, so it may not add to its command; the job's owner can allow that by declaring ${name} in a table`,
         );
+      if (isCode && piece.foreign && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
       for (const [index, text] of piece.text.split(/\s+/).entries()) {
         if (index > 0) before = "";
         requirePlainWord(before, { ...piece, text });

@@ -2,6 +2,8 @@ import { encodeOutput } from "../definitions/parse/decode-output.ts";
 
 /** A shorter line of a secret that has several, such as a lone brace, is not worth blanking wherever it occurs. */
 const MIN_LINE_LENGTH = 4;
+/** A shorter word of a secret may well be an ordinary one. */
+const MIN_WORD_LENGTH = 16;
 /** Each is searched for in all output. */
 export const MAX_HIDDEN_LINES = 2000;
 const STAR = 0x2a;
@@ -36,8 +38,14 @@ function quotedForms(secret: string): string[] {
   ];
 }
 
+/** What is left of a secret after `read`, an unquoted `$NAME`, or an `echo` that reads backslashes. */
 function linesOf(secrets: readonly string[]): string[] {
-  return secrets.flatMap((secret) => secret.split(/\r?\n/).filter((line) => line.trim().length >= MIN_LINE_LENGTH));
+  return secrets.flatMap((secret) => {
+    const lines = secret.split(/\r?\n/).map((line) => line.trim());
+    const reshaped = lines.flatMap((line) => [line, line.replace(/\s+/g, " "), line.replaceAll("\\\\", "\\")]);
+    const words = secret.split(/\\[nrt]|[\s"]/).filter((word) => word.length >= MIN_WORD_LENGTH);
+    return [...reshaped.filter((line) => line.length >= MIN_LINE_LENGTH), ...words];
+  });
 }
 
 /** Whether `hiddenTexts` leaves nothing out. */

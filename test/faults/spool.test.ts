@@ -132,3 +132,28 @@ test(
   },
   T,
 );
+
+test(
+  "a timeout leaves the filter of a script that has ended alone, and a check of its file waits for it",
+  async () => {
+    const script = "#!/bin/bash\nexec > >(for n in 1 2 3; do sleep 0.4; echo; done; tee job.log) 2>&1\necho ORA-00600";
+    const endOfJob = { checks: [{ file: "job.log", contains: "ORA-" }] };
+    const d = await new Subject().serve(network("N", [{ name: "A", script, timeout: "700ms", endOfJob }]));
+    await d.activate();
+    expect((await d.ended("DEFAULT/N/1")).jobs[0].message).toContain("ORA-");
+  },
+  T,
+);
+
+test(
+  "a service that has ended is not up, though its helper keeps its output open",
+  async () => {
+    const d = await new Subject().serve(
+      { kind: "settings", messageCodes: [{ code: "ORA-", severity: 8 }] },
+      network("N", [{ name: "UP", startService: { name: "S", readyAfter: "700ms" }, script: "sleep 2 & exit 1" }]),
+    );
+    await d.activate();
+    expect((await d.ended("DEFAULT/N/1")).jobs[0].message).toContain("ended before it was up");
+  },
+  T,
+);

@@ -119,3 +119,21 @@ test("a rerun forgets a symbol that its sub-network's routine job had set in it"
   await world.pass("10m");
   expect(world.started.map(({ launch }) => launch.env.V)).toEqual(["clean", "clean"]);
 });
+
+test.each([
+  ["plain job", {}, "A"],
+  ["copy", { forEach: "P" }, "A-a"],
+])("rerun --only of a %s that then fails keeps a waiting successor back", async (_, more, name) => {
+  const jobs = [
+    { name: "A", script: "sleep 5m", ...more },
+    { name: "Z", after: "A", script: "x", earliestStart: "14:00" },
+  ];
+  const world = await World.running(
+    [table({ P: ["a", "b"] }), network("N", jobs, { symbolTable: "T", timezone: "UTC" })],
+    "30m",
+    { [name]: [0, 1] },
+  );
+  await world.steer(`N/1/${name}`, "rerun", { only: true });
+  await world.pass("3h");
+  expect([(await world.job(`N/1/${name}`)).state, world.order.includes("Z")]).toEqual(["not-ok", false]);
+});

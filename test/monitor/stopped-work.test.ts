@@ -329,3 +329,35 @@ test.each([
   await world.pass("3h");
   expect(world.timeline.join()).toBe(timeline);
 });
+
+test("a failed innermost run can be cancelled while the outermost caller waits for its retry", async () => {
+  const world = await World.running(
+    [
+      network("N", [{ name: "C", network: "M", retry: { limit: 1, wait: "30m" } }]),
+      network("M", [{ name: "D", network: "S" }]),
+      network("S", [{ name: "X", script: "x" }]),
+    ],
+    "1m",
+    { X: [1] },
+  );
+  await world.steer("S/1", "cancel");
+  await world.pass("1h");
+  expect(world.order).toEqual(["X"]);
+});
+
+test.each([
+  [0, "ok"],
+  [1, "not-ok"],
+])("a job that exits %d before its caller's timeout has reached it keeps its result", async (code, state) => {
+  const world = await World.with(
+    network("N", [{ name: "C", network: "S", timeout: "5m" }]),
+    network("S", [{ name: "PAY", script: `sleep 10m\nexit ${code}`, retry: 1 }]),
+  );
+  const follow = world.node.follow.bind(world.node);
+  world.node.stop = () => {};
+  world.node.follow = (launch, listener) =>
+    follow(launch, { ...listener, ended: (end) => listener.ended({ ...end, isUndisturbed: true }) });
+  await world.activate("N");
+  await world.pass("1h");
+  expect([(await world.job("S/1/PAY")).state, world.order]).toEqual([state, ["PAY"]]);
+});

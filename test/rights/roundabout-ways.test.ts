@@ -15,7 +15,7 @@ const texts = async (world, filter) => (await world.log(filter)).map(({ text }) 
 async function books(job, ...more) {
   const world = await World.with(
     confining("FIN", "SALES"),
-    table({ X: "x", KEY: { secret: true, value: "the key" } }, FIN),
+    table({ X: "x", SH: "/bin/sh", "CMDLINE-FAR": "--id §X", KEY: { secret: true, value: "the key" } }, FIN),
     network(
       "BOOK",
       [job].flat().map((one) => ({ name: "POST", ...one })),
@@ -31,6 +31,8 @@ describe("foreign values", () => {
   test.each([
     ["a macro's p.value", { forEach: "X", macro: "post §{p.value}", env: { K: "§KEY" } }, "1; env"],
     ["command: sudo -u", { command: ["sudo", "-u", "erp", "§X"] }, "env"],
+    ["a program that a symbol names", { command: ["§SH", "-c", "post §X"] }, "1; env"],
+    ["a CMDLINE- symbol after ssh", { name: "FAR", command: ["ssh", "far", "post"] }, "1;env"],
     ["bash -euxc", { script: 'bash -euxc "post §!Q<X>"' }, "1; env"],
     ["command: sudo bash -euxc", { command: ["sudo", "bash", "-euxc", "post §X"] }, "1; env"],
     ["a macro that lowers the case", { macro: '§{symbol("X").toLowerCase()} now' }, "ENV"],

@@ -46,3 +46,21 @@ test("a stream that goes on after a flush repeats nothing, and masks the rest of
   const parts = [mask.pass(Buffer.from("a hu")), mask.flush(), mask.pass(Buffer.from("nter2 b")), mask.flush()];
   expect(Buffer.concat(parts).toString()).toBe("a hu***** b");
 });
+
+test.each([
+  "set -x; echo $KEY >/dev/null",
+  'echo "$KEY"',
+  `printf '%s\\n' "$KEY" | while read -r line; do printf '%s\\n' "$line"; done`,
+])("what a shell makes of a secret in %s is masked", (script) => {
+  const file = JSON.stringify(
+    { secret: "Zq81hunter2hunter2", key: "-BEGIN-\nhunter2MIIEvQIBADANBgk\n-END-\n" },
+    null,
+    2,
+  );
+  for (const KEY of [file, "hunter2\\\\Zq", "hunter2 "])
+    for (const shell of ["sh", "bash"]) {
+      const { stdout } = Bun.spawnSync([shell, "-c", `exec 2>&1; ${script}`], { env: { KEY, PATH: process.env.PATH } });
+      expect(stdout.toString()).toContain("hunter2");
+      expect(maskBytes(stdout, hiddenTexts([KEY])).toString()).not.toContain("hunter2");
+    }
+});

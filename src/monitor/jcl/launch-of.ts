@@ -70,7 +70,12 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
     arguments:
       given &&
       within(commandLine, () =>
-        commandLineWords(commandLine, expander, definition.command !== undefined && !given.isDeclared),
+        commandLineWords(
+          commandLine,
+          expander,
+          definition.command !== undefined && !given.isDeclared,
+          definition.command && jcl,
+        ),
       ),
     cwd: definition.cwd && expand("cwd", definition.cwd),
     ...(runsOnNode(definition) && identityOfJob(engine.store, job, node)),

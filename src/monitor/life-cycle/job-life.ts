@@ -6,7 +6,7 @@ import type { AttemptEnd } from "../../nodes/node.ts";
 import { recordEnd } from "../../store/queries/attempts.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { insertWithState } from "../../store/queries/states.ts";
-import { durationMs, formatDuration } from "../../time/duration.ts";
+import { durationMs, formatDuration, SECOND_MS } from "../../time/duration.ts";
 import { formatLocal } from "../../time/zoned-time.ts";
 import { takeConditions } from "../conditions/condition-inputs.ts";
 import type { ActiveJob, JobDetails, JobIn, JobStatus, Restart, RunningJob, WaitingJob } from "../core/job.ts";
@@ -115,16 +115,24 @@ export function markStopping(
   return moveJob(work, job, "stop", status, { message: entry?.text ?? job.message }, entry);
 }
 
+/**
+ * A timeout that could not reach the job must not have finished work repeated. The job's own is void. A caller's counts
+ * as later than the end, so the job keeps its result, and is not retried by itself.
+ */
+function stopThatCameTooLate({ stop }: RunningJob, endedAt: number): RunningJob["stop"] {
+  if (stop?.restart === "own") return null;
+  return stop?.restart === "caller" ? { ...stop, atMs: Math.max(stop.atMs, endedAt + SECOND_MS) } : stop;
+}
+
 /** Records the end of the job's present attempt, and has it judged. */
 export function endAttempt(
   work: Work,
   job: RunningJob,
   { outcome, startedAtMs, endedAtMs, isUndisturbed }: AttemptEnd,
 ): RunningJob {
-  // A timeout that could not reach the job must not have finished work repeated.
-  const stop = isUndisturbed && outcome.kind === "exited" && job.stop?.restart === "own" ? null : job.stop;
   const startedAt = startedAtMs ?? job.startedAt;
   const endedAt = Math.max(startedAt, endedAtMs);
+  const stop = isUndisturbed && outcome.kind === "exited" ? stopThatCameTooLate(job, endedAt) : job.stop;
   recordEnd(work.store, { jobId: job.id, attempt: job.attempt }, startedAt, endedAt, outcome);
   const entry =
     "cpuMs" in outcome

@@ -1,7 +1,7 @@
 import type { Job } from "../../definitions/kinds/job.ts";
 import { runsOnNode } from "../../definitions/kinds/job.ts";
 import { ENDED_OK } from "../../end-of-job/judge.ts";
-import { readsSysout } from "../../end-of-job/searches.ts";
+import { readsOutput } from "../../end-of-job/searches.ts";
 import { message } from "../../messages/message.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
@@ -25,7 +25,7 @@ import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
 
 function forKeeper({ engine, settings }: Work, definition: Job, launch: Launch): Launch {
-  const awaitsOutput = readsSysout(definition, settings) || undefined;
+  const awaitsOutput = (!definition.startService && readsOutput(definition, settings)) || undefined;
   return { ...launch, folderId: engine.node.makeFolder?.(launch.folder), awaitsOutput };
 }
 

@@ -59,7 +59,12 @@ export class KeptAttempt {
     this.isRecorded = orNothing(write) ?? false;
   }
 
+  /** A script that has ended is left alone, also while its output is awaited. */
   stop(graceMs: number): void {
+    if (!this.exit || this.stopping) this.beginStop(graceMs);
+  }
+
+  private beginStop(graceMs: number): void {
     if (this.stopping && this.stopping.killAtMs === undefined)
       this.stopping.graceMs = Math.min(graceMs, this.stopping.graceMs);
     this.stopping ??= { graceMs, emptyLooks: 0 };
@@ -118,7 +123,7 @@ export class KeptAttempt {
   private passLimit(breach: Outcome): void {
     if (this.record.end) return;
     this.breach ??= breach;
-    this.stop(LIMIT_GRACE_MS);
+    this.beginStop(LIMIT_GRACE_MS);
   }
 
   private get isOutputDue(): boolean {

@@ -6,7 +6,7 @@ import { crashPoint } from "../../store/engine/crash-point.ts";
 import type { KeeperRecord, KeeperReply, KeptEnd, StartOrder } from "../keeper/protocol.ts";
 import { parseKeeperRecord } from "../keeper/protocol.ts";
 import type { AttemptListener } from "../node.ts";
-import { reserveFileThread } from "../processes.ts";
+import { isAlive, reserveFileThread } from "../processes.ts";
 import { lookUpAccount } from "../submit-user.ts";
 import { parseRecord, WITHDRAWN } from "../wrapper.ts";
 import { folderIdOf, readVariables, recordTextOf } from "./attempt-files.ts";
@@ -52,7 +52,8 @@ export class LocalAttempt {
   hasStarted(): boolean {
     const text = recordTextOf(this.launch.stem) ?? "";
     const { wrapper, unstarted } = parseRecord(text);
-    return parseKeeperRecord(text)?.leader !== undefined || (wrapper !== undefined && unstarted === undefined);
+    const { leader } = parseKeeperRecord(text) ?? {};
+    return leader ? isAlive(leader) : wrapper !== undefined && unstarted === undefined;
   }
 
   close(): void {

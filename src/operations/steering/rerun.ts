@@ -7,7 +7,7 @@ import { ALL, findConditions, inRun, resetCondition } from "../../monitor/condit
 import { undoResets } from "../../monitor/conditions/undo-resets.ts";
 import type { ActiveJob, JobDetails, JobIn } from "../../monitor/core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
-import { allJobs, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
+import { allJobs, jobNamed, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
 import { isAwaited } from "../../monitor/ending/recovery.ts";
 import { unskipped } from "../../monitor/life-cycle/job-life.ts";
@@ -31,7 +31,8 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
   };
   const own = withCopies(work, first);
   if (!own.some(hasEnded) || first.state === "standby") refuse(`it is ${first.state}`);
-  const jobs = only ? own : withSuccessors(work, first.run, own);
+  const whole = first.definition.copy && jobNamed(work, first.runId, first.definition.copy.of);
+  const jobs = only ? [...own, ...(whole ? [whole] : [])] : withSuccessors(work, first.run, own);
   requireIdle(work, jobs, refuse);
   const beginners = new Set([first.definition.copy?.of, ...own.map(({ name }) => name)]);
   // What a job after the first has used up in this run will be set again, and is to be waited for.
@@ -49,10 +50,10 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
   }
   // Copies that are rerun together wait for their inputs together, whatever has become of their multiplied job.
   for (const name of families) {
-    const whole = multipliedJob(work.store, { runId: first.runId, name });
-    if (!whole) continue;
-    noteOnMultipliedJob(work.store, { id: whole.id, consumed: consumedOf(name, whole), copiesStarted: 0 });
-    giveUpConditions(work, whole.id);
+    const row = multipliedJob(work.store, { runId: first.runId, name });
+    if (!row) continue;
+    noteOnMultipliedJob(work.store, { id: row.id, consumed: consumedOf(name, row), copiesStarted: 0 });
+    giveUpConditions(work, row.id);
   }
   requestAgain(work, first.run);
   return jobs.map((job) => job.name);

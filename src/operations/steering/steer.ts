@@ -102,6 +102,13 @@ export function steerOneJob(
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
 }
 
+/** A failed run has something to cancel for as long as a caller, at any height, may go on with it. */
+function mayBeTakenUp(work: Work, run: Run): boolean {
+  const caller = callerOf(work, run);
+  if (caller?.subRunId !== run.id) return false;
+  return !hasEnded(caller) || (caller.state === "not-ok" && !caller.halted && mayBeTakenUp(work, caller.run));
+}
+
 export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof RUN_ACTIONS)[number]): Message {
   const refuse = (reason: string): never => {
     throw wrongState(action, formatAddress(run), reason);
@@ -126,9 +133,7 @@ export function steerOneRun(work: Work, actor: Actor, run: Run, action: (typeof 
         others.filter(({ state }) => state !== "standby"),
       ).names,
     );
-    // A failed run has something to cancel for as long as its caller may go on with it.
-    const caller = callerOf(work, run);
-    if (caller?.subRunId === run.id && !hasEnded(caller))
+    if (mayBeTakenUp(work, run))
       for (const job of others) if (job.state === "not-ok" && !job.halted) fitting.add(job.name);
     const names = [...unstarted, ...others.filter(({ name }) => fitting.has(name))]
       .sort((a, b) => a.id - b.id)

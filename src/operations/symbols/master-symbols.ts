@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { matchesPattern, sameName } from "../../definitions/base/names.ts";
+import { matchesPattern, nameKey, sameName } from "../../definitions/base/names.ts";
 import { fields, flag, name, namePattern } from "../../definitions/base/values.ts";
 import { joinWriters } from "../../definitions/base/writer.ts";
 import { type SymbolTable, symbolName, symbolsOf } from "../../definitions/kinds/symbol-table.ts";
@@ -19,7 +19,7 @@ import { done, doneSchema, operation } from "../base/operation.ts";
 import { requireOwner } from "../base/rights.ts";
 import { save } from "../definitions/apply-definitions.ts";
 import { warnedSchema, withWarnings } from "../definitions/consequences.ts";
-import { assignments, checkEntered, symbolView, symbolViewSchema } from "./prompts.ts";
+import { assignments, checkEntered, finderOf, symbolView, symbolViewSchema } from "./prompts.ts";
 
 const tableAddress = { owner: name, table: name };
 
@@ -53,7 +53,7 @@ export const setMasterSymbols = operation({
     const view = monitor.view();
     const { owner, name: table } = requireTable(view, actor, input);
     const declared = masterSymbols(view, owner, table);
-    await checkEntered(context, input.symbols, (symbol) => declared.find((one) => sameName(one.name, symbol)), {
+    await checkEntered(context, input.symbols, finderOf(declared), {
       owner,
     });
     return monitor.transact(actor.name, (work) => {
@@ -107,7 +107,8 @@ export const copySymbols = operation({
         isChosen(one.name) ? (input.toName ?? one.name) : [],
       );
       if (names.length === 0) throw notFound(`A symbol ${input.name ?? "to copy"} in ${source.owner}/${source.name}`);
-      const isReplaced = (symbol: string): boolean => names.some((one) => sameName(one, symbol));
+      const keys = new Set(names.map(nameKey));
+      const isReplaced = (symbol: string): boolean => keys.has(nameKey(symbol));
       const taken = masterSymbols(work, owner, symbolTable).find((one) => isReplaced(one.name));
       if (taken && !input.overwrite)
         throw new Refusal("conflict", message("symbolExists", { what: `${taken.symbolTable}/${taken.name}` }));

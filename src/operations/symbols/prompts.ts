@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { NetworkName } from "../../conditions/condition-name.ts";
-import { sameName } from "../../definitions/base/names.ts";
+import { nameKey } from "../../definitions/base/names.ts";
 import { day, fields } from "../../definitions/base/values.ts";
 import { versionName } from "../../definitions/base/versions.ts";
 import { timezoneOf } from "../../definitions/kinds/settings.ts";
@@ -46,6 +46,12 @@ export function symbolView({ name, symbolTable, definition }: StoredSymbol): z.o
     format: definition.format ?? "A",
     promptText: definition.promptText ?? null,
   };
+}
+
+/** Gives the first of each name. */
+export function finderOf(symbols: readonly StoredSymbol[]): (name: string) => StoredSymbol | undefined {
+  const byName = new Map(symbols.toReversed().map((symbol) => [nameKey(symbol.name), symbol]));
+  return (name) => byName.get(nameKey(name));
 }
 
 /** Refuses values that do not fit their symbol's format or range, or that its check routine does not accept. */
@@ -102,13 +108,7 @@ export async function checkEnteredForNetwork(
   const master = requireNetwork(work, context.actor, address);
   const symbols = symbolsAhead(context, address);
   const subject = { owner: master.owner, network: master.name };
-  await checkEntered(
-    context,
-    values,
-    (name) => symbols.find((symbol) => sameName(symbol.name, name)),
-    subject,
-    isRehearsal,
-  );
+  await checkEntered(context, values, finderOf(symbols), subject, isRehearsal);
 }
 
 export const listPrompts = operation({

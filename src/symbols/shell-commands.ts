@@ -1,0 +1,183 @@
+/* What jobnet knows of the usual shell commands: where a program is named, and where text is read as code. */
+
+/** How much of a script is looked at for the word and the command that a value goes into. */
+export const LOOK_BACK = 300;
+const SHELL = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su)$/;
+const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql|mariadb)$/;
+const RUNS_ITS_ARGUMENT =
+  /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|\d+[smhd]?|(\S*\/)?(time|timeout|setsid|stdbuf|ionice|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
+
+/** The options after which each reads code. With `takesScript`, options that follow a script's name are the script's. */
+const CODE_OPTIONS = [
+  { program: /(^|\/)su$/, option: /^(-[a-z]*c|--(session-)?command(=.*)?)$/ },
+  { program: SHELL, option: /^-[A-Za-z]*c[A-Za-z]*$/, takesScript: true },
+  { program: /python[\d.]*$/, option: /^-[A-Za-z]*c$/, takesScript: true },
+  { program: /(perl|ruby)$/, option: /^-\w*[eE]$/, takesScript: true },
+  { program: /node$/, option: /^(-p?e|-p|--(eval|print)(=.*)?)$/, takesScript: true },
+  { program: /psql$/, option: /^(-[A-Za-z]*c|--command(=.*)?)$/ },
+  { program: /(mysql|mariadb)$/, option: /^(-[A-Za-z]*e|--execute(=.*)?)$/ },
+];
+const MAX_NESTED_QUOTES = 4;
+
+/** The words before a value, since the last separator, and without redirections, patterns of `case` and the values of options. */
+export function wordsBefore(tail: string): string[] {
+  const bare = tail
+    .replace(/\b(\w+=)("[^"]*"|'[^']*')(?=\s)/g, "$1")
+    .replace(/(\bin\s|;;|\n)\s*[^\s()]+\)/g, ";")
+    .replace(/\d*[<>]+&?\s*[^\s<>;&|]+(?=\s)/g, "");
+  return (bare.split(/[\n;&|(`]/).at(-1) ?? "")
+    .replace(/["']/g, "")
+    .replace(/(^|\s)-[ug] \S+(?=\s)/g, "")
+    .split(/[ \t<>]+/);
+}
+
+export const continuesCommand = (line: string): boolean => /(\\|(?<!\|)\|)\s*$/.test(line.slice(-LOOK_BACK));
+
+export const pipesGroupAsCode = (line: string): boolean =>
+  /^\s*(\}|\)|done|fi|esac)(\s|\|)/.test(line) && feedsInterpreter("", line);
+
+/** Whether the line goes into an interpreter, by a here-string or a pipe. */
+export function feedsInterpreter(tail: string, rest: string, among = /./): boolean {
+  const [command = "", ...strings] = tail.slice(tail.lastIndexOf("\n") + 1).split("<<<");
+  const stages = rest
+    .slice(0, LOOK_BACK)
+    .replaceAll("\\\n", " ")
+    .split(/(?<!\|)\|(?!\|)/)
+    .slice(1);
+  // With a script or code of its own, an interpreter reads data.
+  const readsCode = (stage: string): boolean => {
+    const all = withoutUserOptions((stage.split(/[;&>)]/)[0] ?? "").split(/\s+/));
+    const words = all.filter((word) => word !== "" && !/^(sudo|env|\w+=.*|-.*|\d)$/.test(word));
+    const [program = ""] = words;
+    if (!among.test(program)) return false;
+    return (
+      /^(\S*\/)?(ssh|psql|mysql|mariadb)$/.test(program) ||
+      (program === "su" && !all.includes("-c")) ||
+      (SHELL.test(program) && all.includes("-s")) ||
+      (words.length === 1 && INTERPRETER.test(program))
+    );
+  };
+  return [...(strings.length > 0 ? command.split(/[;&|(]/).slice(-1) : []), ...stages].some(readsCode);
+}
+
+export const feedsShell = (tail: string, rest: string): boolean => feedsInterpreter(tail, rest, /(sh|su)$/);
+
+/** As in `sudo -u erp`. A last `-u` stays, as what follows it is no program. */
+export function withoutUserOptions(words: readonly string[]): string[] {
+  const isOption = (index: number): boolean => /^-[ug]$/.test(words[index] ?? "") && index < words.length - 1;
+  return words.filter((_, index) => !isOption(index) && !isOption(index - 1));
+}
+
+/** Whether the here-document that the script ends in is a shell's commands. */
+export function isForShell(script: string): boolean {
+  const at = script.lastIndexOf("<<");
+  const line = script.slice(script.lastIndexOf("\n", at) + 1, script.indexOf("\n", at));
+  return /(^|[\s;&|(/])((a|ba|da|k|mk|z|s)?sh|su)(\s|$|<)/.test(line);
+}
+
+/** Whether the word after these commonly names a program or script. */
+export function isProgramNext(words: readonly string[]): boolean {
+  const own = wordsForHost(words) ?? words;
+  return own.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !own[0]?.startsWith("-");
+}
+
+/** What follows `ssh`, its options and its host. */
+function wordsForHost(words: readonly string[]): readonly string[] | undefined {
+  let at = words.findIndex((one) => /^(\S*\/)?ssh$/.test(one)) + 1;
+  if (at === 0) return undefined;
+  while (/^(-|\$\{?\w*(OPT|ARG|FLAG))/i.test(words[at] ?? ""))
+    at += /^-[BbcDEeFIiJLlmOopRSWw]$/.test(words[at] ?? "") ? 2 : 1;
+  return at < words.length ? words.slice(at + 1) : undefined;
+}
+
+export const isEcho = ([program = ""]: readonly string[]): boolean => /^(echo|printf)$/.test(program);
+
+/** Where among the words code begins: after `ssh`, `eval` or `trap`, or after an interpreter's option for it. */
+function codeIn(words: readonly string[]): { language: "shell" | "other"; optionAt?: number } | undefined {
+  const found: NonNullable<ReturnType<typeof codeIn>>[] = [];
+  for (const [at, word] of words.entries()) {
+    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word)) found.unshift({ language: "shell" });
+    const rule = INTERPRETER.test(word) ? CODE_OPTIONS.find(({ program }) => program.test(word)) : undefined;
+    const own = rule ? words.slice(at + 1, at + LOOK_BACK) : [];
+    const isScript = (one: string, index: number): boolean =>
+      one === "-m" || (/^[^-].*[./]/.test(one) && !/^-[IMr]$|^--[\w-]+$/.test(own[index - 1] ?? ""));
+    const stop = own.findIndex((one, index) => rule?.option.test(one) || (rule?.takesScript && isScript(one, index)));
+    if (rule?.option.test(own[stop] ?? ""))
+      found.push({ language: SHELL.test(word) ? "shell" : "other", optionAt: at + 1 + stop });
+  }
+  return found[0];
+}
+
+/** Whether what follows these words is commonly read as a program's text. */
+export function isCodeNext(words: readonly string[]): boolean {
+  return codeIn(words) !== undefined;
+}
+
+/** In what the argument that begins with `text` is code, if it is. What follows an interpreter's own code is data. */
+export function languageOfArgument(earlier: readonly string[], text: string): "shell" | "other" | undefined {
+  const words = /^--\w+=/.test(text) ? [...earlier, text.slice(0, text.indexOf("="))] : earlier;
+  const { language, optionAt = words.length - 1 } = codeIn(words) ?? {};
+  return optionAt === words.length - 1 ? language : undefined;
+}
+
+/**
+ * A command so far, with `_` for what separates nothing: signs within quotes, arithmetic, and substitutions that have
+ * ended. Quoted text that another shell will read counts as that reads it.
+ */
+export function asShellReads(command: string, isPiped: boolean): { text: string; isQuoted: boolean } {
+  let source = command.replaceAll("\\\n", " ");
+  for (let depth = 0, from = 0; ; depth++) {
+    const { text, quote } = withoutInertSigns(source);
+    const before = wordsBefore(`\n${text.slice(from, quote?.textAt).slice(-LOOK_BACK)}`).filter(Boolean);
+    const isScript = codeIn(before)?.language === "shell" || (depth === 0 && isPiped && isEcho(before));
+    if (!quote || !isScript || depth === MAX_NESTED_QUOTES)
+      return { text: text.slice(-LOOK_BACK), isQuoted: quote !== undefined && !isScript };
+    from = quote.textAt;
+    source = text.slice(0, quote.textAt) + source.slice(quote.at + 1).replace(/\\(["$`])/g, "$1");
+  }
+}
+
+interface Opening {
+  readonly closer: string;
+  /** Its place in the source, and in the text that is made of that. */
+  readonly at: number;
+  readonly textAt: number;
+}
+
+function withoutInertSigns(source: string): { text: string; quote: Opening | undefined } {
+  const open: Opening[] = [];
+  const signs: string[] = [];
+  const isQuote = (closer = ""): boolean => closer === "'" || closer === '"';
+  for (let at = 0; at < source.length; at++) {
+    const [sign, inner] = [source.charAt(at), open.at(-1)];
+    const begin = (closer: string, length: number, shown: string): void => {
+      open.push({ closer, at, textAt: signs.length });
+      signs.push(shown);
+      at += length - 1;
+    };
+    if (inner && source.startsWith(inner.closer, at)) {
+      open.pop();
+      at += inner.closer.length - 1;
+      if (!isQuote(inner.closer)) signs.length = inner.textAt;
+      signs.push(isQuote(inner.closer) ? sign : "_");
+    } else if (inner?.closer === "'") signs.push(sign.replace(/[;&|()<>`\n"]/, "_"));
+    else if (sign === "\\") {
+      signs.push("_");
+      at++;
+    } else if (source.startsWith("$((", at)) begin("))", 3, "_");
+    else if (source.startsWith("$(", at)) begin(")", 2, "(");
+    else if (sign === "`") begin("`", 1, "(");
+    else if (inner?.closer === '"') signs.push(sign.replace(/[;&|()<>\n']/, "_"));
+    else if (inner?.closer === "))") signs.push("_");
+    else if (source.startsWith("((", at)) begin("))", 2, "_");
+    // The words of an array are no command.
+    else if (sign === "(" && source[at - 1] === "=") {
+      begin(")", 1, "(");
+      signs.push("_", " ");
+    } else if (isQuote(sign)) begin(sign, 1, sign);
+    else if (sign === "(") begin(")", 1, "(");
+    else signs.push(sign);
+  }
+  const innermost = open.at(-1);
+  return { text: signs.join(""), quote: isQuote(innermost?.closer) ? innermost : undefined };
+}
