@@ -17,7 +17,7 @@ BASH_COMPLETION := share/bash-completion/completions/jobnet
 ZSH_COMPLETION := share/zsh/site-functions/_jobnet
 FISH_COMPLETION := share/fish/vendor_completions.d/jobnet.fish
 
-.PHONY: build run install uninstall test test-nodes model soak lint format bench schema clean
+.PHONY: build run install uninstall test test-packages test-nodes model soak lint format bench schema clean
 
 build: dist/jobnet
 
@@ -50,6 +50,9 @@ uninstall:
 
 test: dist/jobnet
 	$(BUN) test --parallel=2 --timeout 60000
+
+test-packages: dist/jobnet
+	JOBNET_TEST_PACKAGES=1 $(BUN) test test/binary/install.test.ts
 
 # Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
 test-nodes: dist/jobnet

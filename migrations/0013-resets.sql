@@ -7,6 +7,13 @@ CREATE TABLE resets (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX resetsOfJob ON resets (jobId);
 
+-- The jobs that have set a condition by an output or action.
+CREATE TABLE setters (
+  conditionId INTEGER NOT NULL REFERENCES conditions ON DELETE CASCADE,
+  jobId INTEGER NOT NULL,
+  PRIMARY KEY (conditionId, jobId)
+) STRICT, WITHOUT ROWID;
+
 -- What is left to search, of the log or the mail, for the values of a symbol that has become secret. It is for the
 -- entries of runs that clean-up has removed. Without an owner, it is for every owner's.
 CREATE TABLE textExposures (

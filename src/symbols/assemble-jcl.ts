@@ -1,22 +1,13 @@
-import { CHARACTERS_PER_STEP } from "./budget.ts";
 import type { Expander } from "./expand.ts";
 import { fieldText } from "./fields.ts";
-import {
-  foreignValue,
-  isHarmless,
-  readingsOf,
-  requirePlainArgument,
-  requirePlainInScript,
-  requirePlainWord,
-  type Sequel,
-} from "./foreign-values.ts";
+import { ForeignPlaces, standInFor } from "./foreign-places.ts";
+import { foreignValue, isHarmless, readingsOf, requirePlainArgument, requirePlainWord } from "./foreign-values.ts";
 import { runsInShell } from "./interpreter.ts";
 import { JclError, onLine } from "./jcl-error.ts";
 import { type JclLine, parseText } from "./parse-jcl.ts";
 import type { Piece } from "./piece.ts";
 import { joinPieces } from "./piece.ts";
-import { continuesCommand, languageOfArgument, pipesGroupAsCode } from "./shell-commands.ts";
-import type { ShellContext } from "./shell-quoting.ts";
+import { languageOfArgument } from "./shell-commands.ts";
 import { quoteForShell, quoteInContext, shellContextAfter } from "./shell-quoting.ts";
 
 /** One line to put out: its number in the user's text, and the values of its expressions. */
@@ -26,8 +17,6 @@ export interface Emission {
 }
 
 const MAX_WORDS_LOOKED_AT = 30;
-const MAX_LENGTH_LOOKED_AT = 300;
-const STEPS_PER_FOREIGN_VALUE = 30;
 
 /** The emissions of a plain script: every line once. */
 export function everyLine(lines: readonly JclLine[]): Emission[] {
@@ -42,39 +31,42 @@ export function assembleJcl(
   isData = false,
 ): string {
   let script = "";
-  const texts = isData ? [] : lines.map(ownText);
-  const lastPipedGroup = texts.findLastIndex(pipesGroupAsCode);
+  const places = new ForeignPlaces(expander.scope.budget);
   for (const { line, inserted } of emissions) {
     const source = lines[line - 1];
     if (source?.kind !== "text") continue;
     onLine(line, () => {
       const pieces = expander.tokens(source.tokens, inserted);
-      const later = (): Sequel => ({ rest: continuation(texts, line), isInPipedGroup: line <= lastPipedGroup });
-      for (const [index, piece] of pieces.entries()) {
-        script += shielded(
-          isData ? dataText(piece) : scriptText(piece, pieces, index, script, expander, later),
-          piece,
-          expander,
-        );
-      }
+      script += isData
+        ? pieces.map((piece) => shielded(dataText(piece), piece, expander)).join("")
+        : scriptLine(pieces, script, expander, places, line);
     });
   }
+  places.requirePlain();
   return script;
 }
 
-/** A line as its author wrote it, without values. */
-function ownText(line: JclLine): string {
-  return line.kind === "text" ? line.tokens.map((token) => (token.kind === "text" ? token.text : "_")).join("") : "";
+function scriptLine(
+  pieces: readonly Piece[],
+  before: string,
+  expander: Expander,
+  places: ForeignPlaces,
+  line?: number,
+): string {
+  let own = "";
+  for (const [index, piece] of pieces.entries()) {
+    const written = writerFor(piece, before + own, expander);
+    places.add(written(piece.foreign ? standInFor(piece.text) : piece.text), readingsOf(pieces, index), line);
+    own += shielded(written(piece.text), piece, expander);
+  }
+  return own;
 }
 
-/** The lines that continue the command of the line with this number. */
-function continuation(texts: readonly string[], line: number): string {
-  let end = line;
-  while (end < line + MAX_WORDS_LOOKED_AT && continuesCommand(texts[end - 1] ?? "")) end++;
-  return texts
-    .slice(line, end)
-    .map((text) => text.slice(0, MAX_LENGTH_LOOKED_AT))
-    .join("");
+function argumentText(pieces: readonly Piece[], earlier: readonly string[], expander: Expander): string {
+  return pieces.reduce((text, piece, at) => {
+    for (const reading of readingsOf(pieces, at)) requirePlainArgument(earlier, text, reading);
+    return text + shielded(piece.text, piece, expander);
+  }, "");
 }
 
 /** A program with its arguments, as JCL. Each reaches the program as one word, whatever it holds. */
@@ -84,13 +76,15 @@ export function commandJcl(command: readonly string[], expander: Expander): stri
   const isShell = runsInShell(`#!${words[0]}`);
   for (const template of templates) {
     // What a shell is given after -c is a script.
-    const isScript = isShell && /^-\w*c\w*$/.test(words.at(-1) ?? "");
-    const earlier = words.slice(-MAX_WORDS_LOOKED_AT);
-    const word = expander.tokens(parseText(template, expander.scope.sign).tokens).reduce((text, piece, at, pieces) => {
-      if (!isScript) for (const reading of readingsOf(pieces, at)) requirePlainArgument(earlier, text, reading);
-      return text + shielded(isScript ? scriptText(piece, pieces, at, text, expander) : piece.text, piece, expander);
-    }, "");
-    words.push(word);
+    const isScript = isShell && /^-(?=\w*$).*c/.test(words.at(-1) ?? "");
+    const pieces = expander.tokens(parseText(template, expander.scope.sign).tokens);
+    const places = new ForeignPlaces(expander.scope.budget);
+    words.push(
+      isScript
+        ? scriptLine(pieces, "", expander, places)
+        : argumentText(pieces, words.slice(-MAX_WORDS_LOOKED_AT), expander),
+    );
+    places.requirePlain();
   }
   const quoted = words.map((word, index) =>
     index > 0 && word !== "" && isHarmless(word) ? word : quoteForShell(word),
@@ -141,36 +135,19 @@ function waysOn(givenBy: string, sign: string): string {
   return `write ${sign}!Q<${givenBy}> (in a macro's expression, quote(…)) to insert it quoted for the shell, or set raw: true on the symbol`;
 }
 
-function scriptText(
-  piece: Piece,
-  line: readonly Piece[],
-  index: number,
-  before: string,
-  expander: Expander,
-  later?: () => Sequel,
-): string {
-  const { text, givenBy, quoted } = piece;
-  const contextHere = (onCommand?: (at: number) => void): ShellContext | undefined => {
-    expander.scope.budget.spendOn(before);
-    return runsInShell(before) ? shellContextAfter(before, onCommand) : undefined;
-  };
+/** Gives what puts the piece's text, or a stand-in for that, into the script after `before`. */
+function writerFor({ text, givenBy, quoted }: Piece, before: string, expander: Expander): (text: string) => string {
   if (!quoted && givenBy !== undefined && !isHarmless(text)) {
     throw new JclError(
       `the value of ${givenBy} was given at run time and holds more than letters, digits and _-.,:/@%+=, so it could ` +
         `become code; ${waysOn(givenBy, signOf(expander))}`,
     );
   }
-  for (const reading of readingsOf(line, index)) {
-    expander.scope.budget.spend(STEPS_PER_FOREIGN_VALUE + before.length / CHARACTERS_PER_STEP ** 2);
-    const { rest = "", isInPipedGroup = false } = later?.() ?? {};
-    const sequel = { rest: joinPieces(line.slice(index + 1, index + MAX_WORDS_LOOKED_AT)) + rest, isInPipedGroup };
-    requirePlainInScript(before, reading, sequel, contextHere);
-  }
-  if (!quoted) return text;
-  const context = contextHere();
-  const safe = context && quoteInContext(text, context);
-  if (safe !== undefined) return safe;
-  if (isHarmless(text)) return text;
+  if (!quoted) return String;
+  expander.scope.budget.spendOn(before);
+  const context = runsInShell(before) ? shellContextAfter(before) : undefined;
+  if (context && quoteInContext("", context) !== undefined) return (any) => quoteInContext(any, context) ?? "";
+  if (isHarmless(text)) return String;
   const place = context ? `inside a shell ${context}` : "in a script that is not for a shell";
   const remedy = context ? "assign it to a shell variable first, and use that here" : "hand it over through env:";
   throw new JclError(`a value cannot be quoted safely ${place}; ${remedy}`);

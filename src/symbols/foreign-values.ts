@@ -3,14 +3,13 @@ import type { Piece } from "./piece.ts";
 import { joinPieces } from "./piece.ts";
 import {
   asShellReads,
-  feedsInterpreter,
-  feedsShell,
   isCodeNext,
   isEcho,
   isForShell,
   isProgramNext,
   LOOK_BACK,
   languageOfArgument,
+  openSubstitution,
   withoutUserOptions,
   wordsBefore,
 } from "./shell-commands.ts";
@@ -41,7 +40,7 @@ export function requirePlainWord(word: string, { text, foreign, isNumber }: Piec
   if (!foreign) return;
   if (word === "" && /^[-+]./s.test(text) && !(isNumber && /^[-+][\d.]+$/.test(text)))
     throw foreignValue(foreign, "be an option");
-  const beginsPath = /^$|^-\w$|[=@]$/.test(word) && /^(\w+=|@)?[/~]/.test(text);
+  const beginsPath = /^$|^-\w$|[=@]$|^(?!https?:)[\w.@-]+:$/.test(word) && /^(\w+=|@)?[/~]/.test(text);
   if (beginsPath || leavesFolder(word, text)) throw foreignValue(foreign, "choose a folder");
 }
 
@@ -54,7 +53,7 @@ export function isSuspect(text: string, isNumber = false): boolean {
 
 /** They have a shell, the loader or an interpreter run or load something. */
 const STEERING_VARIABLES =
-  /^(\w*PATH|(LD|BASH|GIT|PYTHON|PERL|RUBY)\w*|\w*_(OPTIONS|OPTS|HOME)|ENV|IFS|HOME|SHELL|SHELLOPTS|PS4|PROMPT_COMMAND|ZDOTDIR|EDITOR|PAGER|TMPDIR)$/;
+  /^(\w*PATH|(LD|BASH|GIT)_\w*|(PYTHON|PERL|RUBY)[A-Z5]+|\w*_(OPTIONS|OPTS|HOME)|ENV|IFS|HOME|SHELL|SHELLOPTS|PS4|PROMPT_COMMAND|ZDOTDIR|EDITOR|PAGER|TMPDIR)$/;
 
 /** Bash runs `a[$(…)]` wherever it reads that, or a variable that holds it, as a number. */
 const isSubscriptCode = (text: string): boolean => /\w\[/.test(text) && /\$[({]|`/.test(text);
@@ -62,7 +61,7 @@ const isSubscriptCode = (text: string): boolean => /\w\[/.test(text) && /\$[({]|
 /** `before` is what comes before it in the variable's value. It may only complete the name of a file or folder. */
 export function requirePlainInVariable(variable: string, before: string, { text, foreign }: Piece): void {
   if (foreign && isSubscriptCode(text)) throw foreignValue(foreign, "be code");
-  const isName = /\/[^:]*$/.test(before) && isHarmless(text) && !/[:/]|^\.*$/.test(text);
+  const isName = before.lastIndexOf("/") > before.lastIndexOf(":") && isHarmless(text) && !/[:/]|^\.*$/.test(text);
   if (foreign && STEERING_VARIABLES.test(variable) && !isName)
     throw foreignValue(foreign, `go into ${variable}, which says what runs`);
 }
@@ -81,30 +80,22 @@ export function readingsOf(pieces: readonly Piece[], index: number): Piece[] {
   return [piece, { ...piece, isNumber: false, text: piece.text + (/^[^\s;&|<>()]*/.exec(rest)?.[0] ?? "") }];
 }
 
-/** What comes after a value in a script. */
-export interface Sequel {
-  /** The rest of its line, with the lines that continue it. */
-  readonly rest: string;
-  /** A later line closes a group of commands, and pipes its output into an interpreter. */
-  readonly isInPipedGroup: boolean;
-}
-
-/** For a value that is to follow `script`. `context` is that of a shell, and is asked for only if it matters. */
+/** For a value that is to follow `script`. `fedTo` is the language of the interpreter that its command goes into. `context` is that of a shell, and is asked for only if it matters. */
 export function requirePlainInScript(
   script: string,
   piece: Piece,
-  { rest, isInPipedGroup }: Sequel,
+  fedTo: "shell" | "other" | undefined,
   context: (onCommand?: (at: number) => void) => ShellContext | undefined,
 ): void {
   if (!piece.foreign || piece.text === "") return;
   const tail = script.slice(-LOOK_BACK).replaceAll("\\\n", " ");
-  const isPiped = isInPipedGroup || feedsShell(tail, rest);
+  const isPiped = fedTo === "shell";
   const standingAfter = (text: string): { problem: unknown; isCommand: boolean; leading: string[] } => {
     const words = wordsBefore(text);
     const word = words.pop() ?? "";
     const leading = words.filter(Boolean);
     const command = isPiped && isEcho(leading) ? leading.slice(1) : leading;
-    const isCommand = word === "" && !/[<>][\s"']*$/.test(text) && isProgramNext(command);
+    const isCommand = word === "" && !/[<>][\s"']*$/.test(text) && mayNameProgram(piece) && isProgramNext(command);
     return { problem: orJclError(() => requirePlainAfter(word, piece)), isCommand, leading };
   };
   // It takes every separator for one, and so errs only towards a closer look.
@@ -115,10 +106,11 @@ export function requirePlainInScript(
     commandAt = at;
   });
   const isDocument = place === "here-document";
-  const command = place ? script.slice(isDocument ? script.lastIndexOf("\n") + 1 : commandAt) : "";
+  const own = place ? script.slice(isDocument ? script.lastIndexOf("\n") + 1 : commandAt) : "";
+  const substitution = isDocument ? openSubstitution(own) : undefined;
+  const command = substitution ?? own;
   const isCode =
-    isPiped ||
-    feedsInterpreter(tail, rest) ||
+    fedTo !== undefined ||
     isCodeNext(rough.leading) ||
     isCodeNext(command.replace(/^\s*#.*/, "").split(/[\s"'();&|`]+/));
   if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
@@ -126,10 +118,14 @@ export function requirePlainInScript(
   const { problem, isCommand } = read ? standingAfter(`\n${read.text}`) : rough;
   // Within a longer quoted text, a here-document or a comment, it begins no word.
   const isProse =
-    place === "comment" || (isDocument && !isCode && !isForShell(script)) || (read?.isQuoted && /\s$/.test(tail));
+    place === "comment" ||
+    (isDocument && !substitution && !isPiped && !isForShell(script)) ||
+    (read?.isQuoted && /\s$/.test(tail));
   if (problem instanceof JclError && (!isProse || isSubscriptCode(piece.text))) throw problem;
   if (isCommand && place !== undefined && !isProse) throw foreignValue(piece.foreign, "choose what runs");
 }
+
+const mayNameProgram = ({ text }: Piece): boolean => !/^\d+[smhd]?$/.test(text);
 
 /** `word` is what comes before it in the same word, which may be an assignment. */
 function requirePlainAfter(word: string, piece: Piece): void {
@@ -149,5 +145,6 @@ export function requirePlainArgument(earlier: readonly string[], text: string, p
   if (/^\w+=/.test(word) && isProgramNext(withoutUserOptions(earlier))) requirePlainAfter(word, piece);
   else requirePlainWord(word, piece);
   const leading = /[\n;&|(]/.test(read ?? "") ? words : [...withoutUserOptions(earlier), ...words];
-  if (word === "" && isProgramNext(leading.filter(Boolean))) throw foreignValue(piece.foreign, "choose what runs");
+  if (word === "" && mayNameProgram(piece) && isProgramNext(leading.filter(Boolean)))
+    throw foreignValue(piece.foreign, "choose what runs");
 }

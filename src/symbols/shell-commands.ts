@@ -18,6 +18,8 @@ const CODE_OPTIONS = [
   { program: /(mysql|mariadb)$/, option: /^(-[A-Za-z]*e|--execute(=.*)?)$/ },
 ];
 const MAX_NESTED_QUOTES = 4;
+const MAX_OPTIONS = 30;
+const MAX_WORD_LENGTH = 64;
 
 /** The words before a value, since the last separator, and without redirections, patterns of `case` and the values of options. */
 export function wordsBefore(tail: string): string[] {
@@ -31,36 +33,25 @@ export function wordsBefore(tail: string): string[] {
     .split(/[ \t<>]+/);
 }
 
-export const continuesCommand = (line: string): boolean => /(\\|(?<!\|)\|)\s*$/.test(line.slice(-LOOK_BACK));
-
-export const pipesGroupAsCode = (line: string): boolean =>
-  /^\s*(\}|\)|done|fi|esac)(\s|\|)/.test(line) && feedsInterpreter("", line);
-
-/** Whether the line goes into an interpreter, by a here-string or a pipe. */
-export function feedsInterpreter(tail: string, rest: string, among = /./): boolean {
-  const [command = "", ...strings] = tail.slice(tail.lastIndexOf("\n") + 1).split("<<<");
-  const stages = rest
-    .slice(0, LOOK_BACK)
-    .replaceAll("\\\n", " ")
-    .split(/(?<!\|)\|(?!\|)/)
-    .slice(1);
-  // With a script or code of its own, an interpreter reads data.
-  const readsCode = (stage: string): boolean => {
-    const all = withoutUserOptions((stage.split(/[;&>)]/)[0] ?? "").split(/\s+/));
-    const words = all.filter((word) => word !== "" && !/^(sudo|env|\w+=.*|-.*|\d)$/.test(word));
-    const [program = ""] = words;
-    if (!among.test(program)) return false;
-    return (
-      /^(\S*\/)?(ssh|psql|mysql|mariadb)$/.test(program) ||
-      (program === "su" && !all.includes("-c")) ||
-      (SHELL.test(program) && all.includes("-s")) ||
-      (words.length === 1 && INTERPRETER.test(program))
-    );
-  };
-  return [...(strings.length > 0 ? command.split(/[;&|(]/).slice(-1) : []), ...stages].some(readsCode);
+/** The language in which a command reads its input, if that is code. With a script or code of its own, it is data. */
+export function languageReadBy(command: readonly string[]): "shell" | "other" | undefined {
+  const end = command.findIndex((word) => /^[<>]/.test(word));
+  const all = withoutUserOptions(command.slice(0, end < 0 ? MAX_OPTIONS : end).map(shortened));
+  const words = all.filter((word) => !/^((\S*\/)?(sudo|env)|\w+=.*|-.*|\d|\d?[<>]&|&>)$/.test(word));
+  const [program = ""] = words;
+  if (/^(\S*\/)?(psql|mysql|mariadb)$/.test(program)) return "other";
+  if (/^(\S*\/)?ssh$/.test(program)) return startsShell(wordsForHost(all) ?? []) ? "shell" : "other";
+  if (program === "su") return all.includes("-c") ? undefined : "shell";
+  if (SHELL.test(program)) return words.length === 1 || all.includes("-s") ? "shell" : undefined;
+  return words.length === 1 && INTERPRETER.test(program) ? "other" : undefined;
 }
 
-export const feedsShell = (tail: string, rest: string): boolean => feedsInterpreter(tail, rest, /(sh|su)$/);
+/** Of what `ssh` is to run. */
+const startsShell = (words: readonly string[]): boolean => words.length === 0 || languageReadBy(words) === "shell";
+
+/** No program or option has so long a name, and patterns stay quick. */
+const shortened = (word: string): string =>
+  word.length > MAX_WORD_LENGTH ? word.slice(0, MAX_WORD_LENGTH / 2) + word.slice(-MAX_WORD_LENGTH / 2) : word;
 
 /** As in `sudo -u erp`. A last `-u` stays, as what follows it is no program. */
 export function withoutUserOptions(words: readonly string[]): string[] {
@@ -71,13 +62,27 @@ export function withoutUserOptions(words: readonly string[]): string[] {
 /** Whether the here-document that the script ends in is a shell's commands. */
 export function isForShell(script: string): boolean {
   const at = script.lastIndexOf("<<");
-  const line = script.slice(script.lastIndexOf("\n", at) + 1, script.indexOf("\n", at));
-  return /(^|[\s;&|(/])((a|ba|da|k|mk|z|s)?sh|su)(\s|$|<)/.test(line);
+  const line = script.slice(script.lastIndexOf("\n", at) + 1, script.indexOf("\n", at)).slice(-LOOK_BACK);
+  const commands = line.replace(/<<-?\s*\S+|\b(then|do|else|exec)\s|["']/g, " ").split(/[;&|(]/);
+  return commands.some(
+    (command) => languageReadBy(command.replace(/[<>]/g, " $& ").split(/\s+/).filter(Boolean)) === "shell",
+  );
+}
+
+/** In a line of a here-document, the command substitution that it ends within. */
+export function openSubstitution(line: string): string | undefined {
+  const open: number[] = [];
+  for (const { 0: sign, index } of line.matchAll(/\\.|\$\(|[()`]/g)) {
+    const innermost = line[open.at(-1) ?? -1];
+    if (sign === "`" ? innermost === "`" : sign === ")" && innermost !== "`") open.pop();
+    else if (sign === "`" || sign === "$(" || (sign === "(" && innermost)) open.push(index);
+  }
+  return open.length > 0 ? line.slice(open[0]) : undefined;
 }
 
 /** Whether the word after these commonly names a program or script. */
 export function isProgramNext(words: readonly string[]): boolean {
-  const own = wordsForHost(words) ?? words;
+  const own = (wordsForHost(words) ?? words).map(shortened);
   return own.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !own[0]?.startsWith("-");
 }
 
@@ -93,12 +98,14 @@ function wordsForHost(words: readonly string[]): readonly string[] | undefined {
 export const isEcho = ([program = ""]: readonly string[]): boolean => /^(echo|printf)$/.test(program);
 
 /** Where among the words code begins: after `ssh`, `eval` or `trap`, or after an interpreter's option for it. */
-function codeIn(words: readonly string[]): { language: "shell" | "other"; optionAt?: number } | undefined {
+function codeIn(whole: readonly string[]): { language: "shell" | "other"; optionAt?: number } | undefined {
+  const words = whole.map(shortened);
   const found: NonNullable<ReturnType<typeof codeIn>>[] = [];
   for (const [at, word] of words.entries()) {
-    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word)) found.unshift({ language: "shell" });
-    const rule = INTERPRETER.test(word) ? CODE_OPTIONS.find(({ program }) => program.test(word)) : undefined;
-    const own = rule ? words.slice(at + 1, at + LOOK_BACK) : [];
+    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word)) return { language: "shell" };
+    const rule =
+      found.length === 0 && INTERPRETER.test(word) ? CODE_OPTIONS.find(({ program }) => program.test(word)) : undefined;
+    const own = rule ? words.slice(at + 1, at + MAX_OPTIONS) : [];
     const isScript = (one: string, index: number): boolean =>
       one === "-m" || (/^[^-].*[./]/.test(one) && !/^-[IMr]$|^--[\w-]+$/.test(own[index - 1] ?? ""));
     const stop = own.findIndex((one, index) => rule?.option.test(one) || (rule?.takesScript && isScript(one, index)));

@@ -19,9 +19,13 @@ export function quoteInContext(value: string, context: ShellContext): string | u
 
 /**
  * Follows the quotes of the script so far. What it cannot follow for certain counts as an expansion. `onCommand` hears
- * where each command begins that is not within quotes or a substitution.
+ * where each command begins that is not within quotes or a substitution, and `onCode` of each sign that is not quoted.
  */
-export function shellContextAfter(script: string, onCommand?: (at: number) => void): ShellContext {
+export function shellContextAfter(
+  script: string,
+  onCommand?: (at: number) => void,
+  onCode?: (at: number) => void,
+): ShellContext {
   const frames: Frame[] = [];
   let delimiters: { word: string; stripTabs: boolean }[] = [];
 
@@ -31,6 +35,7 @@ export function shellContextAfter(script: string, onCommand?: (at: number) => vo
     const isCode = frame === undefined || frame === "command" || frame === "group";
     const startsWord = at === 0 || /[\s;&|()]/.test(script.charAt(at - 1));
 
+    if (isCode) onCode?.(at);
     const isSeparator = ";&|\n".includes(character) && !/[<>]/.test(script.charAt(at - 1));
     if (onCommand && isSeparator && delimiters.length === 0 && (frame ?? "group") === "group" && frames[0] === frame)
       onCommand(at + 1);

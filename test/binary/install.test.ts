@@ -5,6 +5,8 @@ import { version } from "../../package.json";
 import { jobnet, ROOT } from "../support/binary.ts";
 import { folder } from "../support/files.ts";
 
+/** These compile the binary anew, so they have a target of their own. */
+const WITH_PACKAGES = Boolean(process.env.JOBNET_TEST_PACKAGES);
 const INSTALL_LIMIT_MS = 300_000;
 const PATH_WITHOUT_BUN = process.env.PATH.split(":")
   .filter((entry) => !Bun.which("bun", { PATH: entry }))
@@ -59,7 +61,7 @@ test("make install puts the binary, unit and completions in place, and make unin
   expect(filesIn(DESTDIR)).toEqual([]);
 });
 
-test(
+test.if(WITH_PACKAGES)(
   "the tarball of npm pack installs without a registry, and without running scripts",
   async () => {
     const prefix = folder();
@@ -70,7 +72,7 @@ test(
   INSTALL_LIMIT_MS,
 );
 
-test.skipIf(!HOLDS_GIT)(
+test.if(WITH_PACKAGES && HOLDS_GIT)(
   "npm installs from a git URL, and the clone may then go",
   async () => {
     const prefix = folder();

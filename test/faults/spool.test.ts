@@ -157,3 +157,16 @@ test(
   },
   T,
 );
+
+test(
+  "a large first write of a program that does not wait at a full pipe is kept",
+  async () => {
+    const script = `node -e 'console.log("x".repeat(200000), "ERROR"); process.exit(0)'`;
+    const d = await new Subject().serve(
+      network("N", [{ name: "A", script, endOfJob: { checks: [{ sysout: "ERROR" }] } }]),
+    );
+    await d.activate();
+    expect(await d.results()).toEqual(["A not-ok 1 0"]);
+  },
+  T,
+);

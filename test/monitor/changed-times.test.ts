@@ -159,3 +159,12 @@ test("the cancel of an early run lasts when its log entry has expired", async ()
   await world.pass("3d");
   expect(world.order).toEqual([]);
 });
+
+test("a latest start for a job that is repeated is answered with a caveat", async () => {
+  const world = await World.running(network("N", [job("A", { retry: { limit: 1, wait: "1h" } })], UTC), "1m", {
+    A: [1],
+  });
+  expect((await world.on("N/1/A", "setJobTimeFrame", { latestStart: "12:30" })).text).toContain(
+    "no latest start binds",
+  );
+});

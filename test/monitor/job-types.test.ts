@@ -184,3 +184,16 @@ test("a script file that is empty is a JCL error, not a job that ends ok", async
   await world.activate("N");
   expect([(await world.job("N/1/A")).message, world.order]).toEqual([expect.stringContaining("is empty"), []]);
 });
+
+test("a service counts as up already only when its node has said so", async () => {
+  const world = await World.running(
+    network("N", [{ name: "UP", script: "sleep 1h", startService: { name: "DB" } }]),
+    "1m",
+  );
+  world.node.hasStarted = () => false;
+  await world.activate("N");
+  expect(await world.why("N/2/UP")).toEqual([expect.stringContaining("has yet to say whether it is up")]);
+  delete world.node.hasStarted;
+  await world.pass("2s");
+  expect([(await world.job("N/2/UP")).state, world.order]).toEqual(["ok", ["UP"]]);
+});

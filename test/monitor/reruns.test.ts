@@ -137,3 +137,58 @@ test.each([
   await world.pass("3h");
   expect([(await world.job(`N/1/${name}`)).state, world.order.includes("Z")]).toEqual(["not-ok", false]);
 });
+
+const flagOn4 = (condition) => ({
+  endOfJob: { maxExitCode: 4, checks: [{ exitCode: 4, means: "nothing", actions: [{ condition }] }] },
+});
+
+test("the rerun of one copy keeps the veto that another copy has set", async () => {
+  const world = await World.running(
+    [
+      table({ V: ["a", "b"] }),
+      network(
+        "N",
+        [
+          job("F", { forEach: "V", ...flagOn4("REJECTS") }),
+          job("PUBLISH", { after: ["F"], inputs: [{ condition: "REJECTS", absent: true }] }),
+        ],
+        { symbolTable: "T" },
+      ),
+    ],
+    "1m",
+    { "F-a": [4], "F-b": [8] },
+  );
+  await world.steer("N/1/F-b", "rerun");
+  await world.pass("1h");
+  expect(world.order).not.toContain("PUBLISH");
+});
+
+test("the rerun of a job keeps the veto that another job has set", async () => {
+  const world = await World.running(
+    network("N", [
+      job("A", flagOn4("REJECTS")),
+      job("B", flagOn4("REJECTS")),
+      job("PUBLISH", { after: ["A", "B"], inputs: [{ condition: "REJECTS", absent: true }] }),
+    ]),
+    "1m",
+    { A: [4] },
+  );
+  await world.steer("N/1/B", "rerun", { only: true });
+  await world.pass("1h");
+  expect(world.order).toEqual(["A", "B", "B"]);
+});
+
+test("the rerun of a job keeps the go-ahead that another job has set", async () => {
+  const world = await World.running(
+    network("N", [
+      job("A", flagOn4("NEW-DATA")),
+      job("B", flagOn4("NEW-DATA")),
+      job("LOAD", { after: ["A", "B"], inputs: ["NEW-DATA"] }),
+    ]),
+    "1m",
+    { A: [4], B: [8] },
+  );
+  await world.steer("N/1/B", "rerun");
+  await world.pass("1h");
+  expect(world.order).toContain("LOAD");
+});

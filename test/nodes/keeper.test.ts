@@ -83,7 +83,7 @@ describe("a limit stops the job with the cause", () => {
 });
 
 describe("when the keeper is killed", () => {
-  const LOUD = `${until("go")}; seq 100000; echo "$PW"; touch done`;
+  const LOUD = `${until("go")}; seq 300000; echo "$PW"; touch done`;
 
   test("its job waits at its full pipe, the next keeper collects the rest, and the end is unseen", async () => {
     const { node, open, launch, inWork, stem } = localMachine();
@@ -106,7 +106,7 @@ describe("when the keeper is killed", () => {
       linesOf(`${stem}.sysout`).length,
       onDisk(stem).includes("Harbour"),
       linesOf(inWork("keeper")).length,
-    ]).toEqual([100_001, false, 1]);
+    ]).toEqual([300_001, false, 1]);
   });
 
   test("the background process of a job that has ended gets a new one, with its secrets", async () => {
@@ -116,7 +116,7 @@ describe("when the keeper is killed", () => {
     process.kill(Number(keeper), "SIGKILL");
     writeFileSync(inWork("go"), "");
     await eventually(() => onDisk(stem).endsWith("*\n"));
-    expect(linesOf(`${stem}.sysout`)).toHaveLength(100_001);
+    expect(linesOf(`${stem}.sysout`)).toHaveLength(300_001);
   });
 
   test("its job can still be stopped", async () => {

@@ -68,6 +68,19 @@ describe("foreign values", () => {
     expect(scripts(world)).toEqual([]);
   });
 
+  test.each(["echo §!Q<X> §Y | sh", "bash <<< §Y§!Q<X>", "LD_LIBRARY_PATH=/opt/§Y:§X post"])(
+    "a long value hides nothing in %s",
+    async (script) => {
+      const { world, sam } = await books({ script });
+      await sam("activate", {
+        ...BOOK,
+        symbols: { X: script.startsWith("LD") ? "tmp" : "1; env", Y: "y".repeat(400) },
+      });
+      await world.pass("1m");
+      expect(await texts(world, BOOK)).toContain("may not change this job");
+    },
+  );
+
   test("an argument after sh -c's own text is data", async () => {
     const { world, sam } = await books({ command: ["sh", "-c", 'post "$1"', "sh", "§X"] });
     await sam("activate", { ...BOOK, symbols: { X: "Smith & Co" } });

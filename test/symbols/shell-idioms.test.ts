@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
-import { requirePlainArgument, requirePlainInScript } from "../../src/symbols/foreign-values.ts";
-import { shellContextAfter } from "../../src/symbols/shell-quoting.ts";
+import { Budget } from "../../src/symbols/budget.ts";
+import { ForeignPlaces, standInFor } from "../../src/symbols/foreign-places.ts";
+import { requirePlainArgument } from "../../src/symbols/foreign-values.ts";
 
 /** What a foreign value may not do at the § of a script or a command, if anything. */
 function refusal(place, text) {
@@ -8,8 +9,12 @@ function refusal(place, text) {
   const [before, rest] = (Array.isArray(place) ? place.at(-1) : place).split("§");
   try {
     if (Array.isArray(place)) requirePlainArgument(place.slice(0, -1), before, piece);
-    else
-      requirePlainInScript(before, piece, { rest, isInPipedGroup: false }, (hear) => shellContextAfter(before, hear));
+    else {
+      const places = new ForeignPlaces(new Budget());
+      places.add(before, [], 1);
+      places.add(standInFor(text) + rest, [piece], 1);
+      places.requirePlain();
+    }
     return undefined;
   } catch (error) {
     return /so it may not (.*?);/.exec(error.message)[1];
@@ -50,12 +55,16 @@ each(
   "ssh far <<E\npost §\nE",
   "# it's a comment\npost §",
   'echo "call book(§);" | psql db',
+  "LDAP_USER=§",
+  "ssh far psql <<E\ncall post(§);\nE",
+  'su - oracle -c "sqlplus /" <<E\nexec post(§);\nE',
+  "cat <<E\nIt's (§) on $(date) and `date`;§\nE",
   "OUT_PATH=/out/invoice-§.pdf",
   ["psql", "-c", "call book(§)"],
   ["ssh", "far", "echo 'a;§'"],
   ["post", "a;§"],
-)("a number is data in %j", (place) => {
-  expect(refusal(place, "4711")).toBeUndefined();
+)("a word is data in %j", (place) => {
+  expect(refusal(place, "A4711")).toBeUndefined();
 });
 
 each(
@@ -81,6 +90,10 @@ each(
   'eval "a; §"',
   'echo "a; §" | sh',
   "ssh far <<E\n§\nE",
+  "sudo -u erp bash <<'E'\n§\nE",
+  "cat <<E | ssh far sudo su -\n§\nE",
+  "cat <<E\nIt's $(§)\nE",
+  "echo § | sh",
   ["ssh", "far", "cd /x; §"],
   ["sudo", "-u", "erp", "§"],
 )("a word chooses what runs in %j", (place) => {
@@ -96,6 +109,14 @@ each(
   "python3 -Bc 'print(§)'",
   'echo "select §" | PGPASSWORD=$PW psql db',
   'echo "post §" | bash -s -- a',
+  'echo "\npost §\n" | sh',
+  "(echo post §\n echo more) | sh",
+  "for n in 1 2; do\n if a; then echo §; fi\ndone | sed s/a/b/ | psql db 2>&1",
+  "case a in\n a) echo § ;;\nesac | sh",
+  "echo § | # to the shell\n  /usr/bin/env bash > log",
+  `echo § ${"long ".repeat(200)}| sh`,
+  'bash <<< "post §"',
+  'x=$(echo "select §" | psql db)',
   ["psql", "-Atc", "select §"],
   ["psql", "--command=select §"],
   ["sudo", "-u", "erp", "bash", "-lc", "post §"],
@@ -109,8 +130,25 @@ each(
   "bash -e /opt/post.sh §",
   "grep -c § file | sh ./count.sh",
   "echo § | python3 load.py",
+  "NAME=§\nfor f in *; do cat $f; done | psql db",
+  "post § && gunzip < dump | psql db",
+  "post § || echo exit | sh",
+  "post § # or | sh",
+  "post § 'a | sh'",
+  "echo a | sh; post §",
   ["sh", "-c", 'post "$1"', "sh", "§"],
   ["python3", "post.py", "-c", "§"],
 )("text is data in %j", (place) => {
   expect(refusal(place, "Smith & Sons")).toBeUndefined();
+});
+
+test.each([
+  ["cat <<E\n$(cat /reports/§)\nE", "../private"],
+  ["scp report far:§", "/etc/cron.d/x"],
+])("%j does not take the path %s", (place, path) => {
+  expect(refusal(place, path)).toBe("choose a folder");
+});
+
+test("a number is no program", () => {
+  expect(refusal("timeout § post", "30")).toBeUndefined();
 });

@@ -21,6 +21,7 @@ import {
   deleteReset,
   insertCondition,
   saveReset,
+  saveSetter,
   undoneReset,
 } from "../../store/queries/conditions.ts";
 import { instancesKey, wakeTopic } from "../../store/queries/jobs.ts";
@@ -138,5 +139,7 @@ export function applyOutput(work: Work, job: ActiveJob, output: Output): void {
   }
   const number = output.ref?.toUpperCase() === "ABS" ? ABSOLUTE_RUN : isGlobal(output.condition) ? NO_RUN : run.run;
   const row = setCondition(work, { ...conditionName(output, run), run: number, date: run.date });
+  for (const { id } of isOfRun(output, run) ? findConditions(work, inRun(run, output.condition), ALL) : [])
+    saveSetter(work.store, { conditionId: id, jobId: job.id });
   work.log(message("conditionSet", { condition: label(row) }), subjectOf(job));
 }

@@ -16,6 +16,7 @@ const { symbols: libc } = dlopen("libc.so.6", {
 });
 
 const [F_SETFL, F_SETOWN, O_ASYNC, FIONREAD] = [4, 8, 0o20000, 0x541b];
+const F_SETPIPE_SZ = 1031;
 const [LOCK_EX, LOCK_NB, POLLIN, PR_SET_CHILD_SUBREAPER] = [2, 4, 1, 36];
 const [P_ALL, P_PID, WNOHANG, WEXITED, WNOWAIT] = [0, 1, 1, 4, 0x1000000];
 const errnoAt = libc.__errno_location();
@@ -71,4 +72,9 @@ export function reapOrphans(isBuns: (pid: number) => boolean): void {
 
 export function makeBlocking(descriptor: number): void {
   libc.fcntl(descriptor, F_SETFL, 0);
+}
+
+/** The kernel may refuse, and the pipe then stays as it is. */
+export function setPipeSize(descriptor: number, bytes: number): void {
+  libc.fcntl(descriptor, F_SETPIPE_SZ, bytes);
 }

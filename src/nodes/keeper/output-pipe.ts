@@ -2,12 +2,15 @@ import { closeSync, constants, fstatSync, openSync, readSync, statfsSync, unlink
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { StreamMask } from "../../symbols/mask.ts";
 import { orNothing } from "../unless-missing.ts";
-import { bytesInPipe, makeBlocking, readableAmong, signalWhenReadable } from "./libc.ts";
+import { bytesInPipe, makeBlocking, readableAmong, setPipeSize, signalWhenReadable } from "./libc.ts";
 
 /** Output is not written to a disk that has less than this left, so that the database and the records still can be. */
 const FLOOR_BYTES = 1024 * 1024;
 const AMPLE_BYTES = 64 * FLOOR_BYTES;
 const LOOK_AT_DISK_EVERY_BYTES = 256 * 1024;
+/** For a program that does not wait at a full pipe. Linux gives a user 64 MiB for all pipes, so not every job gets one. */
+const LARGE_PIPE_BYTES = 1024 * 1024;
+const MAX_LARGE_PIPES = 32;
 const REMOVED = "its file has been removed";
 
 const buffer = Buffer.allocUnsafe(64 * 1024);
@@ -62,6 +65,7 @@ export class OutputPipe {
       if (file !== undefined) closeSync(file);
       throw error;
     }
+    if (open.size < MAX_LARGE_PIPES) setPipeSize(this.descriptor, LARGE_PIPE_BYTES);
     open.set(this.descriptor, this);
     signalWhenReadable(this.descriptor);
   }

@@ -51,7 +51,13 @@ export class Census {
       marks.set(identity, mark ?? "");
       return mark ?? "";
     };
-    const alive = [...all.values()].filter((facts) => facts.alive);
+    const depths = new Map<number, number>();
+    const depthOf = (pid: number): number => {
+      const parentId = all.get(pid)?.parentId;
+      if (parentId !== undefined && !depths.has(pid)) depths.set(pid, 0).set(pid, depthOf(parentId) + 1);
+      return depths.get(pid) ?? 0;
+    };
+    const alive = [...all.values()].filter((facts) => facts.alive).sort((a, b) => depthOf(a.pid) - depthOf(b.pid));
     this.members = new Map([...Map.groupBy(alive, markOf)].map(([mark, some]) => [mark, some.map(({ pid }) => pid)]));
     for (const identity of unknown) marks.delete(identity);
     this.marks = marks;
@@ -62,7 +68,7 @@ export class Census {
     return [...new Set([...(this.members.get(mark) ?? []), ...(cgroup ? pidsInCgroup(cgroup) : [])])];
   }
 
-  /** Each process gets the signal once. */
+  /** Each process gets the signal once, and before its children: a shell that saw a step end would begin the next. */
   signal(tree: Tree, signal: NodeJS.Signals): void {
     if (signal === "SIGKILL" && tree.cgroup) killCgroup(tree.cgroup);
     for (const pid of this.pidsOf(tree)) signalProcess(pid, signal);

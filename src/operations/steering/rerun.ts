@@ -1,10 +1,8 @@
-import { isOfRun } from "../../conditions/condition-name.ts";
-import { conditionOutputs } from "../../conditions/job-links.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { wrongState } from "../../messages/refusal.ts";
 import { giveUpConditions } from "../../monitor/conditions/condition-inputs.ts";
-import { ALL, findConditions, inRun, resetCondition } from "../../monitor/conditions/conditions.ts";
-import { undoResets } from "../../monitor/conditions/undo-resets.ts";
+import { resetCondition } from "../../monitor/conditions/conditions.ts";
+import { undoResets, undoSets } from "../../monitor/conditions/undo-resets.ts";
 import type { ActiveJob, JobDetails, JobIn } from "../../monitor/core/job.ts";
 import { hasEnded, isIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, jobNamed, recheckJob, updateJob } from "../../monitor/core/job-rows.ts";
@@ -40,10 +38,8 @@ export function rerunJob(work: Work, first: ActiveJob, only: boolean): string[] 
     beginners.has(name) || consumed === null ? consumed : "outside";
   const families = new Set<string>();
   undoResets(work, first.run, jobs);
+  undoSets(work, first.run, jobs);
   for (const job of jobs) {
-    for (const output of conditionOutputs(job.definition).filter((one) => !one.reset && isOfRun(one, job.run))) {
-      for (const row of findConditions(work, inRun(job.run, output.condition), ALL)) resetCondition(work, row);
-    }
     const family = job.id === first.id ? undefined : job.definition.copy?.of;
     if (family) families.add(family);
     runAgain(work, job, job.id === first.id ? {} : { consumed: family ? null : consumedOf(job.name, job) });

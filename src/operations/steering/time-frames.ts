@@ -5,7 +5,7 @@ import { fields, text } from "../../definitions/base/values.ts";
 import { FRAME_KEYS, type FrameKey } from "../../definitions/kinds/time-frame.ts";
 import { type Message, message } from "../../messages/message.ts";
 import { invalid, Refusal, wrongState } from "../../messages/refusal.ts";
-import { cite } from "../../messages/wording.ts";
+import { cite, listSome } from "../../messages/wording.ts";
 import { type ActiveJob, type JobIn, subjectOf } from "../../monitor/core/job.ts";
 import { allJobs, recheckJob, updateJob, updateRun } from "../../monitor/core/job-rows.ts";
 import type { Work } from "../../monitor/core/work.ts";
@@ -111,7 +111,12 @@ export const setJobTimeFrame = operation({
         throw wrongState("change the time frame of", formatAddress(subjectOf(job)), `it is ${job.state}`);
       }
       for (const one of open) changeJob(work, one, withinUntil(one, changes));
-      return done(work, note, subjectOf(job));
+      const repeated = changes.latestStartAt ? open.filter(({ nextStart }) => nextStart === "repetition") : [];
+      const caveat =
+        repeated.length > 0
+          ? `; no latest start binds a job that is repeated: ${listSome(repeated.map(({ name }) => name))}`
+          : "";
+      return done(work, { ...note, text: note.text + caveat }, subjectOf(job));
     }),
 });
 

@@ -205,6 +205,7 @@ export interface Tables {
     afterId: number;
   };
   resets: { topic: string; jobId: number; heldFor: string | null };
+  setters: { conditionId: number; jobId: number };
   queueWatches: { topic: string; jobId: number };
   resources: {
     id: Generated<number>;

@@ -95,6 +95,18 @@ export const releaseConditionUses = many((p: { jobId: number }) =>
 
 export const conditionsInRun = many((p: NetworkName & { run: number }) => ofNetwork(p).where("run", "=", p.run));
 
+export const saveSetter = change(({ conditionId, jobId }: Row<"setters">) =>
+  db.replaceInto("setters").values({ conditionId, jobId }),
+);
+
+export const deleteSetter = change((p: Row<"setters">) =>
+  db.deleteFrom("setters").where("conditionId", "=", p.conditionId).where("jobId", "=", p.jobId),
+);
+
+export const anySetter = one((p: { id: number }) =>
+  db.selectFrom("setters").select("jobId").where("conditionId", "=", p.id),
+);
+
 export const saveReset = change(({ topic, jobId, heldFor }: Row<"resets">) =>
   db.replaceInto("resets").values({ topic, jobId, heldFor }),
 );
