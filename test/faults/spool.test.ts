@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, isRunning, network, table } from "../support/files.ts";
-import { noting, Subject, waitFor } from "./support.ts";
+import { noting, Subject, unprivileged, waitFor } from "./support.ts";
 
 const T = 60_000;
 const routineFile = (d, name, body) =>
@@ -167,6 +167,49 @@ test(
     );
     await d.activate();
     expect(await d.results()).toEqual(["A not-ok 1 0"]);
+  },
+  T,
+);
+
+test(
+  "the keeper follows a home that is moved",
+  async () => {
+    const d = await new Subject().serve(
+      network("N", [{ name: "A", script: "echo $$ > pid; exec sleep 20" }]),
+      network("M", [{ name: "B", script: "echo hello", endOfJob: { checks: [{ sysout: "hello", missing: true }] } }]),
+    );
+    await d.activate();
+    const pid = await eventually(() => d.lines("pid")[0]);
+    await d.stop();
+    renameSync(d.home, `${d.home}-moved`);
+    d.home += "-moved";
+    await d.start();
+    await d.activate("M");
+    expect(await d.results("M/1")).toEqual(["B ok 1 0"]);
+    await d.cli("cancel", "N/1");
+    await d.results();
+    expect(isRunning(pid)).toBe(false);
+  },
+  T,
+);
+
+test.if(process.getuid() === 0)(
+  "a keeper of root's starts no job for a daemon that is not root",
+  async () => {
+    const d = unprivileged();
+    const { through } = d;
+    d.through = [];
+    await d.serve(network("N", [{ name: "A", script: "sleep 3 &" }]), network("M", [noting("B", "id -u > who")]));
+    await d.activate();
+    await d.results();
+    await d.stop();
+    const { uid } = statSync(join(d.home, ".."));
+    Bun.spawnSync(["chown", "-R", `${uid}:${uid}`, d.home]);
+    d.through = through;
+    await d.start();
+    await d.activate("M");
+    await d.results("M/1");
+    expect(d.lines("who")).toEqual([String(uid)]);
   },
   T,
 );

@@ -60,9 +60,9 @@ class Keeper implements Keeping {
     });
     daemon.write(`${JSON.stringify({ protocol: KEEPER_VERSION })}\n`);
     this.keepAwake();
-    onLines<KeeperRequest>(daemon, ({ follow, stored }) => {
+    onLines<KeeperRequest>(daemon, ({ follow, stored, daemon: sender }) => {
       this.keepAwake();
-      if (follow) this.follow(follow);
+      if (follow) this.follow(follow, sender);
       if (stored && this.attempts.get(stored)?.record.end) this.attempts.delete(stored);
     });
   }
@@ -89,13 +89,16 @@ class Keeper implements Keeping {
     this.idleUntilMs = this.daemons.size > 0 ? performance.now() + IDLE_LIMIT_MS : 0;
   }
 
-  private follow(order: KeeperOrder): void {
+  private follow(order: KeeperOrder, sender: KeeperRequest["daemon"]): void {
     const { id, start, stopGraceMs } = order;
     try {
       // The spool may have been moved, or made anew.
-      process.chdir(this.spool);
+      const enterSpool = (): void => process.chdir(sender?.spool ?? this.spool);
       let attempt = this.attempts.get(id);
-      if (!attempt && !this.pipes.has(id)) {
+      if (attempt) orNothing(enterSpool);
+      else if (!this.pipes.has(id)) {
+        enterSpool();
+        if (start && sender) this.requireUser(sender.uid);
         const started = start && claimAndStart(this, order, start);
         const found = start ? { attempt: started, pipe: started?.pipe } : adopt(this, order);
         if (found.pipe?.isOpen) this.pipes.add(id);
@@ -108,6 +111,14 @@ class Keeper implements Keeping {
     } catch (error) {
       this.tell({ id, delayed: errorText(error) });
     }
+  }
+
+  private requireUser(uid: number | undefined): void {
+    if (uid === process.getuid?.()) return;
+    this.leave();
+    throw new Error(
+      `the keeper, process ${process.pid}, runs as another user than the daemon; it makes way when its processes have ended`,
+    );
   }
 
   private tell(reply: KeeperReply): void {
@@ -176,8 +187,9 @@ class Keeper implements Keeping {
 export async function keep(folder: string, spool: string): Promise<number> {
   try {
     process.chdir(spool);
-    const pipesFolder = `${folder}/${PIPES_FOLDER}`;
-    mkdirSync(pipesFolder, { recursive: true, mode: 0o700 });
+    mkdirSync(`${folder}/${PIPES_FOLDER}`, { recursive: true, mode: 0o700 });
+    // A descriptor follows a home that is moved.
+    const pipesFolder = `/proc/self/fd/${openSync(folder, "r")}/${PIPES_FOLDER}`;
     if (!tryLock(openSync(`${folder}/lock`, "a"))) return 0;
     const keeper = new Keeper(new Cgroups(`jobnet-${Bun.hash.crc32(spool).toString(16)}-`), pipesFolder, spool);
     becomeSubreaper();

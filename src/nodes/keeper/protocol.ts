@@ -48,6 +48,8 @@ export interface KeeperOrder {
 export interface KeeperRequest {
   readonly follow?: KeeperOrder;
   readonly stored?: string;
+  /** The home may have been moved, or given to another user, since the keeper started. */
+  readonly daemon?: { readonly spool: string; readonly uid: number | undefined };
 }
 
 export interface KeptEnd {

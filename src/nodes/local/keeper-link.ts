@@ -32,7 +32,8 @@ export class KeeperLink {
   }
 
   send(request: KeeperRequest): void {
-    if (this.socket) this.socket.write(`${JSON.stringify(request)}\n`);
+    const daemon = request.follow && { spool: this.folders.spool, uid: process.getuid?.() };
+    if (this.socket) this.socket.write(`${JSON.stringify({ ...request, daemon })}\n`);
     else if (this.unsent) this.unsent.push(request);
     else {
       this.unsent = [request];
