@@ -4,6 +4,7 @@ import { isHarmless, requirePlainInScript } from "./foreign-values.ts";
 import { runsInShell } from "./interpreter.ts";
 import { onLine } from "./jcl-error.ts";
 import type { Piece } from "./piece.ts";
+import { withPlainTests } from "./shell-commands.ts";
 import { fedParts } from "./shell-pipes.ts";
 import { shellContextAfter } from "./shell-quoting.ts";
 
@@ -39,8 +40,9 @@ export class ForeignPlaces {
   }
 
   requirePlain(): void {
-    const { outline, places, budget } = this;
+    const { places, budget } = this;
     if (places.length === 0) return;
+    const outline = withPlainTests(this.outline);
     const isShell = runsInShell(outline);
     budget.spendOn(outline);
     const parts = isShell ? fedParts(outline) : [];

@@ -10,7 +10,6 @@ import {
   LOOK_BACK,
   languageOfArgument,
   openSubstitution,
-  withoutUserOptions,
   wordsBefore,
 } from "./shell-commands.ts";
 import type { ShellContext } from "./shell-quoting.ts";
@@ -142,9 +141,9 @@ export function requirePlainArgument(earlier: readonly string[], text: string, p
   const read = language === "shell" ? asShellReads(text.slice(-LOOK_BACK), false).text : undefined;
   const words = read === undefined ? [text] : wordsBefore(read);
   const word = words.pop() ?? "";
-  if (/^\w+=/.test(word) && isProgramNext(withoutUserOptions(earlier))) requirePlainAfter(word, piece);
+  if (/^\w+=/.test(word) && isProgramNext(earlier)) requirePlainAfter(word, piece);
   else requirePlainWord(word, piece);
-  const leading = /[\n;&|(]/.test(read ?? "") ? words : [...withoutUserOptions(earlier), ...words];
+  const leading = /[\n;&|(]/.test(read ?? "") ? words : [...earlier, ...words];
   if (word === "" && mayNameProgram(piece) && isProgramNext(leading.filter(Boolean)))
     throw foreignValue(piece.foreign, "choose what runs");
 }

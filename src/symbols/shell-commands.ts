@@ -4,6 +4,10 @@
 export const LOOK_BACK = 300;
 const SHELL = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su)$/;
 const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql|mariadb)$/;
+const SSH = /^(\S*\/)?ssh$/;
+/** They run a program that one of their arguments names. */
+const WRAPPER =
+  /^(\S*\/)?(sudo|doas|runuser|env|exec|command|time|timeout|nice|ionice|nohup|setsid|stdbuf|flock|chroot|docker|podman|kubectl)$/;
 const RUNS_ITS_ARGUMENT =
   /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|\d+[smhd]?|(\S*\/)?(time|timeout|setsid|stdbuf|ionice|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
 
@@ -21,29 +25,29 @@ const MAX_NESTED_QUOTES = 4;
 const MAX_OPTIONS = 30;
 const MAX_WORD_LENGTH = 64;
 
-/** The words before a value, since the last separator, and without redirections, patterns of `case` and the values of options. */
+/** The words before a value, since the last separator, and without redirections and patterns of `case`. */
 export function wordsBefore(tail: string): string[] {
   const bare = tail
     .replace(/\b(\w+=)("[^"]*"|'[^']*')(?=\s)/g, "$1")
     .replace(/(\bin\s|;;|\n)\s*[^\s()]+\)/g, ";")
     .replace(/\d*[<>]+&?\s*[^\s<>;&|]+(?=\s)/g, "");
-  return (bare.split(/[\n;&|(`]/).at(-1) ?? "")
-    .replace(/["']/g, "")
-    .replace(/(^|\s)-[ug] \S+(?=\s)/g, "")
-    .split(/[ \t<>]+/);
+  return (bare.split(/[\n;&|(`]/).at(-1) ?? "").replace(/["']/g, "").split(/[ \t<>]+/);
 }
 
 /** The language in which a command reads its input, if that is code. With a script or code of its own, it is data. */
 export function languageReadBy(command: readonly string[]): "shell" | "other" | undefined {
   const end = command.findIndex((word) => /^[<>]/.test(word));
-  const all = withoutUserOptions(command.slice(0, end < 0 ? MAX_OPTIONS : end).map(shortened));
-  const words = all.filter((word) => !/^((\S*\/)?(sudo|env)|\w+=.*|-.*|\d|\d?[<>]&|&>)$/.test(word));
-  const [program = ""] = words;
-  if (/^(\S*\/)?(psql|mysql|mariadb)$/.test(program)) return "other";
-  if (/^(\S*\/)?ssh$/.test(program)) return startsShell(wordsForHost(all) ?? []) ? "shell" : "other";
-  if (program === "su") return all.includes("-c") ? undefined : "shell";
-  if (SHELL.test(program)) return words.length === 1 || all.includes("-s") ? "shell" : undefined;
-  return words.length === 1 && INTERPRETER.test(program) ? "other" : undefined;
+  const whole = command
+    .slice(0, end < 0 ? MAX_OPTIONS : end)
+    .filter((word) => !/^(\w+=.*|\d?[<>]&|&>|\d)$/.test(word))
+    .map(shortened);
+  const at = WRAPPER.test(whole[0] ?? "") ? whole.findIndex((word) => INTERPRETER.test(word) || SSH.test(word)) : 0;
+  const [program = "", ...rest] = at < 0 ? [] : whole.slice(at);
+  if (SSH.test(program)) return startsShell(wordsForHost([program, ...rest]) ?? []) ? "shell" : "other";
+  if (!INTERPRETER.test(program) || codeIn([program, ...rest])) return undefined;
+  const hasScript = rest.some((word, index) => !/^[-+]/.test(word) && !/^[-+]\w*[oO]$/.test(rest[index - 1] ?? ""));
+  if (SHELL.test(program)) return !hasScript || rest.includes("-s") || program.endsWith("su") ? "shell" : undefined;
+  return !hasScript || rest[0] === "-" || /(psql|mysql|mariadb)$/.test(program) ? "other" : undefined;
 }
 
 /** Of what `ssh` is to run. */
@@ -54,8 +58,9 @@ const shortened = (word: string): string =>
   word.length > MAX_WORD_LENGTH ? word.slice(0, MAX_WORD_LENGTH / 2) + word.slice(-MAX_WORD_LENGTH / 2) : word;
 
 /** As in `sudo -u erp`. A last `-u` stays, as what follows it is no program. */
-export function withoutUserOptions(words: readonly string[]): string[] {
-  const isOption = (index: number): boolean => /^-[ug]$/.test(words[index] ?? "") && index < words.length - 1;
+function withoutUserOptions(words: readonly string[]): string[] {
+  const isOption = (index: number): boolean =>
+    /^-[ug]$/.test(words[index] ?? "") && index < words.length - 1 && !INTERPRETER.test(words[index - 1] ?? "");
   return words.filter((_, index) => !isOption(index) && !isOption(index - 1));
 }
 
@@ -82,13 +87,13 @@ export function openSubstitution(line: string): string | undefined {
 
 /** Whether the word after these commonly names a program or script. */
 export function isProgramNext(words: readonly string[]): boolean {
-  const own = (wordsForHost(words) ?? words).map(shortened);
+  const own = withoutUserOptions((wordsForHost(words) ?? words).map(shortened));
   return own.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !own[0]?.startsWith("-");
 }
 
 /** What follows `ssh`, its options and its host. */
 function wordsForHost(words: readonly string[]): readonly string[] | undefined {
-  let at = words.findIndex((one) => /^(\S*\/)?ssh$/.test(one)) + 1;
+  let at = words.findIndex((one, index) => SSH.test(shortened(one)) && words[index - 1] !== "-e") + 1;
   if (at === 0) return undefined;
   while (/^(-|\$\{?\w*(OPT|ARG|FLAG))/i.test(words[at] ?? ""))
     at += /^-[BbcDEeFIiJLlmOopRSWw]$/.test(words[at] ?? "") ? 2 : 1;
@@ -102,7 +107,7 @@ function codeIn(whole: readonly string[]): { language: "shell" | "other"; option
   const words = whole.map(shortened);
   const found: NonNullable<ReturnType<typeof codeIn>>[] = [];
   for (const [at, word] of words.entries()) {
-    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word)) return { language: "shell" };
+    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word) && words[at - 1] !== "-e") return { language: "shell" };
     const rule =
       found.length === 0 && INTERPRETER.test(word) ? CODE_OPTIONS.find(({ program }) => program.test(word)) : undefined;
     const own = rule ? words.slice(at + 1, at + MAX_OPTIONS) : [];
@@ -122,9 +127,23 @@ export function isCodeNext(words: readonly string[]): boolean {
 
 /** In what the argument that begins with `text` is code, if it is. What follows an interpreter's own code is data. */
 export function languageOfArgument(earlier: readonly string[], text: string): "shell" | "other" | undefined {
-  const words = /^--\w+=/.test(text) ? [...earlier, text.slice(0, text.indexOf("="))] : earlier;
+  const attached = /^(--\w+(?==)|-[ce](?=.))/s.exec(text)?.[0];
+  const words = attached ? [...earlier, attached] : earlier;
   const { language, optionAt = words.length - 1 } = codeIn(words) ?? {};
-  return optionAt === words.length - 1 ? language : undefined;
+  // A shell's code is its first word that is no option. The others take the option several times.
+  const later = words.slice(optionAt + 1);
+  const isNext =
+    language === "shell"
+      ? later.every((word) => /^[-+]/.test(word))
+      : later.length === 0 || /^(-\w*[ceE]|--(command|execute|eval))$/.test(shortened(later.at(-1) ?? ""));
+  return isNext ? language : undefined;
+}
+
+/** `&&`, `||` and brackets within `[[ … ]]` join no commands. The text keeps its length. */
+export function withPlainTests(script: string): string {
+  return script.replace(/\[\[ (?:(?!\[\[).){0,300}? \]\]/gs, (test) =>
+    test.replace(/\$\([^)]*\)+|`[^`]*`|[&|()]/g, (sign) => (sign.length > 1 ? sign : "_")),
+  );
 }
 
 /**

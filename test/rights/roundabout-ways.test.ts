@@ -201,3 +201,34 @@ describe("authority", () => {
     expect(world.order.filter((job) => job === "POST")).toEqual(["POST"]);
   });
 });
+
+test("a caller's apply does not stop the called owner's other jobs", async () => {
+  const world = await World.with(
+    { kind: "node", name: "db1", type: "ssh", host: "127.0.0.1", user: "fin" },
+    {
+      kind: "settings",
+      grants: [
+        { ...FIN, nodes: ["db1"] },
+        { ...SALES, submitUsers: ["sales"] },
+      ],
+    },
+    network("BOOK", [{ name: "POST", node: "db1", script: "echo x" }], FIN),
+    network("CLOSE", [{ name: "A", script: "echo x" }], FIN),
+  );
+  const close = async () => {
+    const { run } = await world.call("activate", { ...FIN, network: "CLOSE" });
+    await world.pass("1m");
+    return (await world.call("showRun", { ...FIN, network: "CLOSE", run })).jobs[0].message;
+  };
+  await world.call("grantAccess", { ...TO_SALES, access: ["operate"] });
+  const sam = await world.user("SAM", SALES);
+  const results = [await close()];
+  await sam("applyDefinitions", files(network("N", [{ name: "C", network: { ...FIN, name: "BOOK" } }], SALES)));
+  results.push(await close());
+  await sam("deleteDefinition", { kind: "network", ...SALES, name: "N" });
+  await world.call("revokeAccess", TO_SALES);
+  await world.call("deleteUser", { user: "SAM" });
+  await world.restart();
+  results.push(await close());
+  expect(results).toEqual(["Ended ok", "Ended ok", "Ended ok"]);
+});

@@ -69,12 +69,16 @@ export function requireReading(actor: Actor, identity: Identity): void {
   requireReach(actor, identity, "read");
 }
 
-/** Lets someone other than an administrator write what an owner's jobs run, and confines that owner for good. */
-export function admitCode({ store, settings }: Work, actor: Actor, owner: string): void {
-  if (isAdministrator(actor)) return;
+function requireCodeAdmitted({ settings }: Work, actor: Actor, owner: string): void {
   if (!admitsCode(settings, owner))
     throw new Refusal("forbidden", message("noSubmitUsers", { user: actor.name, owner }));
-  confineOwner(store, { owner });
+}
+
+/** Lets someone other than an administrator write what an owner's jobs run, and confines that owner for good. */
+export function admitCode(work: Work, actor: Actor, owner: string): void {
+  if (isAdministrator(actor)) return;
+  requireCodeAdmitted(work, actor, owner);
+  confineOwner(work.store, { owner });
 }
 
 function rightsForKeys(before: object, after: object, rightOf: (key: string) => GradedRight): Right[] {
@@ -140,8 +144,8 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
       throw new Refusal("forbidden", message("ownerNotAllowed", { user: actor.name, owner: crossing.owner }));
     // What keeps its author keeps that author's rights.
     if (isRewritten) requireCrossing(work.store, actor, crossing);
-    // A caller hands its symbols to the network that it starts.
-    if (crossing.act === "start") admitCode(work, actor, crossing.owner);
+    // A caller hands its symbols to the network that it starts. They are foreign there, so its owner is not confined.
+    if (crossing.act === "start") requireCodeAdmitted(work, actor, crossing.owner);
   }
 }
 
