@@ -160,3 +160,14 @@ test.each(["cancel", "deactivate", "hold"])(
     expect(world.order).toEqual([]);
   },
 );
+
+test("a job that joins an early run waits for its start, and brings its recovery job", async () => {
+  const early = daily({ lead: "3h" });
+  const world = await World.with(early);
+  const B = { name: "B", script: "x", endOfJob: { notOk: [{ recover: { job: "R" } }] } };
+  await world.apply({ ...early, jobs: [...early.jobs, B, { name: "R", script: "x", recoveryOnly: true }] });
+  world.failing({ B: [1] });
+  await world.call("activation", { ...N, function: "1", run: 1, job: "B" });
+  await world.pass("3h");
+  expect(world.timeline).toEqual(["A 14:00", "B 14:00", "R 14:00", "B 14:00"]);
+});

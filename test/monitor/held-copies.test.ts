@@ -111,3 +111,17 @@ test("a later latest start does not bring back the copies of a cancelled job", a
   await world.steer("N/1/F", "cancel");
   await expect(giveTime(world)).rejects.toThrow("none of its jobs has yet to start");
 });
+
+test("a copy's own release does not outlast a rerun", async () => {
+  const jobs = [
+    { name: "P", script: "sleep 1m" },
+    { name: "F", script: "x", forEach: "V", after: "P" },
+  ];
+  const world = await World.running([table({ V: ["a", "b"] }), network("N", jobs, { symbolTable: "T" })], "10s");
+  await world.steer("N/1/F", "hold");
+  await world.steer("N/1/F-a", "release");
+  await world.pass("5m");
+  await world.steer("N/1/P", "rerun");
+  await world.pass("5m");
+  expect(world.order).toEqual(["P", "F-a", "P"]);
+});

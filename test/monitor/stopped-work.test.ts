@@ -361,3 +361,15 @@ test.each([
   await world.pass("1h");
   expect([(await world.job("S/1/PAY")).state, world.order]).toEqual([state, ["PAY"]]);
 });
+
+test("whoever resubmits one job of a deactivated run is told that it can end ok without the others", async () => {
+  const world = await World.running(
+    network(
+      "N",
+      ["A", "B"].map((name) => ({ name, script: "exit 1" })),
+    ),
+    "1m",
+  );
+  await world.steer("N/1", "deactivate");
+  expect((await world.steer("N/1/A", "resubmit")).text).toContain("without its deactivated jobs");
+});

@@ -9,6 +9,7 @@ import { message } from "../../messages/message.ts";
 import { noSuchJob } from "../../messages/refusal.ts";
 import type { Origin } from "../../store/engine/state-names.ts";
 import { authorOf, storedCatalog } from "../../store/queries/definitions.ts";
+import { jobByName } from "../../store/queries/jobs.ts";
 import { ensureNetworkRow } from "../../store/queries/networks.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import { type Budget, MAX_STEPS, STEPS_PER_ROW } from "../../symbols/budget.ts";
@@ -123,13 +124,15 @@ export function activateNetwork(work: Work, unnamed: Network, activation: Activa
   return run;
 }
 
-/** Adds one of the master's jobs to a run that does not have it. */
+/** Adds one of the master's jobs to a run that does not have it. In an early run it waits for the start. */
 export function activateInto(work: Work, run: Run, master: Network, name: string, activation: Timing): void {
   const chosen = networkVersion(work.store, master, run.date, run.definition.version ?? "-");
-  const [job] = aloneWithItsRecoveries(chosen, name);
+  const [job, ...repairers] = aloneWithItsRecoveries(chosen, name);
   if (!job) return;
   adoptAuthor(work, run, chosen);
-  addJobs(work, run, [job], activation);
+  const lacking = repairers.filter((one) => !jobByName(work.store, { runId: run.id, name: one.name }));
+  const startAtMs = run.startsAt === null ? activation.startAtMs : Math.max(run.startsAt, activation.startAtMs ?? 0);
+  addJobs(work, run, [job, ...lacking], { ...activation, startAtMs });
   reopenRun(work, run);
   updateRun(work, run, { earlyWarningAt: work.nowMs });
   work.log(message("singleJobActivated", { job: job.name, date: run.date, origin: "routine" }), run);

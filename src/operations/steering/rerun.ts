@@ -87,9 +87,19 @@ function requireIdle(work: Work, jobs: readonly ActiveJob[], refuse: (reason: st
 function runAgain(
   work: Work,
   job: ActiveJob,
-  changes: Partial<Pick<JobDetails, "consumed" | "copiesStarted" | "latestStartAt">>,
+  changes: Partial<Pick<JobDetails, "definition" | "consumed" | "copiesStarted" | "latestStartAt">>,
 ): void {
-  const afresh = { ...changes, subRunId: null, cycles: 0, ...(!isAwaited(work, job) && { servesJobId: null }) };
+  const definition = changes.definition ?? job.definition;
+  const unreleased = definition.copy?.isReleased && {
+    definition: { ...definition, copy: { ...definition.copy, isReleased: false } },
+  };
+  const afresh = {
+    ...changes,
+    ...(hasEnded(job) && unreleased),
+    subRunId: null,
+    cycles: 0,
+    ...(!isAwaited(work, job) && { servesJobId: null }),
+  };
   detachRequests(work.store, { jobId: job.id });
   permitRepairers(work, job);
   if (isIn(job, "ok", "not-ok", "deactivated")) resubmitJob(work, job, `To be rerun, by ${work.user}`, afresh);

@@ -86,6 +86,7 @@ export function steerOneJob(
   const family = withCopies(work, job);
   const running = action === "deactivate" && family.find((one) => one !== job && one.state === "running");
   if (running) throw wrongState(action, formatAddress(subjectOf(job)), `${running.name} is running; cancel it first`);
+  const wasDeactivated = job.run.deactivated;
   noteCause(work, actor, job.run, action);
   const { names, unfit } =
     action === "rerun"
@@ -98,7 +99,9 @@ export function steerOneJob(
       ? meaningForCaller(work, actor, work.run(job.runId))
       : action === "skip"
         ? unskippedCopies(family, names)
-        : "";
+        : wasDeactivated && !work.run(job.runId).deactivated
+          ? `; the run is open again, and can end ok without its deactivated jobs${meaningForCaller(work, actor, work.run(job.runId))}`
+          : "";
   return done(work, message("operatorAction", { action, what: listSome(names, 20) + meaning }), subjectOf(job));
 }
 
