@@ -203,7 +203,13 @@ export class Expander {
     const counts = PARAMETER_COUNTS.get(nameKey(name));
     if (counts && !counts.includes(texts.length))
       throw new JclError(`function ${name} takes ${counts.join(" or ")} parameters`);
-    const need: MissingValue = { kind: "function", name, parameters: texts, sign };
+    const need: MissingValue = {
+      kind: "function",
+      name,
+      parameters: texts,
+      sign,
+      writers: writersOfPieces(parameters),
+    };
     if (!/^(Q|MM|MV)$/i.test(name)) scope.budget.spend(STEPS_PER_CALL);
     switch (nameKey(name)) {
       case "Q":

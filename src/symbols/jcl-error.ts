@@ -1,7 +1,15 @@
+import type { Writers } from "../definitions/base/writer.ts";
+
 /** What a routine might be able to supply. */
 export type MissingValue =
   | { readonly kind: "symbol"; readonly name: string }
-  | { readonly kind: "function"; readonly name: string; readonly parameters: readonly string[]; readonly sign: string }
+  | {
+      readonly kind: "function";
+      readonly name: string;
+      readonly parameters: readonly string[];
+      readonly sign: string;
+      readonly writers: Writers;
+    }
   | {
       /** Whether a symbol's `check` accepts the value. The answer has no values, or the reason why not. */
       readonly kind: "check";
@@ -9,6 +17,7 @@ export type MissingValue =
       readonly routine: string;
       readonly symbolTable: string | undefined;
       readonly value: string;
+      readonly writers: Writers;
       /** Stands for the value, which may be a secret. */
       readonly digest: string;
     };

@@ -78,7 +78,8 @@ async function ask(
             symbol: need.name,
             value: need.value,
           };
-  const read: Writer[] = [];
+  const given = need.kind === "symbol" ? [] : need.writers;
+  const read: Writer[] = [...given];
   const result = await callRoutine(engine, routine, p, { isRehearsal: scope.isRehearsal, read });
   if ("failure" in result) return `routine ${routine} failed: ${result.failure}`;
   if (need.kind === "check") {
@@ -93,7 +94,7 @@ async function ask(
   if (need.kind === "function" && values.length > 1) return `routine ${routine} gave several values`;
   scope.answers.keep(missingValueKey(need), {
     values,
-    writers: joinWriters(writersOfOutput(engine.store, job.run), read),
+    writers: joinWriters(writersOfOutput(engine.store, job.run), read.slice(given.length)),
   });
   return undefined;
 }

@@ -60,7 +60,15 @@ export function admission(
     const { value } = conformed;
     for (const routine of routines.filter((one) => one !== undefined)) {
       const digest = createHash("sha256").update(value).digest("hex");
-      const need = { kind: "check", name, routine, symbolTable: declared?.symbolTable, value, digest } as const;
+      const need = {
+        kind: "check",
+        name,
+        routine,
+        symbolTable: declared?.symbolTable,
+        value,
+        digest,
+        writers: first.writers,
+      } as const;
       const answer = answers.get(missingValueKey(need));
       if (!answer) throw new JclError(`the value of ${name} has not passed its check`, undefined, need);
       if (answer.values.length > 0) throw refusal(`is refused by its check, ${answer.values[0]}`);

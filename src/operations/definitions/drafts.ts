@@ -12,7 +12,6 @@ import {
   KINDS,
 } from "../../definitions/kinds/definition.ts";
 import { type User, userSchema } from "../../definitions/kinds/user.ts";
-import { parseDefinitions } from "../../definitions/parse/parse-definitions.ts";
 import { parseYaml } from "../../definitions/parse/parse-yaml.ts";
 import { asYaml, excerptOf, PARTS, templateOf, textOfDefinition } from "../../exchange/draft-text.ts";
 import { message } from "../../messages/message.ts";
@@ -29,6 +28,7 @@ import { narrowed, requireRight } from "../base/rights.ts";
 import { instant } from "../base/run-views.ts";
 import { requireManaged, saveWholeUser } from "../users/users.ts";
 import { appliedSchema, applyParsed, refuseErrors } from "./apply-definitions.ts";
+import { readFiles } from "./check-apart.ts";
 
 export const listDefinitions = operation({
   summary: "List the definitions of one kind",
@@ -139,11 +139,14 @@ function requireUnchanged(
     throw new Refusal("conflict", message("changedMeanwhile", { what }));
 }
 
+const MAX_USER_LENGTH = 100_000;
+
 function saveUserDraft(
   { monitor, actor }: Context,
   input: z.output<typeof saveInput>,
   file: string,
 ): z.output<typeof appliedSchema> {
+  if (input.text.length > MAX_USER_LENGTH) throw invalid(`a user's text has at most ${MAX_USER_LENGTH} characters`);
   const {
     documents: [document],
     faults,
@@ -187,7 +190,9 @@ export const saveDraft = operation({
       return { ...fault, file, line: line >= 1 && line <= lineCount ? line : 1 };
     };
     try {
-      const parsed = parseDefinitions([{ path: kind === "routine" ? file : `${input.name}.yaml`, text: whole }]);
+      const parsed = await readFiles(monitor, [
+        { path: kind === "routine" ? file : `${input.name}.yaml`, text: whole },
+      ]);
       const [first, second] = parsed.located.map(({ definition }) => identityOf(definition));
       const isNew = input.add && !input.part;
       const isMeant =

@@ -191,9 +191,9 @@ export const send = operation({
         const kind = destinationKind(to);
         if (!kind) throw invalid(`${cite(to)} ${DESTINATION_FORMS}`);
         const run = actor.caller?.user === undefined ? runOfRoutine(work, actor) : undefined;
-        if (kind === "mailbox" && run) requireAuthority(work.store, run, { act: "send to", mailbox: to });
-        else if (kind === "mailbox" && actor.caller?.callPlace !== "message")
-          requireCrossing(work.store, actor, { act: "send to", mailbox: to });
+        const isChecked = kind === "mailbox" && actor.caller?.callPlace !== "message";
+        if (isChecked && run) requireAuthority(work.store, run, { act: "send to", mailbox: to });
+        else if (isChecked) requireCrossing(work.store, actor, { act: "send to", mailbox: to });
         if (kind === "webhook" && !isAdministrator(actor))
           requireHost(grantOf(work.settings, actor.owner), actor.owner, new URL(to));
       }

@@ -1,20 +1,21 @@
 import { z } from "zod";
-import { formatAddress, matchesPattern, nameKey } from "../../definitions/base/names.ts";
+import { formatAddress, isPattern, matchesPattern, nameKey } from "../../definitions/base/names.ts";
 import { fields, name, namePattern } from "../../definitions/base/values.ts";
-import { symbolName } from "../../definitions/kinds/symbol-table.ts";
+import { isSecret, symbolName } from "../../definitions/kinds/symbol-table.ts";
 import { message } from "../../messages/message.ts";
-import { notFound } from "../../messages/refusal.ts";
+import { invalid, notFound } from "../../messages/refusal.ts";
 import { promptForSymbols } from "../../monitor/activation/run-prompts.ts";
 import { callChain, callerOf } from "../../monitor/core/call-tree.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
 import { writersOfActor } from "../../monitor/rights/writers.ts";
+import { resolving } from "../../monitor/routines/supply-values.ts";
 import { scopeOf, searchOrder } from "../../monitor/symbols/job-scope.ts";
 import { changedSymbolsOf, declarationOf, givenAssignments, setRunSymbols } from "../../monitor/symbols/run-symbols.ts";
 import type { Run } from "../../store/queries/runs.ts";
 import type { StoredSymbol } from "../../store/queries/symbols.ts";
 import { deleteRunValue, RUN_TABLE } from "../../store/queries/symbols.ts";
 import { Expander } from "../../symbols/expand.ts";
-import { JclError, orJclError } from "../../symbols/jcl-error.ts";
+import { JclError, keepJclError, orJclError } from "../../symbols/jcl-error.ts";
 import { joinPieces, writersOfPieces } from "../../symbols/piece.ts";
 import { isReserved } from "../../symbols/predefined.ts";
 import { requireJob, requireRun, runAddress } from "../base/find.ts";
@@ -30,12 +31,11 @@ export const listActiveSymbols = operation({
     name: namePattern.default("*").describe("A predefined one is listed only by its name."),
   }),
   output: z.object({ symbols: z.array(symbolViewSchema) }),
-  run({ monitor, actor }, input) {
+  async run({ monitor, actor }, input) {
     const work = monitor.view();
     const run = requireRun(work, actor, input);
-    const user = input.job
-      ? requireJob(work, actor, { ...input, job: input.job })
-      : { run, definition: run.definition };
+    const job = input.job ? requireJob(work, actor, { ...input, job: input.job }) : undefined;
+    const user = job ?? { run, definition: run.definition };
     const scope = scopeOf(work, user);
     const seen = new Map<string, StoredSymbol>();
     // A routine of the run works with all that the run has. A person sees a caller's symbols only with the caller.
@@ -54,14 +54,27 @@ export const listActiveSymbols = operation({
     for (const table of predefined ? [] : searchOrder(work, user, isSeen)) {
       for (const [key, symbol] of table.symbols) if (matchesPattern(key, input.name)) seen.getOrInsert(key, symbol);
     }
-    return {
-      symbols: [...seen.values()].map((symbol) => {
-        const resolved = orJclError(() => new Expander(scope).values(symbol.name));
-        const isResolved = !(resolved instanceof JclError);
-        actor.caller?.read.push(...(isResolved ? writersOfPieces(resolved.flat()) : symbol.writers));
-        return { ...symbolView(symbol), ...(isResolved && { values: resolved.map(joinPieces) }) };
-      }),
-    };
+    const symbols: z.output<typeof symbolViewSchema>[] = [];
+    for (const symbol of seen.values()) {
+      const values = () => new Expander(scope).values(symbol.name);
+      let resolved = orJclError(values);
+      // A routine acts on what it reads, so it gets no value that a script would be refused.
+      const isGuarded =
+        actor.caller &&
+        actor.caller.callPlace !== "symbol-check" &&
+        scope.find(symbol.name)?.admit &&
+        !isSecret(symbol.definition);
+      if (isGuarded && job && resolved instanceof JclError && resolved.need?.kind === "check")
+        resolved = await resolving(monitor, job, scope, values).catch(keepJclError);
+      if (isGuarded && resolved instanceof JclError) {
+        if (isPattern(input.name)) continue;
+        throw invalid(resolved.message);
+      }
+      const pieces = resolved instanceof JclError ? undefined : resolved;
+      actor.caller?.read.push(...(pieces ? writersOfPieces(pieces.flat()) : symbol.writers));
+      symbols.push({ ...symbolView(symbol), ...(pieces && { values: pieces.map(joinPieces) }) });
+    }
+    return { symbols };
   },
 });
 

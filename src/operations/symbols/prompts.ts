@@ -10,6 +10,7 @@ import { Refusal } from "../../messages/refusal.ts";
 import { networkVersion } from "../../monitor/activation/network-version.ts";
 import { promptedSymbols } from "../../monitor/activation/run-prompts.ts";
 import type { Subject } from "../../monitor/core/subject.ts";
+import { writersOfActor } from "../../monitor/rights/writers.ts";
 import { callRoutine } from "../../monitor/routines/call-routine.ts";
 import { conformAll } from "../../monitor/symbols/master-symbols.ts";
 import type { SymbolValues } from "../../monitor/symbols/run-symbols.ts";
@@ -76,7 +77,10 @@ export async function checkEntered(
         symbol: declared.name,
         value,
       } as const;
-      const result = await callRoutine(monitor, routine, p, { isRehearsal });
+      const result = await callRoutine(monitor, routine, p, {
+        isRehearsal,
+        read: [...writersOfActor(monitor.store, actor, subject)],
+      });
       if (!("failure" in result) && result.rc === 0) continue;
       const reason =
         "failure" in result
