@@ -373,3 +373,24 @@ test("whoever resubmits one job of a deactivated run is told that it can end ok 
   await world.steer("N/1", "deactivate");
   expect((await world.steer("N/1/A", "resubmit")).text).toContain("without its deactivated jobs");
 });
+
+test.each([
+  ["S/1", "resubmit"],
+  ["S/1/A", "rerun"],
+  ["N/1/C", "resubmit"],
+])("a skip outlasts a caller's timeout and %s's %s", async (address, action) => {
+  const jobs = [
+    { name: "A", script: "sleep 10m" },
+    { name: "X", script: "x", after: "A" },
+  ];
+  const world = await World.running(
+    [network("N", [{ name: "C", network: "S", timeout: "5m" }]), network("S", jobs)],
+    "1m",
+  );
+  await world.steer("S/1/X", "skip");
+  await world.pass("10m");
+  world.behave = () => ({ durationMs: 1000 });
+  await world.steer(address, action);
+  await world.pass("1h");
+  expect([world.order, (await world.states("N/1")).run]).toEqual([["A", "A"], "ok"]);
+});

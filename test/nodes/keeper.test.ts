@@ -150,3 +150,9 @@ test("an interpreter may be a script without a #! line", async () => {
   writeFileSync(inWork("interpreter"), "exit 4", { mode: 0o755 });
   expect(await outcomeOf(node, launch(`#!${inWork("interpreter")}\n`))).toMatchObject({ exitCode: 4 });
 });
+
+test("a job's output is open for writing only, as through a shell's pipe", async () => {
+  const { node, launch, stem } = localMachine();
+  await outcomeOf(node, launch("stat -c %A /proc/$$/fd/1 /proc/$$/fd/2"));
+  expect(linesOf(`${stem}.sysout`)).toEqual(["l-wx------", "l-wx------"]);
+});

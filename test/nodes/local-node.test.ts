@@ -39,7 +39,7 @@ test("a job has a session of its own, no input, none of the keeper's files, and 
   );
   await outcomeOf(node, job);
   const [pid, session, score, keepersScore, ...descriptors] = (await sysoutOf(node, job)).trim().split("\n");
-  expect([session, descriptors]).toEqual([pid, ["0", "1", "2", "3"]]);
+  expect([session, descriptors]).toEqual([pid, ["0", "1", "2", "3", "31"]]);
   expect(Number(score)).toBeGreaterThan(Number(keepersScore));
 });
 

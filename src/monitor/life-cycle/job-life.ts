@@ -178,7 +178,7 @@ export function closeOk(work: Work, job: JobBefore<WayToOk>, way: WayToOk, reaso
   return moveJob(work, job, way, { state: "ok", endCode: reason.code }, changes, reason);
 }
 
-/** A skip lasts if the caller's retry may bring the job back. */
+/** A skip lasts until its turn, unless a person stops the job. */
 export function closeNotOk(
   work: Work,
   job: JobBefore<"fail" | "cancel">,

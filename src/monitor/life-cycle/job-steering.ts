@@ -35,7 +35,7 @@ export function resubmitJob(
   note: string,
   more: Partial<JobDetails> = {},
 ): void {
-  const changes = { ...unbound(job), ...unskipped(job), startedAt: null, endedAt: null, message: note, ...more };
+  const changes = { ...unbound(job), startedAt: null, endedAt: null, message: note, ...more };
   moveJob(work, job, "resubmit", toWait(), changes, message("jobResubmitted", { note }));
 }
 

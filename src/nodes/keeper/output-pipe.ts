@@ -28,7 +28,7 @@ export function pumpPipes(): void {
   });
 }
 
-export type Streams = readonly [stdout: number, stderr: number];
+export type Streams = readonly [stdout: number, stderr: number, reader: number];
 
 export interface PipeOptions {
   readonly fifo: string;
@@ -74,14 +74,15 @@ export class OutputPipe {
     return open.get(this.descriptor) === this;
   }
 
-  /** For the job. As it can read them too, it gets no SIGPIPE when the keeper dies, and waits for the next one. */
+  /** For the job. With a reading end of its own, it gets no SIGPIPE when the keeper dies, and waits for the next one. */
   openStreams(): Streams {
     const openOne = (): number => {
-      const descriptor = openSync(this.options.fifo, "r+");
+      // Some programs take an output that can be read for one whose reader has gone.
+      const descriptor = openSync(this.options.fifo, constants.O_WRONLY);
       this.streams.push(descriptor);
       return descriptor;
     };
-    return [openOne(), openOne()];
+    return [openOne(), openOne(), this.descriptor];
   }
 
   /** Node.js, for one, makes its streams non-blocking. The job's other programs share them, and would then lose output at a full pipe. */

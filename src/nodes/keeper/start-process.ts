@@ -7,6 +7,8 @@ import type { StartOrder } from "./protocol.ts";
 /** The kernel is to kill a job sooner than the keeper when memory runs out. */
 const OOM_DISTANCE = 300;
 const OOM_SCORE = "/proc/self/oom_score_adj";
+/** The job's reading end of its pipe is descriptor 31, above those that scripts name. */
+const UNUSED = Array<"ignore">(28).fill("ignore");
 
 const ownScore = Number(orNothing(() => readFileSync(OOM_SCORE, "utf8")) ?? 0);
 const scoreFile = orNothing(() => openSync(OOM_SCORE, "w"));
@@ -18,11 +20,17 @@ function setScore(score: number): void {
 /** In a session of its own. If it throws, nothing has started. */
 export function startProcess(
   { command, env, cwd }: StartOrder,
-  streams: Streams,
+  [stdout, stderr, reader]: Streams,
   cgroup: string | undefined,
 ): Bun.Subprocess {
   const spawn = (words: string[]): Bun.Subprocess =>
-    Bun.spawn(words, { env, cwd, detached: true, stdio: ["ignore", ...streams], ...(cgroup && { cgroup }) });
+    Bun.spawn(words, {
+      env,
+      cwd,
+      detached: true,
+      stdio: ["ignore", stdout, stderr, ...UNUSED, reader],
+      ...(cgroup && { cgroup }),
+    });
   // It is inherited, so no early child of the job misses it.
   setScore(ownScore + OOM_DISTANCE);
   try {

@@ -70,8 +70,7 @@ function noteCause(work: Work, actor: Actor, run: Run, action: string): void {
 function unskippedCopies(family: readonly ActiveJob[], skipped: readonly string[]): string {
   const names = new Set(skipped);
   const others = family.filter(
-    ({ name, state, definition }) =>
-      definition.copy && !definition.skipped && !names.has(name) && state !== "ok" && state !== "deactivated",
+    ({ name, state, definition }) => definition.copy && !definition.skipped && !names.has(name) && state !== "ok",
   );
   return others.length > 0 ? `; not skipped: ${listSome(others.map(({ name, state }) => `${name} (${state})`))}` : "";
 }
