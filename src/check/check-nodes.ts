@@ -7,6 +7,7 @@ import { type Job, runsOnNode } from "../definitions/kinds/job.ts";
 import type { Network } from "../definitions/kinds/network.ts";
 import type { NodeDefinition, NodeType } from "../definitions/kinds/node.ts";
 import { isLocal } from "../definitions/kinds/node.ts";
+import { describeIgnored, sbatchLines } from "../definitions/parse/sbatch-lines.ts";
 
 type Key = keyof NodeDefinition;
 
@@ -16,9 +17,12 @@ const REMOTE: Key[] = ["maxJobs", "every"];
 /** What each type must have, and what else it may. */
 const KEYS: Record<NodeType, [needed: Key[], optional: Key[]]> = {
   local: [[], []],
-  ssh: [["host"], [...REMOTE, "port", "user", "passwordFile", "identityFile", "knownHostsFile", "configFile", "spool"]],
+  ssh: [
+    ["host"],
+    [...REMOTE, "port", "user", "passwordFile", "identityFile", "knownHostsFile", "configFile", "spool", "loginShell"],
+  ],
   slurm: [["spool"], [...REMOTE, "via", "slurm"]],
-  zosmf: [["url"], [...REMOTE, "user", "passwordFile", "caFile", "console"]],
+  zosmf: [["url"], [...REMOTE, "user", "passwordFile", "caFile", "console", "codePage"]],
   command: [["programs"], [...REMOTE, "user", "passwordFile", "submitsOnce"]],
   group: [["members"], ["choose"]],
 };
@@ -105,6 +109,9 @@ export function* checkJobOnNode(job: Job, written: Job, network: Network, catalo
       yield { path: [], text: `the network's "submitUser" or "submitGroup" ${reason}` };
   }
   if (!types.includes("slurm")) yield* refuse(["slurm"], "needs a node of type slurm");
+  else
+    for (const option of sbatchLines(job.script ?? "").ignored)
+      yield { path: ["script"], text: describeIgnored(option), warning: true };
   if (types.includes("zosmf"))
     yield* refuse(["command", "data", "env", "cwd", "encoding"], `does not go with ${job.node}, a z/OS node`);
   for (const [index, check] of (job.endOfJob?.checks ?? []).entries()) {

@@ -12,31 +12,33 @@ export class NodeDown extends Error {
   }
 }
 
-export interface Submitted {
-  readonly launch: Launch;
-  /** The engine's name for it, once that is known. */
+/** How an engine knows a job. */
+export interface Receipt {
   readonly id?: string | undefined;
+  /** Tells it from another job to which the engine gives the same id. */
+  readonly serial?: string | undefined;
+}
+
+export interface Submitted extends Receipt {
+  readonly launch: Launch;
   readonly isStopping?: boolean;
 }
 
+export interface Ending extends Receipt {
+  /** `lost` only where the node shows that it no longer runs. */
+  readonly outcome: Outcome;
+  /** By the node's own clock, which need not agree with ours. */
+  readonly endedAgoMs?: number | undefined;
+  readonly variables?: string | undefined;
+}
+
 export type Standing =
-  /** The engine has answered, and knows nothing of it. */
+  /** The engine has answered, and does not show it. That proves nothing. */
   | { readonly state: "absent" }
-  | {
-      readonly state: "queued" | "running";
-      readonly id?: string | undefined;
-      readonly note?: string | undefined;
-      /** The engine would not say; `note` has its reason. */
-      readonly isAssumed?: boolean;
-    }
-  | {
-      readonly state: "ended";
-      readonly id?: string | undefined;
-      readonly outcome: Outcome;
-      /** By the node's own clock, which need not agree with ours. */
-      readonly endedAgoMs?: number | undefined;
-      readonly variables?: string | undefined;
-    };
+  | (Receipt & { readonly state: "queued" | "running"; readonly note?: string | undefined })
+  /** It shows, but not whether it runs or how it has ended. With `otherwise` it is over, and more of its result may yet show. */
+  | { readonly state: "unclear"; readonly note: string; readonly otherwise?: Ending }
+  | (Ending & { readonly state: "ended" });
 
 /** Files on a node. `source` and `target` are files of the daemon's own. */
 export interface NodeFiles {
@@ -56,16 +58,20 @@ export interface Driver {
   /** Submitting a launch again never starts it again, so a submission in doubt is simply repeated. */
   readonly submitsOnce: boolean;
   readonly files?: NodeFiles;
-  /** Resolves if the node would take a job now. */
-  probe(): Promise<void>;
+  /** How late the node may show what has happened, if that is more than a moment. */
+  readonly lagMs?: number;
+  /** Resolves if the node would take a job now, with what it lacks for other work. */
+  probe(): Promise<string | undefined>;
   /** `refused` means that it certainly will not run. After a throw it is in doubt, unless that says `isUnsent`. */
-  submit(launch: Launch): Promise<{ readonly id?: string | undefined } | { readonly refused: string }>;
+  submit(launch: Launch): Promise<Receipt | { readonly refused: string }>;
   /** In the order asked. An attempt without an id is looked for by its launch's key. */
   status(attempts: readonly Submitted[]): Promise<Standing[]>;
   /** Asks it to end; `status` tells when it has. */
   cancel(attempt: Submitted, force: boolean): Promise<void>;
-  /** Brings the daemon's copy of the sysout, the file `target`, up to date. */
-  fetchOutput(attempt: Submitted, target: string, isFinal?: boolean): Promise<void>;
+  /** Keeps a submission that may still be on its way from starting, so that `status` shows it as not started. One that has started goes on. */
+  withdraw?(launch: Launch, reason: string): Promise<unknown>;
+  /** Brings the daemon's copy of the sysout, the file `target`, up to date. Gives the reason if a part was not to be had. */
+  fetchOutput(attempt: Submitted, target: string, isFinal?: boolean): Promise<string | undefined>;
   removeOutput?(launch: Launch): Promise<void>;
   removeFolder?(folder: string): Promise<void>;
   /** Issues an operator command, and returns the lines of its response. */

@@ -71,11 +71,14 @@ export interface AttemptListener {
   ended(end: AttemptEnd, onStored?: () => void): void;
   /** It cannot be started or looked at, for a reason that may pass; the node keeps trying. */
   delayed(reason: string): void;
-  /** How it stands in its engine's words, whenever that changes. */
+  /** How it stands in its engine's words, whenever that changes. It ends a doubt. */
   noted?(standing: string): void;
-  /** Its submission may or may not have arrived. The node keeps looking, and takes a settlement. */
-  inDoubt?(): void;
+  /** It may or may not be running. The node keeps looking, and takes a settlement. */
+  inDoubt?(doubt: Doubt): void;
 }
+
+/** Of its submission, or of what became of a job that the node has had. */
+export type Doubt = { readonly of: "submission" } | { readonly of: "job"; readonly reason: string };
 
 /** An operator's word on an attempt that the node cannot clear up. */
 export type Settlement = { readonly as: "not-arrived" | "lost" } | { readonly as: "arrived"; readonly id: string };
@@ -141,8 +144,8 @@ export interface ExecutionNode {
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void;
   /** Ends a followed attempt with all its processes: politely, and by force after the grace time. */
   stop(launch: Launch, graceMs: number): void;
-  /** Throws the reason if it would not take a job now. */
-  probe(): Promise<void>;
+  /** Throws the reason if it would not take a job now. Gives what it lacks for other work. */
+  probe(): Promise<string | undefined>;
   settle?(launch: Launch, settlement: Settlement): Promise<void>;
   /** Whether a followed attempt's script has begun, and is not known to be over. */
   hasStarted(launch: Launch): boolean;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, stat } from "node:fs";
 import { errorCode } from "../messages/wording.ts";
-import { type ProcessFacts, parseProcessStat } from "./wrapper.ts";
+import { type ProcessFacts, parseProcessStat } from "./wrapper-record.ts";
 
 const THREAD_RETRY_MS = 1000;
 

@@ -89,7 +89,7 @@ export class SimulatedNode implements ExecutionNode {
     this.follow(launch, attempt.following.listener);
   }
 
-  async probe(): Promise<void> {
+  async probe(): Promise<undefined> {
     if (this.problem) throw new NodeDown(this.problem, true);
   }
 

@@ -115,9 +115,9 @@ export function requirePlainInScript(
   if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
   const read = place && place !== "comment" ? asShellReads(command, isPiped) : undefined;
   const { problem, isCommand } = read ? standingAfter(`\n${read.text}`) : rough;
-  // Within a longer quoted text, a here-document or a comment, it begins no word.
+  // Within a longer quoted text, a here-document or a comment that is not for Slurm, it begins no word.
   const isProse =
-    place === "comment" ||
+    (place === "comment" && !script.startsWith("#SBATCH", script.lastIndexOf("\n") + 1)) ||
     (isDocument && !substitution && !isPiped && !isForShell(script)) ||
     (read?.isQuoted && /\s$/.test(tail));
   if (problem instanceof JclError && (!isProse || isSubscriptCode(piece.text))) throw problem;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { CODE_PAGES, codePageNamed } from "../base/code-pages.ts";
 import { sameName } from "../base/names.ts";
 import {
   description,
@@ -12,6 +13,7 @@ import {
   name,
   oneOf,
   text,
+  textWithout,
 } from "../base/values.ts";
 
 export const LOCAL_NODE = "local";
@@ -52,11 +54,20 @@ export const nodeSchema = fields({
   spool: optionPath("", "is not a path")
     .optional()
     .describe("Its folder for jobs' files; the default is .jobnet/spool."),
+  loginShell: flag.optional().describe("Its jobs get what the account's profile exports."),
   via: name.optional().describe("The ssh node that has Slurm's commands; the default is the daemon's machine."),
   slurm: slurmSchema.optional().describe("For what a job does not set."),
-  url: matching(/^https?:\/\/([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?\/?$/i, "is not like https://HOST:PORT").optional(),
+  url: matching(
+    /^https?:\/\/([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?(\/[\w~%-][\w.~%-]*)*\/?$/i,
+    "is not like https://HOST:PORT or https://HOST:PORT/PATH",
+  ).optional(),
   caFile: daemonFile.optional().describe("The certificates that the server's is checked against."),
   console: matching(/^[A-Z#$@][A-Z\d#$@]{1,7}$/i, "is not a console name").optional(),
+  codePage: textWithout((page) =>
+    codePageNamed(page) ? undefined : `is not a code page like IBM-1047; known are ${CODE_PAGES.join(", ")}`,
+  )
+    .optional()
+    .describe("Of its JCL, spool and files; the default is IBM-1047."),
   programs: fields({ submit: program, status: program, cancel: program, output: program }).optional(),
   submitsOnce: flag.optional().describe("The submit program starts nothing for a key that it has had before."),
   members: listOf(name, 1000).optional(),

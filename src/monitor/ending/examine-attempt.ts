@@ -51,13 +51,14 @@ export async function examine(
   let found: Found;
   let hidden: string[];
   try {
-    const outcome = outcomeOf(attempt);
-    const needsSysout =
-      searches.keys().some((key) => !isForLog(key)) ||
-      job.definition.endOfJob?.checks?.some((check) => "routine" in check);
-    if (needsSysout && outcome.kind === "exited" && outcome.sysoutProblem) throw new Error(outcome.sysoutProblem);
+    const { kind, sysoutProblem } = outcomeOf(attempt);
     hidden = hiddenFor(engine, job.run, launchOfAttempt(attempt));
     found = await search(engine, attempt, searches, hidden);
+    // A text that has been found is there, whatever is missing. Any other answer needs all of the sysout.
+    const needsAll =
+      searches.entries().some(([key, { keep }]) => !isForLog(key) && (keep === "last" || !found[key]?.length)) ||
+      job.definition.endOfJob?.checks?.some((check) => "routine" in check);
+    if (needsAll && kind === "exited" && sysoutProblem) throw new Error(sysoutProblem);
   } catch (error) {
     return { results: [{ failed: notOk(`its sysout cannot be searched: ${errorText(error)}`) }], found: {} };
   }

@@ -10,7 +10,8 @@ import { assembleJcl, commandLineWords, everyLine } from "../../symbols/assemble
 import { Expander } from "../../symbols/expand.ts";
 import type { TextField } from "../../symbols/fields.ts";
 import { fieldPieces, fieldText } from "../../symbols/fields.ts";
-import { JclError, LineTooLong, within } from "../../symbols/jcl-error.ts";
+import { requireCards } from "../../symbols/jcl-cards.ts";
+import { JclError, within } from "../../symbols/jcl-error.ts";
 import { canHideAll, MAX_HIDDEN_LINES } from "../../symbols/mask.ts";
 import { parseLines } from "../../symbols/parse-jcl.ts";
 import { joinPieces } from "../../symbols/piece.ts";
@@ -54,7 +55,7 @@ export function launchOf(engine: Engine, job: ActiveJob, scope: Scope, jcl: stri
     ? nodesBehind(storedCatalog(engine.store), job.node ?? definition.node)[0]
     : undefined;
   const node = target?.type === "local" ? undefined : target?.name;
-  if (target?.type === "zosmf") requireCards(jcl);
+  if (target?.type === "zosmf") requireCards(jcl, target.codePage);
   const place = (end: Place): Place => ({ node: end.node ?? definition.node, file: expand("transfer", end.file) });
   return {
     node,
@@ -101,17 +102,6 @@ function outputAndLimitsOf({ maxSysout, maxMemory, encoding }: Job, nodeType: st
     ...(nodeType === "local" && maxSysout && { maxSysoutBytes: sizeBytes(maxSysout) }),
     ...(nodeType === "local" && maxMemory && { maxMemoryBytes: sizeBytes(maxMemory) }),
   };
-}
-
-const CARD_COLUMNS = 80;
-
-/** JES would cut a longer line off, and run what is left. */
-function requireCards(jcl: string): void {
-  for (const [index, line] of jcl.split("\n").entries()) {
-    const columns = [...line.trimEnd()].length;
-    if (columns > CARD_COLUMNS)
-      throw new LineTooLong(`it has ${columns} columns after replacement, and z/OS takes ${CARD_COLUMNS}`, index + 1);
-  }
 }
 
 /** The launch is stored, so a variable that holds a secret is sealed, and so is each secret itself, for masking. */

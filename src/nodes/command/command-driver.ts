@@ -34,7 +34,7 @@ export class CommandDriver implements Driver {
     this.submitsOnce = access.definition.submitsOnce ?? false;
   }
 
-  async probe(): Promise<void> {
+  async probe(): Promise<undefined> {
     await this.status([]);
   }
 
@@ -65,7 +65,7 @@ export class CommandDriver implements Driver {
     await this.call("cancel", { key: keyOf(launch), id, force });
   }
 
-  async fetchOutput({ launch, id }: Submitted, target: string): Promise<void> {
+  async fetchOutput({ launch, id }: Submitted, target: string): Promise<undefined> {
     const draft = `${target}.${randomUUID()}.draft`;
     await mkdir(dirname(target), { recursive: true });
     try {

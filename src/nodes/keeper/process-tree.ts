@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { allProcesses, signalProcess } from "../processes.ts";
 import { orNothing } from "../unless-missing.ts";
-import type { ProcessFacts } from "../wrapper.ts";
+import type { ProcessFacts } from "../wrapper-record.ts";
 import { killCgroup, pidsInCgroup } from "./cgroups.ts";
 import type { KeeperRecord } from "./protocol.ts";
 

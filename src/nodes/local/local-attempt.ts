@@ -8,7 +8,7 @@ import { parseKeeperRecord } from "../keeper/protocol.ts";
 import type { AttemptListener } from "../node.ts";
 import { isAlive, reserveFileThread } from "../processes.ts";
 import { lookUpAccount } from "../submit-user.ts";
-import { parseRecord, WITHDRAWN } from "../wrapper.ts";
+import { parseRecord, WITHDRAWN } from "../wrapper-record.ts";
 import { folderIdOf, readVariables, recordTextOf } from "./attempt-files.ts";
 import type { KeeperLink } from "./keeper-link.ts";
 import type { LocalLaunch } from "./local-launch.ts";

@@ -95,7 +95,7 @@ export class LocalNode extends Spool implements ExecutionNode {
     return this.attempts.get(idOf(launch))?.hasStarted() ?? false;
   }
 
-  async probe(): Promise<void> {}
+  async probe(): Promise<undefined> {}
 
   async scan(source: Launch | string, searches: readonly Search[], as: SubmitIdentity = {}): Promise<Hit[][]> {
     if (typeof source !== "string") return scanFile(`${this.stem(source)}.sysout`, searches);

@@ -3,7 +3,7 @@ import { describeOutcome } from "../../end-of-job/outcome.ts";
 import { parseKeeperRecord } from "../keeper/protocol.ts";
 import type { Launch } from "../node.ts";
 import { bootId, groupIsAlive, isAlive } from "../processes.ts";
-import { parseRecord } from "../wrapper.ts";
+import { parseRecord } from "../wrapper-record.ts";
 import { recordTextOf } from "./attempt-files.ts";
 
 /** The launch of an attempt that a backup has as under way, marked with what this spool knows of it now. */

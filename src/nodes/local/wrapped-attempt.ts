@@ -1,8 +1,8 @@
 import { readFileSync, statfsSync, statSync } from "node:fs";
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { groupIsAlive, isAlive, signalProcess } from "../processes.ts";
-import type { WrapperRecord } from "../wrapper.ts";
-import { EMPTY_CLAIM_LIMIT_MS, parseRecord } from "../wrapper.ts";
+import type { WrapperRecord } from "../wrapper-record.ts";
+import { EMPTY_CLAIM_LIMIT_MS, parseRecord } from "../wrapper-record.ts";
 import { readAt } from "./attempt-files.ts";
 
 const BLOCK_BYTES = 4096;

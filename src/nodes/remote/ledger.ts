@@ -2,10 +2,12 @@ import { readFileSync, statSync } from "node:fs";
 import { mkdir, open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { errorCode } from "../../messages/wording.ts";
+import type { Receipt } from "../driver.ts";
 import type { AttemptEnd } from "../node.ts";
 
-export interface Entry {
-  readonly id?: string | undefined;
+export interface Entry extends Receipt {
+  /** The node has taken or shown it. */
+  readonly isAccepted?: boolean;
   readonly isSignalled?: boolean;
   readonly end?: AttemptEnd;
 }

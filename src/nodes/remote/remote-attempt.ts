@@ -1,44 +1,55 @@
-import { appendFile } from "node:fs/promises";
 import type { Outcome } from "../../end-of-job/outcome.ts";
-import { errorCode, errorText } from "../../messages/wording.ts";
-import { type Driver, NodeDown, type Standing, type Submitted } from "../driver.ts";
-import type { AttemptEnd, AttemptListener, Launch, Settlement } from "../node.ts";
+import { errorText } from "../../messages/wording.ts";
+import { type Driver, type Ending, NodeDown, type Receipt, type Standing, type Submitted } from "../driver.ts";
+import type { AttemptEnd, AttemptListener, Doubt, Launch, Settlement } from "../node.ts";
 import { objectionTo } from "../node.ts";
-import { Ledger } from "./ledger.ts";
+import type { Ledger } from "./ledger.ts";
+import { Patience } from "./patience.ts";
+import type { SysoutCopy } from "./sysout-copy.ts";
 
-/** A submission in doubt is looked for this often, this far apart, before the operator is asked. */
-const LOOKS_BEFORE_ASKING = 3;
-const LOOKS_APART_MS = 1000;
-const FETCH_PATIENCE_MS = 20_000;
+/** For this long a job that does not show is only asked about again. */
+const LAG_MS = 3000;
+const MAX_BACK_OFF_MS = 30_000;
 
-/** One attempt on another node. Its `RemoteNode` calls one of these methods at a time. */
+export function backOffMs(failures: number): number {
+  return Math.min(100 * 2 ** failures, MAX_BACK_OFF_MS);
+}
+
+export interface Surroundings {
+  readonly ledger: Pick<Ledger, "read" | "begin" | "add" | "withdraw">;
+  readonly sysout: Pick<SysoutCopy, "update" | "complete">;
+  driver(): Driver;
+  nowMs(): number;
+  /** By a clock that nobody sets. */
+  elapsedMs(): number;
+}
+
+/**
+ * One attempt on another node. It ends only on the node's word that it is over, or on an operator's: what is merely not
+ * seen is in doubt. Its `RemoteNode` calls one of these methods at a time.
+ */
 export class RemoteAttempt implements Submitted {
   id: string | undefined;
+  serial: string | undefined;
   /** A submission has left, or may have. */
   isSent = false;
   hasStarted = false;
   isBusy = false;
   isOver = false;
-  private readonly ledger: Ledger;
+  private isAccepted = false;
   private stopping: { graceMs: number; killAt?: number; isKilled?: boolean } | undefined;
   private isSignalled = false;
-  private fetchFailures = 0;
-  private fetchFailedAt: number | undefined;
-  private misses = 0;
-  private missedAt = -Infinity;
-  private hasAsked = false;
-  private note: string | undefined;
-  private trouble: string | undefined;
-  private fetching: Promise<void> | undefined;
+  private submissions = { count: 0, nextAtMs: 0 };
+  private readonly patience: Patience;
+  /** What the listener has heard last. */
+  private told: string | undefined;
 
-  /** `stem` is the path of its files on the daemon's machine, without their endings. */
   constructor(
     readonly launch: Launch,
-    private readonly stem: string,
     private readonly listener: AttemptListener,
-    private readonly driver: () => Driver,
+    private readonly around: Surroundings,
   ) {
-    this.ledger = new Ledger(`${stem}.ledger`);
+    this.patience = new Patience(around.elapsedMs);
   }
 
   get isStopping(): boolean {
@@ -52,15 +63,18 @@ export class RemoteAttempt implements Submitted {
 
   /** It can be ended without a word with the node. */
   get isMoot(): boolean {
-    return (
-      !this.isSent && (this.isStopping || objectionTo(this.launch) !== undefined || this.launch.restored !== undefined)
-    );
+    return !this.isSent && (this.objection !== undefined || this.launch.restored !== undefined);
+  }
+
+  private get objection(): string | undefined {
+    return objectionTo(this.launch, this.around.nowMs()) ?? (this.isStopping ? "it was stopped first" : undefined);
   }
 
   /** Takes up what an earlier daemon has left. */
   resume(): void {
-    const entry = this.ledger.read();
-    [this.isSent, this.id] = [entry !== undefined, entry?.id];
+    const entry = this.around.ledger.read();
+    [this.isSent, this.id, this.serial] = [entry !== undefined, entry?.id, entry?.serial];
+    this.isAccepted = entry?.isAccepted ?? this.id !== undefined;
     this.isSignalled = entry?.isSignalled ?? false;
     if (entry?.end) this.report(entry.end);
   }
@@ -70,15 +84,15 @@ export class RemoteAttempt implements Submitted {
   }
 
   async send(): Promise<void> {
-    if (this.isMoot) {
-      const reason = objectionTo(this.launch) ?? "it was stopped first";
-      return this.end(
-        this.launch.restored
-          ? { kind: "lost", reason: "The home was restored from a backup, and has no record of it" }
-          : { kind: "not-started", reason },
-      );
-    }
-    const isFirst = await this.ledger.begin();
+    if (this.launch.restored)
+      return this.end({
+        kind: "lost",
+        reason: "The home was restored from a backup, and has no record of it",
+        isUnseen: true,
+      });
+    const { objection } = this;
+    if (objection) return this.end({ kind: "not-started", reason: objection });
+    const isFirst = await this.around.ledger.begin();
     this.isSent = true;
     if (!isFirst || this.isOver) return;
     await this.submit().catch(async (error: unknown) => {
@@ -89,135 +103,133 @@ export class RemoteAttempt implements Submitted {
 
   /** Acts on what the node says of it. */
   async take(standing: Standing): Promise<void> {
-    if (standing.state === "absent") return this.miss();
-    if (this.id === undefined) await this.learn(standing.id);
-    if (standing.state === "ended") {
-      const endedAtMs = Date.now() - (standing.endedAgoMs ?? 0);
-      const wasKilled = standing.outcome.kind === "lost" && this.stopping?.isKilled;
-      const sysoutProblem = await this.fetchAll();
-      const { outcome, variables } = standing;
-      const told: Outcome = wasKilled
-        ? { kind: "signalled", signal: "SIGKILL", cpuMs: 0 }
-        : outcome.kind === "exited"
-          ? { ...outcome, sysoutProblem }
-          : outcome;
-      return this.end(told, { endedAtMs, variables, isUndisturbed: !this.isSignalled });
+    if (standing.state === "absent" && !this.isAccepted) return this.pursueSubmission();
+    if (standing.state === "absent") return this.wonder("its node had it, and does not show it");
+    await this.learn(standing.state === "unclear" ? (standing.otherwise ?? {}) : standing);
+    if (standing.state === "ended") return this.conclude(standing);
+    if (standing.state === "unclear") {
+      if (standing.otherwise) return this.isLongUnseen() ? this.conclude(standing.otherwise) : undefined;
+      this.wonder(standing.note);
+    } else {
+      this.patience.renew();
+      this.hasStarted ||= standing.state === "running";
+      this.tell(standing.note ?? "Running", (note) => this.listener.noted?.(note));
     }
-    this.hasStarted ||= standing.state === "running";
-    this.tell(standing.note ?? "Running");
     await this.press();
   }
 
-  fetchOutput(isFinal = false): Promise<void> {
-    this.fetching ??= this.driver()
-      .fetchOutput(this, `${this.stem}.sysout`, isFinal)
-      .finally(() => {
-        this.fetching = undefined;
-      });
-    return this.fetching;
+  fetchOutput(): Promise<unknown> {
+    return this.around.sysout.update(this);
   }
 
   async settle(settlement: Settlement): Promise<void> {
     if (settlement.as === "lost") return this.end({ kind: "lost", reason: "An operator has given it up" });
-    const driver = this.driver();
-    if (!this.isSent || this.id !== undefined || driver.submitsOnce) throw new Error("its submission is not in doubt");
+    if (!this.isSent || this.isAccepted) throw new Error("its submission is not in doubt");
     const id = settlement.as === "arrived" ? settlement.id : undefined;
-    const [standing] = await driver.status([{ launch: this.launch, id }]);
-    if (standing && "isAssumed" in standing) throw new Error(standing.note);
+    const [standing] = await this.around.driver().status([{ launch: this.launch, id }]);
+    if (standing?.state === "unclear") throw new Error(standing.note);
     const isThere = standing?.state !== "absent";
     if (isThere === (id === undefined))
       throw new Error(isThere ? "it has been found on the node just now" : `the node has no job ${id}`);
-    await (id === undefined ? this.unsend() : this.learn(id));
+    await (id === undefined ? this.unsend() : this.learn({ id }));
+    this.tell("Running", (note) => this.listener.noted?.(note));
   }
 
   /** Says once what is in its way. */
   fail(error: unknown): void {
-    const trouble = errorText(error);
-    if (trouble !== this.trouble && !this.isOver) this.listener.delayed(trouble);
-    [this.trouble, this.note] = [trouble, undefined];
+    this.tell(errorText(error), (trouble) => this.listener.delayed(trouble));
   }
 
-  /** Gives the reason if the sysout is not to be had, though the node answers; until that is clear it throws. */
-  private async fetchAll(): Promise<string | undefined> {
-    // A copy that began before the end may lack the last lines.
-    await this.fetching?.catch(() => {});
-    try {
-      await this.fetchOutput(true);
-      return undefined;
-    } catch (error) {
-      this.fetchFailedAt ??= performance.now();
-      const isHopeless =
-        ++this.fetchFailures > 2 && (this.isStopping || performance.now() - this.fetchFailedAt > FETCH_PATIENCE_MS);
-      if (!isHopeless || errorCode(error) === "ENOSPC") throw error;
-      await appendFile(
-        `${this.stem}.sysout`,
-        `\njobnet: the rest of the sysout could not be read: ${errorText(error)}\n`,
-      );
-      return errorText(error);
-    }
+  /** The node has not answered the question about it. */
+  missAnswer(error: unknown): void {
+    if (this.isSent && !this.isAccepted && this.patience.runsOut(LAG_MS)) this.doubt({ of: "submission" });
+    else this.fail(error);
   }
 
   private async submit(): Promise<void> {
-    const result = await this.driver().submit(this.launch);
-    await ("refused" in result ? this.end({ kind: "not-started", reason: result.refused }) : this.learn(result.id));
+    const count = this.submissions.count + 1;
+    this.submissions = { count, nextAtMs: this.around.elapsedMs() + backOffMs(count) };
+    this.patience.renew();
+    const result = await this.around.driver().submit(this.launch);
+    await ("refused" in result ? this.end({ kind: "not-started", reason: result.refused }) : this.learn(result));
   }
 
   private async unsend(): Promise<void> {
-    await this.ledger.withdraw();
-    [this.isSent, this.misses, this.hasAsked] = [false, 0, false];
+    await this.around.ledger.withdraw();
+    this.isSent = false;
+    this.patience.renew();
   }
 
-  private async learn(id: string | undefined): Promise<void> {
-    if (id === undefined) return;
-    this.id = id;
-    await this.ledger.add({ id });
+  private async learn({ id = this.id, serial }: Receipt): Promise<void> {
+    const known = (id === this.id && this.serial) || serial;
+    if (this.isAccepted && id === this.id && known === this.serial) return;
+    if (!this.isAccepted) this.patience.renew();
+    [this.isAccepted, this.id, this.serial] = [true, id, known];
+    await this.around.ledger.add({ isAccepted: true, id, serial: known });
   }
 
-  private async miss(): Promise<void> {
-    if (this.id !== undefined || this.hasStarted)
-      await this.end({ kind: "lost", reason: "Its node had it, and no longer knows it" });
-    else if (!this.driver().submitsOnce) {
-      if (this.trouble) this.hasAsked = false;
-      if (this.isLongMissed() && !this.hasAsked) {
-        this.hasAsked = true;
-        this.listener.inDoubt?.();
-      }
-      [this.trouble, this.note] = [undefined, undefined];
-    } else if (this.isStopping || objectionTo(this.launch)) {
-      // The node is told, so that a submission that is still on its way starts nothing.
-      await this.driver().cancel(this, false);
-      if (this.isLongMissed())
-        await this.end({ kind: "not-started", reason: objectionTo(this.launch) ?? "it was stopped first" });
-    } else await this.submit();
+  /** Its submission has had no answer, and the node does not show it. */
+  private async pursueSubmission(): Promise<void> {
+    const driver = this.around.driver();
+    const { objection } = this;
+    if (driver.submitsOnce && !objection) {
+      this.patience.renew();
+      return this.around.elapsedMs() < this.submissions.nextAtMs ? undefined : this.submit();
+    }
+    if (this.patience.runsOut(LAG_MS)) this.doubt({ of: "submission" });
+    if (objection && driver.withdraw) await driver.withdraw(this.launch, objection);
+    else if (driver.submitsOnce && this.isStopping) await this.signal(false);
   }
 
-  private isLongMissed(): boolean {
-    if (performance.now() - this.missedAt >= LOOKS_APART_MS)
-      [this.misses, this.missedAt] = [this.misses + 1, performance.now()];
-    return this.misses >= LOOKS_BEFORE_ASKING;
+  private isLongUnseen(): boolean {
+    return this.patience.runsOut(this.around.driver().lagMs ?? LAG_MS);
+  }
+
+  private wonder(reason: string): void {
+    if (this.isLongUnseen()) this.doubt({ of: "job", reason });
+  }
+
+  private doubt(doubt: Doubt): void {
+    this.tell(JSON.stringify(doubt), () => this.listener.inDoubt?.(doubt));
+  }
+
+  private async conclude({ outcome, variables, endedAgoMs = 0 }: Ending): Promise<void> {
+    const endedAtMs = this.around.nowMs() - endedAgoMs;
+    const sysoutProblem = (await this.around.sysout.complete(this)) ?? outcome.sysoutProblem;
+    // A stop that has reached it explains why it has left no result.
+    const told: Outcome =
+      outcome.kind === "lost" && this.stopping?.isKilled ? { kind: "signalled", signal: "SIGKILL", cpuMs: 0 } : outcome;
+    await this.end(
+      { ...told, ...(sysoutProblem && { sysoutProblem }) },
+      { endedAtMs, variables, isUndisturbed: !this.isSignalled },
+    );
   }
 
   private async press(): Promise<void> {
-    const { stopping } = this;
+    const { stopping, around } = this;
     if (!stopping) return;
-    const force = stopping.killAt !== undefined && performance.now() >= stopping.killAt;
+    const force = stopping.killAt !== undefined && around.elapsedMs() >= stopping.killAt;
     if (stopping.killAt !== undefined && !force) return;
-    if (!this.isSignalled) await this.ledger.add({ isSignalled: true });
-    this.isSignalled = true;
+    await this.signal(force);
     stopping.isKilled ||= force;
-    await this.driver().cancel(this, force);
-    stopping.killAt ??= performance.now() + stopping.graceMs;
+    stopping.killAt ??= around.elapsedMs() + stopping.graceMs;
   }
 
-  private tell(note: string): void {
-    if (note !== this.note && !this.isOver) this.listener.noted?.(note);
-    [this.trouble, this.note] = [undefined, note];
+  private async signal(force: boolean): Promise<void> {
+    if (!this.isSignalled) await this.around.ledger.add({ isSignalled: true });
+    this.isSignalled = true;
+    await this.around.driver().cancel(this, force);
+  }
+
+  private tell(news: string, hear: (news: string) => void): void {
+    if (news !== this.told && !this.isOver) hear(news);
+    this.told = news;
   }
 
   private async end(outcome: Outcome, more: Partial<AttemptEnd> = {}): Promise<void> {
     if (this.isOver) return;
-    const end = { outcome, endedAtMs: Date.now(), ...more };
-    await this.ledger.add({ end });
+    const end = { outcome, endedAtMs: this.around.nowMs(), ...more };
+    await this.around.ledger.add({ end });
     this.report(end);
   }
 

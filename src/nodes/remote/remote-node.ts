@@ -17,8 +17,10 @@ import type {
 import { scanFile } from "../scan-file.ts";
 import { ShellFiles } from "../shell/shell-files.ts";
 import { Spool } from "../spool.ts";
-import { RemoteAttempt } from "./remote-attempt.ts";
-import { backOffMs, Rounds } from "./rounds.ts";
+import { Ledger } from "./ledger.ts";
+import { backOffMs, RemoteAttempt } from "./remote-attempt.ts";
+import { Rounds } from "./rounds.ts";
+import { SysoutCopy } from "./sysout-copy.ts";
 
 const DEFAULT_EVERY = "2s";
 /** Whoever reads a running job's sysout gets what has been copied by then. */
@@ -53,9 +55,10 @@ export class RemoteNode extends Spool implements ExecutionNode {
     this.rounds.hurry();
   }
 
-  async probe(): Promise<void> {
-    await this.driver.probe();
+  async probe(): Promise<string | undefined> {
+    const lack = await this.driver.probe();
     if (this.rounds.isNodeDown) this.rounds.hurry();
+    return lack;
   }
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {
@@ -64,7 +67,18 @@ export class RemoteNode extends Spool implements ExecutionNode {
       this.rounds.attempts.delete(stem);
       listener.ended(end);
     };
-    const attempt = new RemoteAttempt(launch, stem, { ...listener, ended }, () => this.driver);
+    const driver = (): Driver => this.driver;
+    const attempt = new RemoteAttempt(
+      launch,
+      { ...listener, ended },
+      {
+        ledger: new Ledger(`${stem}.ledger`),
+        sysout: new SysoutCopy(`${stem}.sysout`, driver),
+        driver,
+        nowMs: Date.now,
+        elapsedMs: () => performance.now(),
+      },
+    );
     this.rounds.attempts.set(stem, attempt);
     this.isClosed = false;
     if (stopGraceMs !== undefined) attempt.stop(stopGraceMs);
@@ -187,7 +201,7 @@ export class RemoteNode extends Spool implements ExecutionNode {
   }
 }
 
-/** A driver remembers that its password was rejected, so it is kept as long as the way to the node is the same. */
+/** A driver has a connection, so it is kept as long as the way to the node is the same. */
 function keyOf(access: NodeAccess): string {
   return JSON.stringify(access, (key, value) =>
     ["description", "number", "maxJobs", "every"].includes(key) ? undefined : value,

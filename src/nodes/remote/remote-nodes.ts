@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { nameKey } from "../../definitions/base/names.ts";
 import { CommandDriver } from "../command/command-driver.ts";
 import type { Driver } from "../driver.ts";
+import { Logons } from "../logon.ts";
 import type { ExecutionNode, NodeAccess, OtherNodes } from "../node.ts";
 import { LocalShell } from "../shell/shell.ts";
 import { SlurmDriver } from "../shell/slurm-driver.ts";
@@ -19,12 +20,16 @@ interface Folders {
 export class RemoteNodes implements OtherNodes {
   private readonly nodes = new Map<string, RemoteNode>();
 
-  constructor(private readonly folders: Folders) {}
+  private readonly logons: Logons;
+
+  constructor(private readonly folders: Folders) {
+    this.logons = new Logons(join(folders.spool, ".logons"));
+  }
 
   reach(access: NodeAccess): ExecutionNode {
     const node = this.nodes.getOrInsertComputed(
       nameKey(access.definition.name),
-      () => new RemoteNode(this.folders.spool, access, (latest) => driverFor(latest, this.folders)),
+      () => new RemoteNode(this.folders.spool, access, (latest) => driverFor(latest, this.folders, this.logons)),
     );
     node.use(access);
     return node;
@@ -35,23 +40,21 @@ export class RemoteNodes implements OtherNodes {
   }
 }
 
-function driverFor(access: NodeAccess, { spool, work }: Folders): Driver {
+function driverFor(access: NodeAccess, { spool, work }: Folders, logons: Logons): Driver {
   const { definition, via } = access;
   const sockets = join(spool, ".ssh");
   switch (definition.type) {
     case "ssh":
-      return new SshDriver(new SshShell(access, sockets), definition.spool);
+      return new SshDriver(new SshShell(access, sockets, logons.of(access)), definition);
     case "slurm": {
       // Its own connection, which closing the ssh node does not take away.
-      const login = via && { ...via, definition: { ...via.definition, name: definition.name } };
-      return new SlurmDriver(
-        login ? new SshShell(login, sockets) : new LocalShell(work),
-        definition.spool,
-        definition.slurm,
-      );
+      const shell = via
+        ? new SshShell({ ...via, definition: { ...via.definition, name: definition.name } }, sockets, logons.of(via))
+        : new LocalShell(work);
+      return new SlurmDriver(shell, { ...definition, loginShell: via?.definition.loginShell });
     }
     case "zosmf":
-      return new ZosmfDriver(access);
+      return new ZosmfDriver(access, logons.of(access));
     case "command":
       return new CommandDriver(access, { work });
     default:

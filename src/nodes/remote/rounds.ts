@@ -1,9 +1,7 @@
-import { errorText } from "../../messages/wording.ts";
 import { type Driver, NodeDown } from "../driver.ts";
-import type { RemoteAttempt } from "./remote-attempt.ts";
+import { backOffMs, type RemoteAttempt } from "./remote-attempt.ts";
 
 const FIRST_LOOK_MS = 25;
-const MAX_BACK_OFF_MS = 30_000;
 
 /** Looks at all of a node's attempts in one round: soon after a change, then at the node's pace, and ever more rarely while it is down. */
 export class Rounds {
@@ -62,7 +60,7 @@ export class Rounds {
       for (const attempt of held) send(attempt);
     } catch (error) {
       this.failures += 1;
-      for (const attempt of [...sent, ...held]) attempt.fail(errorText(error));
+      for (const attempt of [...sent, ...held]) attempt.missAnswer(error);
     }
     const wantedAt = this.attempts
       .values()
@@ -91,8 +89,4 @@ export class Rounds {
         attempt.isBusy = false;
       });
   }
-}
-
-export function backOffMs(failures: number): number {
-  return Math.min(100 * 2 ** failures, MAX_BACK_OFF_MS);
 }

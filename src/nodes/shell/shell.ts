@@ -26,7 +26,7 @@ export interface Carrier {
  * the input, so no path, value or secret is in any process's arguments, and a line that is cut off runs nothing.
  */
 export const BOOTSTRAP = 'IFS= read -r jobnet_script && eval "$(printf %b "$jobnet_script")"';
-/** What a login script prints comes before this. */
+/** What a banner or a login script prints, on either stream, comes before this. */
 const MARK = "\n-- jobnet --\n";
 const CALL_LIMIT_MS = 60_000;
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
@@ -81,9 +81,8 @@ export abstract class Shell {
       signal: call.signal,
       timeout: call.lane ? undefined : CALL_LIMIT_MS,
     });
-    const line = `printf %s ${quoteForShell(MARK)}\n${this.opening}\n${script}`
-      .replaceAll("\\", "\\\\")
-      .replaceAll("\n", "\\n");
+    const mark = `printf %s ${quoteForShell(MARK)}`;
+    const line = `${mark}; ${mark} >&2\n${this.opening}\n${script}`.replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
     // A script that ends without reading its input breaks the pipe; its status tells how it went.
     const fed = feed(child.stdin, `${line}\n`, call.input).catch(() => {});
     const said = child.stderr.text();
@@ -108,7 +107,7 @@ export abstract class Shell {
     }
     const [status, errors] = await Promise.all([child.exited, said, fed]);
     call.signal?.throwIfAborted();
-    const reason = errors.trim().replace(/\s*\n\s*/g, "; ");
+    const reason = (errors.split(MARK).at(-1) ?? "").trim().replace(/\s*\n\s*/g, "; ");
     if (child.signalCode || status === 255 || preamble)
       throw this.failure(reason || (child.signalCode ? "it did not answer in time" : ""), !preamble);
     if (status !== 0) throw new Error(shorten(reason, 500) || `a command ended with status ${status}`);

@@ -1,18 +1,7 @@
 import type { Cause, Outcome } from "../../end-of-job/outcome.ts";
 import type { Standing } from "../driver.ts";
-import type { Trace } from "./spool-driver.ts";
-
-/** Both print NAME|ID|STATE|EXIT|REASON. */
-export const SQUEUE = "squeue --me -h -a -t all -O 'Name:|,JobID:|,State:|,exit_code:|,Reason:|'";
-export const SACCT = "sacct -X -n -P -o JobName,JobIDRaw,State,ExitCode";
-
-export interface SlurmJob {
-  readonly id: string;
-  readonly state: string;
-  /** Of the batch script, if that has exited by itself. */
-  readonly exitCode: number | undefined;
-  readonly reason: string;
-}
+import type { SlurmJob } from "./slurm-jobs.ts";
+import { recordedEnd, type Trace } from "./spool-driver.ts";
 
 const CAUSES: Record<string, Cause> = {
   TIMEOUT: "time-limit",
@@ -22,58 +11,53 @@ const CAUSES: Record<string, Cause> = {
   BOOT_FAIL: "node-failure",
   PREEMPTED: "preemption",
 };
-const ENDED = new Set([...Object.keys(CAUSES), "COMPLETED", "FAILED", "CANCELLED"]);
+const NOT_SHOWN = "the spool folder does not show all of it; the cluster's machines must share that";
 
-/** By name. Of two with one name, one that has not ended counts. */
-export function parseSlurmJobs(listing: string): Map<string, SlurmJob> {
-  const jobs = new Map<string, SlurmJob>();
-  for (const line of listing.split("\n")) {
-    const [name = "", id = "", told = "", exit = "", reason = ""] = line.split("|").map((field) => field.trim());
-    const [state = ""] = told.split(" ");
-    // sacct says CODE:SIGNAL, and squeue gives the status of wait(2).
-    const [code = 0, signal = 0] = exit.includes(":")
-      ? exit.split(":").map(Number)
-      : [Number(exit) >> 8, Number(exit) & 127];
-    if (name.startsWith("jobnet-") && !(jobs.has(name) && ENDED.has(state)))
-      jobs.set(name, { id, state, exitCode: signal === 0 ? code : undefined, reason });
-  }
-  return jobs;
-}
-
-/** Slurm knows why it ended a job, and the wrapper's record how the script did. */
-export function slurmStanding(job: SlurmJob | undefined, { record, recordAgeMs, variables }: Trace): Standing {
-  if (job && !ENDED.has(job.state)) {
+/** Slurm knows why it ended a job, and the wrapper's record how the script did. `isShown` is whether the files that the record names have all arrived. */
+export function slurmStanding(job: SlurmJob | undefined, trace: Trace, isShown: boolean): Standing {
+  const { record } = trace;
+  const receipt = { id: job?.id, serial: job?.serial };
+  if (job && !job.hasEnded) {
     const { id, state, reason } = job;
     if (state === "PENDING")
-      return { state: "queued", id, note: `Queued as Slurm job ${id}${reason === "None" ? "" : ` (${reason})`}` };
-    return {
-      state: "running",
-      id,
-      note: `${/SUSPENDED|STOPPED/.test(state) ? "Suspended" : "Running"} as Slurm job ${id}`,
-    };
+      return {
+        state: "queued",
+        ...receipt,
+        note: `Queued as Slurm job ${id}${reason === "None" ? "" : ` (${reason})`}`,
+      };
+    const word = /SUSPENDED|STOPPED/.test(state) ? "Suspended" : "Running";
+    return { state: "running", ...receipt, note: `${word} as Slurm job ${id}` };
   }
-  if (!job && !record) return { state: "absent" };
-  const endedAgoMs = record?.outcome && recordAgeMs;
-  return {
-    state: "ended",
-    id: job?.id,
-    outcome: outcomeOf(job, record?.outcome, record !== undefined),
-    endedAgoMs,
-    variables,
-  };
+  const end = recordedEnd(trace);
+  if (end?.outcome.kind === "not-started") return { state: "ended", ...receipt, ...end };
+  const imposed = job && imposedEnd(job);
+  if (imposed) return { state: "ended", ...receipt, ...end, outcome: imposed };
+
+  const outcome: Outcome | undefined =
+    !job && record?.wasStopped
+      ? { kind: "failed", reason: "It was stopped, and Slurm no longer knows why" }
+      : (end?.outcome ?? (job && reportedEnd(job, record !== undefined)));
+  if (!outcome)
+    return record
+      ? { state: "unclear", note: "Slurm no longer knows it, and it has left no exit status" }
+      : { state: "absent" };
+  if (record?.complete && isShown) return { state: "ended", ...receipt, ...end, outcome };
+  const otherwise = { ...receipt, ...end, outcome: { ...outcome, sysoutProblem: NOT_SHOWN } };
+  // A wrapper that was killed writes no more.
+  if (job && record && job.exitCode === undefined) return { state: "ended", ...receipt, ...end, outcome };
+  return { state: "unclear", note: "it has ended, and its files have not all arrived", otherwise };
 }
 
-function outcomeOf(job: SlurmJob | undefined, recorded: Outcome | undefined, isClaimed: boolean): Outcome {
-  if (recorded?.kind === "not-started") return recorded;
-  if (!job) return recorded ?? { kind: "lost", reason: "Slurm no longer knows it, and it left no exit status" };
-  const { id, state, exitCode } = job;
+function imposedEnd({ id, state }: SlurmJob): Outcome | undefined {
   const cause = CAUSES[state];
   if (cause) return { kind: "failed", cause, reason: `Slurm job ${id} ended as ${state}` };
-  if (state === "CANCELLED") return { kind: "failed", reason: `Slurm job ${id} was cancelled` };
-  if (recorded) return recorded;
-  // A shared file system may show the record's last lines late. The wrapper exits as the script did.
-  if (isClaimed && exitCode !== undefined && (exitCode === 0) === (state === "COMPLETED"))
+  return state === "CANCELLED" ? { kind: "failed", reason: `Slurm job ${id} was cancelled` } : undefined;
+}
+
+/** The wrapper exits as the script did. */
+function reportedEnd({ id, state, exitCode }: SlurmJob, isClaimed: boolean): Outcome {
+  if (exitCode !== undefined && (state === "COMPLETED" ? exitCode === 0 : exitCode !== 0 && isClaimed))
     return { kind: "exited", exitCode, cpuMs: 0 };
-  const doubt = isClaimed ? "left no exit status" : "left no record; the cluster's nodes must share the spool folder";
-  return { kind: "lost", reason: `Slurm job ${id} ended as ${state} and ${doubt}` };
+  const lack = isClaimed ? "left no exit status" : "left no record; the cluster's machines must share the spool folder";
+  return { kind: "lost", reason: `Slurm job ${id} ended as ${state} and ${lack}`, isUnseen: true };
 }

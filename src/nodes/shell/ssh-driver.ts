@@ -1,53 +1,49 @@
 import type { Standing, Submitted } from "../driver.ts";
 import type { Launch } from "../node.ts";
-import { EMPTY_CLAIM_LIMIT_MS, wrapperFor } from "../wrapper.ts";
+import { EMPTY_CLAIM_LIMIT_MS } from "../wrapper-record.ts";
+import { LIVING } from "./living.ts";
 import { sh } from "./shell.ts";
 import type { Trace } from "./spool-driver.ts";
-import { SpoolDriver } from "./spool-driver.ts";
+import { recordedEnd, SpoolDriver } from "./spool-driver.ts";
+import { markOf, wrapperFor } from "./wrapper.ts";
 
-/*
- * Prints what lives of the attempt at $jobnet_stem: "wrapper", only others of its "group", or nothing, or that the host
- * has "rebooted". The record's first line is "claimed", the wrapper's /proc/PID/stat and the boot's id. The kernel
- * gives a pid away only when its group is empty, and a group of zombies still takes signals.
- */
-const LIVING = `read -r boot </proc/sys/kernel/random/boot_id
-set -f
-living() {
-  read -r claim 2>/dev/null <"$jobnet_stem.record" || return 0
-  set -- $claim
-  [ "$1" = claimed ] || return 0
-  pid=$2 began=\${23}
-  [ "\${claim##* }" = "$boot" ] || { echo rebooted; return; }
-  if read -r now 2>/dev/null </proc/$pid/stat; then
-    set -- $now
-    [ "\${22}" = "$began" ] || return 0
-    [ "$3" = Z ] || { echo wrapper; return; }
-  fi
-  if kill -s 0 -- "-$pid" 2>/dev/null && (set +f; cat /proc/[0-9]*/stat 2>/dev/null) | grep -q ") [^ZX] [0-9]* $pid "; then echo group; fi
-}`;
-
-/** A Linux host. The wrapper runs in a session of its own there, so it outlives the connection and the daemon. */
+/** A host with a POSIX shell. The wrapper runs in a session of its own there, so it outlives the connection and the daemon. */
 export class SshDriver extends SpoolDriver {
-  async probe(): Promise<void> {
-    await this.shell.run(sh`[ -r /proc/$$/stat ] || { echo "it is not a Linux host" >&2; exit 1; }
-${this.requiring("setsid", "stat", "sync")}`);
+  probe(): Promise<string | undefined> {
+    return this.examine(
+      [],
+      `if [ ! -r /proc/$$/stat ]; then
+  ps -A -o pid= -o ppid= -o pgid= -o args= >/dev/null 2>&1 || { echo "it lacks both Linux's /proc and a POSIX ps" >&2; exit 1; }
+  echo "Linux's /proc, to follow a job's whole session"
+fi
+command -v setsid >/dev/null || echo "setsid, so its jobs ignore SIGINT and SIGQUIT"`,
+    );
   }
 
-  /** Returns only once the attempt is claimed, so that a record that is missing later means that it is lost. */
+  /**
+   * Returns only once the attempt is claimed. A setsid that leads its group forks, so two do what not every one has an
+   * option for. Without it the wrapper keeps the session that sshd has made for this call.
+   */
   async submit(launch: Launch): Promise<{ id: string }> {
     const cwd = launch.cwd ?? ".";
     await this.shell.run(
       sh`${this.at(launch)}
 [ ! -e "$jobnet_stem.record" ] || exit 0
-if [ ! -d ${cwd} ]; then ${this.withdrawing(sh`${` the working folder ${cwd} does not exist`}`)}
+if [ ! -d ${cwd} ]; then ${this.withdrawing(`the working folder ${cwd} does not exist`)}
 else
   ${this.storing(launch)}
-  jobnet_setsid=$(command -v setsid)
+  ${this.readingProfile}
+  jobnet_setsid=$(command -v setsid) jobnet_wrapper=${wrapperFor(launch, "host")}
   (${this.setting(launch)}
-  exec "$jobnet_setsid" -f /bin/sh -c ${wrapperFor(launch.script, "remote")} "$@" </dev/null >/dev/null 2>&1)
+  exec </dev/null >/dev/null 2>&1
+  [ -z "$jobnet_setsid" ] || exec "$jobnet_setsid" "$jobnet_setsid" /bin/sh -c "$jobnet_wrapper" "$@"
+  /bin/sh -c "$jobnet_wrapper" "$@" &)
 fi
-for pause in 0.002 0.005 0.01 0.02 0.05 0.1 0.2 0.5 1 2 4; do [ ! -s "$jobnet_stem.record" ] || exit 0; sleep $pause; done
-echo "its record cannot be written; is the disk full?" >&2; exit 1`,
+for pause in 0.002 0.005 0.01 0.02 0.05 0.1 0.2 0.5 1 2 4; do
+  [ ! -s "$jobnet_stem.record" ] || exit 0
+  sleep $pause 2>/dev/null || sleep 1
+done
+echo "its wrapper has written no record in $jobnet_folder" >&2; exit 1`,
       { input: launch.script },
     );
     return { id: launch.key };
@@ -58,29 +54,45 @@ echo "its record cannot be written; is the disk full?" >&2; exit 1`,
     return attempts.map((attempt, index) => standingOf(attempt, traces[index] as Trace));
   }
 
+  /** A process that has left the session is known only while its parent lives, so those that are found are written down. */
   async cancel({ launch }: Submitted, force: boolean): Promise<void> {
-    await this.shell.run(sh`${this.at(launch)}
-${this.withdrawing()} && exit 0
+    await this.shell.run(sh`${this.at(launch)}; mark=${markOf(launch)}
 ${{ code: LIVING }}
-case $(living) in wrapper | group)
-  read -r _ pid _ <"$jobnet_stem.record"
-  for signal in ${force ? ["KILL"] : ["TERM", "CONT"]}; do kill -s $signal -- "-$pid" 2>/dev/null; done ;;
-"") [ -s "$jobnet_stem.record" ] || { echo "its claim is being written" >&2; exit 1; } ;;
+case $(living) in wrapper | others)
+  claim; found=$(processes)
+  echo "$found" 2>/dev/null >>"$jobnet_stem.stopped"
+  for signal in ${force ? ["KILL"] : ["TERM", "CONT"]}; do
+    for one in $found; do kill -s $signal "\${one%:*}" 2>/dev/null; done
+  done ;;
+elsewhere*) echo "it was started on another machine of that name" >&2; exit 1 ;;
+"") [ ! -e "$jobnet_stem.record" ] || [ -s "$jobnet_stem.record" ] || { echo "its claim is being written" >&2; exit 1; } ;;
 esac
 exit 0`);
   }
 }
 
-function standingOf({ launch, isStopping }: Submitted, { record, recordAgeMs, remark, variables }: Trace): Standing {
+function standingOf({ launch, isStopping }: Submitted, trace: Trace): Standing {
+  const { record, recordAgeMs, remark } = trace;
   if (!record) return { state: "absent" };
   const id = launch.key;
-  const lives = remark === "wrapper" || remark === "group";
-  // While the script's end is unknown, or it is being stopped, any process of its group counts.
+  const lives = remark === "wrapper" || remark === "others";
+  // While the script's end is unknown, or it is being stopped, any of its processes counts.
   const goesOn = record.outcome && !isStopping ? !record.complete && remark === "wrapper" : lives;
   if (goesOn) return { state: "running", id };
-  if (record.outcome) return { state: "ended", id, outcome: record.outcome, endedAgoMs: recordAgeMs, variables };
+  const [word, host] = remark.split(" ");
+  if (word === "elsewhere" && !record.complete)
+    return { state: "unclear", note: `it was started on ${host}, and another machine answers now` };
+  const end = recordedEnd(trace);
+  if (end) return { state: "ended", id, ...end };
+  if (word === "unknown")
+    return { state: "unclear", note: "its wrapper is gone, and processes that may be its own are left" };
   if (!record.wrapper && recordAgeMs < EMPTY_CLAIM_LIMIT_MS) return { state: "queued" };
-  const reason =
-    remark === "rebooted" ? "The host restarted while it ran" : "Its processes are gone and left no exit status";
-  return { state: "ended", id, outcome: { kind: "lost", reason } };
+  return {
+    state: "ended",
+    id,
+    outcome:
+      word === "rebooted"
+        ? { kind: "lost", reason: "The host restarted while it ran" }
+        : { kind: "lost", reason: "Its processes are gone and left no exit status", isUnseen: true },
+  };
 }

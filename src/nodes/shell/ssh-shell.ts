@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { errorText, shorten } from "../../messages/wording.ts";
 import { NodeDown } from "../driver.ts";
+import type { Logon } from "../logon.ts";
 import type { NodeAccess } from "../node.ts";
+import { AskPass } from "./ask-pass.ts";
 import { BOOTSTRAP, type Carrier, Shell } from "./shell.ts";
 
-const ASK_PASS = "#!/bin/sh\nprintf '%s\\n' \"$JOBNET_PASSWORD\"\n";
+const REJECTED = "the logon was rejected, and is not tried again until the password changes or the next LOGON NODE";
 const IDLE_SECONDS = 120;
 
 const FIXED_OPTIONS = [
@@ -36,53 +38,67 @@ export class SshShell extends Shell {
   private readonly socket: string;
   private isConnected = false;
   private connecting: Promise<void> | undefined;
-  private rejection: NodeDown | undefined;
 
   constructor(
     private readonly access: NodeAccess,
     private readonly folder: string,
+    private readonly logon: Logon,
   ) {
     super();
     const { password: _, ...told } = access;
     this.socket = `${createHash("sha256").update(JSON.stringify(told)).digest("hex").slice(0, 16)}.socket`;
   }
 
-  /** The first call goes alone, or each of several would log in for itself. */
+  /** The first call goes alone, or each of several would log in for itself. Only that one can get the password. */
   protected async carrier(): Promise<Carrier> {
-    const { problem, password } = this.access;
-    if (problem) throw new NodeDown(problem, true);
-    if (this.rejection) throw this.rejection;
-    const { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME } = process.env;
-    const askPass = join(this.folder, "ask-pass");
-    const asking = password !== undefined && {
-      SSH_ASKPASS: askPass,
-      SSH_ASKPASS_REQUIRE: "force",
-      JOBNET_PASSWORD: password,
-    };
-    const carrier = {
-      command: [...this.client(), `/bin/sh -c '${BOOTSTRAP}'`],
-      cwd: this.folder,
-      env: { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME, ...asking },
-    };
+    if (this.access.problem) throw new NodeDown(this.access.problem, true);
     if (!this.isConnected || !existsSync(join(this.folder, this.socket))) {
-      this.connecting ??= this.connect(carrier, askPass).finally(() => {
-        this.connecting = undefined;
-      });
+      this.connecting ??= this.logon.lane
+        .take(() => this.connect())
+        .catch((error: unknown) => {
+          throw new NodeDown(errorText(error), true);
+        })
+        .finally(() => {
+          this.connecting = undefined;
+        });
       await this.connecting;
     }
-    return carrier;
+    return this.plainCarrier(false);
   }
 
-  private async connect(carrier: Carrier, askPass: string): Promise<void> {
+  private plainCarrier(mayAsk: boolean): Carrier {
+    const { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME } = process.env;
+    return {
+      command: [...this.client(mayAsk), `/bin/sh -c '${BOOTSTRAP}'`],
+      cwd: this.folder,
+      env: { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME },
+    };
+  }
+
+  private async connect(): Promise<void> {
+    const { password } = this.access;
+    if (this.logon.isRejected) throw new Error(REJECTED);
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-    if (this.access.password !== undefined && !existsSync(askPass)) writeFileSync(askPass, ASK_PASS, { mode: 0o700 });
-    await this.runOn(carrier, ":", {}).catch((error: unknown) => {
-      throw new NodeDown(errorText(error), true);
-    });
-    this.isConnected = true;
+    using askPass = new AskPass(this.folder);
+    const carrier = this.plainCarrier(password !== undefined);
+    try {
+      await this.runOn(password === undefined ? carrier : await askPass.offer(password, carrier), ":", {});
+      this.isConnected = true;
+    } catch (error) {
+      if (askPass.wasAskedFor("jump"))
+        throw new Error(
+          "a jump host asks for a password or a confirmation; give it a key, and put its own in known_hosts",
+        );
+      // Servers word a rejection in many ways, so any failure after the password has gone out is one.
+      const isDenied =
+        askPass.wasAskedFor("passphrase") && /Permission denied|authentication fail/.test(errorText(error));
+      if (!askPass.wasAskedFor("password") && !isDenied) throw error;
+      this.logon.reject();
+      throw new Error(`${REJECTED} (${errorText(error)})`);
+    }
   }
 
-  protected override failure(errors: string, hasBegun: boolean): NodeDown {
+  protected override failure(errors: string): NodeDown {
     const { host, knownHostsFile = "the known_hosts file" } = this.access.definition;
     this.isConnected = false;
     if (/HOST IDENTIFICATION HAS CHANGED|Host key for .* has changed/.test(errors)) {
@@ -97,17 +113,13 @@ export class SshShell extends Shell {
         `the host key of ${host} is not in ${knownHostsFile}; check the key and add it, as from ssh-keyscan`,
         true,
       );
-    if (!hasBegun && /Permission denied \(/.test(errors) && this.access.password !== undefined) {
-      this.rejection = new NodeDown("the logon was rejected, and is not tried again until the next LOGON NODE", true);
-      return this.rejection;
-    }
     // That no answer has begun does not prove that the script has not.
     return new NodeDown(shorten(errors, 500) || "the connection was lost");
   }
 
   override close(): void {
     if (!existsSync(join(this.folder, this.socket))) return;
-    const [ssh = "", ...rest] = this.client();
+    const [ssh = "", ...rest] = this.client(false);
     Bun.spawnSync([ssh, "-O", "stop", ...rest], {
       cwd: this.folder,
       stdio: ["ignore", "ignore", "ignore"],
@@ -115,13 +127,13 @@ export class SshShell extends Shell {
     });
   }
 
-  private client(): string[] {
-    const { definition, user, password } = this.access;
+  private client(mayAsk: boolean): string[] {
+    const { definition, user } = this.access;
     const { host = "", port, identityFile, knownHostsFile, configFile } = definition;
     const options = [
       ...FIXED_OPTIONS,
       `ControlPath=./${this.socket}`,
-      `BatchMode=${password === undefined ? "yes" : "no"}`,
+      `BatchMode=${mayAsk ? "no" : "yes"}`,
       ...(identityFile ? [pathOption("IdentityFile", identityFile), "IdentitiesOnly=yes"] : []),
       ...(knownHostsFile ? [pathOption("UserKnownHostsFile", knownHostsFile), "GlobalKnownHostsFile=none"] : []),
     ];

@@ -1,9 +1,11 @@
 import { z } from "zod";
+import { codePageNamed } from "../../definitions/base/code-pages.ts";
 import { decodeText } from "../../definitions/parse/decode-text.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { isLoopback } from "../../notify/notifier.ts";
 import { openPlainFile } from "../../store/home/own-files.ts";
 import { NodeDown } from "../driver.ts";
+import type { Logon } from "../logon.ts";
 import type { NodeAccess } from "../node.ts";
 import { describeZosFailure, documentOf, errorOf } from "./answer.ts";
 
@@ -33,12 +35,19 @@ export interface ZosRequest {
 /** Makes requests to z/OSMF as one user. Whatever is not a success is thrown as `NodeDown`. */
 export class ZosmfClient {
   private readonly closing = new AbortController();
-  private isRejected = false;
   private acceptedAtMs = Number.NEGATIVE_INFINITY;
   private probing: Promise<void> | undefined;
   private clockLeadMs = 0;
 
-  constructor(private readonly access: NodeAccess) {}
+  /** Nothing if the node names none, as an older z/OSMF takes no choice. */
+  readonly codePage: string | undefined;
+
+  constructor(
+    private readonly access: NodeAccess,
+    private readonly logon: Logon,
+  ) {
+    this.codePage = codePageNamed(access.definition.codePage ?? "");
+  }
 
   /** Callers at the same time share one request. /zosmf/info would not do, as it asks for no password. */
   probe(): Promise<void> {
@@ -83,8 +92,8 @@ export class ZosmfClient {
   private async exchange(call: ZosRequest): Promise<Response> {
     const { method = "GET", path, query, body, timeoutMs = TIMEOUT_MS } = call;
     const ca = await this.certificates();
-    const { password, token } = this.logon();
-    const url = new URL(`/zosmf/${path}`, this.access.definition.url);
+    const { password, token } = this.credentials();
+    const url = new URL(`${this.access.definition.url?.replace(/(\/zosmf)?\/?$/, "")}/zosmf/${path}`);
     url.search = new URLSearchParams(query).toString().replaceAll("+", "%20");
     const signals = [this.closing.signal, AbortSignal.timeout(timeoutMs)];
     const signal = AbortSignal.any(call.signal ? [...signals, call.signal] : signals);
@@ -114,7 +123,7 @@ export class ZosmfClient {
     });
 
     if (response.status === 401) {
-      this.isRejected = true;
+      this.logon.reject();
       await response.body?.cancel().catch(() => {});
       throw this.rejected();
     }
@@ -125,11 +134,11 @@ export class ZosmfClient {
     return response;
   }
 
-  private logon(): { password: string; token: string } {
+  private credentials(): { password: string; token: string } {
     const { problem, user, password } = this.access;
     if (problem) throw new NodeDown(`a logon is needed: ${problem}`, true);
     if (!user || !password) throw new NodeDown("a logon is needed: z/OSMF asks for a user and a password", true);
-    if (this.isRejected) throw this.rejected();
+    if (this.logon.isRejected) throw this.rejected();
     return { password, token: Buffer.from(`${user}:${password}`).toString("base64") };
   }
 

@@ -18,12 +18,11 @@ export async function findJesJob(
   attempt: Submitted,
   withSteps = false,
 ): Promise<ZosJob | undefined> {
-  const { launch } = attempt;
   const id = attempt.id ?? (await findId(client, attempt));
   if (id === undefined) return undefined;
   const query = withSteps ? { "step-data": "Y", "exec-data": "Y" } : undefined;
   const job = await unlessPurged(client.read({ path: zosJobPath(id), query }, zosJobSchema));
-  if (job && isJobOf(job, launch)) return job;
+  if (job && isJobOf(job, attempt)) return job;
   // "Absent" would mean that it never arrived.
   if (attempt.id === undefined) throw new Untraceable(`Job ${id} was purged before its end was read`);
   return undefined;

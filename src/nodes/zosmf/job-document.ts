@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
+import type { Receipt, Submitted } from "../driver.ts";
 import type { Launch } from "../node.ts";
 
 const text = z.string().trim();
@@ -38,5 +39,14 @@ export function tagOf({ folder, key }: Launch): string {
 export const bearsTag = (job: ZosJob, launch: Launch): boolean =>
   job["job-correlator"]?.endsWith(tagOf(launch)) ?? false;
 
-/** JES gives an id out again once its job is purged. JES3 has no correlators, so there the id has to do. */
-export const isJobOf = (job: ZosJob, launch: Launch): boolean => !job["job-correlator"] || bearsTag(job, launch);
+/** The part of a correlator that JES2 makes, and no exit can change. JES3 has none. */
+export const serialOf = (job: ZosJob): string | undefined => job["job-correlator"]?.split(":")[0] || undefined;
+
+export const receiptOf = (job: ZosJob): Receipt => ({ id: idOf(job), serial: serialOf(job) });
+
+/** For a job with the attempt's name and id, which JES gives out again once their job is purged. */
+export function isJobOf(job: ZosJob, { launch, serial }: Submitted): boolean {
+  if (bearsTag(job, launch)) return true;
+  const isAnothers = /:JN[\dA-F]{30}$/.test(job["job-correlator"] ?? "");
+  return !isAnothers && (serial === undefined || (serialOf(job) ?? serial) === serial);
+}

@@ -2,7 +2,7 @@ import type { Standing, Submitted } from "../driver.ts";
 import { Rejection } from "./answer.ts";
 import type { ZosmfClient } from "./client.ts";
 import { findJesJob, listZosJobs, Untraceable } from "./find-jobs.ts";
-import { bearsTag, idOf, isJobOf, type ZosJob } from "./job-document.ts";
+import { bearsTag, idOf, isJobOf, receiptOf, type ZosJob } from "./job-document.ts";
 import { zosOutcomeOf } from "./job-outcome.ts";
 
 /** One list serves for the user's own jobs until they end; the others take a request each. */
@@ -13,7 +13,7 @@ export async function standingsOf(client: ZosmfClient, attempts: readonly Submit
   for (const attempt of attempts) {
     const { id, launch } = attempt;
     const job = id === undefined ? listed.find((one) => bearsTag(one, launch)) : byId.get(id);
-    standings.push(await standingOf(client, attempt, job && isJobOf(job, launch) ? job : undefined));
+    standings.push(await standingOf(client, attempt, job && isJobOf(job, attempt) ? job : undefined));
   }
   return standings;
 }
@@ -28,18 +28,18 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: ZosJo
     if (job.status !== "OUTPUT") return unended(job);
     const endedAtMs = client.timeOf(job["exec-ended"]);
     const endedAgoMs = endedAtMs === undefined ? undefined : Math.max(0, Date.now() - endedAtMs);
-    return { state: "ended", id: idOf(job), outcome: zosOutcomeOf(job), endedAgoMs };
+    return { state: "ended", ...receiptOf(job), outcome: zosOutcomeOf(job), endedAgoMs };
   } catch (error) {
-    if (error instanceof Untraceable) return { state: "ended", outcome: { kind: "lost", reason: error.message } };
+    if (error instanceof Untraceable)
+      return { state: "ended", outcome: { kind: "lost", reason: error.message, isUnseen: true } };
     // Trouble with one job must not hide the ends of the others.
-    if (error instanceof Rejection && id !== undefined)
-      return { state: "running", id, note: error.message, isAssumed: true };
+    if (error instanceof Rejection && id !== undefined) return { state: "unclear", note: error.message };
     throw error;
   }
 }
 
 function unended(job: ZosJob): Standing {
-  if (job.status === "ACTIVE") return { state: "running", id: idOf(job) };
+  if (job.status === "ACTIVE") return { state: "running", ...receiptOf(job) };
   const note = job["reason-not-running"] || job["phase-name"] || "JES does not say where the job stands";
-  return { state: "queued", id: idOf(job), note };
+  return { state: "queued", ...receiptOf(job), note };
 }

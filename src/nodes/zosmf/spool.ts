@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { errorText } from "../../messages/wording.ts";
 import { piecesOf } from "./answer.ts";
 import { TRANSFER_TIMEOUT_MS, type ZosmfClient } from "./client.ts";
 import { replaceFile } from "./draft.ts";
@@ -16,28 +17,43 @@ const spoolFileSchema = z.object({
 
 type SpoolFile = z.output<typeof spoolFileSchema>;
 
-/** Replaces `target` by all of a job's spool files, each under a heading. */
-export async function copySpool(client: ZosmfClient, job: ZosJob, target: string): Promise<void> {
+/** Replaces `target` by a job's spool files, each under a heading. Says which could not be read, and why. */
+export async function copySpool(client: ZosmfClient, job: ZosJob, target: string): Promise<string[]> {
   const path = `${zosJobPath(idOf(job))}/files`;
   const files = await client.read({ path }, z.array(spoolFileSchema));
-  if (files.length > 0) await replaceFile(target, sysoutOf(client, path, files));
+  const problems: string[] = [];
+  if (files.length > 0) await replaceFile(target, sysoutOf(client, path, files, problems));
+  return problems;
 }
 
-async function* sysoutOf(client: ZosmfClient, path: string, files: SpoolFile[]): AsyncGenerator<Uint8Array | string> {
+async function* sysoutOf(
+  client: ZosmfClient,
+  path: string,
+  files: SpoolFile[],
+  problems: string[],
+): AsyncGenerator<Uint8Array | string> {
   const signal = AbortSignal.timeout(TRANSFER_TIMEOUT_MS);
+  const query = client.codePage ? { fileEncoding: client.codePage } : undefined;
   let sizeBytes = 0;
   for (const { id, stepname, procstep, ddname } of files) {
     const step = [stepname, procstep].filter(Boolean).join(".");
-    yield `--- ${step ? `${step} ` : ""}${ddname} ---\n`;
-    const call = { path: `${path}/${id}/records`, timeoutMs: TRANSFER_TIMEOUT_MS, signal };
-    let lastByte = NEWLINE;
-    for await (const piece of piecesOf(await client.open(call))) {
-      sizeBytes += piece.length;
-      // Cutting it short would let a check for a message in the rest pass.
-      if (sizeBytes > MAX_SYSOUT_BYTES) throw new Error(`the job's output has more than ${MAX_SYSOUT_BYTES} bytes`);
-      lastByte = piece.at(-1) ?? lastByte;
-      yield piece;
+    const name = step ? `${step} ${ddname}` : ddname;
+    yield `--- ${name} ---\n`;
+    const call = { path: `${path}/${id}/records`, query, timeoutMs: TRANSFER_TIMEOUT_MS, signal };
+    let [lastByte, note] = [NEWLINE, ""];
+    try {
+      for await (const piece of piecesOf(await client.open(call))) {
+        sizeBytes += piece.length;
+        if (sizeBytes > MAX_SYSOUT_BYTES) throw new Error(`the job's output has more than ${MAX_SYSOUT_BYTES} bytes`);
+        lastByte = piece.at(-1) ?? lastByte;
+        yield piece;
+      }
+    } catch (error) {
+      // It throws if the fault is the node's, and not this file's.
+      await client.probe();
+      problems.push(`spool file ${name} cannot be read: ${errorText(error)}`);
+      note = `jobnet: ${problems.at(-1)}\n`;
     }
-    if (lastByte !== NEWLINE) yield "\n";
+    yield `${lastByte === NEWLINE ? "" : "\n"}${note}`;
   }
 }

@@ -1,11 +1,13 @@
 import { z } from "zod";
-import { type Driver, NodeDown, type NodeFiles, type Standing, type Submitted } from "../driver.ts";
+import { listSome } from "../../messages/wording.ts";
+import { type Driver, NodeDown, type NodeFiles, type Receipt, type Standing, type Submitted } from "../driver.ts";
+import type { Logon } from "../logon.ts";
 import type { Launch, NodeAccess } from "../node.ts";
 import { Rejection } from "./answer.ts";
 import { ZosmfClient } from "./client.ts";
 import { issueCommand } from "./console.ts";
 import { findJesJob, Untraceable, unlessPurged } from "./find-jobs.ts";
-import { idOf, JOBS_PATH, tagOf, type ZosJob, zosJobPath, zosJobSchema } from "./job-document.ts";
+import { idOf, JOBS_PATH, receiptOf, tagOf, type ZosJob, zosJobPath, zosJobSchema } from "./job-document.ts";
 import { standingsOf } from "./job-status.ts";
 import { copySpool } from "./spool.ts";
 import { ZosmfFiles } from "./zosmf-files.ts";
@@ -16,30 +18,35 @@ const CARD_READER = { "X-IBM-Intrdr-Mode": "TEXT", "X-IBM-Intrdr-Recfm": "F", "X
 
 const feedbackSchema = z.object({ status: z.union([z.string(), z.number()]), message: z.string().nullish() });
 
-/** z/OS, through the REST interfaces of z/OSMF. A password that was rejected stays so for the life of the driver. */
+/** z/OS, through the REST interfaces of z/OSMF. */
 export class ZosmfDriver implements Driver {
   readonly submitsOnce = false;
   readonly files: NodeFiles;
   private readonly client: ZosmfClient;
   private readonly consoleName: string;
 
-  constructor(access: NodeAccess) {
-    this.client = new ZosmfClient(access);
+  constructor(access: NodeAccess, logon: Logon) {
+    this.client = new ZosmfClient(access, logon);
     this.files = new ZosmfFiles(this.client);
     this.consoleName = access.definition.console?.toUpperCase() ?? DEFAULT_CONSOLE;
   }
 
-  probe(): Promise<void> {
-    return this.client.probe();
+  async probe(): Promise<undefined> {
+    await this.client.probe();
   }
 
-  async submit(launch: Launch): Promise<{ readonly id: string } | { readonly refused: string }> {
+  async submit(launch: Launch): Promise<Receipt | { readonly refused: string }> {
     const body = launch.script.replaceAll("\r\n", "\n");
     if (holdsSeveralJobs(body))
       return { refused: "The JCL has several JOB statements; only one job could be followed" };
-    const headers = { ...CARD_READER, "X-IBM-User-Correlator": tagOf(launch) };
+    const { codePage } = this.client;
+    const headers = {
+      ...CARD_READER,
+      "X-IBM-User-Correlator": tagOf(launch),
+      ...(codePage && { "X-IBM-Intrdr-File-Encoding": codePage }),
+    };
     try {
-      return { id: idOf(await this.client.read({ method: "PUT", path: JOBS_PATH, headers, body }, zosJobSchema)) };
+      return receiptOf(await this.client.read({ method: "PUT", path: JOBS_PATH, headers, body }, zosJobSchema));
     } catch (error) {
       if (error instanceof Rejection && error.isUnsent && error.status !== 429) return { refused: error.text };
       throw error;
@@ -64,9 +71,11 @@ export class ZosmfDriver implements Driver {
     }
   }
 
-  async fetchOutput(attempt: Submitted, target: string): Promise<void> {
+  async fetchOutput(attempt: Submitted, target: string): Promise<string | undefined> {
     const job = await this.jobOf(attempt);
-    if (job) await unlessPurged(copySpool(this.client, job, target));
+    const problems = job && (await unlessPurged(copySpool(this.client, job, target)));
+    if (!problems) return "the job was purged before its output was read";
+    return problems.length > 0 ? listSome(problems) : undefined;
   }
 
   operatorCommand(command: string, signal: AbortSignal): Promise<string[]> {

@@ -1,10 +1,11 @@
 import { readFile, stat } from "node:fs/promises";
 import { posix } from "node:path";
 import { z } from "zod";
+import { lackedCharacter } from "../../definitions/base/code-pages.ts";
 import type { NodeFiles } from "../driver.ts";
 import type { FileFacts } from "../node.ts";
 import { piecesOf, Rejection } from "./answer.ts";
-import { TRANSFER_TIMEOUT_MS, type ZosmfClient } from "./client.ts";
+import { TRANSFER_TIMEOUT_MS, type ZosmfClient, type ZosRequest } from "./client.ts";
 import { checkFits, dataSetExists } from "./data-sets.ts";
 import { draftName, replaceFile } from "./draft.ts";
 import { type FileName, parseFileName, resourceOf } from "./file-names.ts";
@@ -13,7 +14,6 @@ const MAX_DOWNLOAD_BYTES = 2 * 2 ** 30;
 /** An upload is checked as a whole, in memory, before any of it is sent. */
 const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
 const CLEAN_UP_TIMEOUT_MS = 5000;
-const AS_TEXT = { headers: { "X-IBM-Data-Type": "text" }, timeoutMs: TRANSFER_TIMEOUT_MS };
 
 const listingSchema = z.object({
   items: z.array(z.object({ name: z.string(), size: z.number().optional(), mtime: z.string().optional() })),
@@ -21,7 +21,12 @@ const listingSchema = z.object({
 
 /** Data sets, members and z/OS UNIX files, as text that z/OSMF converts from and to EBCDIC. */
 export class ZosmfFiles implements NodeFiles {
-  constructor(private readonly client: ZosmfClient) {}
+  private readonly asText: Pick<ZosRequest, "headers" | "timeoutMs">;
+
+  constructor(private readonly client: ZosmfClient) {
+    const type = client.codePage ? `text;fileEncoding=${client.codePage}` : "text";
+    this.asText = { headers: { "X-IBM-Data-Type": type }, timeoutMs: TRANSFER_TIMEOUT_MS };
+  }
 
   facts(path: string): Promise<FileFacts | undefined> {
     return withFile(path, (file) => this.factsOf(file));
@@ -31,7 +36,7 @@ export class ZosmfFiles implements NodeFiles {
     const { maxBytes = MAX_DOWNLOAD_BYTES, signal } = limits;
     return withFile(path, async (file) => {
       try {
-        const response = await this.client.open({ ...AS_TEXT, path: resourceOf(file), signal });
+        const response = await this.client.open({ ...this.asText, path: resourceOf(file), signal });
         await replaceFile(target, atMost(maxBytes, piecesOf(response), path));
         return true;
       } catch (error) {
@@ -44,11 +49,11 @@ export class ZosmfFiles implements NodeFiles {
 
   upload(source: string, path: string, signal?: AbortSignal): Promise<void> {
     return withFile(path, async (file) => {
-      const text = await readText(source);
+      const text = await readText(source, this.client.codePage);
       if (file.kind === "unix") return this.replaceUnixFile(file.path, text, signal);
       const body = text.replaceAll("\r\n", "\n");
       await checkFits(this.client, file, body, signal);
-      await this.client.send({ ...AS_TEXT, method: "PUT", path: resourceOf(file), body, signal });
+      await this.client.send({ ...this.asText, method: "PUT", path: resourceOf(file), body, signal });
     });
   }
 
@@ -72,7 +77,7 @@ export class ZosmfFiles implements NodeFiles {
     const from = posix.join(posix.dirname(path), draftName());
     const draft = resourceOf({ kind: "unix", path: from });
     try {
-      await this.client.send({ ...AS_TEXT, method: "PUT", path: draft, body, signal });
+      await this.client.send({ ...this.asText, method: "PUT", path: draft, body, signal });
       const move = { request: "move", from, overwrite: true };
       await this.client.send({ method: "PUT", path: resourceOf({ kind: "unix", path }), body: move, signal });
     } catch (error) {
@@ -101,14 +106,12 @@ async function* atMost(maxBytes: number, pieces: AsyncIterable<Uint8Array>, path
   }
 }
 
-/** Code page 1047 has just the characters of Latin-1; z/OSMF would replace any other without a word. */
-async function readText(source: string): Promise<string> {
+async function readText(source: string, codePage: string | undefined): Promise<string> {
   if ((await stat(source)).size > MAX_UPLOAD_BYTES) {
     throw new Error(`a file of more than ${MAX_UPLOAD_BYTES} bytes cannot be sent to z/OS`);
   }
   const text = new TextDecoder().decode(await readFile(source));
-  if (text.includes("\0") || /[\u0100-\uffff]/.test(text)) {
-    throw new Error("only text can be sent to z/OS: UTF-8 with no characters beyond those of Latin-1");
-  }
+  const lacked = lackedCharacter(text, codePage);
+  if (lacked) throw new Error(`only text in UTF-8 can be sent to z/OS; line ${lacked.line}: ${lacked.problem}`);
   return text;
 }
