@@ -24,7 +24,7 @@ export interface Submitted extends Receipt {
   readonly isStopping?: boolean;
 }
 
-export interface Ending extends Receipt {
+export interface NodeEnd extends Receipt {
   /** `lost` only where the node shows that it no longer runs. */
   readonly outcome: Outcome;
   /** By the node's own clock, which need not agree with ours. */
@@ -37,8 +37,8 @@ export type Standing =
   | { readonly state: "absent" }
   | (Receipt & { readonly state: "queued" | "running"; readonly note?: string | undefined })
   /** It shows, but not whether it runs or how it has ended. With `otherwise` it is over, and more of its result may yet show. */
-  | { readonly state: "unclear"; readonly note: string; readonly otherwise?: Ending }
-  | (Ending & { readonly state: "ended" });
+  | { readonly state: "unclear"; readonly note: string; readonly otherwise?: NodeEnd }
+  | (NodeEnd & { readonly state: "ended" });
 
 /** Files on a node. `source` and `target` are files of the daemon's own. */
 export interface NodeFiles {

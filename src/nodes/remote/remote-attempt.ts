@@ -1,6 +1,6 @@
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { errorText } from "../../messages/wording.ts";
-import { type Driver, type Ending, NodeDown, type Receipt, type Standing, type Submitted } from "../driver.ts";
+import { type Driver, type NodeEnd, NodeDown, type Receipt, type Standing, type Submitted } from "../driver.ts";
 import type { AttemptEnd, AttemptListener, Doubt, Launch, Settlement } from "../node.ts";
 import { objectionTo } from "../node.ts";
 import type { Ledger } from "./ledger.ts";
@@ -193,7 +193,7 @@ export class RemoteAttempt implements Submitted {
     this.tell(JSON.stringify(doubt), () => this.listener.inDoubt?.(doubt));
   }
 
-  private async conclude({ outcome, variables, endedAgoMs = 0 }: Ending): Promise<void> {
+  private async conclude({ outcome, variables, endedAgoMs = 0 }: NodeEnd): Promise<void> {
     const endedAtMs = this.around.nowMs() - endedAgoMs;
     const sysoutProblem = (await this.around.sysout.complete(this)) ?? outcome.sysoutProblem;
     // A stop that has reached it explains why it has left no result.

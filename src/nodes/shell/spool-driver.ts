@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import type { NodeDefinition } from "../../definitions/kinds/node.ts";
 import { interpreterOf } from "../../symbols/interpreter.ts";
-import type { Driver, Ending, Standing, Submitted } from "../driver.ts";
+import type { Driver, NodeEnd, Standing, Submitted } from "../driver.ts";
 import { type Launch, MAX_VARIABLES_BYTES, wholeVariables } from "../node.ts";
 import { unlessMissing } from "../unless-missing.ts";
 import { parseRecord, WITHDRAWN, type WrapperRecord } from "../wrapper-record.ts";
@@ -188,7 +188,7 @@ printf '\\0end'`,
 }
 
 /** The end of an attempt whose record has an outcome. */
-export function recordedEnd({ record, recordAgeMs, variables }: Trace): Ending | undefined {
+export function recordedEnd({ record, recordAgeMs, variables }: Trace): NodeEnd | undefined {
   if (!record?.outcome) return undefined;
   const cut = record.isCut && { sysoutProblem: "the node could not write all of it, as when its disk is full" };
   return { outcome: { ...record.outcome, ...cut }, endedAgoMs: recordAgeMs, variables };
