@@ -11,6 +11,7 @@ import lifeCycle from "./0010-life-cycle.sql" with { type: "text" };
 import authority from "./0011-authority.sql" with { type: "text" };
 import batches from "./0012-batches.sql" with { type: "text" };
 import resets from "./0013-resets.sql" with { type: "text" };
+import doubt from "./0014-doubt.sql" with { type: "text" };
 
 export interface Migration {
   readonly name: string;
@@ -32,4 +33,5 @@ export const migrations: readonly Migration[] = [
   { name: "0011-authority", sql: authority },
   { name: "0012-batches", sql: batches },
   { name: "0013-resets", sql: resets },
+  { name: "0014-doubt", sql: doubt },
 ];

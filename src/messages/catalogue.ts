@@ -87,6 +87,10 @@ export const catalogue = {
   internalError: { code: "EOR2030", text: "Internal error: {error}" },
   monitorAlreadyActive: { code: "EOR2577", text: "Another daemon already serves the home {home}" },
   monitorNotActive: { code: "EOR2570", text: "No daemon answers {where}; start one with: jobnet serve" },
+  homeOnNetwork: {
+    code: "JNT1009",
+    text: "The home is on a network file system ({type}). Its locks and writes may fail there, so that jobs run twice or data is lost; move it to a local disk",
+  },
   migrated: { code: "EOR2601", text: "Database format {name} installed" },
   databaseTooNew: {
     code: "EOR2575",
@@ -247,6 +251,11 @@ export const catalogue = {
     code: "JNT9005",
     text: "It is unknown whether the submission arrived on node {node}. Look there, then say: jobnet settle {job} --not-arrived, or --arrived ID",
   },
+  jobInDoubt: {
+    code: "JNT9007",
+    text: "It is unknown what became of it on node {node}: {reason}. It counts as running until it shows again. If it is gone for good, say: jobnet settle {job} --lost",
+  },
+  doubtEnded: { code: "JNT9008", text: "No longer in doubt: it is followed on node {node} as before" },
   sysoutCopied: { code: "JNT9006", text: "Sysout copied to {place}" },
   lineTooLong: { code: "EOR4520", text: "Not run, JCL error: {reason}" },
   endedAtTimeLimit: { code: "JNT9010", text: "Ended not ok: it reached its time limit ({reason})" },
@@ -261,6 +270,16 @@ export const catalogue = {
   messageQueued: { code: "EOR2508", text: "Message for {to}: {text}" },
   messageDelivered: { code: "JNT8001", text: "Message delivered to {to}" },
   messageDelayed: { code: "EOR2510", text: "Message to {to} not delivered, and will be tried again: {reason}" },
+  messageParked: { code: "JNT8007", text: "Message to {to} refused, and parked in the outbox: {reason}" },
+  messagesParked: {
+    code: "JNT8008",
+    text: "Messages that were refused, and are parked in the outbox: {count}; see: jobnet outbox list",
+  },
+  mailStopped: {
+    code: "JNT8009",
+    text: "The mail server has rejected the login. No e-mail is sent until the password changes, or you say: jobnet outbox retry",
+  },
+  mailResumed: { code: "JNT8010", text: "The login for the mail server has changed, so e-mail is tried again" },
   messageSuppressed: { code: "JNT8005", text: "Message to {to} suppressed by the message exit, {answer}" },
   messageDropped: { code: "JNT8006", text: "Message dropped: {reason}" },
   messageDiscarded: { code: "JNT8002", text: "Message to {to} discarded" },

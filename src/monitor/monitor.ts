@@ -42,6 +42,7 @@ export class Monitor implements Engine {
   readonly manualOnly: boolean;
   readonly observer: Observer | undefined;
   readonly reserve: Parts["reserve"];
+  readonly homeWarnings: Parts["homeWarnings"];
   readonly reader: Parts["reader"];
   readonly jobsPerBatch: number | undefined;
   readonly startedAtMs: number;
@@ -81,6 +82,7 @@ export class Monitor implements Engine {
     this.manualOnly = parts.manualOnly ?? false;
     this.observer = parts.observer;
     this.reserve = parts.reserve;
+    this.homeWarnings = parts.homeWarnings;
     this.reader = parts.reader;
     this.jobsPerBatch = parts.jobsPerBatch;
     this.startedAtMs = parts.clock.now();

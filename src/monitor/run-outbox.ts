@@ -1,14 +1,16 @@
-import { SYSTEM_OWNER } from "../definitions/base/names.ts";
+import { pageOf, SYSTEM_OWNER } from "../definitions/base/names.ts";
 import { LOCAL_NODE } from "../definitions/kinds/node.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText, shorten } from "../messages/wording.ts";
 import type { Notice } from "../notify/notifier.ts";
+import { type Advice, Undelivered } from "../notify/notifier.ts";
 import { insertRow, updateRow } from "../store/engine/query.ts";
 import { readSettings } from "../store/queries/definitions.ts";
-import { nextOutboxMs } from "../store/queries/monitor-state.ts";
+import { updateMonitorState } from "../store/queries/monitor-state.ts";
 import {
-  deleteOutboxRow,
   dueOutboxRows,
+  nextDueEntry,
+  noteOnUntriedMail,
   type OutboxRow,
   outboxById,
   outboxUnderWay,
@@ -19,10 +21,22 @@ import { takeActivationAnswer } from "./activation/activation-exit.ts";
 import type { Engine, Work } from "./core/work.ts";
 import { nodeForFiles, nodeNamed } from "./nodes/reach-node.ts";
 import { copySysout } from "./outbox/copy-sysout.ts";
+import { isMailStopped, lookAtSmtpLogin, park, removeFromOutbox, tryAgainAt } from "./outbox/queues.ts";
 import { type OutboxTask, shownDestination } from "./outbox/send-message.ts";
 import { callRoutine, describeAnswer } from "./routines/call-routine.ts";
 
-const MAX_UNDER_WAY = 32;
+/** Each kind has places of its own, so that receivers which do not answer keep no exit or routine waiting. */
+const PLACES: Record<OutboxTask["kind"], number> = {
+  "activation-exit": 32,
+  routine: 32,
+  mailbox: 16,
+  webhook: 256,
+  email: 16,
+  "copy-sysout": 16,
+  "delete-sysout": 16,
+};
+/** No event tells that a password's file has changed. */
+const LOOK_AT_LOGIN_MS = 5 * SECOND_MS;
 const FIRST_RETRY_MS = 2 * SECOND_MS;
 const MAX_RETRY_MS = 10 * MINUTE_MS;
 
@@ -41,23 +55,39 @@ export function taskTarget(task: OutboxTask): string {
   return task.kind === "delete-sysout" ? "the node" : shownDestination(task.notice.to);
 }
 
-export function nextOutboxDueMs(work: Work): number | undefined {
-  const dueMs = nextOutboxMs(work.store);
-  return dueMs !== undefined && outboxUnderWay(work.store).length < MAX_UNDER_WAY ? dueMs : undefined;
+function freePlaces(work: Work): [kind: string, free: number][] {
+  const underWay = Map.groupBy(outboxUnderWay(work.store), ({ kind }) => kind);
+  return Object.entries(PLACES).map(([kind, places]) => [
+    kind,
+    kind === "email" && isMailStopped(work) ? 0 : places - (underWay.get(kind)?.length ?? 0),
+  ]);
 }
 
-/** Does what the outbox holds. An entry goes only when it is done, so a message is tried until it is delivered. */
+const firstDueMs = ({ store }: Work, except: string[] = []): number =>
+  nextDueEntry(store, { except: JSON.stringify(except) })?.dueAt ?? Infinity;
+
+export function nextOutboxDueMs(work: Work): number {
+  if (firstDueMs(work) === Infinity) return Infinity;
+  const full = freePlaces(work).flatMap(([kind, free]) => (free > 0 ? [] : kind));
+  return Math.min(firstDueMs(work, full), isMailStopped(work) ? work.nowMs + LOOK_AT_LOGIN_MS : Infinity);
+}
+
+/** Does what the outbox holds. An entry goes only when it is done, so a message is tried until it is delivered or refused. */
 export function runOutbox(work: Work): void {
   const { store, engine, nowMs } = work;
-  if ((nextOutboxMs(store) ?? Infinity) > nowMs) return;
-  for (const row of dueOutboxRows(store, { nowMs, limit: MAX_UNDER_WAY - outboxUnderWay(store).length })) {
+  if (firstDueMs(work) > nowMs) return;
+  lookAtSmtpLogin(work);
+  if (isMailStopped(work)) noteOnUntriedMail(store, { lastError: message("mailStopped").text });
+  for (const row of freePlaces(work).flatMap(([kind, limit]) =>
+    limit > 0 ? dueOutboxRows(store, { kind, nowMs, limit }) : [],
+  )) {
     updateRow(store, "outbox", row.id, { dueAt: null, tries: row.tries + 1 });
     if (waitsForCopy(work, row)) {
       tryLater(work, row, "it is to be copied first");
       continue;
     }
     const succeeded = (conclude: Conclusion): void => engine.post((later) => finish(later, row, conclude));
-    const failed = (error: unknown): void => engine.post((later) => postpone(later, row, errorText(error)));
+    const failed = (error: unknown): void => engine.post((later) => postpone(later, row, error));
     work.afterCommit(() => engine.track(perform(engine, row).then(succeeded, failed)));
   }
 }
@@ -101,8 +131,10 @@ async function deliver(engine: Engine, task: Extract<OutboxTask, { notice: Notic
   if (exit && reply && reply.rc !== 0)
     return logging(message("messageSuppressed", { to, answer: describeAnswer(exit, reply) }));
 
-  const notice = { ...task.notice, ...reply?.message };
-  if (kind === "email") await engine.notifier.email(notice, readSettings(engine.store).smtp);
+  const { smtp, consoleUrl } = readSettings(engine.store);
+  const link = consoleUrl && network && consoleUrl.replace(/\/$/, "") + pageOf({ owner, network, run, job });
+  const notice = { ...task.notice, ...reply?.message, ...(link && { link }) };
+  if (kind === "email") await engine.notifier.email(notice, smtp);
   else if (kind === "webhook") await engine.notifier.webhook(notice);
   return (work, row) => {
     if (result && "failure" in result)
@@ -122,22 +154,39 @@ async function deliver(engine: Engine, task: Extract<OutboxTask, { notice: Notic
 }
 
 function finish(work: Work, row: OutboxRow, conclude: Conclusion): void {
-  deleteOutboxRow(work.store, row);
+  removeFromOutbox(work, row);
   work.contain(row, () => conclude(work, row));
 }
 
-function postpone(work: Work, row: OutboxRow, error: string): void {
+function postpone(work: Work, row: OutboxRow, error: unknown): void {
+  const { isPermanent, waitMs, rejectedLogin } = error instanceof Undelivered ? error.advice : ({} as Advice);
+  if (rejectedLogin && !isMailStopped(work)) {
+    updateMonitorState(work.store, { rejectedSmtpLogin: rejectedLogin });
+    work.log(message("mailStopped"));
+  }
   if (!outboxById(work.store, row)) return;
   const task = taskOf(row);
   const to = taskTarget(task);
-  const lastError = shorten("notice" in task ? error.replaceAll(task.notice.to, to) : error, 500);
-  tryLater(work, row, lastError);
-  if (lastError !== row.lastError) work.log(message("messageDelayed", { to, reason: lastError }), row);
+  const reason = shorten(
+    task.kind === "webhook" ? withoutUrl(errorText(error), task.notice.to) : errorText(error),
+    500,
+  );
+  if (isPermanent) {
+    park(work, row, reason);
+    work.log(message("messageParked", { to, reason }), row);
+    return;
+  }
+  tryLater(work, row, reason, waitMs);
+  if (reason !== row.lastError) work.log(message("messageDelayed", { to, reason }), row);
 }
 
-function tryLater(work: Work, row: OutboxRow, lastError: string): void {
-  const dueAt = work.nowMs + Math.min(FIRST_RETRY_MS * 2 ** row.tries, MAX_RETRY_MS);
-  updateRow(work.store, "outbox", row.id, { dueAt, lastError });
+function withoutUrl(text: string, to: string): string {
+  return text.replace(/https?:\/\/[^\s"]+/gi, () => shownDestination(to));
+}
+
+function tryLater(work: Work, row: OutboxRow, lastError: string, leastMs = 0): void {
+  const waitMs = Math.max(leastMs, Math.min(FIRST_RETRY_MS * 2 ** row.tries, MAX_RETRY_MS));
+  tryAgainAt(work, row, work.nowMs + waitMs, lastError);
 }
 
 /** After a restart. A message may then arrive twice, under one id; a routine may have acted, and is not called again. */

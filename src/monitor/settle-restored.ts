@@ -1,11 +1,12 @@
 import { message } from "../messages/message.ts";
 import { attemptOf, recordEnd } from "../store/queries/attempts.ts";
-import { deleteOutboxRow, outboxEntries } from "../store/queries/outbox.ts";
+import { outboxEntries } from "../store/queries/outbox.ts";
 import { takeActivationAnswer } from "./activation/activation-exit.ts";
 import { launchOfAttempt } from "./core/attempt.ts";
 import type { Work } from "./core/work.ts";
 import { forJobsIn } from "./ending/with-job.ts";
 import { closeNotOk } from "./life-cycle/job-life.ts";
+import { removeFromOutbox } from "./outbox/queues.ts";
 import { taskOf, taskTarget } from "./run-outbox.ts";
 
 const ALL = Number.MAX_SAFE_INTEGER;
@@ -27,7 +28,7 @@ export function settleRestored(work: Work): void {
     if (!("restored" in task)) continue;
     const reason = "it was in the outbox of a restored backup and may have been done since, so it is dropped";
     const action = "notice" in task ? `message to ${taskTarget(task)}` : taskTarget(task);
-    deleteOutboxRow(store, row);
+    removeFromOutbox(work, row);
     work.log(message("actionFailed", { action, reason }), row);
     if (task.kind === "activation-exit") takeActivationAnswer(work, task.runId, task.routine, { failure: reason });
   }

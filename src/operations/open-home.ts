@@ -5,8 +5,10 @@ import { MONITOR_USER } from "../monitor/core/work.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { LocalNode } from "../nodes/local/local-node.ts";
 import { RemoteNodes } from "../nodes/remote/remote-nodes.ts";
-import { notifier } from "../notify/notifier.ts";
+import { Mailer } from "../notify/mailer.ts";
+import { postWebhook } from "../notify/webhook.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
+import { networkFileSystemOf } from "../store/home/file-system.ts";
 import type { Home } from "../store/home/home.ts";
 import { openStore } from "../store/home/open-store.ts";
 import { guardFiles } from "../store/home/own-files.ts";
@@ -41,9 +43,13 @@ export function openHome(
   const reserve = manualOnly ? undefined : new Reserve(home.reserve);
   reserve?.makeRoom();
   const unlock = home.lock();
+  const type = manualOnly ? undefined : networkFileSystemOf(home.path);
+  const homeWarnings = type ? [message("homeOnNetwork", { type })] : [];
+  for (const warning of homeWarnings) report(warning);
   const { store, migrated, backup } = openStore(home.database);
   const unguard = guardFiles([home.lockFile, ...["", "-wal", "-shm"].map((ending) => home.database + ending)]);
   const vault = new Vault(home);
+  const mailer = new Mailer();
   const monitor: Monitor = new Monitor(
     {
       store,
@@ -51,7 +57,8 @@ export function openHome(
       node: new LocalNode({ spool: home.spool, keeper: home.keeper, work }, (sealed) => vault.open(sealed)),
       otherNodes: new RemoteNodes({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
-      notifier,
+      notifier: { email: (notice, smtp) => mailer.send(notice, smtp), webhook: postWebhook },
+      homeWarnings,
       vault,
       reserve,
       reader: manualOnly ? undefined : new ReaderThreads(home.path),
@@ -67,6 +74,7 @@ export function openHome(
     monitor,
     start() {
       log(message("monitorStarted", { version: VERSION }));
+      for (const warning of homeWarnings) log(warning);
       monitor.start();
       reserve?.refill();
     },

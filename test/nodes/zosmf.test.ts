@@ -2,6 +2,7 @@ import { beforeEach, describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { NodeDown } from "../../src/nodes/driver.ts";
+import { Logon } from "../../src/nodes/logon.ts";
 import { ZosmfDriver } from "../../src/nodes/zosmf/zosmf-driver.ts";
 import { atEnd, folder } from "../support/files.ts";
 import { cutOff, ZosStandIn } from "../support/zosmf.ts";
@@ -19,7 +20,10 @@ function standIn(options) {
 
 function driverFor(definition = {}, access = {}) {
   const { url, user, password } = zos;
-  const made = new ZosmfDriver({ definition: { type: "zosmf", url, ...definition }, user, password, ...access });
+  const made = new ZosmfDriver(
+    { definition: { type: "zosmf", url, ...definition }, user, password, ...access },
+    new Logon(join(folder(), "rejected")),
+  );
   atEnd(() => made.close());
   return made;
 }

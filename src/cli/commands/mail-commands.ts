@@ -28,7 +28,7 @@ export function addMailCommands(program: Command): void {
       TO: (one) => one.to,
       FROM: objectOf,
       TRIES: (one) => one.tries,
-      "NEXT TRY": (one) => localTime(one.nextTryAt),
+      "NEXT TRY": (one) => (one.parked ? "parked" : localTime(one.nextTryAt)),
       "LAST ERROR": (one) => one.lastError,
     }),
   );

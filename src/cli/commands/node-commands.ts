@@ -24,7 +24,7 @@ export function addNodeCommands(program: Command): void {
         TYPE: (one) => one.type,
         STATE: (one) => one.state,
         FREE: (one) => `${one.freeSlots} of ${one.slots}`,
-        NOTE: (one) => one.problem ?? one.members.join(", "),
+        NOTE: (one) => one.problem ?? one.lacks ?? one.members.join(", "),
       }),
     );
 

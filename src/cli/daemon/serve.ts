@@ -13,6 +13,8 @@ import { notifySystemd, startWatchdog } from "./systemd-notify.ts";
 export const DEFAULT_PORT = 7800;
 /** How long requests under way may take to finish when the daemon stops. */
 const DRAIN_MS = 1000;
+/** The check and the migration hold the thread, so the time is asked for once. A start that was cut off would only begin anew. */
+const START_LIMIT_MS = 24 * 60 * 60 * 1000;
 
 export function parsePort(port: string): number {
   return parseOrRefuse(fields({ port: integer(0, 65_535) }), { port }).port;
@@ -29,6 +31,9 @@ export async function serve(home: Home, options: ListenOptions & { port: string 
   const stopSignal = new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
   });
+  notifySystemd(
+    `EXTEND_TIMEOUT_USEC=${START_LIMIT_MS * 1000}\nSTATUS=Checking the database, and migrating it if need be`,
+  );
   const { monitor, start, close } = openHome(home, { report: ({ code, text }) => printError(`${code} ${text}`) });
   try {
     forgetEndpoints(home);

@@ -73,7 +73,7 @@ export function formatRun(run: RunView): string {
 
 export function formatWhy(why: OutputOf<"why">): string {
   const address = formatAddress(why);
-  if (why.state !== "waiting" && why.state !== "held")
+  if (why.state !== "waiting" && why.state !== "held" && why.waits.length === 0)
     return `${address} waits for nothing: it is ${why.state} (${visible(why.message)})`;
   if (why.waits.length === 0) return `${address} waits for nothing, and is about to start`;
   return [`${address} waits for:`, ...why.waits.map((wait) => `  - ${visible(wait.text)}`)].join("\n");

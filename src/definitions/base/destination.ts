@@ -3,9 +3,17 @@ import { listOf, textWithout } from "./values.ts";
 
 export type DestinationKind = "mailbox" | "email" | "webhook";
 
+const FORMAT = /^(slack|teams)\+/i;
+
+export function webhookOf(destination: string): { url: URL; format: "json" | "slack" | "teams" } {
+  const format = FORMAT.exec(destination)?.[1]?.toLowerCase() as "slack" | "teams" | undefined;
+  return { url: new URL(destination.replace(FORMAT, "")), format: format ?? "json" };
+}
+
 /** A destination's form says what it is. */
 export function destinationKind(destination: string): DestinationKind | undefined {
-  if (/^https?:\/\/\S+$/i.test(destination)) return URL.canParse(destination) ? "webhook" : undefined;
+  if (/^((slack|teams)\+)?https?:\/\/\S+$/i.test(destination))
+    return URL.canParse(destination.replace(FORMAT, "")) ? "webhook" : undefined;
   if (/^[^\s@<>,;:"()]+@[\w.-]+$/.test(destination)) return "email";
   return NAME_PATTERN.test(destination) ? "mailbox" : undefined;
 }

@@ -38,3 +38,15 @@ export function matchesPattern(name: string, pattern: string): boolean {
   if (range) return range.isFrom ? key >= range.bound : key <= range.bound;
   return new Bun.Glob(nameKey(pattern).replace(/\*+/g, "*")).match(key);
 }
+
+interface Paged {
+  readonly owner: string | null;
+  readonly network?: string | null | undefined;
+  readonly run?: number | string | null | undefined;
+  readonly job?: string | null | undefined;
+}
+
+/** In the console: the page of a job, else of its run, else of its network. */
+export function pageOf({ owner, network, run, job }: Paged): string {
+  return run ? `/runs/${owner}/${network}/${run}${job ? `/jobs/${job}` : ""}` : `/networks/${owner}/${network}`;
+}

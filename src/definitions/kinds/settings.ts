@@ -47,6 +47,9 @@ export const settingsSchema = fields({
   })
     .refine(({ user, passwordFile }) => !user === !passwordFile, '"user" and "passwordFile" go together')
     .optional(),
+  consoleUrl: matching(/^https?:\/\/[\w.:[\]-]+(\/[\w.~%-]+)*\/?$/i, "is not like https://HOST:PORT")
+    .optional()
+    .describe("Where people reach the console. With it, e-mail and webhooks link to their job."),
   exits: fields({
     activation: name.optional(),
     submission: name.optional(),

@@ -25,6 +25,8 @@ export const ACTIONS = [
   "settleJob",
   "confirmMail",
   "deleteMail",
+  "retryOutbox",
+  "discardMessage",
   "grantAccess",
   "revokeAccess",
   "deleteDefinition",

@@ -1,13 +1,13 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { formatAddress } from "../../definitions/base/names.ts";
+import { formatAddress, pageOf } from "../../definitions/base/names.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { OutputOf } from "../../operations/index.ts";
 import { STATUS_OF } from "../errors.ts";
 import { goOn } from "./cookies.ts";
 import { Field } from "./forms.tsx";
 import { Problem } from "./parts.tsx";
-import { linkTo, type Page, type Pages, type Visit } from "./visit.ts";
+import type { Page, Pages, Visit } from "./visit.ts";
 
 type Prompt = OutputOf<"listPrompts">["prompts"][number];
 
@@ -75,7 +75,7 @@ async function prompting(
         <button type="submit" class="primary">
           {label}
         </button>
-        <a href={linkTo(v.params)}>Cancel</a>
+        <a href={pageOf(v.params)}>Cancel</a>
       </div>
     </form>
   );
@@ -103,7 +103,7 @@ async function activation(v: Visit): Promise<Page | Response> {
       hold: form.hold,
       ignoreTimeFrames: form.now,
     });
-    return goOn(v.c, linkTo(run), `Run ${run.run} is activated for ${run.date}`);
+    return goOn(v.c, pageOf(run), `Run ${run.run} is activated for ${run.date}`);
   });
 }
 
@@ -114,7 +114,7 @@ async function lackingValues(v: Visit): Promise<Page | Response> {
     "Complete",
     all.filter((symbol) => !symbol.hasValue),
     all.every((symbol) => symbol.hasValue) && <p class="none">It lacks no value.</p>,
-    async (symbols) => goOn(v.c, linkTo(v.params), (await v.client("setActiveSymbols", { ...v.params, symbols })).text),
+    async (symbols) => goOn(v.c, pageOf(v.params), (await v.client("setActiveSymbols", { ...v.params, symbols })).text),
   );
 }
 

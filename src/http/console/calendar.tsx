@@ -1,3 +1,4 @@
+import { pageOf } from "../../definitions/base/names.ts";
 import { parseOrRefuse } from "../../definitions/base/schema-findings.ts";
 import { day, fields } from "../../definitions/base/values.ts";
 import { wallTime } from "../../reports/sheet.ts";
@@ -6,7 +7,7 @@ import { localDay } from "../../time/zoned-time.ts";
 import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { SubjectLink, Time } from "./parts.tsx";
 import { PagedTable } from "./tables.tsx";
-import { link, linkTo, type Pages, paging } from "./visit.ts";
+import { link, type Pages, paging } from "./visit.ts";
 
 const SHOWN_PER_DAY = 6;
 
@@ -34,7 +35,7 @@ export const calendarPages: Pages = {
           ))}
           {days.map((one) => {
             const entries = (byDay.get(one) ?? []).map((start) => (
-              <a href={linkTo(start)} title={`${start.owner}/${start.network}`}>
+              <a href={pageOf(start)} title={`${start.owner}/${start.network}`}>
                 {wallTime(start.firstAt, timezone).slice(11, 16)} {start.network}
                 {start.count > 1 && ` ×${start.count}${start.more ? "+" : ""}`}
               </a>

@@ -28,6 +28,7 @@ import { listPages } from "./lists.tsx";
 import { addLogin } from "./login.tsx";
 import { networkPages } from "./networks.tsx";
 import { nodePages } from "./nodes.tsx";
+import { outboxPages } from "./outbox.tsx";
 import { Problem } from "./parts.tsx";
 import { reportPages } from "./reports.tsx";
 import { runPages } from "./runs.tsx";
@@ -42,6 +43,7 @@ export const PAGES: Pages = {
   ...calendarPages,
   ...listPages,
   ...nodePages,
+  ...outboxPages,
   ...forecastPages,
   ...editorPages,
   ...reportPages,

@@ -1,5 +1,6 @@
 import { raw } from "hono/html";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { pageOf } from "../../definitions/base/names.ts";
 import { DIAGRAM_FORMATS, diagramFile } from "../../direct/reporting.ts";
 import { errorText } from "../../messages/wording.ts";
 import type { JobView, RunView } from "../../operations/base/run-views.ts";
@@ -8,7 +9,7 @@ import { formatDuration } from "../../time/duration.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { State, Time } from "./parts.tsx";
 import { Pager } from "./tables.tsx";
-import { download, link, linkTo, paging, type Visit } from "./visit.ts";
+import { download, link, paging, type Visit } from "./visit.ts";
 
 const BARS_PER_PAGE = 100;
 
@@ -59,7 +60,7 @@ export function TimelineDrawing({ v, run }: { v: Visit; run: RunView }): JSX.Ele
           .slice(jobs)
           .map((job) => (
             <>
-              <a href={linkTo({ ...run, job: job.name })}>{job.name}</a>
+              <a href={pageOf({ ...run, job: job.name })}>{job.name}</a>
               <svg class="bar" height="18" width="100%" aria-hidden="true">
                 {job.startedAt && (
                   <rect

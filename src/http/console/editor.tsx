@@ -1,4 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { pageOf } from "../../definitions/base/names.ts";
 import { KINDS } from "../../definitions/kinds/definition.ts";
 import { type Fault, Refusal } from "../../messages/refusal.ts";
 import { rightFor } from "../../operations/base/definition-rights.ts";
@@ -8,7 +9,7 @@ import { goOn } from "./cookies.ts";
 import { ActionButton, chosen, Field, Filter, Hidden } from "./forms.tsx";
 import { Problem, Tabs, Time } from "./parts.tsx";
 import { PagedTable } from "./tables.tsx";
-import { link, linkTo, type Page, type Pages, paging, type Visit } from "./visit.ts";
+import { link, type Page, type Pages, paging, type Visit } from "./visit.ts";
 
 const MIN_LINES = 12;
 
@@ -210,7 +211,7 @@ export const editorPages: Pages = {
       return goOn(
         v.c,
         saved.kind === "network"
-          ? linkTo({ owner: saved.owner, network: saved.name })
+          ? pageOf({ owner: saved.owner, network: saved.name })
           : saved.kind === "settings"
             ? v.here
             : listOf(saved.kind),

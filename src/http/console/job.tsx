@@ -1,5 +1,5 @@
 import type { Child } from "hono/jsx";
-import { formatAddress, sameName } from "../../definitions/base/names.ts";
+import { formatAddress, pageOf, sameName } from "../../definitions/base/names.ts";
 import { formatSize } from "../../definitions/base/size.ts";
 import { isLocal } from "../../definitions/kinds/node.ts";
 import { LINE_END } from "../../definitions/parse/decode-output.ts";
@@ -12,7 +12,7 @@ import { Settling } from "./nodes.tsx";
 import { Facts, Live, State, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
 import { LogTable, Table } from "./tables.tsx";
-import { link, linkTo, type Page, type Pages, type Visit } from "./visit.ts";
+import { link, type Page, type Pages, type Visit } from "./visit.ts";
 
 const TAIL_BYTES = 128 * 1024;
 const MAX_ATTEMPTS_SHOWN = 20;
@@ -34,7 +34,7 @@ async function sysoutOf(v: Visit): Promise<Child> {
           (running ? "Nothing yet." : "It is empty.")}
       </pre>
       <p class="links">
-        <a href={link(`${linkTo(v.params)}/sysout`, { attempt })}>
+        <a href={link(`${pageOf(v.params)}/sysout`, { attempt })}>
           {offset > 0 ? "This is its end. Download all of it" : "Download"}
         </a>
       </p>
@@ -51,7 +51,7 @@ async function jclOf(v: Visit, isRunning: boolean): Promise<Child> {
       {jcl === null ? <p class="none">It has not been generated.</p> : <pre class="output scroll">{jcl}</pre>}
       <div class="links">
         {isMendable && v.can("activeJcl:write") && (
-          <a class="button" href={`${linkTo(v.params)}/jcl`}>
+          <a class="button" href={`${pageOf(v.params)}/jcl`}>
             Edit JCL
           </a>
         )}
@@ -72,7 +72,7 @@ async function jclOf(v: Visit, isRunning: boolean): Promise<Child> {
 function jclEditor(v: Visit, text: string, version: string, refusal?: Refusal): Page {
   return {
     title: `Active JCL of ${v.params.job}`,
-    trail: [[formatAddress(v.params), linkTo(v.params)]],
+    trail: [[formatAddress(v.params), pageOf(v.params)]],
     body: <Editor v={v} text={text} version={version} refusal={refusal} />,
     status: refusal ? (refusal.kind === "forbidden" ? 403 : 409) : 200,
   };
@@ -133,11 +133,11 @@ export const jobPages: Pages = {
             </section>
           )}
         </div>
-        <h2>Attempts {v.query.attempt && <a href={linkTo(address)}>show the present one</a>}</h2>
+        <h2>Attempts {v.query.attempt && <a href={pageOf(address)}>show the present one</a>}</h2>
         <Table
           of={attempts.toReversed().slice(0, MAX_ATTEMPTS_SHOWN)}
           columns={{
-            Attempt: ({ attempt }) => <a href={link(linkTo(address), { attempt })}>Attempt {attempt}</a>,
+            Attempt: ({ attempt }) => <a href={link(pageOf(address), { attempt })}>Attempt {attempt}</a>,
             Started: (one) => time(one.startedAt),
             Ended: (one) => time(one.endedAt),
             CPU: (one) => one.cpuMs !== null && formatDuration(one.cpuMs),
@@ -171,7 +171,7 @@ export const jobPages: Pages = {
       title: name,
       trail: [
         ["Runs", "/runs"],
-        [formatAddress({ owner, network, run }), linkTo({ owner, network, run })],
+        [formatAddress({ owner, network, run }), pageOf({ owner, network, run })],
       ],
       aside,
       body,
@@ -207,7 +207,7 @@ export const jobPages: Pages = {
       const { jcl: present } = await v.client("showJcl", v.params);
       // If it is no longer what was opened, naming any other text has the edit refused.
       const replaces = versionOf(present) === version ? present : `${present}.`;
-      return goOn(v.c, linkTo(v.params), (await v.client("editJcl", { ...v.params, jcl: text, replaces })).text);
+      return goOn(v.c, pageOf(v.params), (await v.client("editJcl", { ...v.params, jcl: text, replaces })).text);
     } catch (error) {
       if (error instanceof Refusal) return jclEditor(v, text, version, error);
       throw error;

@@ -12,6 +12,7 @@ const SECTIONS: [label: string, href: string, right?: Right][] = [
   ["Calendar", "/calendar", "activeJobs:read"],
   ["Forecast", "/forecast", "activeJobs:read"],
   ["Mailbox", "/mail", "mail"],
+  ["Outbox", "/outbox", "special"],
   ["Conditions", "/conditions", "conditions:read"],
   ["Resources", "/resources", "activePrerequisites:read"],
   ["Nodes", "/nodes", "nodes:read"],

@@ -1,10 +1,11 @@
 import { ABSOLUTE_RUN, NO_RUN } from "../../definitions/base/condition-reference.ts";
+import { pageOf } from "../../definitions/base/names.ts";
 import { explainCode } from "../../messages/language.ts";
 import { notFound } from "../../messages/refusal.ts";
 import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Live, SubjectLink, Time } from "./parts.tsx";
 import { LogTable, PagedTable } from "./tables.tsx";
-import { link, linkTo, PAGE_SIZE, type Pages, paging } from "./visit.ts";
+import { link, PAGE_SIZE, type Pages, paging } from "./visit.ts";
 
 const MAIL_FILTER = [
   { name: "mailbox", label: "Mailbox" },
@@ -48,7 +49,7 @@ export const listPages: Pages = {
                   return <ActionButton v={v} operation="deleteMail" input={{ id: one.id }} label="Delete" />;
                 if (one.asksForSymbols)
                   return (
-                    <a class="button primary" href={`${linkTo({ ...one, job: null })}/symbols`}>
+                    <a class="button primary" href={`${pageOf({ ...one, job: null })}/symbols`}>
                       Give values
                     </a>
                   );
@@ -123,7 +124,7 @@ export const listPages: Pages = {
       const [owner = "", network, run, job] = address.split("/");
       return (
         <div>
-          <a href={linkTo({ owner, network, run, job })}>{address}</a> ({quantity})
+          <a href={pageOf({ owner, network, run, job })}>{address}</a> ({quantity})
         </div>
       );
     };

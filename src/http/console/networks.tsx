@@ -1,4 +1,4 @@
-import { formatAddress } from "../../definitions/base/names.ts";
+import { formatAddress, pageOf } from "../../definitions/base/names.ts";
 import { ACCESSES } from "../../definitions/kinds/user.ts";
 import { notFound } from "../../messages/refusal.ts";
 import { reaches } from "../../monitor/rights/actor.ts";
@@ -9,7 +9,7 @@ import { ActionButton, chosen, Field, Filter, NETWORK_FILTER } from "./forms.tsx
 import { Facts, Live, SubjectLink, Time } from "./parts.tsx";
 import { RunTable } from "./runs.tsx";
 import { PagedTable, Table } from "./tables.tsx";
-import { link, linkTo, type Pages, paging } from "./visit.ts";
+import { link, type Pages, paging } from "./visit.ts";
 
 export const networkPages: Pages = {
   async "GET /networks"(v) {
@@ -24,12 +24,12 @@ export const networkPages: Pages = {
             columns={{
               Network: (one) => <SubjectLink of={one} />,
               Jobs: (one) => one.jobs,
-              "Last run": (one) => one.lastRun && <a href={linkTo({ ...one, run: one.lastRun })}>Run {one.lastRun}</a>,
+              "Last run": (one) => one.lastRun && <a href={pageOf({ ...one, run: one.lastRun })}>Run {one.lastRun}</a>,
               "Next start": (one) => (one.paused ? "paused" : one.nextStart && <Time v={v} at={one.nextStart} />),
               Description: (one) => <span class="text">{one.description}</span>,
               Actions: (one) =>
                 v.can("activate") && (
-                  <a class="button" href={`${linkTo(one)}/activate`}>
+                  <a class="button" href={`${pageOf(one)}/activate`}>
                     Activate
                   </a>
                 ),
@@ -110,7 +110,7 @@ export const networkPages: Pages = {
     const aside = (
       <>
         {v.can("activate") && (
-          <a class="button primary" href={`${linkTo(address)}/activate`}>
+          <a class="button primary" href={`${pageOf(address)}/activate`}>
             Activate
           </a>
         )}

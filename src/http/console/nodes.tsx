@@ -60,7 +60,7 @@ export const nodePages: Pages = {
               State: ({ state }) => <span class={`state ${LOOK[state]}`}>{state.replace("-", " ")}</span>,
               "Free slots": (one) => `${one.freeSlots} of ${one.slots}`,
               Answered: (one) => one.seenAt && <Time v={v} at={one.seenAt} />,
-              Note: (one) => <span class="text">{one.problem ?? one.members.join(", ")}</span>,
+              Note: (one) => <span class="text">{one.problem ?? one.lacks ?? one.members.join(", ")}</span>,
               Actions: (one) =>
                 mayLogOn &&
                 remote.includes(one) &&

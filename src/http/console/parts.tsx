@@ -1,10 +1,11 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { pageOf } from "../../definitions/base/names.ts";
 import { objectOf } from "../../direct/listings.ts";
 import type { LogEntry } from "../../operations/system/log.ts";
 import { wallTime } from "../../reports/sheet.ts";
 import { localDay } from "../../time/zoned-time.ts";
-import { linkTo, type Visit } from "./visit.ts";
+import type { Visit } from "./visit.ts";
 
 export function State({
   state,
@@ -40,7 +41,7 @@ export function SubjectLink({
   of: Pick<LogEntry, "owner" | "network"> & Partial<Pick<LogEntry, "run" | "job">>;
 }): JSX.Element {
   const label = objectOf({ run: null, job: null, ...of });
-  return of.network ? <a href={linkTo(of)}>{label}</a> : <span>{label}</span>;
+  return of.network ? <a href={pageOf(of)}>{label}</a> : <span>{label}</span>;
 }
 
 export function Tabs({ tabs, current }: { tabs: Record<string, string>; current: string }): JSX.Element {

@@ -1,6 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { formatAddress } from "../../definitions/base/names.ts";
+import { formatAddress, pageOf } from "../../definitions/base/names.ts";
 import type { RunSummary, RunView } from "../../operations/base/run-views.ts";
 import { JOB_STATES, RUN_STATES } from "../../store/engine/state-names.ts";
 import { formatDuration } from "../../time/duration.ts";
@@ -9,7 +9,7 @@ import { chosen, Filter, NETWORK_FILTER } from "./forms.tsx";
 import { Facts, Live, Problem, State, SubjectLink, Tabs, Time } from "./parts.tsx";
 import { Steering } from "./steering.tsx";
 import { PagedTable, Pager, Table } from "./tables.tsx";
-import { link, linkTo, type Pages, paging, type Visit } from "./visit.ts";
+import { link, type Pages, paging, type Visit } from "./visit.ts";
 
 const MAX_FAILURES_SHOWN = 3;
 
@@ -53,13 +53,13 @@ async function viewOf(v: Visit, run: RunView, view: string): Promise<Child> {
     );
   }
   if (view !== "jobs")
-    return drawDiagram(v, await v.client("runDiagram", address), (job) => linkTo({ ...address, job }));
+    return drawDiagram(v, await v.client("runDiagram", address), (job) => pageOf({ ...address, job }));
   return (
     <PagedTable
       v={v}
       of={run.jobs.filter((job) => job.state === (v.query.state ?? job.state))}
       columns={{
-        Job: (job) => <a href={linkTo({ ...address, job: job.name })}>{job.name}</a>,
+        Job: (job) => <a href={pageOf({ ...address, job: job.name })}>{job.name}</a>,
         State: (job) => <State {...job} />,
         Started: (job) => <Time v={v} at={job.startedAt} />,
         Elapsed: (job) => job.elapsedMs !== null && formatDuration(job.elapsedMs),
@@ -90,7 +90,7 @@ export const runPages: Pages = {
     const run = await v.client("showRun", v.params);
     const address = { owner: run.owner, network: run.network, run: run.run };
     const view = v.query.view ?? "diagram";
-    const path = linkTo(address);
+    const path = pageOf(address);
     const tabs = {
       ...Object.fromEntries(
         ["Diagram", "Timeline", "Jobs", "Symbols"].map((tab) => [tab, link(path, { view: tab.toLowerCase() })]),
@@ -127,7 +127,7 @@ export const runPages: Pages = {
         />
         {byState["not-ok"]?.slice(0, MAX_FAILURES_SHOWN).map((job) => (
           <Problem>
-            <a href={linkTo({ ...address, job: job.name })}>{job.name}</a>: {job.message}
+            <a href={pageOf({ ...address, job: job.name })}>{job.name}</a>: {job.message}
           </Problem>
         ))}
         {run.waitsForSymbols && (
@@ -150,7 +150,7 @@ export const runPages: Pages = {
       title: formatAddress(address),
       trail: [
         ["Runs", "/runs"],
-        [formatAddress(network), linkTo(network)],
+        [formatAddress(network), pageOf(network)],
       ],
       aside,
       body,

@@ -57,18 +57,6 @@ export function link(path: string, query: Record<string, string | number | undef
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-interface Subject {
-  readonly owner: string | null;
-  readonly network?: string | null;
-  readonly run?: number | string | null;
-  readonly job?: string | null;
-}
-
-/** The page of a job, else of its run, else of its network. */
-export function linkTo({ owner, network, run, job }: Subject): string {
-  return run ? `/runs/${owner}/${network}/${run}${job ? `/jobs/${job}` : ""}` : `/networks/${owner}/${network}`;
-}
-
 /** Where to go on after a form, if it is a page of this site. */
 export function ownPath(path: string | undefined): string {
   return path && /^\/(?![/\\])[!-~]*$/.test(path) ? path : "/";

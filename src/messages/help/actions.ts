@@ -155,6 +155,47 @@ export const actions = {
       "Prüfen Sie die Einstellung smtp oder den Webhook. jobnet outbox retry versucht es sofort; jobnet outbox discard ID gibt auf.",
     ],
   },
+  messageParked: {
+    en: [
+      "The receiver has refused the message for good, so it is not sent again unchanged. Later messages go on.",
+      "Mend the cause, then say jobnet outbox retry; or give it up with jobnet outbox discard ID.",
+    ],
+    de: [
+      "Nachricht an {to} abgelehnt und im Postausgang geparkt: {reason}",
+      "Der Empfänger hat die Nachricht endgültig abgelehnt; unverändert wird sie nicht erneut gesendet. Spätere Nachrichten gehen weiter.",
+      "Die Ursache beheben, dann jobnet outbox retry; oder mit jobnet outbox discard ID aufgeben.",
+    ],
+  },
+  messagesParked: {
+    en: [
+      "Their receivers have refused them for good. They stay until a person decides.",
+      "Mend the causes, then say jobnet outbox retry; or give one up with jobnet outbox discard ID.",
+    ],
+    de: [
+      "Abgelehnte Nachrichten, die im Postausgang geparkt sind: {count}; siehe: jobnet outbox list",
+      "Ihre Empfänger haben sie endgültig abgelehnt. Sie bleiben, bis jemand entscheidet.",
+      "Die Ursachen beheben, dann jobnet outbox retry; oder eine mit jobnet outbox discard ID aufgeben.",
+    ],
+  },
+  mailStopped: {
+    en: [
+      "More tries with the same password could lock the account. E-mail waits in the outbox.",
+      "Put the right password into the file that smtp.passwordFile names.",
+    ],
+    de: [
+      "Der Mailserver hat die Anmeldung abgelehnt. Es wird keine E-Mail gesendet, bis sich das Passwort ändert oder Sie sagen: jobnet outbox retry",
+      "Weitere Versuche mit demselben Passwort könnten das Konto sperren. E-Mails warten im Postausgang.",
+      "Das richtige Passwort in die Datei schreiben, die smtp.passwordFile nennt.",
+    ],
+  },
+  mailResumed: {
+    en: ["The server, the user or the password is no longer the one that was rejected.", NOTHING],
+    de: [
+      "Die Anmeldung für den Mailserver hat sich geändert; E-Mail wird wieder versucht",
+      "Server, Benutzer oder Passwort sind nicht mehr die abgelehnten.",
+      NICHTS,
+    ],
+  },
   messageSuppressed: {
     en: [
       "The routine in the setting exits.message returned an rc other than 0, so the message was not sent.",

@@ -54,6 +54,17 @@ export const monitor = {
       "Starten Sie ihn mit jobnet serve. Läuft er schon, prüfen Sie --home oder --url.",
     ],
   },
+  homeOnNetwork: {
+    en: [
+      "SQLite's write-ahead log needs a local file system, and a second machine could start a second daemon on the same home.",
+      "Stop the daemon, and move the home to a local disk or a replicated block device.",
+    ],
+    de: [
+      "Das Home liegt auf einem Netzwerk-Dateisystem ({type}). Sperren und Schreibvorgänge können dort versagen, sodass Jobs doppelt laufen oder Daten verloren gehen; bitte auf eine lokale Platte verlegen",
+      "Das Write-Ahead-Log von SQLite braucht ein lokales Dateisystem, und ein zweiter Rechner könnte einen zweiten Daemon auf demselben Home starten.",
+      "Den Daemon anhalten und das Home auf eine lokale Platte oder ein repliziertes Blockgerät verlegen.",
+    ],
+  },
   migrated: {
     en: [
       "At its start, jobnet set the database up or brought it to a newer format. An older jobnet will refuse it.",

@@ -82,6 +82,25 @@ export const nodes = {
       "Auf dem Knoten nach ihm suchen und das Ergebnis mit jobnet settle mitteilen.",
     ],
   },
+  jobInDoubt: {
+    en: [
+      "The node does not show the job, or shows it without its result. That is no proof that it has ended, so it keeps its resources and nothing repeats it.",
+      "Look on the node. Once you know that the job no longer runs, give it up with jobnet settle --lost, and then resubmit it or force it ok.",
+    ],
+    de: [
+      "Es ist unbekannt, was auf Knoten {node} aus ihm wurde: {reason}. Er gilt als laufend, bis er wieder erscheint. Ist er endgültig fort: jobnet settle {job} --lost",
+      "Der Knoten zeigt den Job nicht, oder ohne sein Ergebnis. Das beweist kein Ende; er behält also seine Ressourcen, und nichts wiederholt ihn.",
+      "Auf dem Knoten nachsehen. Steht fest, dass der Job nicht mehr läuft, ihn mit jobnet settle --lost aufgeben und dann wiederholen oder auf ok setzen.",
+    ],
+  },
+  doubtEnded: {
+    en: ["The node shows the job again, or a person has said what became of its submission.", NOTHING],
+    de: [
+      "Nicht mehr ungewiss: Er wird auf Knoten {node} verfolgt wie zuvor",
+      "Der Knoten zeigt den Job wieder, oder jemand hat gesagt, was aus der Übergabe wurde.",
+      NICHTS,
+    ],
+  },
   sysoutCopied: {
     en: ["An end-of-job action has copied the sysout, with its secrets blanked.", NOTHING],
     de: [

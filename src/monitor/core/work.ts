@@ -65,6 +65,8 @@ export interface Parts {
   readonly jobsPerBatch?: number | undefined;
   /** Room on the disk for when it is full. */
   readonly reserve?: Pick<Reserve, "release" | "refill"> | undefined;
+  /** What is amiss with the home, and does not keep the monitor from working. */
+  readonly homeWarnings?: readonly Message[] | undefined;
   /** No schedule starts a run, and nothing is cleaned up. */
   readonly manualOnly?: boolean;
   readonly observer?: Observer | undefined;

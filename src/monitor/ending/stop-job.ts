@@ -17,11 +17,14 @@ import { markServiceStopping } from "../nodes/services.ts";
 import { endJob } from "./end-job.ts";
 import { repairerOf } from "./recovery.ts";
 
+export const stoppingNote = ({ text }: Message): Message =>
+  message("jobStopping", { reason: text.replace(/^.*?: /, "") });
+
 /** Asks a running job to end, for a timeout or by someone's wish; `reason` becomes its message. */
 export function stopJob(work: Work, job: RunningJob, reason: Message, restart: Restart): void {
   const { store, engine } = work;
   const isAtWork = job.step === "executing" || job.step === "calling" || job.definition.network !== undefined;
-  const entry = isAtWork ? message("jobStopping", { reason: reason.text.replace(/^.*?: /, "") }) : undefined;
+  const entry = isAtWork ? stoppingNote(reason) : undefined;
   const stopping = markStopping(work, job, reason, restart, entry);
   // Only a person stops a check: the work is done, and a caller's retry would do it again.
   if (job.step === "calling" || (job.step === "judging" && restart === "person"))

@@ -5,6 +5,7 @@ import { stepOf } from "../core/job.ts";
 import type { Wait } from "../core/wait.ts";
 import type { Work } from "../core/work.ts";
 import { recoveryWait } from "../ending/recovery.ts";
+import { doubtWait } from "../nodes/doubt.ts";
 import { slotWait } from "../nodes/slots.ts";
 import { nodeWait } from "../nodes/watch-nodes.ts";
 import { resourceWaits } from "../resources/resources.ts";
@@ -21,7 +22,7 @@ export async function explainWait(
   job: ActiveJob,
   mayShow: (network: NetworkName) => boolean,
 ): Promise<(Wait & { chain?: string[] })[]> {
-  if (job.state !== "waiting" && job.state !== "held") return [];
+  if (job.state !== "waiting" && job.state !== "held") return [doubtWait(work, job) ?? []].flat();
   // A job may wait for thousands, each at the end of a long chain.
   const traced = (wait: Wait, index: number): Wait & { chain?: string[] } => {
     const { text, chain } = index < MAX_TRACED ? traceWait(work, job, wait, mayShow) : { text: "", chain: [] };

@@ -22,17 +22,22 @@ export function watchNodes(work: Work): void {
   for (const { id, name, probing } of nodesToProbe(store, { nowMs })) {
     updateRow(store, "nodes", id, { probeAt: null, probing: 1 });
     if (probing) continue;
-    const answered = (problem: string | undefined): void => engine.post((later) => noteProbe(later, name, problem));
+    const answered = (answer: NodeAnswer): void => engine.post((later) => noteProbe(later, name, answer));
     work.afterCommit(() => engine.track(probe(engine, name).then(answered)));
   }
 }
 
-/** Gives the problem, if there is one. */
-export function probe(engine: Engine, name: string): Promise<string | undefined> {
-  return Promise.try(() => nodeNamed(engine, name).probe()).then(() => undefined, errorText);
+/** Why a node would take no job, or else what it lacks for other work. */
+type NodeAnswer = Partial<Record<"problem" | "lacks", string | undefined>>;
+
+export function probe(engine: Engine, name: string): Promise<NodeAnswer> {
+  return Promise.try(() => nodeNamed(engine, name).probe()).then(
+    (lacks) => ({ lacks }),
+    (error: unknown) => ({ problem: errorText(error) }),
+  );
 }
 
-export function noteProbe(work: Work, name: string, problem: string | undefined): void {
+export function noteProbe(work: Work, name: string, { problem, lacks }: NodeAnswer): void {
   const { store, nowMs } = work;
   const row = nodeRow(store, { name });
   if (!row) return;
@@ -41,7 +46,7 @@ export function noteProbe(work: Work, name: string, problem: string | undefined)
     problem === undefined
       ? { problem: null, failures: 0, seenAt: nowMs, probeAt: null }
       : { problem, failures: row.failures + 1, probeAt: retryAt };
-  updateRow(store, "nodes", row.id, { ...standing, probing: 0 });
+  updateRow(store, "nodes", row.id, { ...standing, lacks: lacks ?? null, probing: 0 });
   if ((problem ?? null) === row.problem) return;
   // Trouble is often worded differently from try to try, so only its beginning and its end are logged.
   if (problem === undefined) work.log(message("nodeActive", { node: name }));
@@ -65,7 +70,7 @@ export function reviseNodes(work: Work, { name, type }: NodeDefinition, isDelete
   if (isDeleted) deleteNodeRow(store, { name });
   else if (type !== "local" && !nodeRow(store, { name })) insertRow(store, "nodes", { name });
   const own = nodeRow(store, { name });
-  if (own) updateRow(store, "nodes", own.id, { seenAt: null, problem: null, failures: 0, probeAt: null });
+  if (own) updateRow(store, "nodes", own.id, { seenAt: null, problem: null, lacks: null, failures: 0, probeAt: null });
   for (const row of nodeRows(store)) {
     if (row.problem !== null && !row.loggedOff) updateRow(store, "nodes", row.id, { probeAt: nowMs });
   }

@@ -1,5 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { DESTINATION_FORMS, type DestinationKind, destinationKind } from "../../definitions/base/destination.ts";
+import {
+  DESTINATION_FORMS,
+  type DestinationKind,
+  destinationKind,
+  webhookOf,
+} from "../../definitions/base/destination.ts";
 import { formatAddress } from "../../definitions/base/names.ts";
 import { isHostGranted, type SubmitIdentity } from "../../definitions/kinds/grants.ts";
 import { message } from "../../messages/message.ts";
@@ -18,6 +23,7 @@ import { namedCrossingProblem } from "../rights/authority.ts";
 import { confinementOf } from "../rights/writers.ts";
 import type { RoutineParameters } from "../routines/call-routine.ts";
 import { isGiven, type SymbolUser, scopeOf } from "../symbols/job-scope.ts";
+import { joining } from "./queues.ts";
 
 /** Something to do outside, once the transaction that asks for it has committed. */
 export type OutboxTask =
@@ -39,11 +45,13 @@ export type OutboxTask =
     }
   | { readonly kind: "delete-sysout"; readonly launch: Launch };
 
-export function putInOutbox({ store, nowMs }: Work, task: OutboxTask, { owner, network, run, job }: Subject): void {
-  insertRow(store, "outbox", {
+export function putInOutbox(work: Work, task: OutboxTask, { owner, network, run, job }: Subject): void {
+  const destination = task.kind === "email" || task.kind === "webhook" ? task.notice.to : null;
+  insertRow(work.store, "outbox", {
     kind: task.kind,
-    queuedAt: nowMs,
-    dueAt: nowMs,
+    queuedAt: work.nowMs,
+    destination,
+    ...joining(work, destination),
     owner,
     network,
     run,
@@ -54,7 +62,7 @@ export function putInOutbox({ store, nowMs }: Work, task: OutboxTask, { owner, n
 
 /** A webhook's path and query are often its password. */
 export function shownDestination(to: string): string {
-  return destinationKind(to) === "webhook" ? `${new URL(to).origin}/…` : to;
+  return destinationKind(to) === "webhook" ? `${webhookOf(to).url.origin}/…` : to;
 }
 
 export interface Outgoing {
@@ -112,6 +120,8 @@ export function destinationsFor(work: Work, user: SymbolUser, templates: readonl
     if (kind !== "webhook") return to;
     if (pieces instanceof JclError || isGiven(pieces, scope)) return `${template} (a URL given at run time)`;
     const grant = confinementOf(work.store, run.owner);
-    return grant && !isHostGranted(grant, new URL(to)) ? `${new URL(to).host} (a host that is not granted)` : to;
+    return grant && !isHostGranted(grant, webhookOf(to).url)
+      ? `${webhookOf(to).url.host} (a host that is not granted)`
+      : to;
   });
 }

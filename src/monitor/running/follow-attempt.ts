@@ -1,24 +1,24 @@
-import { formatAddress } from "../../definitions/base/names.ts";
 import { type Message, message } from "../../messages/message.ts";
 import type { AttemptEnd, AttemptListener, Launch } from "../../nodes/node.ts";
 import { TOO_LATE } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
+import { serviceOfAttempt } from "../../store/queries/services.ts";
 import { maskText } from "../../symbols/mask.ts";
-import { promptMailboxOf } from "../activation/run-prompts.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import { insist } from "../core/insist.ts";
 import type { RunningJob } from "../core/job.ts";
 import { type ActiveJob, isInStep, subjectOf } from "../core/job.ts";
 import { updateJob } from "../core/job-rows.ts";
 import type { Work } from "../core/work.ts";
+import { stoppingNote } from "../ending/stop-job.ts";
 import { withJob } from "../ending/with-job.ts";
 import { endAttempt, putBack } from "../life-cycle/job-life.ts";
+import { writersOfOutput } from "../rights/writers.ts";
+import { askAbout, doubtAbout, endDoubt } from "../nodes/doubt.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { noteServiceEnd } from "../nodes/services.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
-import { sendMessage } from "../outbox/send-message.ts";
-import { writersOfOutput } from "../rights/writers.ts";
 import { hiddenFor, withSecrets } from "../symbols/secrets.ts";
 import { setVariablesOfJob } from "../symbols/variables.ts";
 
@@ -34,6 +34,15 @@ export function followAttempt(
   const isCurrent = (job: ActiveJob): job is RunningJob => job.attempt === attempt && isInStep(job, "executing");
   const whileExecuting = (handle: (work: Work, job: RunningJob) => void): void =>
     engine.post((later) => withJob(later, id, (job) => isCurrent(job) && handle(later, job)));
+  // A service's attempt goes on after its job has ended.
+  const whileLive = (handle: (work: Work, job: ActiveJob) => void): void =>
+    engine.post((later) =>
+      withJob(
+        later,
+        id,
+        (job) => (isCurrent(job) || serviceOfAttempt(later.store, { jobId: id, attempt })) && handle(later, job),
+      ),
+    );
   const ended = (later: Work, job: ActiveJob, end: AttemptEnd): void => {
     if ((job.definition.skipped?.definition ?? job.definition).startService)
       insist(
@@ -53,30 +62,23 @@ export function followAttempt(
       whileExecuting((later, job) => {
         if (!node) return void announce(later, job, message("submissionDelayed", { reason }));
         doubtNode(later, node);
-        announce(later, job, message("jobOutOfReach", { node, reason }));
+        if (!doubtAbout(later, job)) announce(later, job, message("jobOutOfReach", { node, reason }));
       }),
     noted: (standing) =>
-      whileExecuting(
-        (later, job) => job.stop === null && job.message !== standing && updateJob(later, job, { message: standing }),
-      ),
-    inDoubt: () => whileExecuting((later, job) => askOperator(later, job, node ?? "")),
+      whileLive((later, job) => {
+        const wasInDoubt = node !== undefined && endDoubt(later, job, attempt, node);
+        if (isCurrent(job) && (job.stop === null || wasInDoubt) && job.message !== standing)
+          updateJob(later, job, { message: job.stop ? stoppingNote(job.stop.reason).text : standing });
+      }),
+    inDoubt: (doubt) => whileLive((later, job) => askAbout(later, job, attempt, node ?? "", doubt)),
   };
   work.afterCommit(() => nodeNamed(engine, node).follow(withSecrets(engine, launch), listener, stopGraceMs));
 }
 
-/** Returns whether it is news. */
-function announce(work: Work, job: ActiveJob, note: Message): boolean {
-  if (job.message === note.text) return false;
+function announce(work: Work, job: ActiveJob, note: Message): void {
+  if (job.message === note.text) return;
   updateJob(work, job, { message: note.text });
   work.log(note, subjectOf(job));
-  return true;
-}
-
-function askOperator(work: Work, job: ActiveJob, node: string): void {
-  const { run } = job;
-  const question = message("submissionInDoubt", { node, job: formatAddress(subjectOf(job)) });
-  if (announce(work, job, question))
-    sendMessage(work, { to: [promptMailboxOf(work, run)], text: question.text }, subjectOf(job));
 }
 
 /** Takes a node's word on the end of the job's present attempt. */

@@ -1,6 +1,6 @@
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { errorText } from "../../messages/wording.ts";
-import { type Driver, type NodeEnd, NodeDown, type Receipt, type Standing, type Submitted } from "../driver.ts";
+import { type Driver, NodeDown, type NodeEnd, type Receipt, type Standing, type Submitted } from "../driver.ts";
 import type { AttemptEnd, AttemptListener, Doubt, Launch, Settlement } from "../node.ts";
 import { objectionTo } from "../node.ts";
 import type { Ledger } from "./ledger.ts";

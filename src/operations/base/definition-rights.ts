@@ -116,7 +116,7 @@ export function admitDefinition(work: Work, actor: Actor, definition: Definition
   else requireRight(actor, ...new Set(rightsForNetwork(stored as Network | undefined, definition)));
 
   if (definition.kind === "settings") {
-    const powers = ["grants", "exits", "defaults", "smtp", "login"] as const;
+    const powers = ["grants", "exits", "defaults", "smtp", "consoleUrl", "login"] as const;
     const changed = powers.find((key) => differs((one) => one.kind === "settings" && one[key]));
     if (changed) requireAdministrator(actor, `change ${changed} in the settings`);
   }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { DESTINATION_FORMS, destinationKind, destinations } from "../../definitions/base/destination.ts";
+import { DESTINATION_FORMS, destinationKind, destinations, webhookOf } from "../../definitions/base/destination.ts";
 import { SYSTEM_OWNER, sameName } from "../../definitions/base/names.ts";
 import { fields, filledText, flag, namePattern } from "../../definitions/base/values.ts";
 import { grantOf } from "../../definitions/kinds/grants.ts";
@@ -9,6 +9,7 @@ import { invalid, notFound, Refusal, wrongState } from "../../messages/refusal.t
 import { cite } from "../../messages/wording.ts";
 import { requestTopic } from "../../monitor/core/topics.ts";
 import type { Work } from "../../monitor/core/work.ts";
+import { isMailStopped, joining, removeFromOutbox } from "../../monitor/outbox/queues.ts";
 import { sendMessage, shownDestination } from "../../monitor/outbox/send-message.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
 import { isAdministrator, reaches, reachOf } from "../../monitor/rights/actor.ts";
@@ -18,7 +19,8 @@ import { taskOf, taskTarget } from "../../monitor/run-outbox.ts";
 import { updateRow } from "../../store/engine/query.ts";
 import { wakeTopic } from "../../store/queries/jobs.ts";
 import { deleteMailRow, listMailRows, type MailRow, mailById, SYMBOL_REQUEST } from "../../store/queries/mail.ts";
-import { deleteOutboxRow, hastenOutbox, outboxById, outboxEntries } from "../../store/queries/outbox.ts";
+import { updateMonitorState } from "../../store/queries/monitor-state.ts";
+import { hastenOutbox, outboxById, outboxEntries, parkedEntries } from "../../store/queries/outbox.ts";
 import { isLocalUser } from "../../store/queries/users.ts";
 import { isoTime } from "../../time/zoned-time.ts";
 import { entryId as id, listLimit } from "../base/find.ts";
@@ -138,18 +140,24 @@ export const listOutbox = operation({
         tries: z.int(),
         nextTryAt: instant.nullable(),
         lastError: z.string().nullable(),
+        parked: z
+          .boolean()
+          .describe("It was refused, or the mail server has rejected the login. It waits for a person."),
       }),
     ),
   }),
   run({ monitor, actor }, { limit }) {
+    const isStopped = isMailStopped(monitor.view());
     return {
       entries: outboxEntries(monitor.store, reachOf(actor), limit).map((row) => {
-        const { task: _task, kind: _kind, dueAt, ...shown } = row;
+        const { task: _task, destination: _destination, kind, standing, dueAt, ...shown } = row;
+        const parked = standing === "parked" || (kind === "email" && isStopped);
         return {
           ...shown,
           to: taskTarget(taskOf(row)),
           queuedAt: isoTime(row.queuedAt),
-          nextTryAt: isoTime(dueAt),
+          nextTryAt: isoTime(parked ? null : dueAt),
+          parked,
         };
       }),
     };
@@ -162,7 +170,10 @@ export const retryOutbox = operation({
   output: doneSchema,
   run: ({ monitor, actor }) =>
     monitor.transact(actor.name, (work) => {
-      return done(work, message("outboxRetried", { count: hastenOutbox(work.store, work) }));
+      const parked = parkedEntries(work.store, reachOf(actor));
+      for (const row of parked) updateRow(work.store, "outbox", row.id, joining(work, row.destination));
+      updateMonitorState(work.store, { rejectedSmtpLogin: null });
+      return done(work, message("outboxRetried", { count: hastenOutbox(work.store, work) + parked.length }));
     }),
 });
 
@@ -176,7 +187,7 @@ export const discardMessage = operation({
       if (!row || !reaches(actor, row.owner ?? SYSTEM_OWNER, row.network))
         throw notFound(`Entry ${input.id} of the outbox`);
       if (row.kind === "activation-exit") throw wrongState("discard", `entry ${row.id}`, "a run waits for it");
-      deleteOutboxRow(work.store, row);
+      removeFromOutbox(work, row);
       return done(work, message("messageDiscarded", { to: taskTarget(taskOf(row)) }), row);
     }),
 });
@@ -195,7 +206,7 @@ export const send = operation({
         if (isChecked && run) requireAuthority(work.store, run, { act: "send to", mailbox: to });
         else if (isChecked) requireCrossing(work.store, actor, { act: "send to", mailbox: to });
         if (kind === "webhook" && !isAdministrator(actor))
-          requireHost(grantOf(work.settings, actor.owner), actor.owner, new URL(to));
+          requireHost(grantOf(work.settings, actor.owner), actor.owner, webhookOf(to).url);
       }
       sendMessage(
         work,

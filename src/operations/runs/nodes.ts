@@ -25,6 +25,7 @@ const nodeView = z.object({
   type: z.enum(NODE_TYPES),
   state: z.enum(["active", "not-active", "logged-off", "unknown"]).describe("unknown: it has not been asked yet."),
   problem: z.string().nullable(),
+  lacks: z.string().nullable().describe("It takes jobs, but cannot do all that a node of its type can."),
   seenAt: instant.nullable(),
   user: z.string().nullable(),
   members: z.array(z.string()),
@@ -45,6 +46,7 @@ function viewOf(work: Work, definition: NodeDefinition): z.output<typeof nodeVie
     type,
     state: row?.loggedOff ? "logged-off" : usable.length === 0 ? "not-active" : isKnown ? "active" : "unknown",
     problem: row?.problem ?? null,
+    lacks: row?.lacks ?? null,
     seenAt: isoTime(row?.seenAt ?? null),
     user: row?.user ?? definition.user ?? null,
     members,
@@ -54,9 +56,9 @@ function viewOf(work: Work, definition: NodeDefinition): z.output<typeof nodeVie
 }
 
 async function probeNow({ monitor }: Context, node: NodeDefinition): Promise<string | undefined> {
-  const problem = await probe(monitor, node.name);
-  monitor.transact(MONITOR_USER, (work) => noteProbe(work, node.name, problem));
-  return problem;
+  const answer = await probe(monitor, node.name);
+  monitor.transact(MONITOR_USER, (work) => noteProbe(work, node.name, answer));
+  return answer.problem;
 }
 
 export const listNodes = operation({

@@ -10,6 +10,7 @@ import { markStopping } from "../../monitor/life-cycle/job-life.ts";
 import { nodeNamed } from "../../monitor/nodes/reach-node.ts";
 import type { Settlement } from "../../nodes/node.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
+import { serviceOfJob } from "../../store/queries/services.ts";
 import { jobAddress, requireJob } from "../base/find.ts";
 import { done, doneSchema, operation } from "../base/operation.ts";
 
@@ -26,15 +27,17 @@ export const settleJob = operation({
   async run({ monitor, actor }, { as, id, ...address }) {
     if ((as === "arrived") !== (id !== undefined)) throw invalid('"arrived" and the job\'s id on the node go together');
     const settlement: Settlement = as === "arrived" ? { as, id: id ?? "" } : { as };
-    const job = monitor.transact(actor.name, (work) => {
+    const { job, launch } = monitor.transact(actor.name, (work) => {
       const found = requireJob(work, actor, address);
-      if (!isInStep(found, "executing") || isLocal(found.node))
+      const isExecuting = isInStep(found, "executing");
+      const live = isExecuting ? found : serviceOfJob(work.store, { jobId: found.id });
+      const launch = live && launchOfAttempt(attemptOf(work.store, found.id, live.attempt));
+      if (!launch || isLocal(launch.node))
         throw wrongState("settle", formatAddress(subjectOf(found)), "it is not running on another node");
-      if (as === "lost")
+      if (as === "lost" && isExecuting)
         markStopping(work, found, message("jobLost", { reason: `${actor.name} has given it up` }), "person");
-      return found;
+      return { job: found, launch };
     });
-    const launch = launchOfAttempt(attemptOf(monitor.store, job.id, job.attempt));
     await nodeNamed(monitor, launch.node)
       .settle?.(launch, settlement)
       .catch((error: unknown) => {

@@ -163,6 +163,7 @@ export interface Tables {
     definition: string;
   };
   attempts: {
+    doubt: string | null;
     jobId: number;
     attempt: number;
     startedAt: number;
@@ -253,6 +254,8 @@ export interface Tables {
     confirmedBy: string | null;
   };
   outbox: SubjectColumns & {
+    destination: string | null;
+    standing: "behind" | "parked" | null;
     id: Generated<number>;
     kind: string;
     queuedAt: number;
@@ -276,6 +279,7 @@ export interface Tables {
   exposures: { runId: number; symbolTable: string; name: string; inherited: string | null };
   trash: { id: Generated<number>; folder: string; node: string | null };
   nodes: {
+    lacks: string | null;
     id: Generated<number>;
     name: string;
     seenAt: number | null;
@@ -289,6 +293,7 @@ export interface Tables {
     password: string | null;
   };
   monitor: {
+    rejectedSmtpLogin: string | null;
     id: number;
     held: 0 | 1;
     lastSeenAt: number | null;

@@ -28,10 +28,14 @@ const updateEnd = change((p: AttemptKey & Partial<AttemptRow>) => {
   const { startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason, details } = p;
   return db
     .updateTable("attempts")
-    .set({ startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason, details })
+    .set({ startedAt, endedAt, outcome, exitCode, signal, cpuMs, reason, details, doubt: null })
     .where("jobId", "=", p.jobId)
     .where("attempt", "=", p.attempt);
 });
+
+export const noteDoubt = change((p: AttemptKey & Pick<AttemptRow, "doubt">) =>
+  db.updateTable("attempts").set({ doubt: p.doubt }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
+);
 
 export const markSysoutDeleted = change((p: AttemptKey) =>
   db.updateTable("attempts").set({ sysoutDeleted: 1 }).where("jobId", "=", p.jobId).where("attempt", "=", p.attempt),
@@ -61,7 +65,7 @@ export function outcomeOf({
   throw new Error("the attempt has no recorded end");
 }
 
-type EndedAttempt = Omit<Row<"attempts">, "launch" | "details"> &
+type EndedAttempt = Omit<Row<"attempts">, "launch" | "details" | "doubt"> &
   Pick<Row<"runs">, "owner" | "network" | "run"> & { job: string };
 
 /** The newest first. */

@@ -142,7 +142,9 @@ export const anythingMoves = one(() =>
   db.selectNoFrom((eb) => {
     const some = (column: "step" | "wakeAt") => eb.exists(jobs().select("id").where(column, "is not", null));
     const timed = eb.exists(jobs().select("id").where("alarmAt", "is not", null).where("timeoutAt", "is not", null));
-    const untried = eb.exists(db.selectFrom("outbox").select("id").where("lastError", "is", null));
+    const untried = eb.exists(
+      db.selectFrom("outbox").select("id").where("standing", "is", null).where("lastError", "is", null),
+    );
     const stopping = eb.exists(db.selectFrom("services").select("id").where("stopGraceMs", "is not", null));
     const mayFree = eb.and([
       eb.exists(db.selectFrom("resourceWaits").select("id")),

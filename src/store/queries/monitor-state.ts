@@ -43,5 +43,3 @@ export const nextDueMs = earliestOf({
 });
 
 export const nextWakeMs = earliestOf({ jobs: ["wakeAt"], nodes: ["probeAt"] });
-
-export const nextOutboxMs = earliestOf({ outbox: ["dueAt"] });

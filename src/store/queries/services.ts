@@ -13,3 +13,7 @@ export const serviceOfAttempt = one((p: { jobId: number; attempt: number }) =>
 export const serviceOfRun = one((p: { runId: number }) => services().where("runId", "=", p.runId));
 export const allServices = many(() => services().orderBy("owner").orderBy("name"));
 export const deleteService = change((p: { id: number }) => db.deleteFrom("services").where("id", "=", p.id));
+
+export const serviceOfJob = one((p: { jobId: number }) =>
+  db.selectFrom("services").selectAll().where("jobId", "=", p.jobId),
+);
