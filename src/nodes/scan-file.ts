@@ -1,8 +1,8 @@
 import type { Stats } from "node:fs";
+import { Lane } from "../clock/lane.ts";
 import { type Hit, SCAN_BUFFER_BYTES, type Search, scanBytes } from "../end-of-job/scanner.ts";
 import { workerUrl } from "../sandbox/worker-url.ts";
 import { openPlainFile } from "../store/home/own-files.ts";
-import { Lane } from "./lane.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 const MAX_WORKERS = 4;

@@ -1,17 +1,37 @@
 import { randomUUID } from "node:crypto";
+import { mkdirSync, statSync } from "node:fs";
 import { mkdir, rm, stat, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { openPlainFile } from "../store/home/own-files.ts";
 import type { Launch, Staging } from "./node.ts";
 import { removeTree } from "./remove-tree.ts";
-import { unlessMissing } from "./unless-missing.ts";
+import { orNothing, unlessMissing } from "./unless-missing.ts";
 
 /** Files on their way between nodes. What a crash has left there goes at the next start. */
 export const STAGING_FOLDER = ".staging";
 
+/** Differs for a folder that has been removed and made again. */
+function folderIdOf(path: string): string | undefined {
+  const facts = statSync(path, { throwIfNoEntry: false });
+  return facts && `${facts.ino} ${facts.birthtimeMs}`;
+}
+
+/** Then the absence of the attempt's files does not prove that it has not started. */
+export function hasLostFolder({ folderId }: Launch, stem: string): boolean {
+  return folderId !== undefined && folderId !== folderIdOf(dirname(stem));
+}
+
 /** The daemon's own folder for attempts' files. Every node's sysout is read from here. */
 export class Spool {
   constructor(protected readonly spool: string) {}
+
+  makeFolder(folder: string): string | undefined {
+    const path = join(this.spool, folder);
+    return orNothing(() => {
+      if (folderIdOf(path) === undefined) mkdirSync(path, { recursive: true });
+      return folderIdOf(path);
+    });
+  }
 
   async writeSysout(launch: Launch, text: string): Promise<void> {
     await mkdir(join(this.spool, launch.folder), { recursive: true });

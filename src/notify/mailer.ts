@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
+import { Lane } from "../clock/lane.ts";
 import type { Settings } from "../definitions/kinds/settings.ts";
 import { errorCode, errorText } from "../messages/wording.ts";
-import { Lane } from "../nodes/lane.ts";
 import { readPassword } from "../store/home/vault.ts";
 import { MINUTE_MS } from "../time/duration.ts";
 import { isLoopback, type Notice, Undelivered } from "./notifier.ts";

@@ -1,7 +1,7 @@
+import { Lane } from "../clock/lane.ts";
 import type { Fault, RefusalKind } from "../messages/refusal.ts";
 import { Refusal } from "../messages/refusal.ts";
 import type { Reader } from "../monitor/core/work.ts";
-import { Lane } from "../nodes/lane.ts";
 import { workerUrl } from "../sandbox/worker-url.ts";
 
 const MAX_THREADS = 2;

@@ -8,7 +8,6 @@ import { ExpectedEnds } from "../monitor/explain/expected-ends.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import type { Actor } from "../monitor/rights/actor.ts";
 import { SimulatedNode, SimulatedNodes } from "../nodes/simulated-node.ts";
-import { notifier } from "../notify/notifier.ts";
 import { WorkerSandbox } from "../sandbox/worker-sandbox.ts";
 import { Store } from "../store/engine/store.ts";
 import { Home } from "../store/home/home.ts";
@@ -34,7 +33,7 @@ function readingMonitor(store: Store, home: Home): Monitor {
     clock: systemClock,
     node,
     otherNodes: new SimulatedNodes(node),
-    notifier,
+    notifier: { email: unused, webhook: unused },
     vault: new Vault(home),
   };
   return new Monitor({ ...parts, sandbox: new WorkerSandbox(), routineApi: unused }, unused);

@@ -15,7 +15,7 @@ export function sameName(a: string, b: string): boolean {
 export interface Address {
   readonly owner: string;
   readonly network: string;
-  readonly run?: number | string;
+  readonly run?: number | string | undefined;
   readonly job?: string | undefined;
 }
 

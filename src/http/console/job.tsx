@@ -89,6 +89,8 @@ export const jobPages: Pages = {
     const { attempts } = await client("listAttempts", address);
     const shown = v.query.attempt ? ` of attempt ${v.query.attempt}` : "";
     const time = (at: string | null | undefined): Child => at && <Time v={v} at={at} />;
+    // A service is in doubt long after its job has ended.
+    const mayBeSettled = state === "running" || (state === "ok" && waits.length > 0);
     const body = (
       <Live name="job">
         {waits.length === 0 ? (
@@ -116,7 +118,7 @@ export const jobPages: Pages = {
             "Sub-network": job?.subRun && <a href={`/runs/${job.subRun}`}>{job.subRun}</a>,
           }}
         />
-        {state === "running" && !isLocal(attempts.at(-1)?.node) && v.can("resubmit") && v.can("cancel") && (
+        {mayBeSettled && !isLocal(attempts.at(-1)?.node) && v.can("resubmit") && v.can("cancel") && (
           <Settling v={v} address={address} />
         )}
         <div class="columns">

@@ -17,7 +17,9 @@ export const outboxPages: Pages = {
             To: (one) => <span class="text">{one.to}</span>,
             From: ({ owner, network, run, job }) =>
               owner && network ? (
-                <a href={pageOf({ owner, network, run, job })}>{formatAddress({ owner, network, run, job })}</a>
+                <a href={pageOf({ owner, network, run, job })}>
+                  {formatAddress({ owner, network, run: run ?? undefined, job: job ?? undefined })}
+                </a>
               ) : (
                 owner
               ),

@@ -14,13 +14,13 @@ import type { Work } from "../core/work.ts";
 import { stoppingNote } from "../ending/stop-job.ts";
 import { withJob } from "../ending/with-job.ts";
 import { endAttempt, putBack } from "../life-cycle/job-life.ts";
-import { writersOfOutput } from "../rights/writers.ts";
-import { askAbout, doubtAbout, endDoubt } from "../nodes/doubt.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { noteServiceEnd } from "../nodes/services.ts";
 import { doubtNode } from "../nodes/watch-nodes.ts";
+import { writersOfOutput } from "../rights/writers.ts";
 import { hiddenFor, withSecrets } from "../symbols/secrets.ts";
 import { setVariablesOfJob } from "../symbols/variables.ts";
+import { askAbout, doubtAbout, endDoubt } from "./doubt.ts";
 
 /** After the commit, hands an attempt to the node, and brings what the node reports into a cycle. */
 export function followAttempt(

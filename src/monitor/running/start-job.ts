@@ -24,7 +24,7 @@ import { beginServiceStop, continueServiceStop } from "./service-jobs.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
 
-function forKeeper({ engine, settings }: Work, definition: Job, launch: Launch): Launch {
+function forNode({ engine, settings }: Work, definition: Job, launch: Launch): Launch {
   const awaitsOutput = (!definition.startService && readsOutput(definition, settings)) || undefined;
   return { ...launch, folderId: engine.node.makeFolder?.(launch.folder), awaitsOutput };
 }
@@ -43,8 +43,7 @@ export function startJob(work: Work, ready: WaitingJob): void {
   const needsLaunch = runsOnNode(definition) || (definition.routine ?? definition.transfer) !== undefined;
   const prepared = needsLaunch ? prepareLaunch(work, ready) : undefined;
   if (needsLaunch && !prepared) return;
-  const launch =
-    prepared && runsOnNode(definition) && !prepared.node ? forKeeper(work, definition, prepared) : prepared;
+  const launch = prepared && runsOnNode(definition) ? forNode(work, definition, prepared) : prepared;
 
   if (run.startsAt !== null && !definition.copies) beginEarlyRun(work, run);
   const limit = startService ? (startService.readyAfter ?? DEFAULT_READY_AFTER) : definition.timeout;

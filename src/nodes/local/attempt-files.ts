@@ -9,12 +9,6 @@ export function recordTextOf(stem: string): string | undefined {
   return statSync(path, { throwIfNoEntry: false }) && readFileSync(path, "utf8");
 }
 
-/** Differs for a folder that has been removed and made again. */
-export function folderIdOf(path: string): string | undefined {
-  const facts = statSync(path, { throwIfNoEntry: false });
-  return facts && `${facts.ino} ${facts.birthtimeMs}`;
-}
-
 export function readVariables(stem: string): string | undefined {
   const path = `${stem}.variables`;
   const facts = statSync(path, { throwIfNoEntry: false });

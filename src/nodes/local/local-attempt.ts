@@ -7,9 +7,10 @@ import type { KeeperRecord, KeeperReply, KeptEnd, StartOrder } from "../keeper/p
 import { parseKeeperRecord } from "../keeper/protocol.ts";
 import type { AttemptListener } from "../node.ts";
 import { isAlive, reserveFileThread } from "../processes.ts";
+import { hasLostFolder } from "../spool.ts";
 import { lookUpAccount } from "../submit-user.ts";
 import { parseRecord, WITHDRAWN } from "../wrapper-record.ts";
-import { folderIdOf, readVariables, recordTextOf } from "./attempt-files.ts";
+import { readVariables, recordTextOf } from "./attempt-files.ts";
 import type { KeeperLink } from "./keeper-link.ts";
 import type { LocalLaunch } from "./local-launch.ts";
 import { startOf } from "./local-launch.ts";
@@ -94,14 +95,9 @@ export class LocalAttempt {
     if (this.launch.restored) this.lost("The home was restored from a backup, and has no record of it");
     // A claim is not synced to disk, so after a reboot its absence proves nothing.
     else if (!this.launch.isSameBoot) this.lost("The machine restarted, and it is unknown whether the job ran");
-    else if (this.isClaimed || this.hasLostFolder()) this.askKeeper();
+    else if (this.isClaimed || hasLostFolder(this.launch, this.launch.stem)) this.askKeeper();
     else if (this.stopGraceMs === undefined) this.start();
     else this.withdraw();
-  }
-
-  private hasLostFolder(): boolean {
-    const { folderId, stem } = this.launch;
-    return folderId !== undefined && folderId !== folderIdOf(dirname(stem));
   }
 
   /** Its claim is gone, or may have gone with the folder. A keeper that has the attempt will tell its end. */

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { lstat, readdir, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -15,7 +15,7 @@ import { ShellFiles } from "../shell/shell-files.ts";
 import { Spool, STAGING_FOLDER } from "../spool.ts";
 import { becoming, requireAccount, requireOpenable } from "../submit-user.ts";
 import { orNothing, unlessMissing } from "../unless-missing.ts";
-import { folderIdOf, recordTextOf } from "./attempt-files.ts";
+import { recordTextOf } from "./attempt-files.ts";
 import { KeeperLink } from "./keeper-link.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import { startFolderOf } from "./local-launch.ts";
@@ -52,14 +52,6 @@ export class LocalNode extends Spool implements ExecutionNode {
       },
     });
     return this.link;
-  }
-
-  makeFolder(folder: string): string | undefined {
-    const path = join(this.folders.spool, folder);
-    return orNothing(() => {
-      if (folderIdOf(path) === undefined) mkdirSync(path, { recursive: true });
-      return folderIdOf(path);
-    });
   }
 
   follow(launch: Launch, listener: AttemptListener, stopGraceMs?: number): void {

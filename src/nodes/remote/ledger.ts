@@ -17,10 +17,14 @@ export interface Entry extends Receipt {
  * submission leaves, so without it nothing has been sent, whatever has crashed.
  */
 export class Ledger {
-  constructor(private readonly path: string) {}
+  /** With `mayBeRemoved`, a file that is not there proves nothing. */
+  constructor(
+    private readonly path: string,
+    private readonly mayBeRemoved = false,
+  ) {}
 
   read(): Entry | undefined {
-    if (!statSync(this.path, { throwIfNoEntry: false })) return undefined;
+    if (!statSync(this.path, { throwIfNoEntry: false })) return this.mayBeRemoved ? {} : undefined;
     // JSON holds no tab, so a line that a crash or a full disk has cut short does not end in one.
     const lines = readFileSync(this.path, "utf8")
       .split("\n")

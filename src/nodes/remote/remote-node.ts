@@ -16,7 +16,7 @@ import type {
 } from "../node.ts";
 import { scanFile } from "../scan-file.ts";
 import { ShellFiles } from "../shell/shell-files.ts";
-import { Spool } from "../spool.ts";
+import { hasLostFolder, Spool } from "../spool.ts";
 import { Ledger } from "./ledger.ts";
 import { backOffMs, RemoteAttempt } from "./remote-attempt.ts";
 import { Rounds } from "./rounds.ts";
@@ -72,7 +72,7 @@ export class RemoteNode extends Spool implements ExecutionNode {
       launch,
       { ...listener, ended },
       {
-        ledger: new Ledger(`${stem}.ledger`),
+        ledger: new Ledger(`${stem}.ledger`, hasLostFolder(launch, stem)),
         sysout: new SysoutCopy(`${stem}.sysout`, driver),
         driver,
         nowMs: Date.now,

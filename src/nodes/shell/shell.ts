@@ -1,8 +1,8 @@
 import { open } from "node:fs/promises";
+import { Lane } from "../../clock/lane.ts";
 import { errorCode, shorten } from "../../messages/wording.ts";
 import { quoteForShell } from "../../symbols/shell-quoting.ts";
 import { NodeDown } from "../driver.ts";
-import { Lane } from "../lane.ts";
 
 export interface ShellCall {
   /** The script's standard input. */
