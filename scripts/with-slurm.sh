@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: sh scripts/with-slurm.sh COMMAND...
-# Runs the command beside a Slurm cluster of one node, in a network namespace that reaches nothing else.
+# Runs the command beside a Slurm cluster of one node with accounting, in a network namespace that reaches nothing else.
 set -eu
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -14,7 +14,7 @@ if [ "${1-}" != --in-namespace ]; then
   [ "$(id -u)" = 0 ] || fail "run this as root: it makes a network namespace and starts slurmd"
   missing=
   for need in sshd:openssh-server ssh:openssh-client slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client \
-    munged:munge ip:iproute2 unshare:util-linux; do
+    munged:munge slurmdbd:slurmdbd mariadbd:mariadb-server ip:iproute2 unshare:util-linux; do
     command -v "${need%:*}" >/dev/null || missing="$missing ${need#*:}"
   done
   [ -z "$missing" ] || fail "install these Debian packages first:$missing"
@@ -94,6 +94,9 @@ SlurmctldPidFile=$rig/slurmctld.pid
 SlurmdPidFile=$rig/slurmd.pid
 MailProg=/bin/true
 MpiDefault=none
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=localhost
+AccountingStoragePass=$rig/munge.socket
 
 # No cgroups: they would take the jobs out of whatever limits the tests run under.
 ProctrackType=proctrack/linuxproc
@@ -118,6 +121,25 @@ END
 start munged --foreground --socket="$rig/munge.socket" --key-file="$rig/munge.key" \
   --pid-file="$rig/munged.pid" --seed-file="$rig/munged.seed" --origin=127.0.0.1
 within 10 test -S "$rig/munge.socket" || give_up "munged did not start"
+
+cat >"$rig/slurmdbd.conf" <<END
+AuthInfo=socket=$rig/munge.socket
+DbdHost=localhost
+DbdAddr=127.0.0.1
+SlurmUser=root
+PidFile=$rig/slurmdbd.pid
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+END
+chmod 600 "$rig/slurmdbd.conf"
+mariadb-install-db --no-defaults --user=root --datadir="$rig/db" --skip-test-db >"$rig/install.log" 2>&1 ||
+  give_up "the database was not made"
+start mariadbd --no-defaults --user=root --datadir="$rig/db" --socket="$rig/db.socket" --bind-address=127.0.0.1 \
+  --skip-grant-tables --innodb-flush-log-at-trx-commit=0
+within 30 test -S "$rig/db.socket" || give_up "the database did not start"
+start slurmdbd -D
+within 30 sacctmgr list cluster >/dev/null || give_up "slurmdbd did not start"
 start slurmctld -D
 start slurmd -D -N rig
 within 30 is_idle || give_up "the node did not become idle"

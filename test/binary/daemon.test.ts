@@ -172,5 +172,5 @@ test.skipIf(!Bun.which("socat"))("systemd is told of readiness, life and stoppin
   await eventually(() => readFileSync(heard, "utf8").includes("WATCHDOG=1WATCHDOG=1"));
   child.kill("SIGTERM");
   await eventually(() => readFileSync(heard, "utf8").includes("STOPPING=1"));
-  expect(readFileSync(heard, "utf8")).toStartWith("READY=1");
+  expect(readFileSync(heard, "utf8")).toMatch(/^EXTEND_TIMEOUT_USEC=\d{11}\n.*READY=1/s);
 });

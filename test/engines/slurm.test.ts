@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
-import { existsSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Daemon } from "../support/binary.ts";
-import { eventually, folder, linesOf, network } from "../support/files.ts";
-import { follow, machine } from "../support/machines.ts";
+import { atEnd, eventually, folder, linesOf, network } from "../support/files.ts";
+import { follow, machine, sysoutOf } from "../support/machines.ts";
 import {
   hasEngines,
   provokeNodeFailure,
@@ -66,6 +66,41 @@ describe.skipIf(!hasEngines)("a Slurm node", () => {
     const { node, launch, job, runs } = await machine("slurm");
     const { outcome } = await follow(node, launch(job({}), { slurm: options }));
     expect([outcome, runs()]).toEqual([{ kind: "not-started", reason: expect.stringContaining(reason) }, 0]);
+  });
+
+  test("a script's #SBATCH lines count, but for those that would lose the job, and the account's options do not", async () => {
+    const { node, launch, job, sshd, release, runs } = await machine("slurm over ssh");
+    const exports = "SBATCH_PARTITION=nowhere SBATCH_ARRAY_INX=1-3 SQUEUE_PARTITION=urgent SLURM_TIME_FORMAT=relative";
+    writeFileSync(join(sshd.home, ".bashrc"), `export ${exports}\n`);
+    const head = "#!/bin/sh\n#SBATCH --cpus-per-task=3 --array=1-2\n#SBATCH -o elsewhere --time=9\n";
+    const [one, heard] = [launch(head + job({ say: "hello", waits: true }), { slurm: { time: "5m" } }), []];
+    const ended = follow(node, one, { heard });
+    const [, id] = await eventually(() => /Running as Slurm job (\d+)/.exec(heard.at(-1)));
+    expect(await slurm("scontrol", "show", "job", id)).toMatch(/TimeLimit=00:05:00.*CPUs\/Task=3/s);
+    await eventually(() => runs() === 1);
+    release();
+    expect([(await ended).outcome.exitCode, runs(), await sysoutOf(node, one)]).toEqual([0, 1, "hello\n"]);
+  });
+
+  test("accounting tells why a job has ended that the controller has forgotten, and not of another with its id", async () => {
+    const { node, open, launch, job, runs } = await machine("slurm");
+    const [one, heard] = [launch(job({ waits: true })), []];
+    follow(node, one, { heard });
+    const [, id] = await eventually(() => /Running as Slurm job (\d+)/.exec(heard.at(-1)));
+    await eventually(() => runs() === 1);
+    node.close();
+    await provokePreemption(id);
+    await eventually(async () => (await slurm("sacct", "-X", "-n", "-j", id, "-o", "State")).includes("PREEMPTED"));
+    const forgetful = folder({ squeue: "#!/bin/sh\n" });
+    chmodSync(join(forgetful, "squeue"), 0o755);
+    const { PATH } = process.env;
+    atEnd(() => Object.assign(process.env, { PATH }));
+    process.env.PATH = `${forgetful}:${PATH}`;
+
+    const later = open();
+    const reused = { launch: launch("", { key: "B.1.x" }), id, serial: String(Math.round(Date.now() / 1000) + 3600) };
+    expect(await later.reached.driver.status([reused])).toEqual([{ state: "absent" }]);
+    expect((await follow(later, one)).outcome).toMatchObject({ kind: "failed", cause: "preemption" });
   });
 
   test("a queued job tells why, is not submitted again after a crash, and can be withdrawn", async () => {

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { SshDriver } from "../../src/nodes/shell/ssh-driver.ts";
 import { Daemon, runAlone } from "../support/binary.ts";
-import { eventually, folder, linesOf, network, routine, table } from "../support/files.ts";
+import { eventually, folder, isRunning, linesOf, network, routine, table } from "../support/files.ts";
 import { AWKWARD, follow, machine, sysoutOf } from "../support/machines.ts";
 import { hasEngines } from "../support/slurm.ts";
 import { Sshd } from "../support/sshd.ts";
@@ -52,7 +52,6 @@ describe.skipIf(!hasEngines)("an ssh node", () => {
       (record) => writeFileSync(record, readFileSync(record, "utf8").replace(/\S+\n/, "other-boot\n")),
       "restarted",
     ],
-    ["whose record is removed", (record) => rmSync(record), "no longer knows"],
   ])("a job %s is lost, and not started again", async (_, harm, reason) => {
     const far = await machine("ssh");
     const ended = follow(far.node, far.launch(far.job({ waits: true })));
@@ -109,6 +108,56 @@ describe.skipIf(!hasEngines)("an ssh node", () => {
       /db1 .* not-active .*host key of 127.0.0.1 is not in/,
     );
   });
+
+  test("a password logs in, and a wrong one is sent once, whatever asks and however often the daemon starts", async () => {
+    const { node, open, launch, job, sshd } = await machine("ssh", { server: { password: "pa55 w'rd" } });
+    expect((await follow(node, launch(job({ code: 3 })))).outcome.exitCode).toBe(3);
+    node.close();
+    await sshd.cut();
+    for (const one of [open({ password: "wrong" }), open({ password: "wrong" })])
+      for (const { reason } of await Promise.allSettled([one.probe(), one.probe()]))
+        expect(reason.message).toContain("rejected");
+    expect(sshd.wrongPasswords).toBe(1);
+  });
+
+  test.each([
+    ["takes a key is passed", undefined],
+    ["asks for a password gets none", "the same"],
+  ])("a jump host that %s", async (_, password) => {
+    const jump = await Sshd.start({ password, forwards: true });
+    const { node, sshd } = await machine("ssh", { server: { password: "the same" } });
+    const { port, identityFile, knownHostsFile } = jump.definition;
+    const keys = `HostName 127.0.0.1\nPort ${port}\nIdentityFile "${identityFile}"\nUserKnownHostsFile "${knownHostsFile}"`;
+    const configFile = join(folder({ config: `Host jump\n${keys}\nHost 127.0.0.1\nProxyJump jump\n` }), "config");
+    node.use({ definition: { name: "far", ...sshd.definition, configFile }, user: "root", password: "the same" });
+    if (password) await expect(node.probe()).rejects.toThrow("a jump host asks for a password");
+    else await node.probe();
+    expect([jump.logins, jump.wrongPasswords, sshd.logins]).toEqual(password ? [0, 0, 0] : [1, 0, 1]);
+  });
+
+  test.each([
+    [true, "from the profile\n"],
+    [false, "\n"],
+  ])("with loginShell %p a job sees %j", async (loginShell, seen) => {
+    const { node, launch, sshd } = await machine("ssh", { keys: { loginShell } });
+    writeFileSync(join(sshd.home, ".profile"), "echo Welcome; read answer; export SITE='from the profile'\n");
+    const one = launch('echo "$SITE"');
+    await follow(node, one);
+    expect(await sysoutOf(node, one)).toBe(seen);
+  });
+
+  test.each(["ssh", "ssh to BusyBox"])(
+    "a stop over %s reaches a process that has left the job's group",
+    async (type) => {
+      const { node, launch, file } = await machine(type);
+      const one = launch(`setsid sh -c 'echo $$ > ${file("pid")}; exec sleep 100' & wait`);
+      const ended = follow(node, one);
+      const pid = await eventually(() => linesOf(file("pid"))[0]);
+      node.stop(one, 200);
+      await ended;
+      expect(isRunning(pid)).toBe(false);
+    },
+  );
 
   test("LOGON NODE stores a key's passphrase, encrypted", async () => {
     const sshd = await Sshd.start();

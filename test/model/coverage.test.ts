@@ -22,7 +22,10 @@ const KEYS_LEFT_OUT = {
       "node",
       "number every port user passwordFile identityFile knownHostsFile configFile spool via slurm url caFile",
     ),
-    ...under("node", "console programs programs.submit programs.status programs.cancel programs.output submitsOnce"),
+    ...under(
+      "node",
+      "loginShell codePage console programs programs.submit programs.status programs.cancel programs.output submitsOnce",
+    ),
     ...under("slurm", "partition account cpus memory time"),
     ...["network.slurm", "job.slurm", "job.endOfJob.checks.step"],
   ],
@@ -37,7 +40,7 @@ const KEYS_LEFT_OUT = {
     "maxClockJump maxRunNumber routines routines.timeout routines.memoryMb",
   ),
   "They concern mail, logins and code, which are simulated": [
-    ...under("settings", "smtp smtp.host smtp.port smtp.from smtp.tls smtp.user smtp.passwordFile"),
+    ...under("settings", "consoleUrl smtp smtp.host smtp.port smtp.from smtp.tls smtp.user smtp.passwordFile"),
     ...under("settings.grants", "read write hosts processes consoles"),
     ...under("settings", "login login.oidc"),
     ...under("settings.login.oidc", "issuer clientId clientSecretFile groups groupsClaim nameClaim scopes"),

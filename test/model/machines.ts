@@ -2,6 +2,7 @@
 import { WorkerSandbox } from "../../src/sandbox/worker-sandbox.ts";
 import { World } from "../support/world.ts";
 import { diceFor } from "./dice.ts";
+import { FarNode } from "./far-node.ts";
 
 const MINUTE = 60_000;
 const MISHAPS = [
@@ -21,6 +22,7 @@ export class Machines {
   /** While it is set, what the monitor hands to a node does not arrive. */
   isDeaf = false;
   onStart = (_span) => {};
+  onTwice = (_key) => {};
   parked = new Set();
   computing = new Set();
 
@@ -33,7 +35,9 @@ export class Machines {
     world.monitor.jobsPerBatch = world.jobsPerBatch;
     world.behave = (launch) => this.behave(launch);
     world.settle = () => this.settle();
-    for (const node of [world.node, world.otherNodes.named("FAR")]) this.adapt(node);
+    this.adapt(world.node);
+    const submitsOnce = diceFor(seed, "FAR").chance(0.5);
+    this.far = new FarNode(this, world.otherNodes.named("FAR"), submitsOnce, (key) => this.onTwice(key));
     this.setFile("/flag", true);
     this.setFile("/script", true);
   }
@@ -98,7 +102,6 @@ export class Machines {
   adapt(node) {
     const [follow, stop] = [node.follow.bind(node), node.stop.bind(node)];
     node.follow = (...parameters) => this.isDeaf || follow(...parameters);
-    node.settle = async (launch) => node.stop(launch);
     node.stop = (launch) => {
       const span = this.spans.find(({ key }) => key === launch.key);
       if (!span || this.isDeaf) return;

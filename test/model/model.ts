@@ -91,6 +91,7 @@ export class Model {
       rightsRules,
     ].map((make) => make(this));
     this.machines.onStart = (span) => this.tell("processStarted", span);
+    this.machines.onTwice = (key) => this.require("once", false, `${key} was submitted twice`);
     const { store } = this.world;
     store.database.run("CREATE TEMP TABLE history (kind TEXT, data TEXT)");
     for (const [kind, [when, data]] of Object.entries(TRIGGERS))

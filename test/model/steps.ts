@@ -1,7 +1,9 @@
 /* What people and fate do in a scenario. A step is plain data, so that a failure can be shrunk and printed. */
+
 import { Refusal } from "../../src/messages/refusal.ts";
 import { yaml } from "../support/files.ts";
 import { NETWORKS, OWNERS, ownerOf, plain, REUSABLE, ROUTINES, randomNetwork, randomSchedule } from "./definitions.ts";
+import { MOODS } from "./far-node.ts";
 
 /** For each action, the states in which it is worth trying. Now and then it is tried in any. */
 export const ON_JOB = {
@@ -191,6 +193,8 @@ export function randomStep(model, dice, emphasis) {
         pick([
           { nodeDown: chance(0.5) },
           { nodeDown: false },
+          { farMood: pick(MOODS), for: pick(["5m", "20m", "45m"]) },
+          { farMood: pick(MOODS), for: "20m" },
           call(pick(["logoffNode", "logonNode", "logonNode"]), { node: "FAR" }),
           onJob("settleJob", ["running"], { as: "lost" }),
         ]),
@@ -306,6 +310,7 @@ export async function perform(model, step) {
   else if (step.move) await model.call("moveActivation", { id: planned(step.move)?.id, to: step.to });
   else if (step.cancelStart) await model.call("cancelActivation", { id: planned(step.cancelStart)?.id });
   else if (step.file) machines.setFile(step.file, step.isThere);
+  else if (step.farMood) machines.far.beMoody(step.farMood, step.for);
   else if ("nodeDown" in step) world.otherNodes.named("FAR").problem = step.nodeDown ? "it is down" : undefined;
   else if ("confirm" in step)
     await model.call("confirmMail", {

@@ -1,11 +1,16 @@
 import { describe, expect, test } from "bun:test";
-import { chmodSync, existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, folder, isRunning, linesOf } from "../support/files.ts";
 import { AWKWARD, follow, hasSshd, machine, sysoutOf } from "../support/machines.ts";
 import { hasEngines } from "../support/slurm.ts";
 
-const TYPES = ["local", "zosmf", "command", ...(hasEngines && hasSshd ? ["ssh", "slurm", "slurm over ssh"] : [])];
+const TYPES = [
+  "local",
+  "zosmf",
+  "command",
+  ...(hasEngines && hasSshd ? ["ssh", "ssh to BusyBox", "slurm", "slurm over ssh"] : []),
+];
 
 describe.each(TYPES)("a node of type %s", (type) => {
   const hasShell = type !== "zosmf";
@@ -69,6 +74,39 @@ describe.each(TYPES)("a node of type %s", (type) => {
     const later = open();
     const ended = follow(later, one);
     await eventually(() => later.hasStarted(one));
+    release();
+    expect([(await ended).outcome.exitCode, runs()]).toEqual([2, 1]);
+  });
+
+  test.if(type !== "local")(
+    "doubts a job that does not show, neither ends nor repeats it, and follows it again",
+    async () => {
+      const { node, launch, job, runs, release, hide } = await machine(type);
+      const [one, heard] = [launch(job({ code: 6, waits: true })), []];
+      // Slurm's own is over a minute.
+      node.reached.driver.lagMs = 200;
+      const ended = follow(node, one, { heard });
+      await eventually(() => node.hasStarted(one) && runs() === 1);
+      const show = await hide();
+      await eventually(() => heard.includes("in doubt"));
+      expect(Bun.peek.status(ended)).toBe("pending");
+      await show();
+      await eventually(() => heard.at(-1) !== "in doubt");
+      release();
+      expect([(await ended).outcome.exitCode, runs()]).toEqual([6, 1]);
+    },
+  );
+
+  test("does not start a job again whose folder in the daemon's spool was removed", async () => {
+    const { node, open, launch, job, runs, release, folders } = await machine(type);
+    const plain = launch(job({ code: 2, waits: true }));
+    const one = { ...plain, folderId: node.makeFolder(plain.folder) };
+    follow(node, one);
+    await eventually(() => node.hasStarted(one) && runs() === 1);
+    node.close();
+    rmSync(join(folders.spool, one.folder), { recursive: true });
+    const ended = follow(open(), one);
+    await Bun.sleep(200);
     release();
     expect([(await ended).outcome.exitCode, runs()]).toEqual([2, 1]);
   });
@@ -141,17 +179,20 @@ describe.each(TYPES)("a node of type %s", (type) => {
     },
   );
 
-  test.if(hasShell)("gives the sysout as it is at the end, whoever has read it before it was emptied", async () => {
-    const { node, launch, job, release } = await machine(type);
-    const one = launch(
-      `${job({ say: "first", waits: true }).replace(/exit 0$/, "")} e=stderr; echo "a longer failure" >/dev/$e`,
-    );
-    const ended = follow(node, one);
-    await eventually(async () => (await sysoutOf(node, one)) === "first\n");
-    release();
-    await ended;
-    expect(await sysoutOf(node, one)).toBe(`${type === "local" ? "first\n" : ""}a longer failure\n`);
-  });
+  test.if(hasShell)(
+    "gives the sysout as it is at the end, whoever has read it before the job opened it anew",
+    async () => {
+      const { node, launch, job, release } = await machine(type);
+      const one = launch(
+        `${job({ say: "first", waits: true }).replace(/exit 0$/, "")} e=stderr; echo "a longer failure" >/dev/$e`,
+      );
+      const ended = follow(node, one);
+      await eventually(async () => (await sysoutOf(node, one)) === "first\n");
+      release();
+      await ended;
+      expect(await sysoutOf(node, one)).toBe(`${type === "command" ? "" : "first\n"}a longer failure\n`);
+    },
+  );
 
   test.if(hasShell)("hands over variables, arguments and the working folder as text", async () => {
     const { node, launch, sshd, folders } = await machine(type);

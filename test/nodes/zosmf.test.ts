@@ -1,9 +1,10 @@
 import { beforeEach, describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { NodeDown } from "../../src/nodes/driver.ts";
 import { Logon } from "../../src/nodes/logon.ts";
 import { ZosmfDriver } from "../../src/nodes/zosmf/zosmf-driver.ts";
+import { certificate } from "../support/certificate.ts";
 import { atEnd, folder } from "../support/files.ts";
 import { cutOff, ZosStandIn } from "../support/zosmf.ts";
 import { report } from "../support/zosmf-answers.ts";
@@ -108,12 +109,6 @@ describe("logging on", () => {
   });
 
   test.skipIf(!Bun.which("openssl"))("the server's certificate is checked against the caFile", async () => {
-    const certificate = (name) => {
-      const [key, cert] = ["key", "cert"].map((file) => join(folder(), file));
-      const options = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=zos -addext subjectAltName=${name}`;
-      Bun.spawnSync(["openssl", ...options.split(" "), "-keyout", key, "-out", cert]);
-      return { caFile: cert, tls: { key: readFileSync(key), cert: readFileSync(cert) } };
-    };
     const [right, other] = [certificate("IP:127.0.0.1"), certificate("DNS:other.test")];
     zos = standIn({ tls: other.tls });
     await expectDown(driverFor({ caFile: other.caFile }).submit(launchOf(WAIT)), true, "ALTNAME");
@@ -124,7 +119,7 @@ describe("logging on", () => {
     expect(zos.requests).toEqual([]);
     const windows = Buffer.from(`\ufeff${readFileSync(right.caFile, "utf8").replaceAll("\n", "\r\n")}`, "utf16le");
     await driverFor({ caFile: join(folder({ "ca.pem": windows }), "ca.pem") }).probe();
-    expect(await driverFor({ caFile: right.caFile }).submit(launchOf(WAIT))).toEqual({ id: "PAY#1/JOB00001" });
+    expect(await driverFor({ caFile: right.caFile }).submit(launchOf(WAIT))).toMatchObject({ id: "PAY#1/JOB00001" });
     await expectDown(driverFor().probe(), true, "certificate");
   });
 });
@@ -166,7 +161,7 @@ describe("submitting", () => {
     const launch = launchOf(WAIT, `//B JOB${user}`);
     zos.loseNextAnswer = true;
     await expectDown(driver.submit(launch), false);
-    expect(await standing({ launch })).toEqual({ state: "running", id: "B/JOB00002" });
+    expect(await standing({ launch })).toMatchObject({ state: "running", id: "B/JOB00002" });
     expect(await standing({ launch: { ...launch, folder: "pay/2" } })).toEqual({ state: "absent" });
     expect(zos.jobs).toHaveLength(2);
   });
@@ -211,7 +206,7 @@ describe("status", () => {
   test("one request serves for all jobs that have not ended", async () => {
     const attempts = [await submit(WAIT), await submit(WAIT, "//B JOB TYPRUN=HOLD")];
     zos.requests.length = 0;
-    expect(await driver.status(attempts)).toEqual([
+    expect(await driver.status(attempts)).toMatchObject([
       { state: "running", id: "PAY#1/JOB00001" },
       { state: "queued", id: "B/JOB00002", note: "Job is held" },
     ]);
@@ -264,7 +259,7 @@ describe("status", () => {
     const attempts = [await submit(WAIT, "//B JOB USER=OTHER"), await submit("//S1 EXEC PGM=IEFBR14")];
     zos.intercept = ({ path }) => path.includes("/B/") && report(400, 6, 4, "not allowed");
     const note = expect.stringContaining("not allowed");
-    expect(await driver.status(attempts)).toMatchObject([{ state: "running", note }, { state: "ended" }]);
+    expect(await driver.status(attempts)).toMatchObject([{ state: "unclear", note }, { state: "ended" }]);
   });
 
   test("the job that inherits an id is not reported, cancelled or copied", async () => {
@@ -310,15 +305,43 @@ describe("output", () => {
     expect(readFileSync(target, "utf8")).toEndWith("one\n--- S2 SYSPRINT ---\ntwö\n");
   });
 
-  test("stays as it is when the answer breaks off or the job is purged", async () => {
-    const attempt = await submit(WAIT);
-    const spool = folder({ out: "old" });
+  test("a spool file that cannot be read costs that file only, and a purged job leaves the copy as it is", async () => {
+    const attempt = await submit("//S1 EXEC PGM=ECHO,PARM='kept'");
+    const target = join(folder(), "out");
     zos.intercept = ({ path }) => path.endsWith("/3/records") && cutOff();
-    await expectDown(driver.fetchOutput(attempt, join(spool, "out")), false);
-    zos.intercept = ({ path }) => path.endsWith("/3/records") && zos.purge();
-    await driver.fetchOutput(attempt, join(spool, "out"));
-    await driver.fetchOutput(attempt, join(spool, "out"));
-    expect([readdirSync(spool), readFileSync(join(spool, "out"), "utf8")]).toEqual([["out"], "old"]);
+    expect(await driver.fetchOutput(attempt, target)).toContain("JESJCL cannot be read");
+    const copy = readFileSync(target, "utf8");
+    expect(copy).toEndWith("kept\n");
+    zos.purge();
+    expect(await driver.fetchOutput(attempt, target)).toContain("purged");
+    expect([readdirSync(dirname(target)), readFileSync(target, "utf8")]).toEqual([["out"], copy]);
+  });
+});
+
+describe("a site's own ways", () => {
+  test("a job is followed by its name and id when an exit has changed its correlator", async () => {
+    const attempt = await submit(WAIT);
+    zos.jobs[0].correlator = zos.jobs[0].correlator.replace(/:.*/, ":SITE");
+    expect((await standing(attempt)).state).toBe("running");
+  });
+
+  test("a base path goes before each request", async () => {
+    await failure(driverFor({ url: `${zos.url}/gateway/v1/` }).probe());
+    expect(zos.requests[0].path).toStartWith("/gateway/v1/zosmf/");
+  });
+
+  test("the code page is named for JCL, spool and files, and a character that it lacks is refused", async () => {
+    driver = driverFor({ codePage: "cp1141" });
+    await driver.fetchOutput(await submit(WAIT), join(folder(), "out"));
+    const upload = (text) => driver.files.upload(join(folder({ text }), "text"), "/u/a");
+    await upload("5 €\n");
+    await expectError(upload("ok\nŁ\n"), "line 2: the node's code page, IBM-1141, lacks");
+    const named = zos.requests.flatMap(({ headers, query }) => [
+      headers.get("X-IBM-Intrdr-File-Encoding"),
+      query.get("fileEncoding") && `spool ${query.get("fileEncoding")}`,
+      headers.get("X-IBM-Data-Type"),
+    ]);
+    expect(named).toEqual(expect.arrayContaining(["IBM-1141", "spool IBM-1141", "text;fileEncoding=IBM-1141"]));
   });
 });
 

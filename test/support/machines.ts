@@ -1,10 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LocalNode } from "../../src/nodes/local/local-node.ts";
 import { RemoteNodes } from "../../src/nodes/remote/remote-nodes.ts";
 import { quoteForShell } from "../../src/symbols/shell-quoting.ts";
 import { ROOT } from "./binary.ts";
 import { atEnd, folder, linesOf } from "./files.ts";
+import { slurm } from "./slurm.ts";
 import { Sshd } from "./sshd.ts";
 import { ZosStandIn } from "./zosmf.ts";
 
@@ -55,17 +56,50 @@ function zosJobs(zos) {
   };
 }
 
+/** Takes the files with this ending out of sight. Returns what brings them back. */
+function hideFiles(place, ending) {
+  const paths = readdirSync(place, { recursive: true }).flatMap((name) =>
+    name.endsWith(ending) ? join(place, name) : [],
+  );
+  for (const path of paths) renameSync(path, `${path}.hidden`);
+  return () => {
+    for (const path of paths) renameSync(`${path}.hidden`, path);
+  };
+}
+
+/** Under the name of another attempt it is not recognised. It comes back under a name of its own choice. */
+async function hideInSlurm(spool) {
+  const id = await slurm("squeue", "-h", "-t", "RUNNING", "-S", "-i", "-o", "%i").then((ids) => ids.split("\n")[0]);
+  const rename = (name) => slurm("scontrol", "update", `JobId=${id}`, `JobName=${name}`);
+  await rename("jobnet-another");
+  const show = hideFiles(spool, ".record");
+  return () => rename("renamed").then(show);
+}
+
+async function overSsh(options) {
+  const sshd = await Sshd.start(options);
+  const definition = { ...sshd.definition, spool: `spool ${AWKWARD}` };
+  return { ...shellJobs(), sshd, definition, password: options?.password, hide: () => hideFiles(sshd.home, ".record") };
+}
+
 const SET_UP = {
   local: () => shellJobs(),
-  async ssh() {
-    const sshd = await Sshd.start();
-    return { ...shellJobs(), sshd, definition: { ...sshd.definition, spool: `spool ${AWKWARD}` } };
+  ssh: overSsh,
+  "ssh to BusyBox": () => overSsh({ isBusyBox: true }),
+  slurm() {
+    const spool = join(folder(), AWKWARD);
+    return { ...shellJobs(), definition: { type: "slurm", spool }, hide: () => hideInSlurm(spool) };
   },
-  slurm: () => ({ ...shellJobs(), definition: { type: "slurm", spool: join(folder(), AWKWARD) } }),
   async "slurm over ssh"() {
     const sshd = await Sshd.start();
     const via = { definition: { kind: "node", name: "login", ...sshd.definition }, user: sshd.definition.user };
-    return { ...shellJobs(), sshd, via, definition: { type: "slurm", spool: "spool", via: "login" } };
+    return {
+      ...shellJobs(),
+      sshd,
+      via,
+      definition: { type: "slurm", spool: "spool", via: "login" },
+      hide: () => hideInSlurm(sshd.home),
+    };
   },
   zosmf() {
     const zos = new ZosStandIn();
@@ -74,18 +108,25 @@ const SET_UP = {
       ...zosJobs(zos),
       zos,
       password: zos.password,
+      hide() {
+        zos.purge();
+        return () => Object.assign(zos.jobs[0], { isPurged: false });
+      },
       definition: { type: "zosmf", url: zos.url, user: zos.user },
     };
   },
-  command: () => ({ ...shellJobs(), definition: exampleQueue() }),
+  command() {
+    const place = folder();
+    return { ...shellJobs(), definition: exampleQueue(place), hide: () => hideFiles(place, ".claim") };
+  },
 };
 
 /** A node of this type with its engine. `open` gives the node as a daemon has it that has just started. */
-export async function machine(type) {
-  const { definition, password, via, ...rest } = await SET_UP[type]();
+export async function machine(type, { server, keys } = {}) {
+  const { definition, password, via, ...rest } = await SET_UP[type](server);
   const folders = { spool: folder(), keeper: folder(), work: folder() };
   const open = (more = {}) => {
-    const whole = { kind: "node", name: "far", every: "100ms", ...definition };
+    const whole = { kind: "node", name: "far", every: "100ms", ...definition, ...keys };
     const node = definition
       ? new RemoteNodes(folders).reach({ definition: whole, user: whole.user, password, via, ...more })
       : new LocalNode(folders, (sealed) => sealed);

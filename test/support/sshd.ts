@@ -1,5 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { userInfo } from "node:os";
 import { join } from "node:path";
 import { atEnd, eventually, folder, isRunning, linesOf } from "./files.ts";
@@ -17,8 +26,9 @@ export class Sshd {
   #passphrase = "";
   #listener;
 
-  static async start() {
-    const sshd = new Sshd();
+  /** With `password` it takes only that. With `isBusyBox` its sessions have no other programs. Both need root. */
+  static async start({ password, isBusyBox, forwards } = {}) {
+    const sshd = Object.assign(new Sshd(), { password, isBusyBox, forwards });
     atEnd(() => sshd.stop());
     sshd.#configure();
     await sshd.restart();
@@ -40,6 +50,10 @@ export class Sshd {
   /** How many authentications it has accepted, over all its restarts. */
   get logins() {
     return this.#logged("Accepted ");
+  }
+
+  get wrongPasswords() {
+    return this.#logged("Failed password");
   }
 
   get connections() {
@@ -70,9 +84,12 @@ export class Sshd {
     await this.stop();
     const starts = this.#logged("Server listening");
     const program = Bun.which("sshd") ?? "/usr/sbin/sshd";
-    const listener = Bun.spawn([program, "-D", "-f", join(this.root, "sshd_config"), "-E", this.#log], {
-      stdio: ["ignore", "ignore", "inherit"],
-    });
+    const listener = Bun.spawn(
+      [...this.#ownMounts(), program, "-D", "-f", join(this.root, "sshd_config"), "-E", this.#log],
+      {
+        stdio: ["ignore", "ignore", "inherit"],
+      },
+    );
     this.#listener = listener;
     await eventually(() => {
       if (listener.exitCode !== null) throw new Error(`sshd did not start:\n${linesOf(this.#log).join("\n")}`);
@@ -91,6 +108,27 @@ export class Sshd {
     const key = this.definition.identityFile;
     execFileSync("ssh-keygen", ["-q", "-p", "-a", "1", "-P", this.#passphrase, "-N", passphrase, "-f", key]);
     this.#passphrase = passphrase;
+  }
+
+  /** In a mount namespace, so that the machine's own files stay as they are. */
+  #ownMounts() {
+    const mounts = [];
+    const over = (path, text) => mounts.push(`mount --bind ${join(folder({ file: text }), "file")} ${path}`);
+    if (this.password)
+      over(
+        "/etc/shadow",
+        `root:${String(execFileSync("openssl", ["passwd", "-6", this.password])).trim()}:20000::::::\n`,
+      );
+    if (this.isBusyBox) {
+      const programs = folder();
+      copyFileSync(Bun.which("busybox"), join(programs, "busybox"));
+      for (const name of String(execFileSync("busybox", ["--list"])).split("\n"))
+        if (name && name !== "busybox") symlinkSync("busybox", join(programs, name));
+      over("/etc/passwd", readFileSync("/etc/passwd", "utf8").replace(/^(root:.*:).*$/m, "$1/bin/sh"));
+      for (const path of new Set(["/bin", "/usr/local/bin", "/usr/bin"].map((one) => realpathSync(one))))
+        mounts.push(`mount --bind ${programs} ${path}`);
+    }
+    return mounts.length > 0 ? ["unshare", "--mount", "sh", "-ec", `${mounts.join("; ")}; exec "$@"`, "sh"] : [];
   }
 
   #configure() {
@@ -112,10 +150,12 @@ export class Sshd {
       "PidFile none",
       "StrictModes no",
       "UsePAM no",
-      "PasswordAuthentication no",
+      `PasswordAuthentication ${this.password ? "yes" : "no"}`,
+      `PubkeyAuthentication ${this.password ? "no" : "yes"}`,
+      "PermitRootLogin yes",
       "KbdInteractiveAuthentication no",
       "PermitUserRC no",
-      "DisableForwarding yes",
+      `DisableForwarding ${this.forwards ? "no" : "yes"}`,
       "Subsystem sftp internal-sftp",
     ];
     writeFileSync(join(this.root, "sshd_config"), `${settings.join("\n")}\n`);
@@ -126,7 +166,7 @@ export class Sshd {
   }
 }
 
-function freePort() {
+export function freePort() {
   const server = Bun.listen({ hostname: HOST, port: 0, socket: { data() {} } });
   const { port } = server;
   server.stop(true);

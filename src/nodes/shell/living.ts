@@ -8,7 +8,7 @@
  * "-"; and the host's name.
  *
  * `processes` prints PID:START for those of the wrapper's session, those that an earlier stop has found, and all their
- * descendants. A session's number is given away only when it is empty, so a younger leader shows that it is another's.
+ * descendants, parents first, as a shell that saw a step end would begin the next. A session's number is given away only when it is empty, so a younger leader shows that it is another's.
  * Without /proc, the process group stands in for the session.
  */
 export const LIVING = String.raw`boot=- machine=$(uname -n)
@@ -38,7 +38,10 @@ processes() {
       if ((session in start) && start[session] + 0 > began + 0) session = "none"
       for (p in parent) if (within[p] == session || ((p ":" start[p]) in earlier)) ours[p] = 1
       do { more = 0; for (p in parent) if (!(p in ours) && (parent[p] in ours)) more = ours[p] = 1 } while (more)
-      for (p in ours) print p ":" start[p]
+      do {
+        more = 0
+        for (p in ours) if (!(p in told) && (!(parent[p] in ours) || (parent[p] in told))) { more = told[p] = 1; print p ":" start[p] }
+      } while (more)
     }'
 }
 living() {

@@ -54,6 +54,7 @@ scontrol ping 2>&1 | grep -q " is UP" || { echo "no Slurm controller answers" >&
   /**
    * Under a lock that sbatch inherits, so that a submission that has outlived its daemon or its connection is waited
    * for and then found. Should Slurm ever hold an attempt twice all the same, the wrapper's claim runs it once.
+   * Slurm lists some jobs that it has refused as FAILED; one that has really run has a record.
    */
   async submit(launch: Launch): Promise<Receipt | { refused: string }> {
     const answer = await this.shell.run(
@@ -63,7 +64,8 @@ trap '' HUP PIPE
 (umask 077; mkdir -p -- "$jobnet_folder") && exec 9>>"$jobnet_stem.slurm" && flock -w 40 9 || exit 1
 [ ! -s "$jobnet_stem.slurm" ] || exec cat -- "$jobnet_stem.slurm"
 unless_there() {
-  found=$(squeue --me -h -a -t all -n ${slurmName(launch)} -o %i) || exit 1
+  found=$(squeue --me -h -a -t all -n ${slurmName(launch)} -o '%i %T') || exit 1
+  found=$(echo "$found" | grep -v ' FAILED$')
   [ -z "$found" ] && [ ! -e "$jobnet_stem.record" ] || { echo $found | sed 's/ .*//'; exit 0; }
 }
 unless_there
@@ -137,7 +139,9 @@ exec /bin/sh -c ${wrapperFor(launch, "slurm")} "$@"\n`;
       const receipt = { id: slurmId ?? attempt.id ?? written.id, serial: attempt.serial ?? written.serial };
       const name = slurmName(attempt.launch);
       const isShown = !sizes || (Number(sysout) >= sizes.sysout && Number(variables) >= sizes.variables);
-      return { trace, receipt, name, isShown, job: findSlurmJob(listed, name, receipt) };
+      const job = findSlurmJob(listed, name, receipt);
+      const wasRefused = job?.state === "FAILED" && receipt.id === undefined && !trace.record;
+      return { trace, receipt, name, isShown, job: wasRefused ? undefined : job };
     });
     // The controller forgets a job some minutes after its end; accounting, where there is any, does not.
     const forgotten = looks.flatMap(({ job, receipt: { id = "" } }) => (!job && /^\d+$/.test(id) ? id : []));

@@ -58,7 +58,7 @@ export function stopRules(model) {
         );
         model.require(
           "rule 5",
-          !job?.stop || span.isSignalled || span.attempt !== job.attempt,
+          !job?.stop || span.isSignalled || (span.node && model.machines.far.mood) || span.attempt !== job.attempt,
           `${span.address} is being stopped, and has not been told`,
         );
       }
@@ -67,7 +67,8 @@ export function stopRules(model) {
       )) {
         const isAwaited = job.definition.network
           ? job.subRun?.endedAt === null
-          : model.machines.live.some(({ isService, isSignalled }) => isService && isSignalled);
+          : model.machines.far.mood ||
+            model.machines.live.some(({ isService, isSignalled }) => isService && isSignalled);
         model.require("progress", isAwaited, `${job.address} is running, and nothing runs for it`);
       }
     },
