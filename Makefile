@@ -54,7 +54,7 @@ test: dist/jobnet
 test-packages: dist/jobnet
 	JOBNET_TEST_PACKAGES=1 $(BUN) test test/binary/install.test.ts
 
-# Against a real sshd and Slurm; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
+# Against a real sshd, Slurm and Exim; needs root. Bun runs the files that match any filter, so ONLY takes the others' place.
 test-nodes: dist/jobnet
 	sh scripts/with-slurm.sh $(BUN) test --timeout 180000 $(or $(ONLY),test/engines test/nodes/contract.test.ts)
 
