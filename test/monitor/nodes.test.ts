@@ -261,7 +261,9 @@ describe("judging", () => {
     const verdicts = [];
     for (const state of ["TIMEOUT", "OUT_OF_MEMORY", "NODE_FAIL", "PREEMPTED"])
       verdicts.push(
-        await judged(slurmStanding({ id: "7", state }, trace).outcome, { checks: { exitCode: 0, means: "ok" } }),
+        await judged(slurmStanding({ id: "7", state, hasEnded: true }, trace, true).outcome, {
+          checks: { exitCode: 0, means: "ok" },
+        }),
       );
     expect(verdicts).toEqual([
       "not ok: it reached its time limit (Slurm job 7 ended as TIMEOUT)",
@@ -313,4 +315,37 @@ test.each([
   [[SITE, jobOn("vse", { inputs: { file: "/x" } })], "cannot reach files on vse"],
 ])("%j is refused", async (documents, fault) => {
   expect(String(await faultsOf(yaml(...documents)))).toContain(fault);
+});
+
+test("a job in doubt keeps its resource and is not retried; a person is asked once, and why tells", async () => {
+  const world = await World.with(
+    { kind: "node", name: "SHY", type: "ssh", host: "shy.example" },
+    { kind: "resource", name: "R", quantity: 1 },
+    network("N", [
+      { name: "A", node: "SHY", script: "sleep 2h", retry: 2, resources: { R: 1 } },
+      { name: "B", script: "x", resources: { R: 1 }, inputs: ["+GO"] },
+    ]),
+  );
+  const node = world.otherNodes.named("SHY");
+  const follow = node.follow.bind(node);
+  let listener;
+  node.follow = (launch, own) => {
+    listener = own;
+    follow(launch, own);
+  };
+  const doubt = () => listener.inDoubt({ of: "job", reason: "it does not show" });
+  await world.activate("N");
+  await world.call("setConditions", { name: "+GO" });
+  doubt();
+  await world.pass("1m");
+  await world.restart();
+  doubt();
+  await world.pass("1h");
+  expect([world.order, (await world.call("listMail")).messages.length]).toEqual([["A"], 1]);
+  expect(await world.why("N/1/A")).toEqual([expect.stringContaining("jobnet settle DEFAULT/N/1/A --lost")]);
+  listener.noted("Running");
+  await world.pass("1m");
+  expect(await world.why("N/1/A")).toEqual([]);
+  await world.pass("2h");
+  expect(await world.states("N/1")).toEqual({ run: "ok", A: "ok", B: "ok" });
 });
