@@ -7,7 +7,8 @@ import { type Job, runsOnNode } from "../definitions/kinds/job.ts";
 import type { Network } from "../definitions/kinds/network.ts";
 import type { NodeDefinition, NodeType } from "../definitions/kinds/node.ts";
 import { isLocal } from "../definitions/kinds/node.ts";
-import { describeIgnored, sbatchLines } from "../definitions/parse/sbatch-lines.ts";
+import { sbatchLines } from "../definitions/parse/sbatch-lines.ts";
+import { message } from "../messages/message.ts";
 
 type Key = keyof NodeDefinition;
 
@@ -21,7 +22,7 @@ const KEYS: Record<NodeType, [needed: Key[], optional: Key[]]> = {
     ["host"],
     [...REMOTE, "port", "user", "passwordFile", "identityFile", "knownHostsFile", "configFile", "spool", "loginShell"],
   ],
-  slurm: [["spool"], [...REMOTE, "via", "slurm"]],
+  slurm: [["spool"], [...REMOTE, "via", "slurm", "loginShell"]],
   zosmf: [["url"], [...REMOTE, "user", "passwordFile", "caFile", "console", "codePage"]],
   command: [["programs"], [...REMOTE, "user", "passwordFile", "submitsOnce"]],
   group: [["members"], ["choose"]],
@@ -111,7 +112,7 @@ export function* checkJobOnNode(job: Job, written: Job, network: Network, catalo
   if (!types.includes("slurm")) yield* refuse(["slurm"], "needs a node of type slurm");
   else
     for (const option of sbatchLines(job.script ?? "").ignored)
-      yield { path: ["script"], text: describeIgnored(option), warning: true };
+      yield { path: ["script"], text: message("sbatchIgnored", { options: option }).text, warning: true };
   if (types.includes("zosmf"))
     yield* refuse(["command", "data", "env", "cwd", "encoding"], `does not go with ${job.node}, a z/OS node`);
   for (const [index, check] of (job.endOfJob?.checks ?? []).entries()) {

@@ -255,6 +255,10 @@ export const catalogue = {
     code: "JNT9007",
     text: "It is unknown what became of it on node {node}: {reason}. It counts as running until it shows again. If it is gone for good, say: jobnet settle {job} --lost",
   },
+  sbatchIgnored: {
+    code: "JNT9009",
+    text: "#SBATCH {options} is ignored: jobnet submits one job, under a name and a wrapper of its own, and keeps its output",
+  },
   doubtEnded: { code: "JNT9008", text: "No longer in doubt: it is followed on node {node} as before" },
   sysoutCopied: { code: "JNT9006", text: "Sysout copied to {place}" },
   lineTooLong: { code: "EOR4520", text: "Not run, JCL error: {reason}" },

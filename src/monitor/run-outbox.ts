@@ -31,9 +31,9 @@ const PLACES: Record<OutboxTask["kind"], number> = {
   routine: 32,
   mailbox: 16,
   webhook: 256,
-  email: 16,
-  "copy-sysout": 16,
-  "delete-sysout": 16,
+  email: 64,
+  "copy-sysout": 256,
+  "delete-sysout": 256,
 };
 /** No event tells that a password's file has changed. */
 const LOOK_AT_LOGIN_MS = 5 * SECOND_MS;
@@ -123,6 +123,7 @@ async function perform(engine: Engine, row: OutboxRow): Promise<Conclusion> {
 /** An exit that fails must not cost the message, so it then goes out as it is. */
 async function deliver(engine: Engine, task: Extract<OutboxTask, { notice: Notice }>): Promise<Conclusion> {
   const { kind, exit } = task;
+  const allowedAtMs = performance.now();
   const to = taskTarget(task);
   const { text, subject, owner = SYSTEM_OWNER, network, run, job } = task.notice;
   const p = { callPlace: "message", owner, network, run, job, to, message: { subject, text } } as const;
@@ -134,7 +135,7 @@ async function deliver(engine: Engine, task: Extract<OutboxTask, { notice: Notic
   const { smtp, consoleUrl } = readSettings(engine.store);
   const link = consoleUrl && network && consoleUrl.replace(/\/$/, "") + pageOf({ owner, network, run, job });
   const notice = { ...task.notice, ...reply?.message, ...(link && { link }) };
-  if (kind === "email") await engine.notifier.email(notice, smtp);
+  if (kind === "email") await engine.notifier.email(notice, smtp, allowedAtMs);
   else if (kind === "webhook") await engine.notifier.webhook(notice);
   return (work, row) => {
     if (result && "failure" in result)

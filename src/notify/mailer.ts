@@ -26,13 +26,12 @@ const isFinal = (error: unknown): boolean => ((error as { responseCode?: number 
 /** Sends each e-mail over a connection of its own. They log in one at a time, as a few wrong passwords lock an account. */
 export class Mailer {
   private readonly logins = new Lane(1);
-  private rejection: Undelivered | undefined;
+  private rejection: { readonly error: Undelivered; readonly atMs: number } | undefined;
 
-  async send({ id, to, at, subject, text, link }: Notice, smtp: Settings["smtp"]): Promise<void> {
+  async send({ id, to, at, subject, text, link }: Notice, smtp: Settings["smtp"], allowedAtMs: number): Promise<void> {
     if (!smtp) throw new Error('the settings have no "smtp"');
     const { host, from, user, passwordFile, tls = isLoopback(host) ? "none" : "starttls" } = smtp;
     const pass = passwordFile && readPassword(passwordFile);
-    const earlierRejection = this.rejection;
     const { default: Connection } = await import("nodemailer/lib/smtp-connection");
     const { default: Composer } = await import("nodemailer/lib/mail-composer");
     const mail = new Composer({
@@ -61,11 +60,14 @@ export class Mailer {
         broken,
       ]);
     const logIn = async (): Promise<void> => {
-      if (this.rejection && this.rejection !== earlierRejection) throw this.rejection;
+      if (this.rejection && this.rejection.atMs >= allowedAtMs) throw this.rejection.error;
       await step((done) => connection.login({ user, pass }, done)).catch((error: unknown) => {
         if (errorCode(error) !== "EAUTH" || !isFinal(error)) throw error;
-        this.rejection = new Undelivered(errorText(error), { rejectedLogin: smtpLogin(smtp, pass) });
-        throw this.rejection;
+        this.rejection = {
+          error: new Undelivered(errorText(error), { rejectedLogin: smtpLogin(smtp, pass) }),
+          atMs: performance.now(),
+        };
+        throw this.rejection.error;
       });
     };
     try {

@@ -17,7 +17,8 @@ export interface Notice {
 
 /** Delivers a message, or throws why it could not. Any error but an `Undelivered` may pass. */
 export interface Notifier {
-  email(notice: Notice, smtp: Settings["smtp"]): Promise<void>;
+  /** A login that was rejected since `allowedAtMs`, by `performance.now()`, is not tried. */
+  email(notice: Notice, smtp: Settings["smtp"], allowedAtMs: number): Promise<void>;
   webhook(notice: Notice): Promise<void>;
 }
 

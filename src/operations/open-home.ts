@@ -57,7 +57,7 @@ export function openHome(
       node: new LocalNode({ spool: home.spool, keeper: home.keeper, work }, (sealed) => vault.open(sealed)),
       otherNodes: new RemoteNodes({ spool: home.spool, work }),
       sandbox: new WorkerSandbox(),
-      notifier: { email: (notice, smtp) => mailer.send(notice, smtp), webhook: postWebhook },
+      notifier: { email: mailer.send.bind(mailer), webhook: postWebhook },
       homeWarnings,
       vault,
       reserve,

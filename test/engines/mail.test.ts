@@ -65,7 +65,12 @@ async function mailing(server, tls, { password = "right", to = ["ops@example.com
     passwordFile,
   };
   await daemon.apply(
-    { kind: "settings", smtp, consoleUrl: "https://jobnet.example.com/" },
+    {
+      kind: "routine",
+      name: "slow",
+      source: "export default (p) => { for (const end = Date.now() + 200; p.to[0] > 'a' && Date.now() < end; ); };",
+    },
+    { kind: "settings", smtp, exits: { message: "slow" }, consoleUrl: "https://jobnet.example.com/" },
     network("N", [{ name: "A", dummy: true, endOfJob: { ok: [{ message: "done", to }] } }]),
   );
   await daemon.cli("activate", "N", "--wait");

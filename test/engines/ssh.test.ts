@@ -73,7 +73,7 @@ describe.skipIf(!hasEngines)("an ssh node", () => {
 
   test("what a login script prints does not get into answers or files", async () => {
     const { node, launch, sshd, file } = await machine("ssh");
-    writeFileSync(join(sshd.home, ".bashrc"), "echo Welcome; echo noise >&2; cd /\n");
+    writeFileSync(join(sshd.home, ".bashrc"), "echo Welcome; echo noise >&2; trap 'echo Bye' EXIT; cd /\n");
     const one = launch("pwd");
     await follow(node, one);
     expect(await sysoutOf(node, one)).toBe(`${sshd.home}\n`);

@@ -237,17 +237,23 @@ describe("status", () => {
   });
 
   test.each([
-    [`jobs: the key ${key} is missing`, []],
-    [`jobs: the key ${key} is there twice`, [{ state: "absent" }, { state: "running" }]],
-    ["jobs[0].state: Invalid option", [{ state: "done" }]],
-    ["jobs[0]: ended needs exitCode or reason", [{ state: "ended" }]],
-    ["jobs[0]: lost needs", [{ state: "ended", exitCode: 0, lost: true }]],
-    ["jobs[0]: lost needs", [{ state: "absent", reason: "gone", lost: true }]],
-    ["jobs[0].exitCode: Too small", [{ state: "ended", exitCode: -9 }]],
-    ["jobs[0].steps[0].code:", [{ state: "ended", exitCode: 0, steps: [{ name: "S", code: "8" }] }]],
-  ])("the node is down for an answer that is invalid at %s", async (cause, jobs) => {
-    const error = await downOf(answering({ jobs: jobs.map((job) => ({ key, ...job })) }).status([{ launch }]));
-    expect(error.message).toStartWith(`the status program (printf) gave an invalid answer at ${cause}`);
+    ["its key is there twice", [{ state: "absent" }, { state: "running" }]],
+    ["state: Invalid option", [{ state: "done" }]],
+    ["ended needs exitCode or reason", [{ state: "ended" }]],
+    ["lost needs", [{ state: "ended", exitCode: 0, lost: true }]],
+    ["lost needs", [{ state: "absent", reason: "gone", lost: true }]],
+    ["exitCode: Too small", [{ state: "ended", exitCode: -9 }]],
+    ["steps: 0: code:", [{ state: "ended", exitCode: 0, steps: [{ name: "S", code: "8" }] }]],
+  ])("an entry that is invalid (%s) hides no other job", async (cause, jobs) => {
+    const [other, omitted] = ["B.1.x", "C.1.x"].map((one) => launchOf("true", { key: one }));
+    const driver = answering({
+      jobs: [...jobs.map((job) => ({ key, ...job })), { key: keyOf(other), state: "running" }],
+    });
+    expect(await driver.status([{ launch }, { launch: other }, { launch: omitted }])).toMatchObject([
+      { state: "unclear", note: expect.stringContaining(cause) },
+      { state: "running" },
+      { state: "absent" },
+    ]);
   });
 });
 

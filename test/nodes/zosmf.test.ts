@@ -232,15 +232,12 @@ describe("status", () => {
     expect((await standing(await submit(steps, card))).outcome).toEqual({ kind: "failed", cause, reason });
   });
 
-  test.each(["CANCELED", "CONV ABEND", "CONV ERROR", "SYS FAIL", "CC 00X0", null])(
-    "%p is a failure",
-    async (retcode) => {
-      const attempt = await submit("//S1 EXEC PGM=IEFBR14");
-      zos.jobs[0].retcode = retcode;
-      const reason = expect.stringContaining(retcode ?? "no completion code");
-      expect((await standing(attempt)).outcome).toEqual({ kind: "failed", reason });
-    },
-  );
+  test.each(["CANCELED", "CONV ABEND", "CONV ERROR", "SYS FAIL", "CC 00X0"])("%p is a failure", async (retcode) => {
+    const attempt = await submit("//S1 EXEC PGM=IEFBR14");
+    zos.jobs[0].retcode = retcode;
+    const reason = expect.stringContaining(retcode);
+    expect((await standing(attempt)).outcome).toEqual({ kind: "failed", reason });
+  });
 
   test("a job's code does not hide a step's abend", async () => {
     const attempt = await submit("//S1 EXEC PGM=ABEND,PARM='S0C7'");
@@ -323,6 +320,15 @@ describe("a site's own ways", () => {
     const attempt = await submit(WAIT);
     zos.jobs[0].correlator = zos.jobs[0].correlator.replace(/:.*/, ":SITE");
     expect((await standing(attempt)).state).toBe("running");
+  });
+
+  test("a job without a completion code is unclear, unless it is being stopped", async () => {
+    const attempt = await submit("//S1 EXEC PGM=IEFBR14");
+    zos.jobs[0].retcode = null;
+    expect(await driver.status([attempt, { ...attempt, isStopping: true }])).toMatchObject([
+      { state: "unclear" },
+      { state: "ended", outcome: { kind: "failed" } },
+    ]);
   });
 
   test("a base path goes before each request", async () => {

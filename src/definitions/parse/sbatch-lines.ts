@@ -10,9 +10,6 @@ export interface SbatchLines {
   readonly ignored: string[];
 }
 
-export const describeIgnored = (option: string): string =>
-  `#SBATCH ${option} is ignored: jobnet submits one job, under a name of its own, and keeps its output`;
-
 /** As sbatch reads them: those at the start of a line, up to the script's first command. */
 export function sbatchLines(script: string): SbatchLines {
   const result: SbatchLines = { lines: [], ignored: [] };
@@ -23,7 +20,8 @@ export function sbatchLines(script: string): SbatchLines {
     const words = (line.slice("#SBATCH".length).match(WORD) ?? []).filter((word) => !word.startsWith("#"));
     const kept: string[] = [];
     for (let at = 0; at < words.length; ) {
-      const length = lengthIgnored(words[at]?.replace(/["'\\]/g, "") ?? "");
+      const [word = "", next = ""] = words.slice(at, at + 2).map((one) => one.replace(/["'\\]/g, ""));
+      const length = lengthIgnored(word, next);
       if (length === 0) kept.push(words[at] ?? "");
       else result.ignored.push(words.slice(at, at + length).join(" "));
       at += length || 1;
@@ -34,7 +32,9 @@ export function sbatchLines(script: string): SbatchLines {
 }
 
 /** How many words go, from this one on. A long option may be cut short. */
-function lengthIgnored(word: string): number {
+function lengthIgnored(word: string, next: string): number {
+  // Such a signal goes to the batch script alone, which is the wrapper.
+  if (/^--signal[= ]R?BR?:/i.test(`${word} ${next}`)) return word.includes("=") ? 1 : 2;
   if (/^(hetjob|packjob)$/i.test(word) || SHORT.without.test(word)) return 1;
   const short = SHORT.withValue.exec(word)?.[0];
   if (short) return short === word ? 2 : 1;

@@ -93,6 +93,17 @@ export const nodes = {
       "Auf dem Knoten nachsehen. Steht fest, dass der Job nicht mehr läuft, ihn mit jobnet settle --lost aufgeben und dann wiederholen oder auf ok setzen.",
     ],
   },
+  sbatchIgnored: {
+    en: [
+      "The script has an option with which jobnet could not follow the job, or which would not reach the script.",
+      "Remove the option. In the place of an array, use forEach.",
+    ],
+    de: [
+      "#SBATCH {options} wird ignoriert: jobnet übergibt einen Job, unter eigenem Namen und in eigener Hülle, und behält seine Ausgabe",
+      "Das Skript hat eine Option, mit der jobnet den Job nicht verfolgen könnte oder die das Skript nicht erreichen würde.",
+      "Entfernen Sie die Option. Verwenden Sie statt eines Arrays forEach.",
+    ],
+  },
   doubtEnded: {
     en: ["The node shows the job again, or a person has said what became of its submission.", NOTHING],
     de: [

@@ -1,11 +1,14 @@
+import { nodesBehind } from "../../definitions/kinds/definition.ts";
 import type { Job } from "../../definitions/kinds/job.ts";
 import { runsOnNode } from "../../definitions/kinds/job.ts";
+import { sbatchLines } from "../../definitions/parse/sbatch-lines.ts";
 import { ENDED_OK } from "../../end-of-job/judge.ts";
 import { readsOutput } from "../../end-of-job/searches.ts";
 import { message } from "../../messages/message.ts";
 import type { Launch } from "../../nodes/node.ts";
 import { crashPointsAround } from "../../store/engine/crash-point.ts";
 import { insertRow } from "../../store/engine/query.ts";
+import { storedCatalog } from "../../store/queries/definitions.ts";
 import { findService } from "../../store/queries/services.ts";
 import { durationMs } from "../../time/duration.ts";
 import { beginEarlyRun } from "../activation/early-runs.ts";
@@ -27,6 +30,13 @@ import { startTransfer } from "./transfer-job.ts";
 function forNode({ engine, settings }: Work, definition: Job, launch: Launch): Launch {
   const awaitsOutput = (!definition.startService && readsOutput(definition, settings)) || undefined;
   return { ...launch, folderId: engine.node.makeFolder?.(launch.folder), awaitsOutput };
+}
+
+/** `check` sees only a `script`, and not what a file, member or macro brings. */
+function logIgnoredOptions(work: Work, job: RunningJob, { node, script }: Launch): void {
+  const ignored = node ? sbatchLines(script).ignored : [];
+  if (ignored.length > 0 && nodesBehind(storedCatalog(work.store), node)[0]?.type === "slurm")
+    work.log(message("sbatchIgnored", { options: ignored.join(" ") }), subjectOf(job));
 }
 
 /** Starts a job whose prerequisites hold at this moment. */
@@ -60,6 +70,7 @@ export function startJob(work: Work, ready: WaitingJob): void {
   if (!launch) return void continueJob(work, job);
 
   insertRow(store, "attempts", { jobId: job.id, attempt, startedAt: nowMs, launch: JSON.stringify(launch) });
+  logIgnoredOptions(work, job, launch);
   if (definition.routine) callRoutineJob(work, job, definition.routine, launch);
   else if (launch.transfer) startTransfer(work, job, launch, launch.transfer);
   else {

@@ -53,12 +53,7 @@ export class CommandDriver implements Driver {
     }));
     const printed = await this.call("status", { jobs });
     const answers = Map.groupBy(this.parse("status", printed, statusAnswer).jobs, (job) => job.key);
-    return jobs.map(({ key }) => {
-      const [answer, another] = answers.get(key) ?? [];
-      if (answer && !another) return parseStanding(answer, (text) => this.tidy(text));
-      const problem = `gave an invalid answer at jobs: the key ${key} is ${answer ? "there twice" : "missing"}`;
-      throw this.down("status", problem, printed.errors);
-    });
+    return jobs.map(({ key }) => parseStanding(answers.get(key) ?? [], (text) => this.tidy(text)));
   }
 
   async cancel({ launch, id }: Submitted, force: boolean): Promise<void> {

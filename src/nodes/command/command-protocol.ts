@@ -48,12 +48,19 @@ const jobAnswer = z
   .refine((job) => job.state !== "ended" || job.exitCode !== undefined || job.reason, "ended needs exitCode or reason")
   .refine((job) => !job.lost || (job.state === "ended" && job.reason), "lost needs the state ended and a reason");
 
-export const statusAnswer = z.strictObject({ jobs: z.array(jobAnswer) });
+export const statusAnswer = z.strictObject({ jobs: z.array(z.looseObject({ key: z.string() })) });
 
 type JobAnswer = z.output<typeof jobAnswer>;
 
-/** `tidy` makes a program's text fit for a message. */
-export function parseStanding(job: JobAnswer, tidy: (text: string) => string): Standing {
+/** From the entries with its key. A fault in them must not hide the other jobs. `tidy` makes a program's text fit for a message. */
+export function parseStanding(entries: readonly unknown[], tidy: (text: string) => string): Standing {
+  if (entries.length === 0) return { state: "absent" };
+  const { data: job, error } = jobAnswer.safeParse(entries[0]);
+  if (!job || entries.length > 1) {
+    const [issue] = error?.issues ?? [];
+    const problem = issue ? [...issue.path, issue.message].join(": ") : "its key is there twice";
+    return { state: "unclear", note: tidy(`the program status gave an invalid answer for it: ${problem}`) };
+  }
   const { state, id } = job;
   if (state === "absent") return { state };
   if (state === "ended") return { state, id, outcome: outcomeOf(job, tidy) };

@@ -186,7 +186,9 @@ export class RemoteAttempt implements Submitted {
   }
 
   private wonder(reason: string): void {
-    if (this.isLongUnseen()) this.doubt({ of: "job", reason });
+    if (!this.isLongUnseen()) return;
+    this.hasStarted = false;
+    this.doubt({ of: "job", reason });
   }
 
   private doubt(doubt: Doubt): void {

@@ -51,7 +51,7 @@ function driverFor(access: NodeAccess, { spool, work }: Folders, logons: Logons)
       const shell = via
         ? new SshShell({ ...via, definition: { ...via.definition, name: definition.name } }, sockets, logons.of(via))
         : new LocalShell(work);
-      return new SlurmDriver(shell, { ...definition, loginShell: via?.definition.loginShell });
+      return new SlurmDriver(shell, { ...definition, loginShell: definition.loginShell ?? via?.definition.loginShell });
     }
     case "zosmf":
       return new ZosmfDriver(access, logons.of(access));

@@ -66,10 +66,11 @@ export class SshShell extends Shell {
     return this.plainCarrier(false);
   }
 
+  /** With `exec`, the login shell prints nothing at its exit. */
   private plainCarrier(mayAsk: boolean): Carrier {
     const { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME } = process.env;
     return {
-      command: [...this.client(mayAsk), `/bin/sh -c '${BOOTSTRAP}'`],
+      command: [...this.client(mayAsk), `exec /bin/sh -c '${BOOTSTRAP}'`],
       cwd: this.folder,
       env: { PATH, HOME, SSH_AUTH_SOCK, KRB5CCNAME },
     };

@@ -26,6 +26,8 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: ZosJo
     const job = (await findJesJob(client, { ...attempt, id }, true)) ?? listed;
     if (!job) return { state: "absent" };
     if (job.status !== "OUTPUT") return unended(job);
+    if (!job.retcode && !attempt.isStopping)
+      return { state: "unclear", note: "JES has its output, but no completion code for it" };
     const endedAtMs = client.timeOf(job["exec-ended"]);
     const endedAgoMs = endedAtMs === undefined ? undefined : Math.max(0, Date.now() - endedAtMs);
     return { state: "ended", ...receiptOf(job), outcome: zosOutcomeOf(job), endedAgoMs };
