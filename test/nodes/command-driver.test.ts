@@ -102,7 +102,7 @@ describe("requests", () => {
     const { driver, work } = shell(script, { user: "OPS", password: "secret" });
     await driver.probe();
     await driver.submit(launchOf("ü\n", { env: { A: "1" }, cwd: "in", arguments: ["x"] }));
-    await downOf(driver.status([{ launch, id: "7", isStopping: true }]));
+    await driver.status([{ launch, id: "7", isStopping: true }]);
     await driver.cancel({ launch, id: "7" }, true);
     await driver.fetchOutput({ launch }, join(work, "sysout"));
     expect(linesOf(join(work, "requests")).map((line) => JSON.parse(line))).toEqual(
