@@ -147,8 +147,8 @@ export interface ExecutionNode {
   /** Throws the reason if it would not take a job now. Gives what it lacks for other work. */
   probe(): Promise<string | undefined>;
   settle?(launch: Launch, settlement: Settlement): Promise<void>;
-  /** Whether a followed attempt's script has begun, and is not known to be over. */
-  hasStarted(launch: Launch): boolean;
+  /** Whether a followed attempt's script has begun, and is not known to be over. A node that may queue it, or is only polled, has seen it run `forMs`. */
+  hasStarted(launch: Launch, forMs?: number): boolean;
   /** Up to `maxBytes` from `offset`; a negative offset counts from the end. */
   readSysout(launch: Launch, offset: number, maxBytes: number): Promise<Uint8Array>;
   sysoutSize(launch: Launch): Promise<number>;

@@ -29,7 +29,7 @@ export class FarNode {
       if (!machines.isDeaf) this.attempts.get(key)?.stop(graceMs);
       this.round();
     };
-    node.hasStarted = ({ key }) => this.attempts.get(key)?.hasStarted ?? false;
+    node.hasStarted = ({ key }) => this.attempts.get(key)?.hasRun() ?? false;
     node.settle = (launch, settlement) => this.settle(launch, settlement);
     const { otherNodes } = machines.world;
     const close = otherNodes.close.bind(otherNodes);

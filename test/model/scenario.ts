@@ -100,7 +100,7 @@ async function finish(model, take) {
     "queueWatches",
     "conditionUses",
     "allocations WHERE taken AND hold <> 'until-released'",
-    "mail WHERE jobId AND confirmedBy IS NULL AND jobId IN (SELECT id FROM jobs WHERE state <> 'waiting')",
+    "mail WHERE jobId AND confirmedBy IS NULL AND jobId IN (SELECT id FROM jobs WHERE state <> 'waiting' AND (state <> 'held' OR request <> 'symbols'))",
   ])
     model.require(
       "progress",

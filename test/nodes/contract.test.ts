@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { eventually, folder, isRunning, linesOf } from "../support/files.ts";
 import { AWKWARD, follow, hasSshd, machine, sysoutOf } from "../support/machines.ts";
 import { hasEngines } from "../support/slurm.ts";
+import { report } from "../support/zosmf-answers.ts";
 
 const TYPES = [
   "local",
@@ -96,6 +97,31 @@ describe.each(TYPES)("a node of type %s", (type) => {
       expect([(await ended).outcome.exitCode, runs()]).toEqual([6, 1]);
     },
   );
+
+  test.if(type !== "local")("says that a job has run for a time only when it has seen that", async () => {
+    const { node, launch, job, release } = await machine(type);
+    const one = launch(job({ waits: true }));
+    const ended = follow(node, one);
+    await eventually(() => node.hasStarted(one));
+    expect(node.hasStarted(one, 60_000)).toBe(false);
+    await eventually(() => node.hasStarted(one, 200));
+    release();
+    await ended;
+  });
+
+  test.if(type === "zosmf")("tells of a refused stop once, and leaves the job its result", async () => {
+    const { node, launch, job, release, zos } = await machine(type);
+    const [one, heard] = [launch(job({ waits: true })), []];
+    const ended = follow(node, one, { heard });
+    await eventually(() => node.hasStarted(one));
+    let refusals = 0;
+    zos.intercept = ({ method }) => method === "PUT" && ++refusals && report(403, 6, 4, "not allowed");
+    node.stop(one, 0);
+    await eventually(() => refusals > 2);
+    release();
+    expect(await ended).toMatchObject({ outcome: { exitCode: 0 }, isUndisturbed: true });
+    expect(heard).toEqual(["Running", expect.stringContaining("not allowed")]);
+  });
 
   test("does not start a job again whose folder in the daemon's spool was removed", async () => {
     const { node, open, launch, job, runs, release, folders } = await machine(type);

@@ -327,7 +327,7 @@ describe("a site's own ways", () => {
     zos.jobs[0].retcode = null;
     expect(await driver.status([attempt, { ...attempt, isStopping: true }])).toMatchObject([
       { state: "unclear" },
-      { state: "ended", outcome: { kind: "failed" } },
+      { state: "ended", outcome: { kind: "lost", isUnseen: true } },
     ]);
   });
 

@@ -1,7 +1,9 @@
+import type { Job } from "../../definitions/kinds/job.ts";
 import { message } from "../../messages/message.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
 import { findService, serviceOfAttempt } from "../../store/queries/services.ts";
-import { SECOND_MS } from "../../time/duration.ts";
+import { durationMs, SECOND_MS } from "../../time/duration.ts";
+import { DEFAULT_READY_AFTER } from "../activation/usual-time.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { RunningJob } from "../core/job.ts";
 import { graceMsOf } from "../core/job.ts";
@@ -12,12 +14,14 @@ import { endJob } from "../ending/end-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { announceService, markServiceStopping } from "../nodes/services.ts";
 
+export const readyAfterOf = ({ startService }: Job): string => startService?.readyAfter ?? DEFAULT_READY_AFTER;
+
 /** The service has stayed up for its `readyAfter`. Its job ends, and its attempt goes on. */
 export function confirmService(work: Work, job: RunningJob, name: string): void {
   const launch = launchOfAttempt(attemptOf(work.store, job.id, job.attempt));
   const service = serviceOfAttempt(work.store, { jobId: job.id, attempt: job.attempt });
   if (service?.stopGraceMs !== null) updateJob(work, job, { timeoutAt: null });
-  else if (!nodeNamed(work.engine, launch.node).hasStarted(launch))
+  else if (!nodeNamed(work.engine, launch.node).hasStarted(launch, durationMs(readyAfterOf(job.definition))))
     updateJob(work, job, { timeoutAt: work.nowMs + SECOND_MS });
   else {
     endJob(work, job, { ok: true, message: message("serviceStarted", { service: name }) });

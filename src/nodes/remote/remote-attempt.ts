@@ -33,9 +33,9 @@ export class RemoteAttempt implements Submitted {
   serial: string | undefined;
   /** A submission has left, or may have. */
   isSent = false;
-  hasStarted = false;
   isBusy = false;
   isOver = false;
+  private seenRunning: { readonly fromMs: number; readonly toMs: number } | undefined;
   private isAccepted = false;
   private stopping: { graceMs: number; killAt?: number; isKilled?: boolean } | undefined;
   private isSignalled = false;
@@ -108,14 +108,21 @@ export class RemoteAttempt implements Submitted {
     await this.learn(standing.state === "unclear" ? (standing.otherwise ?? {}) : standing);
     if (standing.state === "ended") return this.conclude(standing);
     if (standing.state === "unclear") {
-      if (standing.otherwise) return this.isLongUnseen() ? this.conclude(standing.otherwise) : undefined;
-      this.wonder(standing.note);
-    } else {
-      this.patience.renew();
-      this.hasStarted ||= standing.state === "running";
-      this.tell(standing.note ?? "Running", (note) => this.listener.noted?.(note));
+      // It may be over already, so it is not stopped: that would make its result look disturbed.
+      if (!standing.otherwise) return this.wonder(standing.note);
+      return this.isLongUnseen() ? this.conclude(standing.otherwise) : undefined;
     }
+    this.patience.renew();
+    const atMs = this.around.elapsedMs();
+    if (standing.state === "running") this.seenRunning = { fromMs: this.seenRunning?.fromMs ?? atMs, toMs: atMs };
+    // A stop that is refused is the news then, round after round.
     await this.press();
+    this.tell(standing.note ?? "Running", (note) => this.listener.noted?.(note));
+  }
+
+  /** Whether the node has shown it as running, in looks that lie so far apart. */
+  hasRun(forMs = 0): boolean {
+    return this.seenRunning !== undefined && this.seenRunning.toMs - this.seenRunning.fromMs >= forMs;
   }
 
   fetchOutput(): Promise<unknown> {
@@ -187,7 +194,7 @@ export class RemoteAttempt implements Submitted {
 
   private wonder(reason: string): void {
     if (!this.isLongUnseen()) return;
-    this.hasStarted = false;
+    this.seenRunning = undefined;
     this.doubt({ of: "job", reason });
   }
 
@@ -218,9 +225,18 @@ export class RemoteAttempt implements Submitted {
   }
 
   private async signal(force: boolean): Promise<void> {
-    if (!this.isSignalled) await this.around.ledger.add({ isSignalled: true });
-    this.isSignalled = true;
-    await this.around.driver().cancel(this, force);
+    const note = async (isSignalled: boolean): Promise<void> => {
+      if (isSignalled !== this.isSignalled) await this.around.ledger.add({ isSignalled });
+      this.isSignalled = isSignalled;
+    };
+    const before = this.isSignalled;
+    await note(true);
+    try {
+      await this.around.driver().cancel(this, force);
+    } catch (error) {
+      if (!(error instanceof NodeDown) || error.isUnsent) await note(before);
+      throw error;
+    }
   }
 
   private tell(news: string, hear: (news: string) => void): void {

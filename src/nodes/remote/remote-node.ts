@@ -91,8 +91,8 @@ export class RemoteNode extends Spool implements ExecutionNode {
     this.rounds.hurry();
   }
 
-  hasStarted(launch: Launch): boolean {
-    return this.rounds.attempts.get(this.stem(launch))?.hasStarted ?? false;
+  hasStarted(launch: Launch, forMs?: number): boolean {
+    return this.rounds.attempts.get(this.stem(launch))?.hasRun(forMs) ?? false;
   }
 
   async settle(launch: Launch, settlement: Settlement): Promise<void> {
@@ -191,7 +191,7 @@ export class RemoteNode extends Spool implements ExecutionNode {
 
   private async refresh(launch: Launch): Promise<void> {
     const attempt = this.rounds.attempts.get(this.stem(launch));
-    if (!attempt?.hasStarted || this.rounds.isNodeDown) return;
+    if (!attempt?.hasRun() || this.rounds.isNodeDown) return;
     mkdirSync(dirname(this.stem(launch)), { recursive: true });
     const { promise, resolve } = Promise.withResolvers<unknown>();
     const timer = setTimeout(resolve, LIVE_OUTPUT_WAIT_MS);

@@ -7,7 +7,7 @@ import type { Carrier } from "./shell.ts";
 const MOST_ANSWERS = 8;
 
 /*
- * The ssh for a jump host inherits this program. A passphrase never leaves the machine, so any ssh gets that; all else
+ * The ssh for a jump host inherits this program. What is given as a passphrase never leaves the machine, so any ssh gets that; all else
  * only the node's own, and once. One that gets no answer would send an empty password, so it is ended.
  */
 const PROGRAM = `#!/bin/sh

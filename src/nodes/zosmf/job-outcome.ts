@@ -11,12 +11,9 @@ const FAILURES = new Map<string, { readonly reason: string; readonly cause?: Cau
 ]);
 
 /** How a job on the output queue ended. Nothing but a condition code counts as an exit. */
-export function zosOutcomeOf(job: ZosJob): Outcome {
+export function zosOutcomeOf(job: ZosJob, retcode: string): Outcome {
   // A step that was restarted is reported once for each time.
   const steps = [...new Map(job["step-data"]?.map((step) => [step["step-number"], step])).values()];
-  const { retcode } = job;
-  if (!retcode) return { kind: "failed", reason: "JES has the job's output, but no completion code for it" };
-
   const code = codeOf(retcode);
   const abended = steps.filter((step) => isAbend(step.completion));
   // With JOBRC on the JOB card, the job's code is that of one step, and may hide an abend or a higher code.

@@ -5,6 +5,8 @@ import { findJesJob, listZosJobs, Untraceable } from "./find-jobs.ts";
 import { bearsTag, idOf, isJobOf, receiptOf, type ZosJob } from "./job-document.ts";
 import { zosOutcomeOf } from "./job-outcome.ts";
 
+const NO_CODE = "JES has its output, but no completion code for it";
+
 /** One list serves for the user's own jobs until they end; the others take a request each. */
 export async function standingsOf(client: ZosmfClient, attempts: readonly Submitted[]): Promise<Standing[]> {
   const listed = attempts.length > 0 ? await listZosJobs(client) : [];
@@ -26,11 +28,11 @@ async function standingOf(client: ZosmfClient, attempt: Submitted, listed: ZosJo
     const job = (await findJesJob(client, { ...attempt, id }, true)) ?? listed;
     if (!job) return { state: "absent" };
     if (job.status !== "OUTPUT") return unended(job);
-    if (!job.retcode && !attempt.isStopping)
-      return { state: "unclear", note: "JES has its output, but no completion code for it" };
+    if (!job.retcode && !attempt.isStopping) return { state: "unclear", note: NO_CODE };
+    if (!job.retcode) return { state: "ended", outcome: { kind: "lost", reason: NO_CODE, isUnseen: true } };
     const endedAtMs = client.timeOf(job["exec-ended"]);
     const endedAgoMs = endedAtMs === undefined ? undefined : Math.max(0, Date.now() - endedAtMs);
-    return { state: "ended", ...receiptOf(job), outcome: zosOutcomeOf(job), endedAgoMs };
+    return { state: "ended", ...receiptOf(job), outcome: zosOutcomeOf(job, job.retcode), endedAgoMs };
   } catch (error) {
     if (error instanceof Untraceable)
       return { state: "ended", outcome: { kind: "lost", reason: error.message, isUnseen: true } };
