@@ -12,6 +12,7 @@ import { didYouMean } from "../messages/wording.ts";
 export function* checkTargets(network: Network, catalog: Catalog): Generator<Finding> {
   const standby = new Set(network.jobs.flatMap((job) => (job.recoveryOnly ? nameKey(job.name) : [])));
   yield* checkRequests(requestsOf(network.resources), catalog);
+  const seen = new Set<string>();
   for (const [index, job] of network.jobs.entries()) {
     const findings = [
       ...checkRequests(requestsOf(job.resources), catalog),
@@ -20,7 +21,7 @@ export function* checkTargets(network: Network, catalog: Catalog): Generator<Fin
     ];
     const never = job.after?.find((name) => standby.has(nameKey(name)));
     if (never) findings.push({ path: ["after"], text: `${never} is recoveryOnly and may never run; remove it here` });
-    const circle = job.network && recursionOf(network, job, catalog);
+    const circle = job.network && recursionOf(network, job.network, catalog, seen);
     if (circle) findings.push({ path: ["network"], text: `a network cannot call itself: ${circle.join(" -> ")}` });
     yield* under(["jobs", index], findings);
   }
@@ -68,15 +69,12 @@ function* checkActionTargets(job: Job, network: Network, catalog: Catalog): Gene
     target: { network?: string | undefined; owner?: string | undefined; job?: string | undefined },
   ): Generator<Finding> {
     const { owner = network.owner, network: name = network.name, job: wanted } = target;
-    const jobs = target.network ? catalog.find({ kind: "network", owner, name })?.jobs : network.jobs;
-    if (!wanted || !jobs || jobs.some((one) => sameName(one.name, wanted))) return;
-    yield {
-      path,
-      text: `network ${name} has no job ${wanted}${didYouMean(
-        wanted,
-        jobs.map((one) => one.name),
-      )}`,
-    };
+    if (!wanted) return;
+    const jobs = target.network ? findOutline(catalog, owner, name)?.jobs : undefined;
+    if (target.network ? (jobs?.has(nameKey(wanted)) ?? true) : network.jobs.some((one) => sameName(one.name, wanted)))
+      return;
+    const names = jobs ? [...jobs.values()] : network.jobs.map((one) => one.name);
+    yield { path, text: `network ${name} has no job ${wanted}${didYouMean(wanted, names)}` };
   }
 
   for (const { path, action } of allActions(job.endOfJob)) {
@@ -100,19 +98,54 @@ function* checkActionTargets(job: Job, network: Network, catalog: Catalog): Gene
   }
 }
 
-/** The chain of sub-networks that leads from this job back to its network, if there is one. */
-function recursionOf(root: Network, first: Job, catalog: Catalog): string[] | undefined {
-  const seen = new Set<string>();
-  const open = [{ caller: root, job: first, trail: [root.name] }];
-  for (const { caller, job, trail } of open) {
-    const called =
-      job.network &&
-      catalog.find({ kind: "network", owner: job.network.owner ?? caller.owner, name: job.network.name });
-    if (!called || seen.has(identityKey(called))) continue;
-    if (identityKey(called) === identityKey(root)) return [...trail, root.name];
-    seen.add(identityKey(called));
-    for (const next of called.jobs)
-      if (next.network) open.push({ caller: called, job: next, trail: [...trail, called.name] });
+/** What the checks need of another network. Thousands of jobs may name a large one, so it is read once. */
+interface Outline {
+  readonly key: string;
+  readonly name: string;
+  readonly jobs: ReadonlyMap<string, string>;
+  readonly calls: readonly { readonly owner: string; readonly name: string }[];
+}
+
+const outlines = new WeakMap<Catalog, Map<string, Outline | undefined>>();
+
+function outlineOf(network: Network): Outline {
+  const calls = network.jobs.flatMap(({ network: called }) =>
+    called ? { owner: called.owner ?? network.owner, name: called.name } : [],
+  );
+  return {
+    key: identityKey(network),
+    name: network.name,
+    jobs: new Map(network.jobs.map(({ name }) => [nameKey(name), name])),
+    calls: [...new Map(calls.map((one) => [nameKey(`${one.owner}/${one.name}`), one])).values()],
+  };
+}
+
+function findOutline(catalog: Catalog, owner: string, name: string): Outline | undefined {
+  return outlines
+    .getOrInsertComputed(catalog, () => new Map())
+    .getOrInsertComputed(nameKey(`${owner}/${name}`), () => {
+      const network = catalog.find({ kind: "network", owner, name });
+      return network && outlineOf(network);
+    });
+}
+
+/** The chain of sub-networks that leads from this job back to its network, if there is one. From those in `seen`, none does. */
+function recursionOf(
+  root: Network,
+  first: NonNullable<Job["network"]>,
+  catalog: Catalog,
+  seen: Set<string>,
+): string[] | undefined {
+  const open = [{ owner: first.owner ?? root.owner, name: first.name, trail: [root.name] }];
+  for (const { owner, name, trail } of open) {
+    const called = findOutline(catalog, owner, name);
+    if (!called || seen.has(called.key)) continue;
+    if (called.key === identityKey(root)) {
+      seen.clear();
+      return [...trail, root.name];
+    }
+    seen.add(called.key);
+    for (const next of called.calls) open.push({ ...next, trail: [...trail, called.name] });
   }
   return undefined;
 }

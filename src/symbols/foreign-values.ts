@@ -88,6 +88,10 @@ export function requirePlainInScript(
 ): void {
   if (!piece.foreign || piece.text === "") return;
   const tail = script.slice(-LOOK_BACK).replaceAll("\\\n", " ");
+  const [, quote = "", code] =
+    /\b(?:perl|ruby)\s(?:[^\n|;]*\s)?-\w*[eE]\s*(["'])((?:\\.|(?!\1)[^\\])*)$/s.exec(tail) ?? [];
+  if (code !== undefined) requirePlainInPerl(quote === '"' ? code.replaceAll('\\"', '"') : code, piece);
+  else if (/^#!.*\b(perl|ruby)/.test(script.slice(0, LOOK_BACK))) requirePlainInPerl(tail, piece);
   const isPiped = fedTo === "shell";
   const standingAfter = (text: string): { problem: unknown; isCommand: boolean; leading: string[] } => {
     const words = wordsBefore(text);
@@ -124,6 +128,13 @@ export function requirePlainInScript(
   if (isCommand && place !== undefined && !isProse) throw foreignValue(piece.foreign, "choose what runs");
 }
 
+/** Outside a string, Perl and Ruby make a command of signs that a shell leaves alone, as in `qx,id,`. */
+function requirePlainInPerl(code: string, { text, foreign = "" }: Piece): void {
+  const line = code.slice(code.lastIndexOf("\n") + 1).slice(-LOOK_BACK);
+  const isInString = /["']/.test(line.replace(/\\.|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g, ""));
+  if (!isInString && !/^([\p{L}\p{N}_]*|[\d.:+-]*)$/u.test(text)) throw foreignValue(foreign, "be code");
+}
+
 const mayNameProgram = ({ text }: Piece): boolean => !/^\d+[smhd]?$/.test(text);
 
 /** `word` is what comes before it in the same word, which may be an assignment. */
@@ -138,6 +149,7 @@ export function requirePlainArgument(earlier: readonly string[], text: string, p
   if (!piece.foreign || piece.text === "") return;
   const language = languageOfArgument(earlier, text);
   if (language && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
+  if (language === "other" && earlier.some((word) => /(^|\/)(perl|ruby)$/.test(word))) requirePlainInPerl(text, piece);
   const read = language === "shell" ? asShellReads(text.slice(-LOOK_BACK), false).text : undefined;
   const words = read === undefined ? [text] : wordsBefore(read);
   const word = words.pop() ?? "";

@@ -103,6 +103,13 @@ describe.skipIf(!hasEngines)("a Slurm node", () => {
     expect((await follow(later, one)).outcome).toMatchObject({ kind: "failed", cause: "preemption" });
   });
 
+  test("a job that its script submits under the same name is not taken for it", async () => {
+    const { node, launch } = await machine("slurm");
+    const one = launch('sbatch --parsable -o /dev/null -J "$SLURM_JOB_NAME" --hold --wrap true');
+    expect((await follow(node, one)).outcome.exitCode).toBe(0);
+    await slurm("scancel", (await sysoutOf(node, one)).trim());
+  });
+
   test("a queued job tells why, is not submitted again after a crash, and can be withdrawn", async () => {
     const { node, open, launch, job, runs, forgetAnswers, definition } = await machine("slurm");
     await slurm("scontrol", "update", "PartitionName=batch", "State=DOWN");

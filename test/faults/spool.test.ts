@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
-import { readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { eventually, isRunning, network, table } from "../support/files.ts";
-import { noting, Subject, unprivileged, waitFor } from "./support.ts";
+import { eventually, folder, isRunning, network, table } from "../support/files.ts";
+import { noting, privateMounts, Subject, unprivileged, waitFor } from "./support.ts";
 
 const T = 60_000;
 const routineFile = (d, name, body) =>
@@ -210,6 +210,29 @@ test.if(process.getuid() === 0)(
     await d.activate("M");
     await d.results("M/1");
     expect(d.lines("who")).toEqual([String(uid)]);
+  },
+  T,
+);
+
+test.if(process.getuid() === 0 && existsSync("/dev/fuse"))(
+  "a share that does not answer holds up only its own jobs",
+  async () => {
+    const share = folder();
+    const unserved = 'exec 3<>/dev/fuse; mount -i -t fuse -o fd=3,rootmode=40000,user_id=0,group_id=0 none "$1"';
+    const d = Object.assign(new Subject(), { through: (await privateMounts(unserved, share)).enter });
+    await d.serve(
+      network("N", [
+        noting("FOLDER", "", { cwd: `${share}/app` }),
+        { name: "INTERPRETER", script: `#!${share}/python\n` },
+        ...Array.from({ length: 40 }, (_, n) => noting(`F${n}`, "", { inputs: [{ file: `${share}/${n}` }] })),
+      ]),
+      network("M", [{ name: "B", script: "echo fine", endOfJob: { checks: [{ sysout: "fine", missing: true }] } }]),
+    );
+    await d.activate();
+    await d.activate("M");
+    expect(await d.results("M/1")).toEqual(["B ok 1 0"]);
+    await d.cli("cancel", "N/1");
+    expect([(await d.ended("DEFAULT/N/1")).state, d.lines()]).toEqual(["not-ok", []]);
   },
   T,
 );

@@ -232,3 +232,11 @@ test("a caller's apply does not stop the called owner's other jobs", async () =>
   results.push(await close());
   expect(results).toEqual(["Ended ok", "Ended ok", "Ended ok"]);
 });
+
+test("a user manager may manage those who hold the same grant, and nobody who holds more", async () => {
+  const { world } = await books({ script: "x" });
+  const boss = await world.user("BOSS", { ...SALES, rights: { users: "delete" } });
+  expect(await outcome(boss("saveUser", { user: "NEW", ...SALES }))).toBe("done");
+  await world.call("grantAccess", { ...BOOK, granteeType: "user", grantee: "NEW", access: ["write"] });
+  expect(await outcome(boss("setPassword", { user: "NEW", password: "long enough" }))).not.toBe("done");
+});

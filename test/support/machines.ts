@@ -71,9 +71,9 @@ function hideFiles(place, ending) {
 async function hideInSlurm(spool) {
   const id = await slurm("squeue", "-h", "-t", "RUNNING", "-S", "-i", "-o", "%i").then((ids) => ids.split("\n")[0]);
   const rename = (name) => slurm("scontrol", "update", `JobId=${id}`, `JobName=${name}`);
-  await rename("jobnet-another");
+  await rename(`jobnet-B-${"0".repeat(16)}`);
   const show = hideFiles(spool, ".record");
-  return () => rename("renamed").then(show);
+  return () => rename("jobnet-A-step2").then(show);
 }
 
 async function overSsh(options) {

@@ -169,3 +169,19 @@ test.each([
 test("a number is no program", () => {
   expect(refusal("timeout § post", "30")).toBeUndefined();
 });
+
+each("perl -e 'print time - § * 86400'", "#!/usr/bin/perl\nmy $a = 'x'; my $days = §;", ["ruby", "-e", "puts §"])(
+  "signs that a shell leaves alone are code in %j",
+  (place) => {
+    expect([refusal(place, "qx,id,"), refusal(place, "1.5")]).toEqual(["be code", undefined]);
+  },
+);
+
+each(
+  `perl -e 'open(F, "in/§")'`,
+  `perl -e "open(F, 'in/§')"`,
+  "perl -pe 's/a/b/' §",
+  '#!/usr/bin/perl\nmy $f = "§";',
+)("a file's name is data in %j", (place) => {
+  expect(refusal(place, "report.csv")).toBeUndefined();
+});

@@ -7,7 +7,7 @@ import type { OutboxRow } from "../../store/queries/outbox.ts";
 import { deleteOutboxRow, entryAtTurn, firstBehind, TRIES_PER_TURN } from "../../store/queries/outbox.ts";
 import type { Work } from "../core/work.ts";
 
-/* Each e-mail address and webhook has a queue in the outbox, of which one message is tried at a time, in their order. */
+/* Each e-mail address, webhook and file for sysouts has a queue in the outbox, of which one message is tried at a time, in their order. */
 
 /** The columns of an entry that joins its queue now. */
 export function joining({ store, nowMs }: Work, destination: string | null): Pick<OutboxRow, "standing" | "dueAt"> {
@@ -29,7 +29,7 @@ export function removeFromOutbox(work: Work, row: OutboxRow): void {
 
 /** The whole queue rests until then. A message that keeps failing lets the others have their tries. */
 export function tryAgainAt(work: Work, row: OutboxRow, dueAt: number, lastError: string): void {
-  const stepsBack = row.destination !== null && (row.tries + 1) % TRIES_PER_TURN === 0;
+  const stepsBack = row.destination !== null && row.kind !== "copy-sysout" && (row.tries + 1) % TRIES_PER_TURN === 0;
   updateRow(work.store, "outbox", row.id, { lastError, ...(stepsBack ? { standing: "behind" } : { dueAt }) });
   if (stepsBack) passTurn(work, row, dueAt);
 }

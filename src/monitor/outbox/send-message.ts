@@ -46,7 +46,12 @@ export type OutboxTask =
   | { readonly kind: "delete-sysout"; readonly launch: Launch };
 
 export function putInOutbox(work: Work, task: OutboxTask, { owner, network, run, job }: Subject): void {
-  const destination = task.kind === "email" || task.kind === "webhook" ? task.notice.to : null;
+  const destination =
+    task.kind === "email" || task.kind === "webhook"
+      ? task.notice.to
+      : task.kind === "copy-sysout"
+        ? `${task.node ?? ""}:${task.file}`
+        : null;
   insertRow(work.store, "outbox", {
     kind: task.kind,
     queuedAt: work.nowMs,

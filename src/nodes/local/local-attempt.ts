@@ -1,8 +1,9 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Outcome } from "../../end-of-job/outcome.ts";
 import { errorCode, errorText } from "../../messages/wording.ts";
 import { crashPoint } from "../../store/engine/crash-point.ts";
+import { interpreterOf } from "../../symbols/interpreter.ts";
 import type { KeeperRecord, KeeperReply, KeptEnd, StartOrder } from "../keeper/protocol.ts";
 import { parseKeeperRecord } from "../keeper/protocol.ts";
 import type { AttemptListener } from "../node.ts";
@@ -14,6 +15,7 @@ import { readVariables, recordTextOf } from "./attempt-files.ts";
 import type { KeeperLink } from "./keeper-link.ts";
 import type { LocalLaunch } from "./local-launch.ts";
 import { startOf } from "./local-launch.ts";
+import { sharesAnswer } from "./shares.ts";
 import { WrappedAttempt } from "./wrapped-attempt.ts";
 
 const MAX_LOOK_INTERVAL_MS = 500;
@@ -28,6 +30,7 @@ export class LocalAttempt {
   private isClaimed = false;
   private isWithKeeper = false;
   private isUnknownToKeeper = false;
+  private shares: "unasked" | "asked" | "answered" = "unasked";
   private isClosed = false;
   private lookedUp: { account: Awaited<ReturnType<typeof lookUpAccount>> } | undefined;
   private stopGraceMs: number | undefined;
@@ -153,11 +156,26 @@ export class LocalAttempt {
       return;
     }
     const account = this.lookedUp?.account;
+    if (this.awaitsShares(account && "home" in account ? account.home : undefined)) return;
     const start = account && "problem" in account ? account : startOf(this.launch, account);
     if ("problem" in start) return void this.endAs({ kind: "not-started", reason: start.problem });
     this.handOver(start);
     crashPoint("start-ordered");
     if (this.delayReason !== undefined) this.lookLater();
+  }
+
+  private awaitsShares(home: string | undefined): boolean {
+    if (this.shares !== "unasked") return this.shares === "asked";
+    const { work, cwd = ".", script } = this.launch;
+    const answer = sharesAnswer(resolve(home ?? work, cwd), home ?? work, interpreterOf(script)[0] ?? "");
+    if (!answer) return false;
+    this.shares = "asked";
+    void answer.then(() => {
+      this.shares = "answered";
+      if (!this.isWithKeeper) this.look();
+      this.shares = "unasked";
+    });
+    return true;
   }
 
   private handOver(start?: StartOrder): void {

@@ -19,6 +19,7 @@ import { recordTextOf } from "./attempt-files.ts";
 import { KeeperLink } from "./keeper-link.ts";
 import { LocalAttempt } from "./local-attempt.ts";
 import { startFolderOf } from "./local-launch.ts";
+import { sharesAnswer } from "./shares.ts";
 
 const COLLECT_AFTER_MS = 250;
 const idOf = ({ folder, key }: Launch): string => `${folder}/${key}`;
@@ -91,14 +92,14 @@ export class LocalNode extends Spool implements ExecutionNode {
 
   async scan(source: Launch | string, searches: readonly Search[], as: SubmitIdentity = {}): Promise<Hit[][]> {
     if (typeof source !== "string") return scanFile(`${this.stem(source)}.sysout`, searches);
-    const path = resolve(this.folders.work, source);
+    const path = await this.reach(source);
     const account = await requireAccount(as);
     // What is searched is the very file that the user was able to open.
     return scanFile(path, searches, account && ((facts) => requireOpenable(account, path, facts)));
   }
 
   async readFile(path: string, maxBytes: number, as: SubmitIdentity = {}): Promise<Uint8Array> {
-    const full = resolve(this.folders.work, path);
+    const full = await this.reach(path);
     const account = await requireAccount(as);
     await using file = await openPlainFile(full);
     const facts = await file.stat();
@@ -108,7 +109,7 @@ export class LocalNode extends Spool implements ExecutionNode {
   }
 
   async fileFacts(path: string): Promise<FileFacts | undefined> {
-    const facts = await unlessMissing(stat(resolve(this.folders.work, path)));
+    const facts = await unlessMissing(stat(await this.reach(path)));
     return facts && { sizeBytes: facts.size, modifiedAtMs: Math.round(facts.mtimeMs) };
   }
 
@@ -136,6 +137,12 @@ export class LocalNode extends Spool implements ExecutionNode {
     this.link = undefined;
     for (const attempt of this.attempts.values()) attempt.close();
     this.attempts.clear();
+  }
+
+  private async reach(path: string): Promise<string> {
+    const full = resolve(this.folders.work, path);
+    await sharesAnswer(full);
+    return full;
   }
 
   private hiddenOf({ sealedSecrets = [] }: Pick<Launch, "sealedSecrets">): string[] | undefined {

@@ -16,6 +16,7 @@ slurm() { SLURM_TIME_FORMAT=%s "$@"; }`,
 };
 
 export const NAME_PREFIX = "jobnet-";
+const NAME_OF_ATTEMPT = new RegExp(`^${NAME_PREFIX}.*-[0-9a-f]{16}$`);
 /** The controller's clock may differ from that of the machine that submits, by as much as munge allows. */
 const SUBMIT_TOLERANCE_SECONDS = 600;
 const ENDED = /^(COMPLETED|FAILED|CANCELLED|TIMEOUT|DEADLINE|OUT_OF_MEMORY|NODE_FAIL|BOOT_FAIL|PREEMPTED)$/;
@@ -48,10 +49,13 @@ export function parseSlurmJobs(listing: string): SlurmJob[] {
 
 /** By its id, and without one by its name. A job can rename itself, and Slurm can give an id out again. */
 export function findSlurmJob(jobs: readonly SlurmJob[], name: string, { id, serial }: Receipt): SlurmJob | undefined {
+  if (id === undefined) {
+    const named = jobs.filter((job) => job.name === name);
+    // Should Slurm hold an attempt twice, the one that finds it claimed ends at once.
+    return named.find((job) => !job.hasEnded) ?? named[0];
+  }
   const isRenamed = (job: SlurmJob): boolean =>
-    !job.name.startsWith(NAME_PREFIX) &&
+    !NAME_OF_ATTEMPT.test(job.name) &&
     (serial === undefined || Math.abs(Number(job.serial) - Number(serial)) <= SUBMIT_TOLERANCE_SECONDS);
-  const found = jobs.filter((job) => (job.id === id && isRenamed(job)) || job.name === name);
-  // Should Slurm hold an attempt twice, the one that finds it claimed ends at once.
-  return found.find((job) => !job.hasEnded) ?? found.findLast((job) => job.id === id) ?? found[0];
+  return jobs.findLast((job) => job.id === id && (job.name === name || isRenamed(job)));
 }

@@ -86,6 +86,8 @@ export class SshShell extends Shell {
       await this.runOn(password === undefined ? carrier : await askPass.offer(password, carrier), ":", {});
       this.isConnected = true;
     } catch (error) {
+      // What the host's shell has said proves that the login has worked.
+      if (!(error instanceof NodeDown)) throw error;
       if (askPass.wasAskedFor("jump"))
         throw new Error(
           "a jump host asks for a password or a confirmation; give it a key, and put its own in known_hosts",

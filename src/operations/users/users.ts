@@ -17,7 +17,15 @@ import { type Message, message } from "../../messages/message.ts";
 import { invalid, notFound, Refusal, wrongState } from "../../messages/refusal.ts";
 import { MONITOR_USER, type Work } from "../../monitor/core/work.ts";
 import type { Actor } from "../../monitor/rights/actor.ts";
-import { ADMINISTRATOR, actorOf, isAdministrator, reaches, reachesAll } from "../../monitor/rights/actor.ts";
+import {
+  ADMINISTRATOR,
+  actorNamed,
+  actorOf,
+  isAdministrator,
+  reaches,
+  reachesAll,
+  withAccess,
+} from "../../monitor/rights/actor.ts";
 import { hasMailbox, sendersTo } from "../../monitor/rights/mailboxes.ts";
 import type { Store } from "../../store/engine/store.ts";
 import {
@@ -43,7 +51,10 @@ function requireNoMoreThan(work: Work, actor: Actor, user: User): void {
   requireRight(actor, ...heldRights(rightsOf(user)));
   const { owners, granted } = actorOf(work.store, user);
   for (const owner of owners) requireOwner({ ...actor, granted: [] }, owner);
-  for (const { owner } of granted) requireOwner({ ...actor, granted: [] }, owner);
+  const whole = actorNamed(work.store, actor.name) ?? actor;
+  for (const { owner, network, access } of granted)
+    if (!access.every((one) => reaches(withAccess(whole, one), owner, network)))
+      requireOwner({ ...actor, granted: [] }, owner);
   const lacking = user.mailboxes.filter((mailbox) => !hasMailbox(actor, mailbox));
   if (lacking.length > 0) requireRight(actor, "mailboxes:write");
   const row = userRow(work.store, user);
