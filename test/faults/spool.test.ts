@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, folder, isRunning, network, table } from "../support/files.ts";
-import { noting, privateMounts, Subject, unprivileged, waitFor } from "./support.ts";
+import { canMount, noting, privateMounts, Subject, unprivileged, waitFor } from "./support.ts";
 
 const T = 60_000;
 const routineFile = (d, name, body) =>
@@ -214,7 +214,7 @@ test.if(process.getuid() === 0)(
   T,
 );
 
-test.if(process.getuid() === 0 && existsSync("/dev/fuse"))(
+test.if(canMount && existsSync("/dev/fuse"))(
   "a share that does not answer holds up only its own jobs",
   async () => {
     const share = folder();
