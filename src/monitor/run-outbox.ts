@@ -2,6 +2,7 @@ import { pageOf, SYSTEM_OWNER } from "../definitions/base/names.ts";
 import { LOCAL_NODE } from "../definitions/kinds/node.ts";
 import { type Message, message } from "../messages/message.ts";
 import { errorText, shorten } from "../messages/wording.ts";
+import { NodeDown } from "../nodes/driver.ts";
 import type { Notice } from "../notify/notifier.ts";
 import { type Advice, Undelivered } from "../notify/notifier.ts";
 import { insertRow, updateRow } from "../store/engine/query.ts";
@@ -15,6 +16,7 @@ import {
   outboxById,
   outboxUnderWay,
   sysoutCopiesOf,
+  TRIES_PER_TURN,
 } from "../store/queries/outbox.ts";
 import { MINUTE_MS, SECOND_MS } from "../time/duration.ts";
 import { takeActivationAnswer } from "./activation/activation-exit.ts";
@@ -172,7 +174,9 @@ function postpone(work: Work, row: OutboxRow, error: unknown): void {
     task.kind === "webhook" ? withoutUrl(errorText(error), task.notice.to) : errorText(error),
     500,
   );
-  if (isPermanent) {
+  // It would keep all later copies from its file.
+  const isHopelessCopy = row.kind === "copy-sysout" && !(error instanceof NodeDown) && row.tries + 1 >= TRIES_PER_TURN;
+  if (isPermanent || isHopelessCopy) {
     park(work, row, reason);
     work.log(message("messageParked", { to, reason }), row);
     return;

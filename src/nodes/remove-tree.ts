@@ -1,8 +1,10 @@
 import { chmod, lstat, readdir, rm } from "node:fs/promises";
+import { hasMountWithin } from "../store/home/file-system.ts";
 import { unlessMissing } from "./unless-missing.ts";
 
 /** Removes a folder with all in it, also where a job has left folders closed or read-only. It follows no link. */
 export async function removeTree(path: string): Promise<void> {
+  if (hasMountWithin(path)) throw new Error("something is mounted within it");
   const remove = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
   await remove().catch(() => openUp(Buffer.from(path)).then(remove));
 }

@@ -2,18 +2,18 @@
 
 /** How much of a script is looked at for the word and the command that a value goes into. */
 export const LOOK_BACK = 300;
-const SHELL = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su)$/;
-const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|python[\d.]*|perl|ruby|node|psql|mysql|mariadb)$/;
+const SHELL = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|runuser)$/;
+const INTERPRETER = /^(\S*\/)?((a|ba|da|k|mk|z)?sh|su|runuser|python[\d.]*|perl|ruby|node|psql|mysql|mariadb)$/;
 const SSH = /^(\S*\/)?ssh$/;
 /** They run a program that one of their arguments names. */
 const WRAPPER =
-  /^(\S*\/)?(sudo|doas|runuser|env|exec|command|time|timeout|nice|ionice|nohup|setsid|stdbuf|flock|chroot|docker|podman|kubectl)$/;
+  /^(\S*\/)?(sudo|doas|sshpass|env|exec|command|time|timeout|nice|ionice|nohup|setsid|stdbuf|flock|chroot|docker|podman|kubectl)$/;
 const RUNS_ITS_ARGUMENT =
   /^(if|then|elif|else|while|until|do|!|\{|eval|exec|command|source|\.|\w+=\S*|-\S*|\d+[smhd]?|(\S*\/)?(time|timeout|setsid|stdbuf|ionice|env|sudo|nohup|nice|xargs|(a|ba|da|k|mk|z)?sh|python[\d.]*|perl|ruby|node))$/;
 
 /** The options after which each reads code. With `takesScript`, options that follow a script's name are the script's. */
 const CODE_OPTIONS = [
-  { program: /(^|\/)su$/, option: /^(-[a-z]*c|--(session-)?command(=.*)?)$/ },
+  { program: /(^|\/)(su|runuser)$/, option: /^(-[a-z]*c|--(session-)?command(=.*)?)$/ },
   { program: SHELL, option: /^-[A-Za-z]*c[A-Za-z]*$/, takesScript: true },
   { program: /python[\d.]*$/, option: /^-[A-Za-z]*c$/, takesScript: true },
   { program: /(perl|ruby)$/, option: /^-\w*[eE]$/, takesScript: true },
@@ -46,7 +46,8 @@ export function languageReadBy(command: readonly string[]): "shell" | "other" | 
   if (SSH.test(program)) return startsShell(wordsForHost([program, ...rest]) ?? []) ? "shell" : "other";
   if (!INTERPRETER.test(program) || codeIn([program, ...rest])) return undefined;
   const hasScript = rest.some((word, index) => !/^[-+]/.test(word) && !/^[-+]\w*[oO]$/.test(rest[index - 1] ?? ""));
-  if (SHELL.test(program)) return !hasScript || rest.includes("-s") || program.endsWith("su") ? "shell" : undefined;
+  if (SHELL.test(program))
+    return !hasScript || rest.includes("-s") || /(su|runuser)$/.test(program) ? "shell" : undefined;
   return !hasScript || rest[0] === "-" || /(psql|mysql|mariadb)$/.test(program) ? "other" : undefined;
 }
 
@@ -60,7 +61,7 @@ const shortened = (word: string): string =>
 /** As in `sudo -u erp`. A last `-u` stays, as what follows it is no program. */
 function withoutUserOptions(words: readonly string[]): string[] {
   const isOption = (index: number): boolean =>
-    /^-[ug]$/.test(words[index] ?? "") && index < words.length - 1 && !INTERPRETER.test(words[index - 1] ?? "");
+    /^-[iHE]*[ug]$/.test(words[index] ?? "") && index < words.length - 1 && !INTERPRETER.test(words[index - 1] ?? "");
   return words.filter((_, index) => !isOption(index) && !isOption(index - 1));
 }
 
@@ -88,12 +89,24 @@ export function openSubstitution(line: string): string | undefined {
 /** Whether the word after these commonly names a program or script. */
 export function isProgramNext(words: readonly string[]): boolean {
   const own = withoutUserOptions((wordsForHost(words) ?? words).map(shortened));
+  // What follows `-` or a shell's `-s` are the arguments of a script that comes on standard input.
+  const at = own.findLastIndex((one) => INTERPRETER.test(one));
+  if (
+    at >= 0 &&
+    own.slice(at + 1).some((one) => one === "-" || (SHELL.test(own[at] ?? "") && /^-[abd-z]*s[abd-z]*$/.test(one)))
+  )
+    return false;
   return own.every((one) => RUNS_ITS_ARGUMENT.test(one)) && !own[0]?.startsWith("-");
 }
 
+const isOptionOfRsync = (words: readonly string[], at: number): boolean =>
+  words[at - 1] === "-e" &&
+  words[at - 2] !== "sshpass" &&
+  words.slice(0, MAX_OPTIONS).some((one) => one.endsWith("rsync"));
+
 /** What follows `ssh`, its options and its host. */
 function wordsForHost(words: readonly string[]): readonly string[] | undefined {
-  let at = words.findIndex((one, index) => SSH.test(shortened(one)) && words[index - 1] !== "-e") + 1;
+  let at = words.findIndex((one, index) => SSH.test(shortened(one)) && !isOptionOfRsync(words, index)) + 1;
   if (at === 0) return undefined;
   while (/^(-|\$\{?\w*(OPT|ARG|FLAG))/i.test(words[at] ?? ""))
     at += /^-[BbcDEeFIiJLlmOopRSWw]$/.test(words[at] ?? "") ? 2 : 1;
@@ -107,7 +120,7 @@ function codeIn(whole: readonly string[]): { language: "shell" | "other"; option
   const words = whole.map(shortened);
   const found: NonNullable<ReturnType<typeof codeIn>>[] = [];
   for (const [at, word] of words.entries()) {
-    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word) && words[at - 1] !== "-e") return { language: "shell" };
+    if (/^(\S*\/)?(eval|ssh|trap)$/.test(word) && !isOptionOfRsync(words, at)) return { language: "shell" };
     const rule =
       found.length === 0 && INTERPRETER.test(word) ? CODE_OPTIONS.find(({ program }) => program.test(word)) : undefined;
     const own = rule ? words.slice(at + 1, at + MAX_OPTIONS) : [];

@@ -110,6 +110,20 @@ describe.skipIf(!hasEngines)("a Slurm node", () => {
     await slurm("scancel", (await sysoutOf(node, one)).trim());
   });
 
+  test("a stop leaves a program its time to save, also in another group, and the job ends after it", async () => {
+    const { node, launch, file } = await machine("slurm");
+    const program = file(
+      "program",
+      `trap 'trap "" TERM; sleep 1; echo saved >> "$1"; exit' TERM; echo up >> "$1"; while :; do sleep 0.1; done`,
+    );
+    const one = launch(`timeout 1h sh ${program} ${file("log")} &\nsh ${program} ${file("log")}\necho after`);
+    const ended = follow(node, one);
+    await eventually(() => linesOf(file("log")).length === 2);
+    node.stop(one, 20_000);
+    await ended;
+    expect(linesOf(file("log"))).toEqual(["up", "up", "saved", "saved"]);
+  });
+
   test("a queued job tells why, is not submitted again after a crash, and can be withdrawn", async () => {
     const { node, open, launch, job, runs, forgetAnswers, definition } = await machine("slurm");
     await slurm("scontrol", "update", "PartitionName=batch", "State=DOWN");

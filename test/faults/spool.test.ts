@@ -236,3 +236,19 @@ test.if(canMount && existsSync("/dev/fuse"))(
   },
   T,
 );
+
+test.if(canMount)(
+  "clean-up leaves alone what a job has mounted in its run's folder",
+  async () => {
+    const data = folder({ file: "kept" });
+    const d = Object.assign(new Subject(), { through: (await privateMounts(":")).enter });
+    const script = `mkdir "$JOBNET_RUN_DIR/mnt" && mount --bind ${data} "$JOBNET_RUN_DIR/mnt"`;
+    await d.serve({ kind: "settings", retention: { sysout: "1ms" } }, network("N", [{ name: "A", script }]));
+    await d.activate();
+    expect(await d.results()).toEqual(["A ok 1 0"]);
+    await d.cli("monitor", "clean-up");
+    await eventually(() => d.rows("select 1 from log where text like '%mounted within%'").length > 0);
+    expect(readdirSync(data)).toEqual(["file"]);
+  },
+  T,
+);

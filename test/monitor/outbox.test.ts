@@ -132,3 +132,20 @@ describe("a webhook", () => {
     });
   });
 });
+
+test("a copy of a sysout that its node keeps refusing is parked, and the next one to that file arrives", async () => {
+  const endOfJob = { ok: [{ copySysout: { node: "local", file: "/log" } }] };
+  const world = await World.with(
+    network("N", [
+      { name: "A", script: "x", endOfJob },
+      { name: "B", script: "x", after: "A", endOfJob },
+    ]),
+  );
+  let refusals = 8;
+  const upload = world.node.upload.bind(world.node);
+  world.node.upload = (...parameters) =>
+    refusals-- > 0 ? Promise.reject(new Error("refused")) : upload(...parameters);
+  await world.activate("N");
+  await world.pass("1h");
+  expect([await outbox(world), world.node.files.has("/log")]).toMatchObject([[{ job: "A", parked: true }], true]);
+});

@@ -163,7 +163,8 @@ exec /bin/sh -c ${wrapperFor(launch, "slurm")} "$@"\n`;
     await this.shell.run(sh`${this.at(attempt.launch)}
 ${PLAIN_ENVIRONMENT}
 if ${this.withdrawing()}; then rm -f -- "$jobnet_stem.env"; exec scancel -Q ${standing.id}; fi
-scancel -Q --state=RUNNING --full --signal=${force ? "KILL" : "TERM"} ${standing.id} || exit 1
+scancel -Q --state=RUNNING --full --signal=TERM ${standing.id} || exit 1
+${{ code: force ? sh`sleep 1; scancel -Q --state=RUNNING --full --signal=KILL ${standing.id}` : "" }}
 ${{ code: force || standing.state === "queued" ? sh`exec scancel -Q ${standing.id}` : ":" }}`);
   }
 }

@@ -83,7 +83,7 @@ ${{ code: isFinal ? '[ ! -e "$jobnet_stem.env" ] || rm -f -- "$jobnet_stem.env"'
 
   async removeFolder(folder: string): Promise<void> {
     await this.shell.run(
-      sh`${this.prelude}\nset -- "$jobnet_spool"/${folder}\nrm -rf -- "$1" 2>/dev/null || { chmod -R u+rwX -- "$1"; rm -rf -- "$1"; }`,
+      sh`${this.prelude}\nset -- "$jobnet_spool"/${folder}\n! grep -qF -- ${`/${folder}/`} /proc/self/mountinfo 2>/dev/null || { echo "something is mounted within it" >&2; exit 1; }\nrm -rf -- "$1" 2>/dev/null || { chmod -R u+rwX -- "$1"; rm -rf -- "$1"; }`,
     );
   }
 

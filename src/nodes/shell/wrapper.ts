@@ -32,7 +32,7 @@ jobnet_says() {
 
 /** Output goes through a pipe, as opening /dev/stderr would empty a file. Nothing waits for the relay, which background processes keep. */
 const RUN = `exec 3>&1
-{ trap : ${SIGNALS}; (exec 2>&1 3>&-; cd -- "$2" || exit 126; unset OLDPWD; shift 2; exec "$@"); echo "status $?" >&3; } | {
+{ trap : ${SIGNALS}; (exec 2>&1 3>&-; cd -- "$2" || exit 126; unset OLDPWD; export JOBNET_MARK="$jobnet_mark"; shift 2; exec "$@"); echo "status $?" >&3; } | {
   trap '' ${SIGNALS}; exec 4<&0
   { jobnet_cat=$(command -pv cat)
     "$jobnet_cat" <&4 >>"$1.sysout" 3>&- & echo "relay $!"
@@ -60,9 +60,17 @@ const END = `echo end
 
 /**
  * Slurm's own records then show how the script ended. Without cgroups Slurm loses sight of what a script that was
- * stopped leaves behind, so the wrapper takes its group with it.
+ * stopped leaves behind. So the wrapper tells those outside its group, and stays with all until a second SIGTERM.
  */
-const END_IN_SLURM = `jobnet_size() { if [ -s "$1" ]; then command -p wc -c <"$1"; else echo 0; fi; }
+const END_IN_SLURM = `jobnet_left() { command -p grep -lzxF "JOBNET_MARK=$jobnet_mark" /proc/[0-9]*/environ 2>/dev/null | command -p tr -cs 0-9 ' '; }
+if [ -n "$jobnet_stopped" ]; then
+  trap jobnet_signal=KILL TERM; jobnet_signal=0
+  for jobnet_pid in $(jobnet_left); do
+    read -r jobnet_stat 2>/dev/null <"/proc/$jobnet_pid/stat" && (set -- \${jobnet_stat##*) }; [ "$3" = $$ ] || kill -s TERM "$jobnet_pid") 2>/dev/null
+  done
+  while jobnet_pids=$(jobnet_left); [ -n "$jobnet_pids" ]; do kill -$jobnet_signal $jobnet_pids 2>/dev/null; jobnet_nap 0.1; done
+fi
+jobnet_size() { if [ -s "$1" ]; then command -p wc -c <"$1"; else echo 0; fi; }
 echo sizes $(jobnet_size "$1.sysout") $(jobnet_size "$1.variables")
 echo end
 [ -z "$jobnet_stopped" ] || kill -s KILL -- -$$ 2>/dev/null
@@ -74,5 +82,5 @@ export function markOf({ folder, key }: Launch): string {
 }
 
 export function wrapperFor(launch: Launch, place: "host" | "slurm"): string {
-  return [`: jobnet-${markOf(launch)}`, CLAIM, RUN, DRAIN, place === "slurm" ? END_IN_SLURM : END].join("\n");
+  return [`jobnet_mark=jobnet-${markOf(launch)}`, CLAIM, RUN, DRAIN, place === "slurm" ? END_IN_SLURM : END].join("\n");
 }

@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 
 const OVER_NETWORK =
   /^(nfs\d?|cifs|smb\w*|9p|afs|ceph|glusterfs|lustre|gpfs|beegfs|gfs2|ocfs2|fuse\.(sshfs|glusterfs|ceph\S*|s3fs|rclone|gcsfuse|juicefs))$/;
@@ -33,4 +33,10 @@ export function networkFileSystemIn(mounts: string, path: string): string | unde
 
 export function networkFileSystemOf(path: string): string | undefined {
   return networkFileSystemIn(readFileSync("/proc/self/mountinfo", "utf8"), realpathSync(path));
+}
+
+export function hasMountWithin(folder: string): boolean {
+  if (!existsSync(folder)) return false;
+  const real = `${realpathSync(folder)}/`;
+  return mountsIn(readFileSync("/proc/self/mountinfo", "utf8")).some(({ point }) => `${point}/`.startsWith(real));
 }
