@@ -117,6 +117,7 @@ export function requirePlainInScript(
     isCodeNext(rough.leading) ||
     isCodeNext(command.replace(/^\s*#.*/, "").split(/[\s"'();&|`]+/));
   if (isCode && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
+  if (isCode && place !== "comment") requireNoPathInCode(tail, piece);
   const read = place && place !== "comment" ? asShellReads(command, isPiped) : undefined;
   const { problem, isCommand } = read ? standingAfter(`\n${read.text}`) : rough;
   // Within a longer quoted text, a here-document or a comment that is not for Slurm, it begins no word.
@@ -135,6 +136,12 @@ function requirePlainInPerl(code: string, { text, foreign = "" }: Piece): void {
   if (!isInString && !/^([\p{L}\p{N}_]*|[\d.:+-]*)$/u.test(text)) throw foreignValue(foreign, "be code");
 }
 
+/** Code has words and strings of its own, whatever the shell makes of it. */
+function requireNoPathInCode(before: string, { text, foreign = "" }: Piece): void {
+  if (/[\s"'(]/.test(before.slice(-1)) && (/^[/~]/.test(text) || leavesFolder("", text)))
+    throw foreignValue(foreign, "choose a folder");
+}
+
 const mayNameProgram = ({ text }: Piece): boolean => !/^\d+[smhd]?$/.test(text);
 
 /** `word` is what comes before it in the same word, which may be an assignment. */
@@ -150,6 +157,7 @@ export function requirePlainArgument(earlier: readonly string[], text: string, p
   const language = languageOfArgument(earlier, text);
   if (language && !isHarmless(piece.text)) throw foreignValue(piece.foreign, "be code");
   if (language === "other" && earlier.some((word) => /(^|\/)(perl|ruby)$/.test(word))) requirePlainInPerl(text, piece);
+  if (language) requireNoPathInCode(text, piece);
   const read = language === "shell" ? asShellReads(text.slice(-LOOK_BACK), false).text : undefined;
   const words = read === undefined ? [text] : wordsBefore(read);
   const word = words.pop() ?? "";

@@ -167,6 +167,9 @@ each(
 
 test.each([
   ["cat <<E\n$(cat /reports/§)\nE", "../private"],
+  [`psql -c "\\copy t from '§'"`, "/etc/passwd"],
+  ['mysql books -e "source §"', "../mine.sql"],
+  [["python3", "-c", "print(open('§').read())"], "/etc/passwd"],
   ["scp report far:§", "/etc/cron.d/x"],
 ])("%j does not take the path %s", (place, path) => {
   expect(refusal(place, path)).toBe("choose a folder");
