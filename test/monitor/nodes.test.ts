@@ -355,11 +355,11 @@ test("the log names the #SBATCH options of a script file that are left out", asy
     { kind: "node", name: "HPC", type: "slurm", spool: "/shared" },
     network("N", [{ name: "A", node: "HPC", scriptFile: "/job" }]),
   );
-  const text = "#!/bin/sh\n#SBATCH --array=1-5 --mem=1G\n#SBATCH --signal B:USR1@60\nx\n";
+  const text = "#!/bin/sh\n#SBATCH --array=1-5 --mem=1G\n#SBATCH --signal B:USR1@60 -d singleton\nx\n";
   world.otherNodes.named("HPC").files.set("/job", { sizeBytes: 1, modifiedAtMs: 0, text });
   await world.activate("N");
   await world.pass("1m");
   expect(await world.log({ code: "JNT9009" })).toMatchObject([
-    { text: expect.stringContaining("#SBATCH --array=1-5 --signal B:USR1@60 is ignored") },
+    { text: expect.stringContaining("#SBATCH --array=1-5 --signal B:USR1@60 -d singleton is ignored") },
   ]);
 });

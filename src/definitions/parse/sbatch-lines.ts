@@ -35,6 +35,8 @@ export function sbatchLines(script: string): SbatchLines {
 function lengthIgnored(word: string, next: string): number {
   // Such a signal goes to the batch script alone, which is the wrapper.
   if (/^--signal[= ]R?BR?:/i.test(`${word} ${next}`)) return word.includes("=") ? 1 : 2;
+  // It goes by the job's name, which is new for each attempt.
+  if (/^(--dependency[= ]|-d ?)singleton( |$)/.test(`${word} ${next}`)) return word.includes("singleton") ? 1 : 2;
   if (/^(hetjob|packjob)$/i.test(word) || SHORT.without.test(word)) return 1;
   const short = SHORT.withValue.exec(word)?.[0];
   if (short) return short === word ? 2 : 1;
