@@ -1,15 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
-import { confining, files, outcome } from "./support.ts";
-
-const FIN = { owner: "FIN" };
-const SALES = { owner: "SALES" };
-const BOOK = { ...FIN, network: "BOOK" };
-const ORDER = { ...SALES, network: "ORDER" };
-const TO_SALES = { ...BOOK, granteeType: "owner", grantee: "SALES" };
-const scripts = (world) => world.started.map(({ launch }) => launch.script);
-const texts = async (world, filter) => (await world.log(filter)).map(({ text }) => text).join("\n");
+import { BOOK, confining, FIN, files, ORDER, outcome, SALES, scripts, TO_SALES, texts } from "./support.ts";
 
 /** FIN/BOOK has this job, and SAM may only start it. */
 async function books(job, ...more) {

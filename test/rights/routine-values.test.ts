@@ -1,15 +1,8 @@
 import { expect, test } from "bun:test";
 import { network, routine, table } from "../support/files.ts";
 import { World } from "../support/world.ts";
-import { confining, files } from "./support.ts";
+import { BOOK, confining, FIN, files, ORDER, SALES, scripts, TO_SALES, texts } from "./support.ts";
 
-const FIN = { owner: "FIN" };
-const SALES = { owner: "SALES" };
-const BOOK = { ...FIN, network: "BOOK" };
-const ORDER = { ...SALES, network: "ORDER" };
-const TO_SALES = { ...BOOK, granteeType: "owner", grantee: "SALES" };
-const scripts = (world) => world.started.map(({ launch }) => launch.script);
-const texts = async (world, filter) => (await world.log(filter)).map(({ text }) => text).join("\n");
 const CALL = { name: "C", network: { ...FIN, name: "BOOK" } };
 
 async function books(symbols, jobs, ...more) {

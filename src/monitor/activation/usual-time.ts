@@ -1,6 +1,7 @@
 import type { NetworkName } from "../../conditions/condition-name.ts";
 import { startableJobs } from "../../conditions/job-links.ts";
 import { nameKey } from "../../definitions/base/names.ts";
+import type { Job } from "../../definitions/kinds/job.ts";
 import type { Store } from "../../store/engine/store.ts";
 import { findDefinition } from "../../store/queries/definitions.ts";
 import { medianDurationMs } from "../../store/queries/durations.ts";
@@ -13,12 +14,14 @@ import { networkVersion } from "./network-version.ts";
 /** So that a job of a moment is not flagged for every hiccup of its machine. */
 const LEAST_OVERRUN_MS = 10 * SECOND_MS;
 
-export const DEFAULT_READY_AFTER = "1s";
+const DEFAULT_READY_AFTER = "1s";
+
+export const readyAfterOf = ({ startService }: Job): string => startService?.readyAfter ?? DEFAULT_READY_AFTER;
 
 /** The median of a job's recent runs, else its estimate. Nothing if it has neither. */
 export function usualMs(store: Store, network: NetworkName, job: RunJob): number | undefined {
   if (job.temporaryDummy) return 0;
-  if (job.startService) return durationMs(job.startService.readyAfter ?? DEFAULT_READY_AFTER);
+  if (job.startService) return durationMs(readyAfterOf(job));
   const estimateMs = job.estimate === undefined ? undefined : durationMs(job.estimate);
   return job.dummy ? (estimateMs ?? 0) : (medianDurationMs(store, network, job.name) ?? estimateMs);
 }

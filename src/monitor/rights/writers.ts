@@ -57,7 +57,7 @@ export function writersOfActor(store: Store, actor: Actor, to?: Destination): Wr
 
 /**
  * The grant within which an owner's jobs must stay, or nothing if they may do all that the daemon may. It holds for
- * the whole owner, as a symbol table, a member or a calling job shapes what another's job runs.
+ * the whole owner, as a symbol table or a member shapes what another's job runs.
  */
 export function confinementOf(store: Store, owner: string, settings = readSettings(store)): Grant | undefined {
   const grant = grantOf(settings, owner);

@@ -1,9 +1,8 @@
-import type { Job } from "../../definitions/kinds/job.ts";
 import { message } from "../../messages/message.ts";
 import { attemptOf } from "../../store/queries/attempts.ts";
 import { findService, serviceOfAttempt } from "../../store/queries/services.ts";
 import { durationMs, SECOND_MS } from "../../time/duration.ts";
-import { DEFAULT_READY_AFTER } from "../activation/usual-time.ts";
+import { readyAfterOf } from "../activation/usual-time.ts";
 import { launchOfAttempt } from "../core/attempt.ts";
 import type { RunningJob } from "../core/job.ts";
 import { graceMsOf } from "../core/job.ts";
@@ -13,8 +12,6 @@ import type { Work } from "../core/work.ts";
 import { endJob } from "../ending/end-job.ts";
 import { nodeNamed } from "../nodes/reach-node.ts";
 import { announceService, markServiceStopping } from "../nodes/services.ts";
-
-export const readyAfterOf = ({ startService }: Job): string => startService?.readyAfter ?? DEFAULT_READY_AFTER;
 
 /** The service has stayed up for its `readyAfter`. Its job ends, and its attempt goes on. */
 export function confirmService(work: Work, job: RunningJob, name: string): void {

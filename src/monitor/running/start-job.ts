@@ -12,7 +12,7 @@ import { storedCatalog } from "../../store/queries/definitions.ts";
 import { findService } from "../../store/queries/services.ts";
 import { durationMs } from "../../time/duration.ts";
 import { beginEarlyRun } from "../activation/early-runs.ts";
-import { overdueAtMs } from "../activation/usual-time.ts";
+import { overdueAtMs, readyAfterOf } from "../activation/usual-time.ts";
 import type { RunningJob, WaitingJob } from "../core/job.ts";
 import { subjectOf } from "../core/job.ts";
 import { asleep, updateJob } from "../core/job-rows.ts";
@@ -23,7 +23,7 @@ import { registerService } from "../nodes/services.ts";
 import { followAttempt } from "./follow-attempt.ts";
 import { prepareLaunch } from "./prepare-launch.ts";
 import { callRoutineJob } from "./routine-job.ts";
-import { beginServiceStop, continueServiceStop, readyAfterOf } from "./service-jobs.ts";
+import { beginServiceStop, continueServiceStop } from "./service-jobs.ts";
 import { continueSubNetwork, startSubNetwork } from "./sub-networks.ts";
 import { startTransfer } from "./transfer-job.ts";
 
